@@ -1,0 +1,196 @@
+//! Transistor model cards. Only parsed numbers leave this module, so no line of a user's file
+//! can reach a deck.
+
+mod scan;
+
+use std::{
+    path::Path,
+    sync::{Arc, LazyLock},
+};
+
+use scan::{Found, Scanner};
+
+use crate::{Error, Result, circuit::Polarity, quantity, settings::Kind, text::quoted};
+
+/// MOSFET levels that both ngspice and LTspice implement.
+const LEVELS: [f64; 7] = [1.0, 2.0, 3.0, 8.0, 14.0, 49.0, 54.0];
+
+static BUILT_IN: LazyLock<ModelCard> = LazyLock::new(|| {
+    ModelCard::parse(include_str!("../../models/ptm45_hp.lib"), "the built-in card")
+        .expect("the built-in card is tested")
+});
+
+/// One NMOS and one PMOS model. The default is the PTM 45 nm high-performance pair.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ModelCard {
+    models: Arc<[Model; 2]>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Model {
+    polarity: Polarity,
+    parameters: Vec<(String, String)>,
+}
+
+/// Which models to take from files that hold several.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Selection {
+    /// The NMOS model's name.
+    pub nmos: Option<String>,
+    /// The PMOS model's name.
+    pub pmos: Option<String>,
+    /// The `.lib` section.
+    pub section: Option<String>,
+}
+
+impl Default for ModelCard {
+    fn default() -> Self {
+        BUILT_IN.clone()
+    }
+}
+
+impl ModelCard {
+    /// Reads files, or every file in a folder, following `.include` and `.lib` lines.
+    pub fn read<P: AsRef<Path>>(paths: &[P], selection: &Selection) -> Result<Self> {
+        let mut scanner = Scanner::default();
+        for path in paths {
+            scanner.path(path.as_ref())?;
+        }
+        let names: Vec<String> = paths.iter().map(|path| path.as_ref().display().to_string()).collect();
+        Self::choose(&scanner.found, selection, &names.join(", "))
+    }
+
+    /// Reads text that holds one NMOS and one PMOS model. `origin` names it in errors.
+    pub fn parse(text: &str, origin: &str) -> Result<Self> {
+        let mut scanner = Scanner::default();
+        scanner.text(text, origin)?;
+        Self::choose(&scanner.found, &Selection::default(), origin)
+    }
+
+    fn choose(found: &[Found], selection: &Selection, origin: &str) -> Result<Self> {
+        let pick = |polarity, name| Model::checked(choose_one(found, polarity, name, selection, origin)?);
+        let models = [pick(Polarity::N, &selection.nmos)?, pick(Polarity::P, &selection.pmos)?];
+        Ok(Self { models: Arc::new(models) })
+    }
+
+    /// The two `.model` statements, under the names that generated transistors use.
+    pub fn statements(&self) -> String {
+        let mut text = String::new();
+        for model in self.models.iter() {
+            let mut line = format!(".model {} {}", model.polarity.model(), model.polarity.keyword());
+            for (key, value) in &model.parameters {
+                if line.len() + key.len() + value.len() > 98 {
+                    text += &(std::mem::replace(&mut line, "+".into()) + "\n");
+                }
+                line += &format!(" {key}={value}");
+            }
+            text += &(line + "\n");
+        }
+        text
+    }
+
+    /// The same card without BSIM4's gate and body resistors, whose few ohms add four nodes to
+    /// each transistor and matter only at radio frequencies.
+    #[must_use]
+    pub fn without_rf_resistors(&self) -> Self {
+        let mut models = (*self.models).clone();
+        for model in &mut models {
+            model.parameters.retain(|(key, _)| key != "rgatemod" && key != "rbodymod");
+        }
+        Self { models: Arc::new(models) }
+    }
+}
+
+fn choose_one<'a>(
+    found: &'a [Found],
+    polarity: Polarity,
+    name: &Option<String>,
+    selection: &Selection,
+    origin: &str,
+) -> Result<&'a Found> {
+    let kind = polarity.keyword();
+    let allows =
+        |wanted: &Option<String>, name: &str| wanted.as_ref().is_none_or(|w| w.eq_ignore_ascii_case(name));
+    let all: Vec<&Found> = found.iter().filter(|model| model.polarity == polarity).collect();
+    let matching: Vec<&Found> = (all.iter().copied())
+        .filter(|model| allows(name, &model.name))
+        .filter(|model| model.section.as_ref().is_none_or(|section| allows(&selection.section, section)))
+        .collect();
+    let list =
+        |models: &[&Found]| models.iter().take(40).map(|model| format!("\n  {model}")).collect::<String>();
+    let problem = match (matching.as_slice(), all.is_empty()) {
+        ([only], _) => return Ok(only),
+        (_, true) => format!("it has no {kind} model; give the file that has one with another --model-card"),
+        ([], _) => format!("no {kind} model has that name and section; the candidates are:{}", list(&all)),
+        (several, _) => format!(
+            "it has several {kind} models; choose with --{kind} NAME or --card-section NAME:{}",
+            list(several)
+        ),
+    };
+    Err(Error::input(origin, problem))
+}
+
+impl Model {
+    fn checked(found: &Found) -> Result<Self> {
+        let mut parameters: Vec<(String, String)> = Vec::new();
+        let mut words = found.words.iter();
+        while let Some((line, key)) = words.next() {
+            let refuse = |problem: String| Error::input(format!("{}:{line}", found.file), problem);
+            let key = key.to_ascii_lowercase();
+            if !crate::circuit::is_identifier(&key) || key.len() > 32 {
+                return Err(refuse(format!("{} is not a parameter name; write name=number", quoted(&key))));
+            }
+            let text = words.next().map_or("", |word| word.1.as_str());
+            let Some(value) = canonical(&key, text) else {
+                return Err(refuse(format!(
+                    "{key} is {}, not a number; replace expressions and .param names by their values",
+                    quoted(text)
+                )));
+            };
+            if key == "level" && !value.parse().is_ok_and(|level| LEVELS.contains(&level)) {
+                return Err(refuse(format!(
+                    "ngspice has no level {value} transistor that memspike can use; give a BSIM4 (54) or BSIM3 (49) card"
+                )));
+            }
+            parameters.push((key, value));
+        }
+        if parameters.is_empty() {
+            let place = format!("{}:{}", found.file, found.line);
+            return Err(Error::input(place, "the model has no parameters; is the file cut short?"));
+        }
+        Ok(Self { polarity: found.polarity, parameters })
+    }
+}
+
+/// The value rewritten from its number. A version such as 4.8.1 is text to the simulator.
+fn canonical(key: &str, text: &str) -> Option<String> {
+    let is_version = |part: &str| (1..4).contains(&part.len()) && part.bytes().all(|b| b.is_ascii_digit());
+    if key == "version" && text.split('.').count() <= 3 && text.split('.').all(is_version) {
+        return Some(text.to_owned());
+    }
+    let value = quantity::parse_spice(text)?;
+    let plain = value == 0.0 || (1e-3..1e6).contains(&value.abs());
+    Some(if plain { value.to_string() } else { format!("{value:e}") })
+}
+
+/// A card inside a config: its statements, or nothing for the built-in one.
+pub(crate) struct Statements;
+
+impl Kind for Statements {
+    type Value = ModelCard;
+
+    fn parse(&self, text: &str) -> std::result::Result<ModelCard, String> {
+        if text.trim().is_empty() {
+            return Ok(ModelCard::default());
+        }
+        if !text.to_ascii_lowercase().contains(".model") {
+            return Err("this takes .model statements; to read them from a file, use --model-card".into());
+        }
+        ModelCard::parse(text, "the card").map_err(|error| error.to_string())
+    }
+
+    fn write(&self, card: &ModelCard) -> toml::Value {
+        if *card == *BUILT_IN { String::new() } else { card.statements() }.into()
+    }
+}

@@ -1,0 +1,17 @@
+//! The generators of the subcircuits. Each one's docs list its ports in order.
+
+mod goodness;
+mod memristor;
+mod neuron;
+mod synapse;
+mod trace;
+mod update;
+
+pub use goodness::{goodness_bias, goodness_synapse};
+pub use memristor::{memristor, memristor_library};
+pub(crate) use neuron::{Output, neuron_with};
+pub use neuron::{input_source, neuron};
+pub(crate) use synapse::{EXCITATORY, INHIBITORY, frozen_synapse};
+pub use synapse::{synapse, trainable_synapse};
+pub use trace::trace;
+pub(crate) use update::{error_pulse, precharge, row_gate};

@@ -1,0 +1,81 @@
+use std::sync::Arc;
+
+use crate::{
+    Design,
+    circuit::{Cell, Circuit, Expr, GROUND, Value::Named},
+};
+
+/// An input source fades out over about this much of the way to the supply, in volts.
+const COMPLIANCE_KNEE: f64 = 0.05;
+/// It also fades in over this time, so that the transient starts from rest.
+const TURN_ON_TIME: f64 = 100e-12;
+const SYNAPSES_PER_BUFFER: usize = 8;
+
+/// What a neuron's output buffer has to do.
+#[derive(Clone, Copy)]
+pub(crate) struct Output {
+    /// The number of synapses that it drives.
+    pub fan_out: usize,
+    /// Adds a last port, `enable`, that holds the spike low while synapses are written.
+    pub gated: bool,
+}
+
+/// The leaky integrate-and-fire neuron. Ports: `in membrane spike spike_b vdd v_leak`.
+pub fn neuron(design: &Design) -> Arc<Cell> {
+    neuron_with(design, Output { fan_out: 1, gated: false })
+}
+
+pub(crate) fn neuron_with(design: &Design, output: Output) -> Arc<Cell> {
+    let p = &design.neuron;
+    let sense = [p.sense_n, p.sense_p];
+    let mut c = Circuit::new(design);
+
+    c.comment("Input gate; while it is open the input current goes to ground");
+    c.nmos("gate_n", ["in", "reset_b", "membrane"], p.gate);
+    c.pmos("gate_p", ["in", "reset", "membrane"], p.gate);
+    c.nmos("dump", ["in", "reset", GROUND], p.dump);
+
+    c.comment("Membrane, leak and reset");
+    c.capacitor("membrane", ["membrane", GROUND], Named("c_m", p.c_m));
+    c.nmos("leak", ["membrane", "v_leak", GROUND], p.leak);
+    c.nmos("shunt", ["membrane", "reset", GROUND], p.shunt);
+    c.initial_voltage("membrane", 0.0);
+
+    c.comment("Comparator; the latch then lifts the membrane, so the input no longer matters");
+    c.inverter("membrane", "below", [p.comparator_n, p.comparator_p]);
+    c.pmos("latch", ["membrane", "below", "vdd"], p.latch);
+
+    c.comment("Refractory timer: slow to fill, quick to empty");
+    c.inverter("below", "wait", [p.refractory_n, p.refractory_p]);
+    c.capacitor("refractory", ["wait", GROUND], Named("c_refractory", p.c_refractory));
+    c.inverter("wait", "fire_b", sense);
+
+    c.comment("Spike timer: quick to fill, slow to empty");
+    c.inverter("fire_b", "hold", [p.width_n, p.width_p]);
+    c.capacitor("width", ["hold", GROUND], Named("c_width", p.c_width));
+    c.inverter("hold", "reset_b", sense);
+    c.inverter("reset_b", "reset", design.process.logic(1.0));
+
+    c.comment("Output buffer");
+    let strength = output.fan_out.div_ceil(SYNAPSES_PER_BUFFER).max(1);
+    let buffer = [p.output_n, p.output_p].map(|size| size.widened(strength as f64));
+    let mut ports = vec!["in", "membrane", "spike", "spike_b", "vdd", "v_leak"];
+    let mut name = if strength == 1 { "neuron".to_owned() } else { format!("neuron_x{strength}") };
+    if output.gated {
+        c.nand(["reset", "enable"], "spike_b", buffer);
+        ports.push("enable");
+        name += "_gated";
+    } else {
+        c.inverter("reset", "spike_b", buffer);
+    }
+    c.inverter("spike_b", "spike", buffer);
+
+    c.into_cell(&name, &ports, &[])
+}
+
+/// Feeds `node` from the rail `vdd_input`. Like a real source, it cannot push past that rail.
+pub fn input_source(circuit: &mut Circuit, node: &str, amperes: Expr) {
+    let compliance = (Expr::across("vdd_input", node) / COMPLIANCE_KNEE).tanh();
+    let turn_on = (Expr::time() / TURN_ON_TIME).min(1.0);
+    circuit.behavioural_current(node, ["vdd_input", node], amperes * turn_on * compliance);
+}

@@ -1,0 +1,87 @@
+use std::sync::Arc;
+
+use super::memristor::{frozen_memristor, memristor};
+use crate::{
+    Design,
+    circuit::{Cell, Circuit, GROUND, Value::Argument},
+};
+
+/// The instance names of the two memristors, and the parameters that hold their states.
+pub(crate) const EXCITATORY: &str = "exc";
+pub(crate) const INHIBITORY: &str = "inh";
+
+const READ_PORTS: [&str; 6] = ["spike", "spike_b", "out", "vdd", "read_high", "read_low"];
+const STATE_PORTS: [&str; 2] = ["state_exc", "state_inh"];
+const STATES: [(&str, f64); 2] = [(EXCITATORY, 0.5), (INHIBITORY, 0.5)];
+/// The gates that drive the access switches, against a plain inverter.
+const DRIVER_STRENGTH: f64 = 2.0;
+
+/// The two-memristor synapse. Ports: `spike spike_b out vdd read_high read_low state_exc
+/// state_inh`. Parameters: `exc` and `inh`, the starting states.
+pub fn synapse(design: &Design) -> Arc<Cell> {
+    read_path(design, true).into_cell("synapse", &[&READ_PORTS[..], &STATE_PORTS].concat(), &STATES)
+}
+
+/// The synapse with states that cannot move, and no ports for them.
+pub(crate) fn frozen_synapse(design: &Design) -> Arc<Cell> {
+    read_path(design, false).into_cell("frozen_synapse", &READ_PORTS, &STATES)
+}
+
+/// The synapse with its AND gates and access switches. Ports: those of [`synapse`], then
+/// `pre row_up row_down vdd_update v_set v_reset v_return`.
+pub fn trainable_synapse(design: &Design) -> Arc<Cell> {
+    let mut c = read_path(design, true);
+    let write_ports = ["pre", "row_up", "row_down", "vdd_update", "v_set", "v_reset", "v_return"];
+    c.instance("write", &write_path(design), &[&["top", "drive", "bottom"][..], &write_ports].concat(), &[]);
+    c.into_cell("trainable_synapse", &[&READ_PORTS[..], &STATE_PORTS, &write_ports].concat(), &STATES)
+}
+
+fn read_path(design: &Design, live: bool) -> Circuit {
+    let p = &design.synapse;
+    let (device, pins) = if live { (memristor(design), 3) } else { (frozen_memristor(design), 2) };
+    let mut c = Circuit::new(design);
+
+    c.comment("Divider. Both memristors are read in reverse, where their threshold is larger");
+    c.pmos("read_p", ["top", "spike_b", "read_high"], p.read_p);
+    c.instance(INHIBITORY, &device, &["drive", "top", "state_inh"][..pins], &[("x0", Argument(INHIBITORY))]);
+    c.instance(
+        EXCITATORY,
+        &device,
+        &["bottom", "drive", "state_exc"][..pins],
+        &[("x0", Argument(EXCITATORY))],
+    );
+    c.nmos("read_n", ["bottom", "spike", "read_low"], p.read_n);
+
+    c.comment("Opposed current sources; their switches double as source resistors");
+    c.pmos("series_p", ["source_p", "spike_b", "vdd"], p.series_p);
+    c.pmos("excite", ["out", "drive", "source_p"], p.output_p);
+    c.nmos("inhibit", ["out", "drive", "source_n"], p.output_n);
+    c.nmos("series_n", ["source_n", "spike", GROUND], p.series_n);
+    c
+}
+
+fn write_path(design: &Design) -> Arc<Cell> {
+    let p = &design.learning;
+    let driver = design.process.logic(DRIVER_STRENGTH);
+    let mut c = Circuit::new(design);
+
+    c.comment("Pulses that start together: their AND lasts as long as the shortest");
+    for (row, pulse_b, pulse) in [("row_up", "up_b", "up"), ("row_down", "down_b", "down")] {
+        c.nand([row, "pre"], pulse_b, driver);
+        c.inverter(pulse_b, pulse, driver);
+    }
+
+    c.comment("Potentiate: set the excitatory memristor, reset the inhibitory one");
+    c.pmos("up_top", ["top", "up_b", "v_reset"], p.access_p);
+    c.nmos("up_drive", ["drive", "up", GROUND], p.access_n);
+    c.pmos("up_bottom", ["bottom", "up_b", "v_set"], p.access_p);
+
+    c.comment("Depress: the reverse");
+    c.nmos("down_top", ["top", "down", "v_return"], p.access_n);
+    c.pmos("down_drive", ["drive", "down_b", "v_reset"], p.access_p);
+    c.nmos("down_bottom", ["bottom", "down", GROUND], p.access_n);
+
+    let ports =
+        ["top", "drive", "bottom", "pre", "row_up", "row_down", "vdd", "v_set", "v_reset", "v_return"];
+    c.into_cell("write_path", &ports, &[])
+}

@@ -1,0 +1,148 @@
+//! A typed circuit form between the generators and the text of a deck.
+
+mod element;
+mod expr;
+mod validate;
+
+use std::sync::Arc;
+
+pub use element::Wave;
+pub(crate) use element::{Device, Element, Polarity};
+pub(crate) use expr::Term;
+pub use expr::{Expr, Value};
+pub(crate) use validate::{Hierarchy, is_identifier};
+
+use crate::{Design, settings::Size};
+
+/// The ground node.
+pub const GROUND: &str = "0";
+
+/// A list of devices and the named nodes between them.
+///
+/// Names are lower-case letters, digits and underscores. They are checked when a deck is written.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Circuit {
+    pub(crate) elements: Vec<Element>,
+    l_min: f64,
+}
+
+/// A subcircuit.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cell {
+    pub(crate) name: String,
+    pub(crate) ports: Vec<String>,
+    pub(crate) defaults: Vec<(&'static str, f64)>,
+    pub(crate) circuit: Circuit,
+}
+
+impl Cell {
+    /// The ports, in the order that [`Circuit::instance`] takes them.
+    pub fn ports(&self) -> impl Iterator<Item = &str> {
+        self.ports.iter().map(String::as_str)
+    }
+
+    /// The number of transistors, with those of the cells inside it.
+    pub fn transistor_count(&self) -> usize {
+        let count = |element: &Element| match &element.device {
+            Device::Transistor { .. } => 1,
+            Device::Instance { cell, .. } => cell.transistor_count(),
+            _ => 0,
+        };
+        self.circuit.elements.iter().map(count).sum()
+    }
+}
+
+impl Circuit {
+    /// An empty circuit whose transistor sizes are multiples of the design's minimum length.
+    pub fn new(design: &Design) -> Self {
+        Self { elements: Vec::new(), l_min: design.process.l_min }
+    }
+
+    fn add(&mut self, name: &str, nodes: &[&str], device: Device) {
+        let nodes = nodes.iter().map(|&node| node.to_owned()).collect();
+        self.elements.push(Element { name: name.to_owned(), nodes, device });
+    }
+
+    /// A comment line.
+    pub fn comment(&mut self, text: &str) {
+        self.add("", &[], Device::Comment(text.to_owned()));
+    }
+
+    /// An NMOS between drain, gate and source, with its body on ground.
+    pub fn nmos(&mut self, name: &str, [drain, gate, source]: [&str; 3], size: Size) {
+        self.transistor(name, [drain, gate, source, GROUND], Polarity::N, size);
+    }
+
+    /// A PMOS between drain, gate and source, with its body on the node `vdd`.
+    pub fn pmos(&mut self, name: &str, [drain, gate, source]: [&str; 3], size: Size) {
+        self.transistor(name, [drain, gate, source, "vdd"], Polarity::P, size);
+    }
+
+    fn transistor(&mut self, name: &str, nodes: [&str; 4], polarity: Polarity, size: Size) {
+        let [width, length] =
+            [size.0, size.1].map(|multiple| crate::quantity::significant(multiple * self.l_min, 6));
+        self.add(name, &nodes, Device::Transistor { polarity, width, length, threshold_shift: 0.0 });
+    }
+
+    /// An inverter on `vdd`, from the sizes of its NMOS and its PMOS.
+    pub fn inverter(&mut self, input: &str, output: &str, [n, p]: [Size; 2]) {
+        self.pmos(&format!("{output}_p"), [output, input, "vdd"], p);
+        self.nmos(&format!("{output}_n"), [output, input, GROUND], n);
+    }
+
+    /// A two-input NAND gate on `vdd`, from the sizes of the inverter that is as strong.
+    pub fn nand(&mut self, [a, b]: [&str; 2], output: &str, [n, p]: [Size; 2]) {
+        let between = &format!("{output}_stack");
+        self.pmos(&format!("{output}_pa"), [output, a, "vdd"], p);
+        self.pmos(&format!("{output}_pb"), [output, b, "vdd"], p);
+        self.nmos(&format!("{output}_na"), [output, a, between], n.widened(2.0));
+        self.nmos(&format!("{output}_nb"), [between, b, GROUND], n.widened(2.0));
+    }
+
+    /// A resistor, in ohms.
+    pub fn resistor(&mut self, name: &str, nodes: [&str; 2], ohms: impl Into<Value>) {
+        self.add(name, &nodes, Device::Resistor(ohms.into()));
+    }
+
+    /// A capacitor, in farads.
+    pub fn capacitor(&mut self, name: &str, nodes: [&str; 2], farads: impl Into<Value>) {
+        self.add(name, &nodes, Device::Capacitor(farads.into()));
+    }
+
+    /// A voltage source from `node` to ground, named `V` and the node.
+    pub fn drive(&mut self, node: &str, volts: impl Into<Wave>) {
+        self.add(node, &[node, GROUND], Device::Voltage(volts.into()));
+    }
+
+    /// A current source that takes from the first node and feeds the second.
+    pub fn current(&mut self, name: &str, nodes: [&str; 2], amperes: impl Into<Wave>) {
+        self.add(name, &nodes, Device::Current(amperes.into()));
+    }
+
+    /// A behavioural current source that takes from the first node and feeds the second.
+    pub fn behavioural_current(&mut self, name: &str, nodes: [&str; 2], amperes: Expr) {
+        self.add(name, &nodes, Device::BehaviouralCurrent(amperes));
+    }
+
+    /// Holds a node at a voltage until the transient starts.
+    pub fn initial_voltage(&mut self, node: &str, volts: impl Into<Value>) {
+        self.add("", &[node], Device::InitialVoltage(volts.into()));
+    }
+
+    /// An instance of a cell, with values for any of its parameters.
+    pub fn instance(
+        &mut self,
+        name: &str,
+        cell: &Arc<Cell>,
+        nodes: &[&str],
+        arguments: &[(&'static str, Value)],
+    ) {
+        self.add(name, nodes, Device::Instance { cell: Arc::clone(cell), arguments: arguments.to_vec() });
+    }
+
+    /// Makes this a subcircuit, with its ports and the defaults of its parameters.
+    pub fn into_cell(self, name: &str, ports: &[&str], defaults: &[(&'static str, f64)]) -> Arc<Cell> {
+        let ports = ports.iter().map(|&port| port.to_owned()).collect();
+        Arc::new(Cell { name: name.to_owned(), ports, defaults: defaults.to_vec(), circuit: self })
+    }
+}

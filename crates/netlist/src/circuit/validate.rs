@@ -1,0 +1,143 @@
+//! One walk over a circuit that gathers what its deck must define, and everything that is wrong.
+
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
+
+use super::{Cell, Circuit, Device, Element, GROUND, Value, Wave};
+use crate::text::quoted;
+
+/// Names that one simulator or the other treats as its own. A node named `temper` crashes ngspice.
+const RESERVED: [&str; 5] = ["temper", "temp", "time", "gnd", "pi"];
+
+pub(crate) fn is_identifier(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_lowercase())
+        && name.chars().all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '_')
+}
+
+#[derive(Default)]
+pub(crate) struct Hierarchy<'a> {
+    /// Each cell comes after the cells that it uses.
+    pub cells: Vec<&'a Cell>,
+    pub parameters: Vec<(&'static str, f64)>,
+    pub has_transistors: bool,
+    pub problems: Vec<String>,
+    by_name: HashMap<&'a str, &'a Arc<Cell>>,
+}
+
+impl<'a> Hierarchy<'a> {
+    pub fn of(circuit: &'a Circuit) -> Self {
+        let mut hierarchy = Self::default();
+        hierarchy.walk(circuit, "top", &[]);
+        hierarchy
+    }
+
+    pub fn check_name(&mut self, path: &str, name: &str) {
+        if !is_identifier(name) || RESERVED.contains(&name) {
+            self.problems.push(format!(
+                "{path}: {} cannot be a name; start with a-z, go on with a-z, 0-9 or _, and avoid {}",
+                quoted(name),
+                RESERVED.join(", ")
+            ));
+        }
+    }
+
+    fn walk(&mut self, circuit: &'a Circuit, parent: &str, arguments: &[(&str, f64)]) {
+        let mut names = HashSet::new();
+        for element in &circuit.elements {
+            let name = element.full_name();
+            let path = &format!("{parent}/{}", name.as_deref().unwrap_or(".ic").escape_debug());
+            if let Some(name) = name {
+                self.check_name(path, &format!("x{}", element.name));
+                if !names.insert(name) {
+                    self.problems.push(format!("{path}: the name is used twice"));
+                }
+            }
+            for node in element.mentioned_nodes().into_iter().filter(|&node| node != GROUND) {
+                self.check_name(path, node);
+            }
+            for value in element.values() {
+                self.check_value(path, value, arguments);
+            }
+            self.check_device(path, element);
+        }
+    }
+
+    fn check_value(&mut self, path: &str, value: Value, arguments: &[(&str, f64)]) {
+        match value {
+            Value::Number(number) | Value::Named(_, number) if !number.is_finite() => {
+                self.problems.push(format!("{path}: a value is {number}"));
+            }
+            Value::Named(name, number) => match self.parameters.iter().find(|known| known.0 == name) {
+                Some(known) if known.1 == number => {}
+                Some(known) => self.problems.push(format!("{path}: {name} is both {} and {number}", known.1)),
+                None => {
+                    self.check_name(path, name);
+                    self.parameters.push((name, number));
+                }
+            },
+            Value::Argument(name) if !arguments.iter().any(|known| known.0 == name) => {
+                self.problems.push(format!("{path}: the enclosing cell has no parameter {}", quoted(name)));
+            }
+            _ => {}
+        }
+    }
+
+    fn check_device(&mut self, path: &str, element: &'a Element) {
+        let mut require = |holds: bool, problem: &str| {
+            if !holds {
+                self.problems.push(format!("{path}: {problem}"));
+            }
+        };
+        match &element.device {
+            Device::Transistor { width, length, .. } => {
+                require(*width > 0.0 && *length > 0.0, "width and length must be above zero");
+                self.has_transistors = true;
+            }
+            Device::Resistor(Value::Number(size) | Value::Named(_, size))
+            | Device::Capacitor(Value::Number(size) | Value::Named(_, size)) => {
+                require(*size > 0.0, "the value must be above zero");
+            }
+            Device::Voltage(Wave::Points(points)) | Device::Current(Wave::Points(points)) => {
+                let starts = points.first().is_some_and(|first| first.0 >= 0.0);
+                require(
+                    starts && points.is_sorted_by(|a, b| a.0 < b.0),
+                    "times must increase, from zero or later",
+                );
+            }
+            Device::Instance { cell, arguments } => {
+                let (given, ports) = (element.nodes.len(), cell.ports.len());
+                if given != ports {
+                    require(false, &format!("{given} nodes for the {ports} ports {}", cell.ports.join(" ")));
+                }
+                for (name, _) in arguments {
+                    // `m` is the simulator's own count of parallel copies.
+                    if *name != "m" && !cell.defaults.iter().any(|known| known.0 == *name) {
+                        require(false, &format!("the cell has no parameter {}", quoted(name)));
+                    }
+                }
+                self.add_cell(path, cell);
+            }
+            _ => {}
+        }
+    }
+
+    fn add_cell(&mut self, path: &str, cell: &'a Arc<Cell>) {
+        match self.by_name.get(cell.name.as_str()) {
+            Some(&known) if Arc::ptr_eq(known, cell) || known == cell => {}
+            Some(_) => {
+                self.problems.push(format!("{path}: two different cells are named {}", quoted(&cell.name)))
+            }
+            None => {
+                self.by_name.insert(&cell.name, cell);
+                let defaults = cell.defaults.iter().map(|default| default.0);
+                for name in cell.ports().chain(defaults).chain([cell.name.as_str()]) {
+                    self.check_name(path, name);
+                }
+                self.walk(&cell.circuit, path, &cell.defaults);
+                self.cells.push(cell);
+            }
+        }
+    }
+}

@@ -1,0 +1,97 @@
+use crate::{Design, Dialect, Result, card::ModelCard, circuit::Circuit, design::Simulation, writer};
+
+/// A circuit with its models and its transient analysis: everything that a simulator needs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Deck {
+    /// The first line.
+    pub title: String,
+    /// The top level of the circuit.
+    pub circuit: Circuit,
+    /// The transistor models.
+    pub card: ModelCard,
+    /// The temperature, in degrees Celsius.
+    pub temperature: f64,
+    /// The stop time, in seconds.
+    pub stop: f64,
+    /// The time step and the tolerances.
+    pub simulation: Simulation,
+    pub(crate) voltages: Vec<String>,
+    pub(crate) currents: Vec<String>,
+    pub(crate) measures: Vec<(String, Measure)>,
+    pub(crate) sweep: Option<(&'static str, Vec<f64>)>,
+}
+
+/// A `.meas` line, in the forms that both simulators take.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Measure {
+    /// A node's highest voltage.
+    Peak(String),
+    /// A node's voltage at a time, in seconds.
+    VoltageAt(String, f64),
+    /// The current into the source that drives a node, at a time in seconds.
+    CurrentAt(String, f64),
+    /// The width of a node's first pulse above a level, in volts.
+    FirstWidth(String, f64),
+    /// The time between a node's first two rises through a level, in volts.
+    FirstPeriod(String, f64),
+}
+
+impl Deck {
+    /// A transient of `stop` seconds on the design's process, with its accuracy settings.
+    pub fn new(title: &str, design: &Design, circuit: Circuit, stop: f64) -> Self {
+        Self {
+            title: title.to_owned(),
+            circuit,
+            card: design.process.card.clone(),
+            temperature: crate::quantity::significant(
+                design.process.temperature + design.variation.temperature_offset(),
+                6,
+            ),
+            stop,
+            simulation: design.sim.clone(),
+            voltages: Vec::new(),
+            currents: Vec::new(),
+            measures: Vec::new(),
+            sweep: None,
+        }
+    }
+
+    /// Saves a top-level node's voltage. A deck that saves nothing keeps everything.
+    pub fn save_voltage(&mut self, node: &str) {
+        self.voltages.push(node.to_owned());
+    }
+
+    /// Saves the current into the source that drives a top-level node.
+    pub fn save_current(&mut self, node: &str) {
+        self.currents.push(node.to_owned());
+    }
+
+    /// Drops the list of what to save, so that every node is kept, inner ones too.
+    pub fn save_everything(&mut self) {
+        self.voltages.clear();
+        self.currents.clear();
+    }
+
+    /// The names of the saved vectors, such as `v(spike)` and `i(vsupply)`.
+    pub fn saved(&self) -> Vec<String> {
+        let voltages = self.voltages.iter().map(|node| format!("v({node})"));
+        voltages.chain(self.currents.iter().map(|node| format!("i(v{node})"))).collect()
+    }
+
+    /// Adds a `.meas` line.
+    pub fn measure(&mut self, name: &str, measure: Measure) {
+        self.measures.push((name.to_owned(), measure));
+    }
+
+    /// Steps a named value in LTspice. ngspice has no `.step` and runs the value as it is.
+    pub fn step(&mut self, name: &'static str, values: &[f64]) {
+        self.sweep = Some((name, values.to_vec()));
+    }
+
+    /// The self-contained text of the deck, or every problem that stands in its way.
+    pub fn write(&self, dialect: Dialect) -> Result<String> {
+        writer::deck(self, dialect.syntax())
+    }
+}

@@ -1,0 +1,120 @@
+//! The cells that carry a pattern forward.
+
+use crate::{
+    parameters,
+    quantity::Unit::{Ampere, Farad, Volt},
+    settings::{Dimensions, Range, Size},
+};
+
+const BIAS: Range = Range(Volt, 0.0, 6.0);
+const CAPACITANCE: Range = Range(Farad, 0.1e-15, 1e-9);
+
+parameters! {
+    /// The leaky integrate-and-fire neuron.
+    pub struct Neuron in "neuron" {
+        /// The membrane capacitor (F).
+        c_m: f64 = 120e-15, CAPACITANCE;
+        /// The gate bias of the leak transistor (V).
+        v_leak: f64 = 0.5, BIAS;
+        /// The capacitor that times the wait between threshold and spike (F).
+        c_refractory: f64 = 37.5e-15, CAPACITANCE;
+        /// The capacitor that times the spike (F).
+        c_width: f64 = 54e-15, CAPACITANCE;
+        /// Each half of the input's transmission gate.
+        gate: Size = Size(4.0, 1.0), Dimensions;
+        /// The NMOS that takes the input current while the gate is open.
+        dump: Size = Size(4.0, 1.0), Dimensions;
+        /// The leak NMOS.
+        leak: Size = Size(1.0, 4.0), Dimensions;
+        /// The NMOS that resets the membrane.
+        shunt: Size = Size(4.0, 1.0), Dimensions;
+        /// The PMOS that holds the membrane up once it has crossed the threshold.
+        latch: Size = Size(1.0, 1.0), Dimensions;
+        /// The comparator's NMOS.
+        comparator_n: Size = Size(1.0, 8.0), Dimensions;
+        /// The comparator's PMOS. A wider one raises the threshold.
+        comparator_p: Size = Size(20.0, 1.0), Dimensions;
+        /// The NMOS that empties `c_refractory`.
+        refractory_n: Size = Size(1.0, 1.0), Dimensions;
+        /// The PMOS that slowly fills `c_refractory`.
+        refractory_p: Size = Size(1.0, 8.0), Dimensions;
+        /// The NMOS that slowly empties `c_width`.
+        width_n: Size = Size(1.0, 20.0), Dimensions;
+        /// The PMOS that fills `c_width`.
+        width_p: Size = Size(4.0, 1.0), Dimensions;
+        /// The NMOS of the inverter after each timing capacitor.
+        sense_n: Size = Size(1.0, 2.0), Dimensions;
+        /// The PMOS of the inverter after each timing capacitor.
+        sense_p: Size = Size(2.0, 2.0), Dimensions;
+        /// The output buffer's NMOS, for every eight synapses that it drives.
+        output_n: Size = Size(3.0, 1.0), Dimensions;
+        /// The output buffer's PMOS, for every eight synapses that it drives.
+        output_p: Size = Size(6.0, 1.0), Dimensions;
+    }
+}
+
+parameters! {
+    /// The trace circuit, which counts spikes on a capacitor and gives the count as a pulse.
+    pub struct Trace in "trace" {
+        /// The storage capacitor (F).
+        c_trace: f64 = 100e-15, CAPACITANCE;
+        /// The gate bias of the charging PMOS (V). The default gives 240 nA.
+        v_charge: f64 = 0.5, BIAS;
+        /// The gate bias of the discharging NMOS (V). The default gives 100 nA.
+        v_discharge: f64 = 0.43, BIAS;
+        /// The capacitor's voltage when a presentation starts (V).
+        precharge: f64 = 0.0, BIAS;
+        /// The rise that stands for a trace, or a probability, of 1 (V).
+        full_scale: f64 = 0.37, Range(Volt, 0.01, 6.0);
+        /// The charging PMOS.
+        charge: Size = Size(2.0, 4.0), Dimensions;
+        /// The discharging NMOS.
+        discharge: Size = Size(1.0, 4.0), Dimensions;
+        /// The switch in series with each.
+        switch: Size = Size(1.0, 2.0), Dimensions;
+        /// The NMOS of the buffer's first inverter.
+        buffer_n: Size = Size(1.0, 4.0), Dimensions;
+        /// The PMOS of the buffer's first inverter.
+        buffer_p: Size = Size(1.0, 4.0), Dimensions;
+    }
+}
+
+parameters! {
+    /// The two-memristor synapse.
+    pub struct Synapse in "synapse" {
+        /// The upper rail of the memristor divider (V).
+        v_read_high: f64 = 0.704, BIAS;
+        /// The lower rail (V). Keep the difference below the size of `memristor.v_tn`.
+        v_read_low: f64 = 0.224, BIAS;
+        /// The PMOS switch above the divider.
+        read_p: Size = Size(40.0, 1.0), Dimensions;
+        /// The NMOS switch below the divider.
+        read_n: Size = Size(20.0, 1.0), Dimensions;
+        /// The PMOS that gives the excitatory current.
+        output_p: Size = Size(4.25, 2.0), Dimensions;
+        /// The NMOS that gives the inhibitory current.
+        output_n: Size = Size(4.25, 2.0), Dimensions;
+        /// The switch in the PMOS's source. Its resistance sets the current and makes it linear.
+        series_p: Size = Size(1.0, 1.22), Dimensions;
+        /// The switch in the NMOS's source.
+        series_n: Size = Size(1.0, 3.48), Dimensions;
+    }
+}
+
+parameters! {
+    /// The extra neuron that sums a layer's spikes. Its trace is the layer's probability.
+    pub struct Goodness in "goodness" {
+        /// Its input while the whole layer spikes at once (A). Each neuron gives an equal share.
+        current: f64 = 20e-6, Range(Ampere, 10e-9, 1e-3);
+        /// A leak beside the neuron's own, which is the goodness threshold (A).
+        leak: f64 = 1e-6, Range(Ampere, 1e-9, 1e-3);
+        /// The PMOS mirror that makes each share.
+        source: Size = Size(16.0, 4.0), Dimensions;
+        /// The switch in series with it.
+        switch: Size = Size(4.0, 1.0), Dimensions;
+        /// The NMOS mirror that makes the leak.
+        sink: Size = Size(8.0, 4.0), Dimensions;
+        /// The capacitor that steadies each mirror's gate (F).
+        c_bias: f64 = 200e-15, CAPACITANCE;
+    }
+}

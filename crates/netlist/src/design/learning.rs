@@ -1,0 +1,39 @@
+//! How memristors are written.
+
+use crate::{
+    parameters,
+    quantity::Unit::{Second, Volt},
+    settings::{Dimensions, Range, Size},
+};
+
+parameters! {
+    /// The pulses that move a memristor's state.
+    pub struct Programming in "programming" {
+        /// How far a pulse goes past the threshold, in either direction (V).
+        overdrive: f64 = 0.4, Range(Volt, 0.01, 5.0);
+    }
+}
+
+parameters! {
+    /// The training circuit, for `--engine onchip` and `netlist network --learn`.
+    pub struct Learning in "learning" {
+        /// The switching point of the trace buffer, which the traces are precharged to (V).
+        v_threshold: f64 = 0.44, Range(Volt, 0.05, 6.0);
+        /// How far short of it they stay, so that a trace of zero gives no pulse (V).
+        guard: f64 = 5e-3, Range(Volt, 0.0, 1.0);
+        /// The gate bias of the PMOS that ramps the goodness trace up (V). The default gives 100 nA.
+        v_ramp: f64 = 0.55, Range(Volt, 0.0, 6.0);
+        /// Added to the programming rails for the drop across the access switches (V).
+        headroom: f64 = 0.04, Range(Volt, 0.0, 1.0);
+        /// The reset phase, which precharges the traces (s).
+        reset_time: f64 = 60e-9, Range(Second, 5e-9, 100e-6);
+        /// The program phase, which is the pulse of a full-scale trace (s).
+        program_time: f64 = 370e-9, Range(Second, 5e-9, 100e-6);
+        /// Each NMOS access switch.
+        access_n: Size = Size(100.0, 1.0), Dimensions;
+        /// Each PMOS access switch.
+        access_p: Size = Size(200.0, 1.0), Dimensions;
+        /// The NMOS that precharges a trace.
+        precharge: Size = Size(8.0, 1.0), Dimensions;
+    }
+}

@@ -1,0 +1,72 @@
+//! What the whole circuit shares.
+
+use crate::{
+    card::{ModelCard, Statements},
+    parameters,
+    quantity::Unit::{self, Ampere, Celsius, Metre, Second, Volt},
+    settings::{Dimensions, Range, Size},
+};
+
+parameters! {
+    /// The CMOS process. A size such as "4x1" is width by length, in multiples of `l_min`.
+    pub struct Process in "process" {
+        /// The .model statements of one NMOS and one PMOS. Empty means PTM 45 nm HP.
+        card: ModelCard = ModelCard::default(), Statements;
+        /// The supply (V).
+        vdd: f64 = 1.0, Range(Volt, 0.3, 6.0);
+        /// The minimum channel length (m).
+        l_min: f64 = 45e-9, Range(Metre, 10e-9, 5e-6);
+        /// The temperature (degrees Celsius).
+        temperature: f64 = 27.0, Range(Celsius, -100.0, 200.0);
+        /// The NMOS of a plain logic inverter.
+        logic_n: Size = Size(1.0, 1.0), Dimensions;
+        /// The PMOS of a plain logic inverter.
+        logic_p: Size = Size(2.0, 1.0), Dimensions;
+    }
+}
+
+impl Process {
+    /// The sizes of an inverter `strength` times as wide as the plain one.
+    pub fn logic(&self, strength: f64) -> [Size; 2] {
+        [self.logic_n.widened(strength), self.logic_p.widened(strength)]
+    }
+}
+
+parameters! {
+    /// How a pattern is shown to a network.
+    pub struct Presentation in "presentation" {
+        /// How long the pattern is on, and the traces count (s).
+        window: f64 = 500e-9, Range(Second, 20e-9, 100e-6);
+        /// The current into an input neuron that is fully on (A).
+        input_current: f64 = 10e-6, Range(Ampere, 1e-9, 1e-3);
+    }
+}
+
+parameters! {
+    /// The constants of the paper's rate equation, and what `memspike tune` aims for.
+    /// They change no circuit.
+    pub struct Targets in "targets" {
+        /// The membrane's leak (A).
+        leak: f64 = 365e-9, Range(Ampere, 1e-9, 100e-6);
+        /// The firing threshold, as a fraction of the supply.
+        threshold: f64 = 0.7, Range(Unit::None, 0.3, 0.9);
+        /// The width of a spike (s).
+        spike_width: f64 = 13e-9, Range(Second, 1e-9, 10e-6);
+        /// The rest of the shortest time between spikes (s).
+        refractory: f64 = 12e-9, Range(Second, 1e-9, 10e-6);
+        /// The number of spikes that take a trace to `trace.full_scale`.
+        full_scale_spikes: f64 = 12.0, Range(Unit::None, 1.0, 10e3);
+        /// A synapse's current at a weight of 1 (A).
+        synapse_current: f64 = 6e-6, Range(Ampere, 10e-9, 1e-3);
+    }
+}
+
+parameters! {
+    /// The accuracy of a transient.
+    pub struct Simulation in "sim" {
+        /// The largest time step (s).
+        step: f64 = 250e-12, Range(Second, 1e-12, 1e-6);
+        /// The simulator's relative tolerance.
+        reltol: f64 = 1e-3, Range(Unit::None, 1e-9, 0.1);
+    }
+}

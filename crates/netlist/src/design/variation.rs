@@ -1,0 +1,82 @@
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use sha2::{Digest, Sha256};
+
+use super::Memristor;
+use crate::{
+    parameters,
+    quantity::Unit::{self, Celsius, Volt},
+    settings::{Count, Range},
+};
+
+parameters! {
+    /// How one chip differs from the drawing. Every spread is a standard deviation.
+    pub struct Variation in "variation" {
+        /// Which chip: the seed of everything in this section.
+        chip: usize = 1, Count(0, u32::MAX as usize);
+        /// The threshold spread of a minimum-size transistor (V). It falls as the root of the area.
+        mismatch: f64 = 0.0, Range(Volt, 0.0, 0.2);
+        /// The log-normal spread of `r_on`, `r_off` and `rate` from device to device.
+        device_spread: f64 = 0.0, Range(Unit::None, 0.0, 1.0);
+        /// The log-normal spread of a state's change from write to write.
+        write_spread: f64 = 0.0, Range(Unit::None, 0.0, 2.0);
+        /// The fraction of memristors that are stuck, half of them on and half off.
+        stuck: f64 = 0.0, Range(Unit::None, 0.0, 1.0);
+        /// The spread of the supply and of every bias rail with it, as a fraction.
+        supply_spread: f64 = 0.0, Range(Unit::None, 0.0, 0.15);
+        /// The spread of the temperature (degrees Celsius).
+        temperature_spread: f64 = 0.0, Range(Celsius, 0.0, 40.0);
+    }
+}
+
+impl Variation {
+    /// Whether instances of a cell differ from one another.
+    pub fn is_local(&self) -> bool {
+        self.mismatch > 0.0 || self.device_spread > 0.0
+    }
+
+    /// Each draw depends only on the chip and on what it is for, so that a piece of a network
+    /// has the same flaws as the whole.
+    fn generator(&self, purpose: &str) -> ChaCha8Rng {
+        ChaCha8Rng::from_seed(Sha256::digest(format!("{} {purpose}", self.chip)).into())
+    }
+
+    pub(crate) fn normal(&self, purpose: &str, spread: f64) -> f64 {
+        if spread == 0.0 { 0.0 } else { spread * self.generator(purpose).sample::<f64, _>(StandardNormal) }
+    }
+
+    /// The memristor at a path in the hierarchy, as made on this chip.
+    pub fn device(&self, nominal: &Memristor, path: &str) -> Memristor {
+        let mut device = nominal.clone();
+        if self.device_spread > 0.0 {
+            for (name, value) in
+                [("r_on", &mut device.r_on), ("r_off", &mut device.r_off), ("rate", &mut device.rate)]
+            {
+                *value *= self.normal(&format!("{path} {name}"), self.device_spread).exp();
+            }
+        }
+        device
+    }
+
+    /// The state that the memristor at a path is stuck in, if it is.
+    pub fn stuck_state(&self, path: &str) -> Option<f64> {
+        let draw = (self.stuck > 0.0).then(|| self.generator(&format!("{path} stuck")).random::<f64>())?;
+        (draw < self.stuck).then_some(if draw < self.stuck / 2.0 { 0.0 } else { 1.0 })
+    }
+
+    /// The factor on the change that write number `write` makes to the memristor at a path.
+    pub fn write_factor(&self, path: &str, write: u64) -> f64 {
+        self.normal(&format!("{path} write {write}"), self.write_spread).exp()
+    }
+
+    /// The factor on this chip's supply and rails.
+    pub fn supply_factor(&self) -> f64 {
+        1.0 + self.normal("supply", self.supply_spread)
+    }
+
+    /// This chip's temperature less the nominal one, in degrees Celsius.
+    pub fn temperature_offset(&self) -> f64 {
+        self.normal("temperature", self.temperature_spread)
+    }
+}

@@ -1,0 +1,60 @@
+use crate::{Deck, quantity::spice};
+
+/// The simulator that a deck is written for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// ngspice 39 or later.
+    #[default]
+    Ngspice,
+    /// LTspice XVII or later.
+    Ltspice,
+}
+
+impl Dialect {
+    pub(crate) fn syntax(self) -> &'static dyn Syntax {
+        match self {
+            Self::Ngspice => &Ngspice,
+            Self::Ltspice => &Ltspice,
+        }
+    }
+}
+
+/// The little that differs between simulators. The writer keeps to what they share.
+pub(crate) trait Syntax {
+    /// Lines that only this simulator needs.
+    fn directives(&self, deck: &Deck) -> Vec<String>;
+    /// The instance parameter that shifts a threshold. Without one, a source goes in the gate.
+    fn threshold_shift(&self) -> Option<&'static str>;
+}
+
+struct Ngspice;
+
+impl Syntax for Ngspice {
+    fn directives(&self, _: &Deck) -> Vec<String> {
+        // More threads than free cores make a run many times slower.
+        vec![".options num_threads=1".to_owned()]
+    }
+
+    fn threshold_shift(&self) -> Option<&'static str> {
+        Some("delvto")
+    }
+}
+
+struct Ltspice;
+
+impl Syntax for Ltspice {
+    fn directives(&self, deck: &Deck) -> Vec<String> {
+        // Compressed waveforms move edges.
+        let mut lines = vec![".options plotwinsize=0 numdgt=15".to_owned()];
+        if let Some((name, values)) = &deck.sweep {
+            let values: Vec<String> = values.iter().map(|&value| spice(value)).collect();
+            lines.push(format!(".step param {name} list {}", values.join(" ")));
+        }
+        lines
+    }
+
+    fn threshold_shift(&self) -> Option<&'static str> {
+        None
+    }
+}

@@ -1,0 +1,34 @@
+//! Transistor-level netlists of memristor spiking networks, for ngspice and LTspice.
+//!
+//! A [`Design`] holds every size and value. The generators in [`cells`] and [`network`] turn it
+//! into a [`circuit::Circuit`], and a [`Deck`] writes that as text. Nothing here runs a simulator.
+//!
+//! ```
+//! use memspike_netlist::{Design, Dialect, network, settings::Settings};
+//!
+//! let mut design = Design::default();
+//! design.set("neuron.c_m", "150 fF")?;
+//! let weights = network::Network::filled(2, &[3], |_, _, _| 0.5);
+//! let deck = network::whole(&design, &weights, &[10e-6, 0.0]).write(Dialect::Ltspice)?;
+//! assert!(deck.lines().any(|line| line == ".param c_m=150f"));
+//! # Ok::<(), memspike_netlist::Error>(())
+//! ```
+
+pub mod card;
+pub mod cells;
+pub mod circuit;
+mod deck;
+pub mod design;
+mod dialect;
+mod error;
+pub mod network;
+pub mod quantity;
+pub mod rails;
+pub mod settings;
+pub mod text;
+mod writer;
+
+pub use deck::{Deck, Measure};
+pub use design::Design;
+pub use dialect::Dialect;
+pub use error::{Error, Result};

@@ -1,0 +1,15 @@
+//! Whole networks, single neurons cut out of them, and networks that train themselves.
+
+mod chip;
+mod learn;
+mod piece;
+mod site;
+mod weights;
+mod whole;
+mod wiring;
+
+pub use learn::{CLOCKS, Example, Schedule, TraceVoltages, learning, update};
+pub use piece::{Drive, Piece, Spike};
+pub use site::Site;
+pub use weights::{Layer, Network, States};
+pub use whole::{sites, whole};

@@ -1,0 +1,59 @@
+use std::fmt;
+
+use crate::cells::{EXCITATORY, INHIBITORY};
+
+/// A neuron's place in a network, which names its nodes in every deck.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Site {
+    /// Layer and index. The inputs are layer 0, and indices count from 0.
+    Neuron(usize, usize),
+    /// The goodness neuron of a layer.
+    Goodness(usize),
+}
+
+impl Site {
+    /// The layer that it belongs to.
+    pub fn layer(self) -> usize {
+        let (Self::Neuron(layer, _) | Self::Goodness(layer)) = self;
+        layer
+    }
+
+    /// The node of its spikes: `n1_0`, or `good1`.
+    pub fn spike(self) -> String {
+        self.to_string()
+    }
+
+    /// The node of its trace capacitor.
+    pub fn trace(self) -> String {
+        self.node("trace")
+    }
+
+    /// The state nodes, excitatory then inhibitory, of its synapse from neuron `input` of the
+    /// layer before.
+    pub fn states(self, input: usize) -> [String; 2] {
+        [EXCITATORY, INHIBITORY].map(|device| format!("{}_{device}", self.synapse(input)))
+    }
+
+    /// The paths of those two memristors in the hierarchy, which seed their variation.
+    pub fn devices(self, input: usize) -> [String; 2] {
+        [EXCITATORY, INHIBITORY].map(|device| format!("{}/{device}", self.synapse(input)))
+    }
+
+    pub(crate) fn synapse(self, input: usize) -> String {
+        format!("{self}_w{input}")
+    }
+
+    pub(crate) fn node(self, role: &str) -> String {
+        format!("{self}_{role}")
+    }
+}
+
+impl fmt::Display for Site {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Neuron(layer, index) => write!(out, "n{layer}_{index}"),
+            Self::Goodness(layer) => write!(out, "good{layer}"),
+        }
+    }
+}

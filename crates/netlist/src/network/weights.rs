@@ -1,0 +1,117 @@
+use serde::{Deserialize, Serialize};
+
+/// The states of a synapse's two memristors, each from 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "[f64; 2]", into = "[f64; 2]")]
+pub struct States {
+    /// The one whose conductance raises the weight.
+    pub excitatory: f64,
+    /// The one whose conductance lowers it.
+    pub inhibitory: f64,
+}
+
+impl States {
+    /// The pair for a weight from -1 to 1.
+    pub fn from_weight(weight: f64) -> Self {
+        let weight = weight.clamp(-1.0, 1.0);
+        Self { excitatory: (1.0 + weight) / 2.0, inhibitory: (1.0 - weight) / 2.0 }
+    }
+
+    /// The weight, from -1 to 1.
+    pub fn weight(self) -> f64 {
+        self.excitatory - self.inhibitory
+    }
+}
+
+impl From<[f64; 2]> for States {
+    fn from([excitatory, inhibitory]: [f64; 2]) -> Self {
+        Self { excitatory, inhibitory }
+    }
+}
+
+impl From<States> for [f64; 2] {
+    fn from(states: States) -> Self {
+        [states.excitatory, states.inhibitory]
+    }
+}
+
+/// One layer's synapses: a row for each neuron, a column for each input.
+pub type Layer = Vec<Vec<States>>;
+
+/// The memristor states of a fully connected feed-forward network.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Vec<Layer>", into = "Vec<Layer>")]
+pub struct Network {
+    layers: Vec<Layer>,
+}
+
+impl Network {
+    /// The most synapses that a network may have.
+    pub const MAX_SYNAPSES: usize = 2_000_000;
+
+    /// A network whose weights come from `weight(layer, neuron, input)`, all counted from 0.
+    ///
+    /// # Panics
+    /// If there is no layer, or a size is zero.
+    pub fn filled(
+        inputs: usize,
+        sizes: &[usize],
+        mut weight: impl FnMut(usize, usize, usize) -> f64,
+    ) -> Self {
+        assert!(inputs > 0 && !sizes.is_empty() && !sizes.contains(&0), "a network needs inputs and neurons");
+        let fan_ins = [inputs].into_iter().chain(sizes.iter().copied());
+        let layers = sizes.iter().zip(fan_ins).enumerate().map(|(layer, (&size, fan_in))| {
+            let row =
+                |neuron| (0..fan_in).map(|input| States::from_weight(weight(layer, neuron, input))).collect();
+            (0..size).map(row).collect()
+        });
+        Self { layers: layers.collect() }
+    }
+
+    /// The layers, first to last.
+    pub fn layers(&self) -> &[Layer] {
+        &self.layers
+    }
+
+    /// The number of input neurons.
+    pub fn inputs(&self) -> usize {
+        self.layers[0][0].len()
+    }
+
+    /// The number of neurons in each layer.
+    pub fn sizes(&self) -> Vec<usize> {
+        self.layers.iter().map(Vec::len).collect()
+    }
+}
+
+impl TryFrom<Vec<Layer>> for Network {
+    type Error = String;
+
+    fn try_from(layers: Vec<Layer>) -> Result<Self, String> {
+        let mut fan_in = layers.first().and_then(|layer| layer.first()).map_or(0, Vec::len);
+        if fan_in == 0 {
+            return Err("the network has no synapses".into());
+        }
+        for (layer, number) in layers.iter().zip(1..) {
+            if layer.is_empty() || layer.iter().any(|row| row.len() != fan_in) {
+                return Err(format!("layer {number} needs neurons with {fan_in} synapses each"));
+            }
+            if !layer
+                .iter()
+                .flatten()
+                .flat_map(|&pair| <[f64; 2]>::from(pair))
+                .all(|x| (0.0..=1.0).contains(&x))
+            {
+                return Err(format!("layer {number} has a state outside 0 to 1"));
+            }
+            fan_in = layer.len();
+        }
+        Ok(Self { layers })
+    }
+}
+
+impl From<Network> for Vec<Layer> {
+    fn from(network: Network) -> Self {
+        network.layers
+    }
+}

@@ -1,0 +1,104 @@
+//! The ideal sources that power and bias the cells. Each block has a supply of its own, so that
+//! its energy can be told apart.
+
+use std::collections::HashSet;
+
+use crate::{
+    Design,
+    circuit::{Circuit, Value},
+    quantity::significant,
+};
+
+/// The part of the circuit that a rail's energy is charged to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Block {
+    /// The current sources of the input neurons.
+    InputSources,
+    /// Input and hidden neurons, with the synapse gates that they drive.
+    Neurons,
+    /// The memristor dividers and their output stages.
+    Synapses,
+    /// The trace circuits.
+    Traces,
+    /// The goodness neurons, their constant weights and their mirrors.
+    Goodness,
+    /// Gate bias and precharge rails, and clocks.
+    Bias,
+    /// The error circuits, the AND gates and the switch drivers.
+    UpdateLogic,
+    /// The programming current through the memristors.
+    Programming,
+}
+
+/// An ideal source on a top-level node.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Rail {
+    /// The node that it drives.
+    pub node: &'static str,
+    /// Its voltage, or the high level of a clock.
+    pub volts: f64,
+    /// Whose energy it supplies.
+    pub block: Block,
+    parameter: &'static str,
+}
+
+/// Every DC rail that a generated circuit may use, at the voltage that this chip gets.
+pub fn all(design: &Design) -> Vec<Rail> {
+    let Design { process, neuron, trace, synapse, memristor, learning, .. } = design;
+    let overdrive = design.programming.overdrive + learning.headroom;
+    let (set, reset) = (memristor.v_tp + overdrive, overdrive - memristor.v_tn);
+    let supply = |node, block| Rail { node, volts: process.vdd, block, parameter: "supply" };
+    let rail = |node, parameter, volts, block| Rail { node, volts, block, parameter };
+    let rails = [
+        supply("vdd_input", Block::InputSources),
+        supply("vdd_neuron", Block::Neurons),
+        supply("vdd_synapse", Block::Synapses),
+        supply("vdd_trace", Block::Traces),
+        supply("vdd_goodness", Block::Goodness),
+        supply("vdd_update", Block::UpdateLogic),
+        rail("v_leak", "leak_bias", neuron.v_leak, Block::Bias),
+        rail("v_charge", "charge_bias", trace.v_charge, Block::Bias),
+        rail("v_discharge", "discharge_bias", trace.v_discharge, Block::Bias),
+        rail("read_high", "read_high_level", synapse.v_read_high, Block::Synapses),
+        rail("read_low", "read_low_level", synapse.v_read_low, Block::Synapses),
+        rail("v_ramp", "ramp_bias", learning.v_ramp, Block::Bias),
+        rail("v_zero", "zero_level", trace_start(design, false), Block::Bias),
+        rail("v_target", "target_level", trace_start(design, true), Block::Bias),
+        rail("v_set", "set_level", set, Block::Programming),
+        rail("v_reset", "reset_level", reset, Block::Programming),
+        rail("v_return", "return_level", reset - set, Block::Programming),
+    ];
+    let factor = design.variation.supply_factor();
+    rails.map(|rail| Rail { volts: significant(rail.volts * factor, 6), ..rail }).into()
+}
+
+/// The supply that this chip gets, in volts.
+pub fn supply(design: &Design) -> f64 {
+    significant(design.process.vdd * design.variation.supply_factor(), 6)
+}
+
+/// The nominal voltage that the training circuit precharges a trace to. `less_target` is for the
+/// goodness trace of a positive example.
+pub fn trace_start(design: &Design, less_target: bool) -> f64 {
+    let learning = &design.learning;
+    learning.v_threshold
+        + if less_target { learning.guard - design.trace.full_scale } else { -learning.guard }
+}
+
+/// The rails that a circuit's top level is connected to.
+pub fn used(design: &Design, circuit: &Circuit) -> Vec<Rail> {
+    let nodes: HashSet<&str> = circuit.elements.iter().flat_map(|e| &e.nodes).map(String::as_str).collect();
+    all(design).into_iter().filter(|rail| nodes.contains(rail.node)).collect()
+}
+
+/// Adds a source for each rail that the circuit uses.
+pub fn connect(design: &Design, circuit: &mut Circuit) {
+    let rails = used(design, circuit);
+    circuit.comment("Supplies and bias rails");
+    for rail in rails {
+        circuit.drive(rail.node, Value::Named(rail.parameter, rail.volts));
+    }
+}

@@ -1,0 +1,78 @@
+//! The TOML form of a config.
+
+use std::collections::BTreeMap;
+
+use toml::{Spanned, Value, de::DeTable};
+
+use super::{CONFIG_FORMAT, Section};
+use crate::{Error, Result};
+
+/// A config holds a few hundred values and perhaps two transistor models.
+const MAX_CONFIG_BYTES: usize = 1 << 20;
+
+/// Each value in a config, as line, `section.key` and text.
+pub(super) fn assignments(text: &str, origin: &str) -> Result<Vec<(usize, String, String)>> {
+    if text.len() > MAX_CONFIG_BYTES {
+        return Err(Error::input(origin, "it is over the 1 MiB limit for a config; is it the right file?"));
+    }
+    let newlines: Vec<usize> = text.match_indices('\n').map(|found| found.0).collect();
+    let line_of = |offset: usize| newlines.partition_point(|&newline| newline < offset) + 1;
+    let syntax = |error: toml::de::Error| {
+        let line = error.span().map_or(1, |span| line_of(span.start));
+        let problem =
+            format!("{}; write lines like c_m = \"120 fF\", with straight quotes", error.message().trim());
+        Error::input(format!("{origin}:{line}"), problem)
+    };
+    let spans = DeTable::parse(text).map_err(syntax)?.into_inner();
+    let values: BTreeMap<Spanned<String>, Value> = toml::from_str(text).map_err(syntax)?;
+    let mut found = Vec::new();
+    for (name, value) in &values {
+        let line = line_of(name.span().start);
+        match (name.get_ref().as_str(), value) {
+            ("format", version) => check_format(version, &format!("{origin}:{line}"))?,
+            (name, Value::Table(table)) => {
+                let keys = spans.get(name).and_then(|table| table.get_ref().as_table());
+                for (key, value) in table {
+                    let span = keys.and_then(|keys| keys.get(key.as_str())).map(Spanned::span);
+                    let line = span.map_or(line, |span| line_of(span.start));
+                    found.push((line, format!("{name}.{key}"), as_text(value)));
+                }
+            }
+            (name, value) => found.push((line, name.to_owned(), as_text(value))),
+        }
+    }
+    found.sort();
+    Ok(found)
+}
+
+fn check_format(version: &Value, place: &str) -> Result<()> {
+    if version.as_integer().is_some_and(|version| (1..=CONFIG_FORMAT).contains(&version)) {
+        return Ok(());
+    }
+    let problem =
+        format!("this version reads config format {CONFIG_FORMAT}, not {version}; upgrade memspike");
+    Err(Error::input(place, problem))
+}
+
+/// A value as `--set` would give it.
+pub(super) fn as_text(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Float(number) => format!("{number:?}"),
+        Value::Array(items) => items.iter().map(as_text).collect::<Vec<_>>().join(","),
+        other => other.to_string(),
+    }
+}
+
+pub(super) fn write(sections: &[&dyn Section]) -> String {
+    let comment = |doc: &str| doc.lines().map(|line| format!("#{line}\n")).collect::<String>();
+    let mut text =
+        format!("# memspike config. Keys that are left out keep their defaults.\nformat = {CONFIG_FORMAT}\n");
+    for section in sections {
+        text += &format!("\n{}[{}]\n", comment(section.doc()), section.name());
+        for entry in section.entries() {
+            text += &format!("{}{} = {}\n", comment(entry.doc), entry.key, entry.value);
+        }
+    }
+    text
+}

@@ -1,0 +1,152 @@
+use toml::Value;
+
+use crate::{
+    quantity::{self, Unit},
+    text::quoted,
+};
+
+/// How one parameter is read from text and written to a config.
+#[doc(hidden)]
+pub trait Kind {
+    type Value;
+    fn parse(&self, text: &str) -> Result<Self::Value, String>;
+    fn write(&self, value: &Self::Value) -> Value;
+}
+
+/// A quantity between two inclusive limits.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Range(pub Unit, pub f64, pub f64);
+
+impl Kind for Range {
+    type Value = f64;
+
+    fn parse(&self, text: &str) -> Result<f64, String> {
+        let Self(unit, low, high) = *self;
+        let value = quantity::parse(text, unit)?;
+        if (low..=high).contains(&value) {
+            return Ok(value);
+        }
+        let [low, high] = [low, high].map(|limit| quantity::exact(limit, unit));
+        Err(format!("{} is out of range; use a value from {low} to {high}", quoted(text)))
+    }
+
+    fn write(&self, value: &f64) -> Value {
+        match self.0 {
+            Unit::None => Value::Float(*value),
+            unit => Value::String(quantity::exact(*value, unit)),
+        }
+    }
+}
+
+/// A whole number between two inclusive limits.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Count(pub usize, pub usize);
+
+impl Kind for Count {
+    type Value = usize;
+
+    fn parse(&self, text: &str) -> Result<usize, String> {
+        let Self(low, high) = *self;
+        let value = text.trim().parse().ok().filter(|value| (low..=high).contains(value));
+        value.ok_or_else(|| format!("{} is not a whole number from {low} to {high}", quoted(text)))
+    }
+
+    fn write(&self, value: &usize) -> Value {
+        Value::Integer(i64::try_from(*value).unwrap_or(i64::MAX))
+    }
+}
+
+/// A comma-separated list of counts, and the most entries that it may have.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Counts(pub Count, pub usize);
+
+impl Kind for Counts {
+    type Value = Vec<usize>;
+
+    fn parse(&self, text: &str) -> Result<Vec<usize>, String> {
+        if text.split(',').count() > self.1 {
+            return Err(format!("the list is too long; give at most {} entries", self.1));
+        }
+        text.split(',').map(|item| self.0.parse(item)).collect()
+    }
+
+    fn write(&self, values: &Vec<usize>) -> Value {
+        Value::Array(values.iter().map(|value| self.0.write(value)).collect())
+    }
+}
+
+/// One of a few named values.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Choice<T: 'static>(pub &'static [(&'static str, T)]);
+
+impl<T: Copy + PartialEq> Kind for Choice<T> {
+    type Value = T;
+
+    fn parse(&self, text: &str) -> Result<T, String> {
+        let found = self.0.iter().find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
+        found.map(|choice| choice.1).ok_or_else(|| {
+            let names: Vec<&str> = self.0.iter().map(|choice| choice.0).collect();
+            format!("{} is not a choice; use one of {}", quoted(text), names.join(", "))
+        })
+    }
+
+    fn write(&self, value: &T) -> Value {
+        self.0.iter().find(|choice| choice.1 == *value).map_or("", |choice| choice.0).into()
+    }
+}
+
+/// Any text.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Text;
+
+impl Kind for Text {
+    type Value = String;
+
+    fn parse(&self, text: &str) -> Result<String, String> {
+        Ok(text.to_owned())
+    }
+
+    fn write(&self, value: &String) -> Value {
+        value.as_str().into()
+    }
+}
+
+/// A transistor's width and length, as multiples of the process's minimum length.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Size(pub f64, pub f64);
+
+impl Size {
+    /// The same transistor, `factor` times as wide.
+    pub fn widened(self, factor: f64) -> Self {
+        Self(self.0 * factor, self.1)
+    }
+}
+
+/// A [`Size`], written `4x1`.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Dimensions;
+
+impl Kind for Dimensions {
+    type Value = Size;
+
+    fn parse(&self, text: &str) -> Result<Size, String> {
+        let multiple = |part: &str| Range(Unit::None, 0.5, 2000.0).parse(part).ok();
+        let size = text.split_once(['x', 'X', '×']).and_then(|(w, l)| Some(Size(multiple(w)?, multiple(l)?)));
+        size.ok_or_else(|| {
+            format!(
+                "{} is not a size; write width x length, each 0.5 to 2000 times process.l_min, such as 4x1",
+                quoted(text)
+            )
+        })
+    }
+
+    fn write(&self, size: &Size) -> Value {
+        format!("{}x{}", size.0, size.1).into()
+    }
+}

@@ -1,0 +1,161 @@
+//! Named, documented, range-checked parameters, and their TOML form.
+
+mod file;
+mod kind;
+
+pub use kind::{Choice, Count, Counts, Dimensions, Kind, Range, Size, Text};
+
+use crate::{
+    Error, Result,
+    text::{closest, quoted},
+};
+
+/// The version written as `format` in a config file.
+pub const CONFIG_FORMAT: i64 = 1;
+
+/// One parameter, as a config file shows it.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Entry {
+    pub key: &'static str,
+    pub doc: &'static str,
+    pub value: toml::Value,
+    /// Why the present value is out of range, if it is.
+    pub problem: Option<String>,
+}
+
+/// One table of a config file. [`parameters!`](crate::parameters) implements it.
+#[doc(hidden)]
+pub trait Section {
+    fn name(&self) -> &'static str;
+    fn doc(&self) -> &'static str;
+    fn entries(&self) -> Vec<Entry>;
+    /// `None` when there is no such key.
+    fn assign(&mut self, key: &str, text: &str) -> Option<std::result::Result<(), String>>;
+}
+
+/// A whole config: a set of sections whose values can be read, set and written by name.
+pub trait Settings {
+    #[doc(hidden)]
+    fn sections(&self) -> Vec<&dyn Section>;
+    #[doc(hidden)]
+    fn sections_mut(&mut self) -> Vec<&mut dyn Section>;
+    /// Problems that involve more than one value, as key and problem.
+    #[doc(hidden)]
+    fn conflicts(&self) -> Vec<(&'static str, String)>;
+
+    /// Sets `section.key` from text such as `150f`.
+    fn set(&mut self, path: &str, text: &str) -> Result<()> {
+        let (name, key) = path.split_once('.').unwrap_or((path, ""));
+        let section = self.sections_mut().into_iter().find(|section| section.name() == name);
+        match section.and_then(|section| section.assign(key, text)) {
+            Some(outcome) => outcome.map_err(|problem| Error::input(path, problem)),
+            None => Err(unknown_key(path, &self.sections())),
+        }
+    }
+
+    /// Applies a TOML config on top of the present values. `origin` names it in errors.
+    fn apply_toml(&mut self, text: &str, origin: &str) -> Result<()> {
+        for (line, path, value) in file::assignments(text, origin)? {
+            self.set(&path, &value).map_err(|cause| Error::input(format!("{origin}:{line}"), cause))?;
+        }
+        Ok(())
+    }
+
+    /// Every value as commented TOML, which [`Settings::apply_toml`] reads back exactly.
+    fn to_toml(&self) -> String {
+        file::write(&self.sections())
+    }
+
+    /// The value of `section.key`, as text that [`Settings::set`] takes.
+    fn get(&self, path: &str) -> Result<String> {
+        let sections = self.sections();
+        let found = paths(&sections).find(|(known, _)| known == path);
+        found.map(|(_, entry)| file::as_text(&entry.value)).ok_or_else(|| unknown_key(path, &sections))
+    }
+
+    /// Checks every range, and the values against one another. Reports all problems at once.
+    fn validate(&self) -> Result<()> {
+        let sections = self.sections();
+        let mut problems: Vec<String> = paths(&sections)
+            .filter_map(|(path, entry)| Some(format!("{path}: {}", entry.problem?)))
+            .collect();
+        problems.extend(self.conflicts().iter().map(|(path, problem)| format!("{path}: {problem}")));
+        if problems.is_empty() { Ok(()) } else { Err(Error::input("config", problems.join("\n  "))) }
+    }
+}
+
+fn paths<'a>(sections: &'a [&dyn Section]) -> impl Iterator<Item = (String, Entry)> + 'a {
+    sections.iter().flat_map(|section| {
+        section.entries().into_iter().map(|entry| (format!("{}.{}", section.name(), entry.key), entry))
+    })
+}
+
+fn unknown_key(path: &str, sections: &[&dyn Section]) -> Error {
+    let known: Vec<String> = paths(sections).map(|(path, _)| path).collect();
+    let key = format!(".{}", path.rsplit('.').next().unwrap_or(path));
+    let same_key = known.iter().find(|known| known.ends_with(&key));
+    let cure = match same_key.or_else(|| closest(path, &known)) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None => "`memspike config` lists them all".to_owned(),
+    };
+    Error::input(quoted(path), format!("there is no such setting; {cure}"))
+}
+
+#[doc(hidden)]
+pub fn entry<K: Kind>(key: &'static str, doc: &'static str, kind: &K, value: &K::Value) -> Entry {
+    let value = kind.write(value);
+    Entry { key, doc, problem: kind.parse(&file::as_text(&value)).err(), value }
+}
+
+/// Declares a section: a struct whose fields each have a description, a default and a kind.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! parameters {
+    (
+        $(#[doc = $doc:literal])+
+        pub struct $name:ident in $section:literal {
+            $($(#[doc = $field_doc:literal])+ $field:ident: $type:ty = $default:expr, $kind:expr;)+
+        }
+    ) => {
+        $(#[doc = $doc])+
+        #[derive(Clone, Debug, PartialEq)]
+        #[non_exhaustive]
+        pub struct $name {
+            $($(#[doc = $field_doc])+ pub $field: $type,)+
+        }
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self { $($field: $default,)+ }
+            }
+        }
+
+        impl $crate::settings::Section for $name {
+            fn name(&self) -> &'static str {
+                $section
+            }
+
+            fn doc(&self) -> &'static str {
+                concat!($($doc, "\n"),+)
+            }
+
+            fn entries(&self) -> Vec<$crate::settings::Entry> {
+                vec![$($crate::settings::entry(
+                    stringify!($field),
+                    concat!($($field_doc, "\n"),+),
+                    &$kind,
+                    &self.$field,
+                ),)+]
+            }
+
+            fn assign(&mut self, key: &str, text: &str) -> Option<::std::result::Result<(), String>> {
+                use $crate::settings::Kind;
+                match key {
+                    $(stringify!($field) => Some($kind.parse(text).map(|value| self.$field = value)),)+
+                    _ => None,
+                }
+            }
+        }
+    };
+}
