@@ -1,0 +1,84 @@
+use crate::{Error, Plot, Result};
+
+/// A self-contained deck to simulate.
+#[derive(Clone, Debug)]
+pub struct Job {
+    deck: String,
+    allow_commands: bool,
+}
+
+/// Everything that a deck produced.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Output {
+    /// One for each analysis, in the order run.
+    pub plots: Vec<Plot>,
+    /// What ngspice printed, with any warnings and `.meas` results.
+    pub log: Vec<String>,
+}
+
+impl Job {
+    /// A job from the text of a deck, whose first line is its title.
+    pub fn new(deck: impl Into<String>) -> Self {
+        Self { deck: deck.into(), allow_commands: false }
+    }
+
+    /// Lets the deck hold `.control` blocks and include files. These can run any program.
+    #[must_use]
+    pub fn allow_commands(mut self, allow: bool) -> Self {
+        self.allow_commands = allow;
+        self
+    }
+
+    /// Checks, without simulating, that the deck can run no command that was not allowed.
+    pub fn check(&self) -> Result<()> {
+        self.lines().map(drop)
+    }
+
+    /// The lines that ngspice gets, numbered as the deck's are.
+    pub(crate) fn lines(&self) -> Result<Vec<String>> {
+        // A title of `*ng_script` would turn every line into a command.
+        let mut lines = vec!["* memspike".to_owned()];
+        for (line, number) in self.deck.lines().zip(1..).skip(1) {
+            let line = line.replace(|c: char| c.is_control(), " ");
+            let line = line.trim();
+            if let Some(what) = command_in(line).filter(|_| !self.allow_commands) {
+                let problem = format!(
+                    "{what} can run programs; remove it, or pass --allow-control if you trust the deck"
+                );
+                return Err(Error::Refused { line: number, problem });
+            }
+            // ngspice turns stray first characters into `*`, which would make `$#` a command too.
+            let kept = is_statement(line) || (self.allow_commands && !line.is_empty());
+            lines.push(if kept { line } else { "*" }.to_owned());
+            if line.eq_ignore_ascii_case(".end") {
+                return Ok(lines);
+            }
+        }
+        lines.push(".end".to_owned());
+        Ok(lines)
+    }
+}
+
+fn is_statement(line: &str) -> bool {
+    line.starts_with(|c: char| c.is_ascii_alphabetic() || c == '.' || c == '+')
+}
+
+fn command_in(line: &str) -> Option<&'static str> {
+    if line.strip_prefix("*#").is_some_and(|rest| rest.trim_start().starts_with(char::is_alphabetic)) {
+        return Some("a line that starts *# is a command, not a comment, and");
+    }
+    let line = Some(line).filter(|line| is_statement(line))?.to_ascii_lowercase();
+    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| line.starts_with(prefix));
+    if starts(&[".control", ".exec"]) {
+        Some("a .control block")
+    } else if starts(&[".inc", ".lib"]) {
+        Some("an included file")
+    } else if line.contains('`') {
+        Some("a backquote")
+    } else if line.contains("d_process") || line.contains("d_cosim") {
+        Some("a co-simulation model")
+    } else {
+        None
+    }
+}

@@ -1,0 +1,121 @@
+use std::{
+    sync::{Condvar, Mutex, MutexGuard, PoisonError},
+    time::Duration,
+};
+
+use crate::{Error, Job, Output, Plot, Result, worker::Worker};
+
+const DEFAULT_STALL: Duration = Duration::from_secs(300);
+/// A worker can be killed from outside, so one death does not condemn a deck.
+const CRASH_ATTEMPTS: usize = 3;
+const STALL_ATTEMPTS: usize = 2;
+
+/// A pool of ngspice processes. Share one between threads: each call takes a free worker.
+///
+/// Workers start when first needed, and end with the pool or with this process, however it ends.
+#[derive(Debug)]
+pub struct Simulator {
+    jobs: usize,
+    stall: Duration,
+    /// One entry for each free slot, holding its worker if one is running.
+    free: Mutex<Vec<Option<Worker>>>,
+    returned: Condvar,
+}
+
+/// The libngspice that workers load.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Library {
+    /// The name or path that it was opened by.
+    pub path: String,
+    /// Its version, such as `ngspice-39`.
+    pub version: String,
+}
+
+impl Simulator {
+    /// A pool that runs up to `jobs` decks at once.
+    pub fn new(jobs: usize) -> Self {
+        let jobs = jobs.max(1);
+        let seconds = std::env::var("MEMSPIKE_STALL_SECONDS").ok().and_then(|text| text.parse().ok());
+        let stall = seconds.map_or(DEFAULT_STALL, Duration::from_secs);
+        Self { jobs, stall, free: Mutex::new((0..jobs).map(|_| None).collect()), returned: Condvar::new() }
+    }
+
+    /// Sets how long a simulation may go without progress before its worker is replaced.
+    #[must_use]
+    pub fn stall_timeout(mut self, timeout: Duration) -> Self {
+        self.stall = timeout;
+        self
+    }
+
+    /// How many decks can run at once.
+    pub fn jobs(&self) -> usize {
+        self.jobs
+    }
+
+    /// Finds and loads libngspice.
+    pub fn library(&self) -> Result<Library> {
+        self.with_worker(|worker| Ok(worker.library().clone()))
+    }
+
+    /// Runs every analysis of a deck. It is an error if there is none, or one does not finish.
+    pub fn run(&self, job: &Job) -> Result<Output> {
+        let lines = job.lines()?;
+        self.with_worker(|worker| worker.run(lines.clone(), self.stall))
+    }
+
+    /// Runs a deck with a transient, which must reach `stop` seconds.
+    pub fn transient(&self, job: &Job, stop: f64) -> Result<Plot> {
+        let Output { plots, log } = self.run(job)?;
+        let is_transient = |plot: &Plot| plot.variables.first().is_some_and(|axis| axis.kind == "time");
+        let plot =
+            plots.into_iter().rfind(is_transient).ok_or(Error::Rejected("it has no .tran line".into()))?;
+        let end = plot.waveform("time")?.end();
+        if (end - stop).abs() > 1e-9 * stop {
+            return Err(Error::Aborted(format!("it ended at {end:e} s, not {stop:e} s\n{}", log.join("\n"))));
+        }
+        Ok(plot)
+    }
+
+    fn with_worker<T>(&self, work: impl Fn(&mut Worker) -> Result<T>) -> Result<T> {
+        let mut slot = self.take_slot();
+        let mut attempts = 0;
+        loop {
+            attempts += 1;
+            let worker = slot.worker.take().map_or_else(|| Worker::start(self.stall.max(MIN_START)), Ok);
+            // After any failure the library's state is unknown, so the worker is dropped.
+            match worker.and_then(|mut worker| Ok((work(&mut worker)?, worker))) {
+                Ok((result, worker)) => {
+                    slot.worker = Some(worker).filter(Worker::is_fresh);
+                    return Ok(result);
+                }
+                Err(Error::Crashed(_)) if attempts < CRASH_ATTEMPTS => {}
+                Err(Error::Stalled(_)) if attempts < STALL_ATTEMPTS => {}
+                Err(error) => return Err(error),
+            }
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Vec<Option<Worker>>> {
+        self.free.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn take_slot(&self) -> Slot<'_> {
+        let waited = self.returned.wait_while(self.lock(), |free| free.is_empty());
+        Slot { pool: self, worker: waited.unwrap_or_else(PoisonError::into_inner).pop().flatten() }
+    }
+}
+
+const MIN_START: Duration = Duration::from_secs(10);
+
+struct Slot<'a> {
+    pool: &'a Simulator,
+    worker: Option<Worker>,
+}
+
+impl Drop for Slot<'_> {
+    fn drop(&mut self) {
+        self.pool.lock().push(self.worker.take());
+        self.pool.returned.notify_one();
+    }
+}

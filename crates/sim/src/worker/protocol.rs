@@ -1,0 +1,41 @@
+//! Messages between a pool and a worker, over the worker's standard streams.
+
+use std::io::{self, BufRead, Read, Write};
+
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+
+use crate::{Library, Output};
+
+/// Starts each message. ngspice also prints straight to standard output, and that is skipped.
+const MARK: &[u8] = b"\x02memspike\n";
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum Reply {
+    Ready(Library),
+    NoLibrary(String),
+    Progress,
+    Done(Output),
+    Rejected(String),
+    Aborted(String),
+}
+
+pub(super) fn send(stream: &mut impl Write, message: &impl Serialize) -> io::Result<()> {
+    let body = postcard::to_stdvec(message).map_err(io::Error::other)?;
+    stream.write_all(&[MARK, &(body.len() as u64).to_le_bytes(), &body].concat())?;
+    stream.flush()
+}
+
+pub(super) fn receive<T: DeserializeOwned>(stream: &mut impl BufRead) -> io::Result<T> {
+    let mut line = Vec::new();
+    while !line.ends_with(MARK) {
+        line.clear();
+        if stream.read_until(b'\n', &mut line)? == 0 {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+    }
+    let mut length = [0; 8];
+    stream.read_exact(&mut length)?;
+    let mut body = Vec::new();
+    stream.take(u64::from_le_bytes(length)).read_to_end(&mut body)?;
+    postcard::from_bytes(&body).map_err(io::Error::other)
+}
