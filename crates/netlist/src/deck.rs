@@ -16,6 +16,7 @@ pub struct Deck {
     pub stop: f64,
     /// The time step and the tolerances.
     pub simulation: Simulation,
+    pub(crate) bypass: bool,
     pub(crate) voltages: Vec<String>,
     pub(crate) currents: Vec<String>,
     pub(crate) measures: Vec<(String, Measure)>,
@@ -51,11 +52,19 @@ impl Deck {
             ),
             stop,
             simulation: design.sim.clone(),
+            bypass: false,
             voltages: Vec::new(),
             currents: Vec::new(),
             measures: Vec::new(),
             sweep: None,
         }
+    }
+
+    /// Takes the short cuts that cost no accuracy at these speeds: no gate or body resistors, and
+    /// in ngspice no new evaluation of a transistor whose voltages have not moved.
+    pub fn economise(&mut self) {
+        self.card = self.card.without_rf_resistors();
+        self.bypass = true;
     }
 
     /// Saves a top-level node's voltage. A deck that saves nothing keeps everything.

@@ -31,9 +31,9 @@ pub(crate) trait Syntax {
 struct Ngspice;
 
 impl Syntax for Ngspice {
-    fn directives(&self, _: &Deck) -> Vec<String> {
+    fn directives(&self, deck: &Deck) -> Vec<String> {
         // More threads than free cores make a run many times slower.
-        vec![".options num_threads=1".to_owned()]
+        vec![format!(".options num_threads=1{}", if deck.bypass { " bypass=1" } else { "" })]
     }
 
     fn threshold_shift(&self) -> Option<&'static str> {

@@ -3,7 +3,7 @@
 use nom::{
     IResult, Parser,
     branch::alt,
-    character::complete::{char, digit0, digit1, i32 as integer, one_of},
+    character::complete::{char, digit1, i32 as integer, one_of},
     combinator::{opt, recognize},
     sequence::preceded,
 };
@@ -79,7 +79,8 @@ pub(crate) fn parse_spice(text: &str) -> Option<f64> {
 }
 
 fn decimal(text: &str) -> IResult<&str, (&str, i32)> {
-    let whole = recognize((digit1, opt((char('.'), digit0))));
+    // Not `digit0`: under `recognize`, nom 8.0 loses its digits at the end of the text.
+    let whole = recognize((digit1, opt((char('.'), opt(digit1)))));
     let fraction = recognize((char('.'), digit1));
     let digits = recognize((opt(one_of("+-")), alt((whole, fraction))));
     let exponent = opt(preceded(one_of("eE"), integer)).map(Option::unwrap_or_default);

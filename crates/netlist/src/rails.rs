@@ -65,6 +65,7 @@ pub fn all(design: &Design) -> Vec<Rail> {
         rail("read_high", "read_high_level", synapse.v_read_high, Block::Synapses),
         rail("read_low", "read_low_level", synapse.v_read_low, Block::Synapses),
         rail("v_ramp", "ramp_bias", learning.v_ramp, Block::Bias),
+        rail("v_discharge_negative", "negative_bias", learning.v_discharge_negative, Block::Bias),
         rail("v_zero", "zero_level", trace_start(design, false), Block::Bias),
         rail("v_target", "target_level", trace_start(design, true), Block::Bias),
         rail("v_set", "set_level", set, Block::Programming),

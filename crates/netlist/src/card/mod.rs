@@ -92,8 +92,7 @@ impl ModelCard {
 
     /// The same card without BSIM4's gate and body resistors, whose few ohms add four nodes to
     /// each transistor and matter only at radio frequencies.
-    #[must_use]
-    pub fn without_rf_resistors(&self) -> Self {
+    pub(crate) fn without_rf_resistors(&self) -> Self {
         let mut models = (*self.models).clone();
         for model in &mut models {
             model.parameters.retain(|(key, _)| key != "rgatemod" && key != "rbodymod");

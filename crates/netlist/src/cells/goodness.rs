@@ -4,28 +4,27 @@ use std::sync::Arc;
 
 use crate::{
     Design,
-    circuit::{Cell, Circuit, GROUND, Value::Argument, Value::Named},
+    circuit::{Cell, Circuit, GROUND, Value::Named},
 };
 
 /// A constant positive weight. Ports: `spike_b out vdd bias`.
 pub fn goodness_synapse(design: &Design) -> Arc<Cell> {
     let mut c = Circuit::new(design);
     c.pmos("switch", ["source", "spike_b", "vdd"], design.goodness.switch);
-    c.pmos("share", ["out", "bias", "source"], design.goodness.source);
+    c.pmos("weight", ["out", "bias", "source"], design.goodness.source);
     c.into_cell("goodness_synapse", &["spike_b", "out", "vdd", "bias"], &[])
 }
 
 /// The mirrors behind those weights and behind the threshold. Ports: `in vdd bias`.
-/// Parameter: `share`, each weight's current.
 pub fn goodness_bias(design: &Design) -> Arc<Cell> {
     let p = &design.goodness;
     let mut c = Circuit::new(design);
 
     c.comment("Reference for the constant weights");
     c.pmos("switch", ["source", GROUND, "vdd"], p.switch);
-    c.pmos("share", ["bias", "bias", "source"], p.source);
-    c.current("share", ["bias", GROUND], Argument("share"));
-    c.capacitor("share", ["bias", GROUND], p.c_bias);
+    c.pmos("weight", ["bias", "bias", "source"], p.source);
+    c.current("weight", ["bias", GROUND], Named("goodness_current", p.current));
+    c.capacitor("weight", ["bias", GROUND], p.c_bias);
 
     c.comment("Extra leak: the goodness threshold");
     c.current("leak", ["vdd", "leak_bias"], Named("goodness_leak", p.leak));
@@ -33,5 +32,5 @@ pub fn goodness_bias(design: &Design) -> Arc<Cell> {
     c.capacitor("leak", ["leak_bias", GROUND], p.c_bias);
     c.nmos("leak", ["in", "leak_bias", GROUND], p.sink);
 
-    c.into_cell("goodness_bias", &["in", "vdd", "bias"], &[("share", p.current)])
+    c.into_cell("goodness_bias", &["in", "vdd", "bias"], &[])
 }

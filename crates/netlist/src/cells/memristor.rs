@@ -9,8 +9,8 @@ use crate::{
 /// Any value would do. With the resistor beside it, a state holds for a million seconds.
 const STATE_CAPACITOR: f64 = 1e-6;
 const STATE_RESISTOR: f64 = 1e12;
-/// The state eases to a stop over the last thousandth of its range, which Newton steps can follow.
-const STOP_STEEPNESS: f64 = 1e3;
+/// The state eases to a stop over the last hundredth of its range. A hard stop would overshoot.
+const STOP_STEEPNESS: f64 = 100.0;
 
 /// The memristor. Ports: `plus minus state`. Parameters: `x0`, the starting state, and every
 /// field of [`Memristor`].
@@ -25,23 +25,13 @@ pub fn memristor(design: &Design) -> Arc<Cell> {
     let rise =
         (volts() - Argument("v_tp")).max(0.0) * ((Expr::from(1.0) - state()) * STOP_STEEPNESS).min(1.0);
     let fall = (volts() - Argument("v_tn")).min(0.0) * (state() * STOP_STEEPNESS).min(1.0);
-    c.behavioural_current(
-        "switch",
-        [GROUND, "state"],
-        Expr::from(STATE_CAPACITOR) * Argument("rate") * (rise + fall),
-    );
+    let flow = Expr::from(STATE_CAPACITOR) * Argument("rate") * (rise + fall);
+    c.behavioural_current("switch", [GROUND, "state"], flow);
     c.capacitor("state", ["state", GROUND], STATE_CAPACITOR);
     c.resistor("state", ["state", GROUND], STATE_RESISTOR);
     c.initial_voltage("state", Argument("x0"));
 
     c.into_cell("memristor", &["plus", "minus", "state"], &defaults(&design.memristor))
-}
-
-/// A memristor that cannot switch, for reads below its thresholds. Ports: `plus minus`.
-pub(super) fn frozen_memristor(design: &Design) -> Arc<Cell> {
-    let mut c = Circuit::new(design);
-    c.behavioural_current("device", ["plus", "minus"], current(Argument("x0").into()));
-    c.into_cell("frozen_memristor", &["plus", "minus"], &defaults(&design.memristor))
 }
 
 /// The text of the memristor subcircuit alone, to `.include` in either simulator.
@@ -57,11 +47,10 @@ pub fn memristor_library(design: &Design) -> Result<String> {
 /// The same law as [`Memristor::current`].
 fn current(state: Expr) -> Expr {
     let volts = || Expr::across("plus", "minus");
-    let bend = |xi: &'static str, low: f64, high: f64| {
-        let argument = (volts() / Argument(xi)).clamp(low, high);
-        Expr::from(Argument(xi)) * (argument.clone().sinh() - argument)
+    let branch = |xi: &'static str, low: f64, high: f64| {
+        Expr::from(Argument(xi)) * (volts() / Argument(xi)).clamp(low, high).sinh()
     };
-    let off = volts() + bend("xi_p", 0.0, Memristor::SINH_LIMIT) + bend("xi_n", -Memristor::SINH_LIMIT, 0.0);
+    let off = branch("xi_p", 0.0, Memristor::SINH_LIMIT) + branch("xi_n", -Memristor::SINH_LIMIT, 0.0);
     state.clone() * volts() / Argument("r_on") + (Expr::from(1.0) - state) * off / Argument("r_off")
 }
 

@@ -27,7 +27,6 @@ pub fn neuron(design: &Design) -> Arc<Cell> {
 
 pub(crate) fn neuron_with(design: &Design, output: Output) -> Arc<Cell> {
     let p = &design.neuron;
-    let sense = [p.sense_n, p.sense_p];
     let mut c = Circuit::new(design);
 
     c.comment("Input gate; while it is open the input current goes to ground");
@@ -39,7 +38,6 @@ pub(crate) fn neuron_with(design: &Design, output: Output) -> Arc<Cell> {
     c.capacitor("membrane", ["membrane", GROUND], Named("c_m", p.c_m));
     c.nmos("leak", ["membrane", "v_leak", GROUND], p.leak);
     c.nmos("shunt", ["membrane", "reset", GROUND], p.shunt);
-    c.initial_voltage("membrane", 0.0);
 
     c.comment("Comparator; the latch then lifts the membrane, so the input no longer matters");
     c.inverter("membrane", "below", [p.comparator_n, p.comparator_p]);
@@ -48,13 +46,18 @@ pub(crate) fn neuron_with(design: &Design, output: Output) -> Arc<Cell> {
     c.comment("Refractory timer: slow to fill, quick to empty");
     c.inverter("below", "wait", [p.refractory_n, p.refractory_p]);
     c.capacitor("refractory", ["wait", GROUND], Named("c_refractory", p.c_refractory));
-    c.inverter("wait", "fire_b", sense);
+    c.inverter("wait", "fire_b", [p.sense_n, p.fire_p]);
 
     c.comment("Spike timer: quick to fill, slow to empty");
     c.inverter("fire_b", "hold", [p.width_n, p.width_p]);
     c.capacitor("width", ["hold", GROUND], Named("c_width", p.c_width));
-    c.inverter("hold", "reset_b", sense);
+    c.inverter("hold", "reset_b", [p.sense_n, p.sense_p]);
     c.inverter("reset_b", "reset", design.process.logic(1.0));
+
+    c.comment("Start at rest; holding these nodes opens the loop for the operating point");
+    for node in ["membrane", "hold", "reset"] {
+        c.initial_voltage(node, 0.0);
+    }
 
     c.comment("Output buffer");
     let strength = output.fan_out.div_ceil(SYNAPSES_PER_BUFFER).max(1);

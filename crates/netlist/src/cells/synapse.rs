@@ -1,9 +1,10 @@
 use std::sync::Arc;
 
-use super::memristor::{frozen_memristor, memristor};
+use super::memristor::memristor;
 use crate::{
     Design,
     circuit::{Cell, Circuit, GROUND, Value::Argument},
+    design::Memristor,
 };
 
 /// The instance names of the two memristors, and the parameters that hold their states.
@@ -22,9 +23,23 @@ pub fn synapse(design: &Design) -> Arc<Cell> {
     read_path(design, true).into_cell("synapse", &[&READ_PORTS[..], &STATE_PORTS].concat(), &STATES)
 }
 
-/// The synapse with states that cannot move, and no ports for them.
+/// The synapse with resistors in place of memristors, for reads that cannot move a state.
+/// Its parameters are their resistances, from [`read_resistances`].
 pub(crate) fn frozen_synapse(design: &Design) -> Arc<Cell> {
-    read_path(design, false).into_cell("frozen_synapse", &READ_PORTS, &STATES)
+    let defaults = STATES.map(|(name, _)| (name, design.memristor.r_on));
+    read_path(design, false).into_cell("frozen_synapse", &READ_PORTS, &defaults)
+}
+
+/// Each memristor's voltage over its current while the pair divides the read rails.
+pub(crate) fn read_resistances(design: &Design, devices: &[Memristor; 2], states: [f64; 2]) -> [f64; 2] {
+    let span = design.synapse.v_read_low - design.synapse.v_read_high;
+    let mut ohms = [0, 1].map(|side| 1.0 / devices[side].conductance(states[side]));
+    for _ in 0..8 {
+        let volts = ohms.map(|own| span * own / (ohms[0] + ohms[1]));
+        ohms = [0, 1]
+            .map(|side| (ohms[side] * volts[side] / devices[side].current(volts[side], states[side])).sqrt());
+    }
+    ohms
 }
 
 /// The synapse with its AND gates and access switches. Ports: those of [`synapse`], then
@@ -38,18 +53,18 @@ pub fn trainable_synapse(design: &Design) -> Arc<Cell> {
 
 fn read_path(design: &Design, live: bool) -> Circuit {
     let p = &design.synapse;
-    let (device, pins) = if live { (memristor(design), 3) } else { (frozen_memristor(design), 2) };
+    let device = memristor(design);
     let mut c = Circuit::new(design);
 
     c.comment("Divider. Both memristors are read in reverse, where their threshold is larger");
     c.pmos("read_p", ["top", "spike_b", "read_high"], p.read_p);
-    c.instance(INHIBITORY, &device, &["drive", "top", "state_inh"][..pins], &[("x0", Argument(INHIBITORY))]);
-    c.instance(
-        EXCITATORY,
-        &device,
-        &["bottom", "drive", "state_exc"][..pins],
-        &[("x0", Argument(EXCITATORY))],
-    );
+    for (name, plus, minus) in [(INHIBITORY, "drive", "top"), (EXCITATORY, "bottom", "drive")] {
+        if live {
+            c.instance(name, &device, &[plus, minus, &format!("state_{name}")], &[("x0", Argument(name))]);
+        } else {
+            c.resistor(name, [plus, minus], Argument(name));
+        }
+    }
     c.nmos("read_n", ["bottom", "spike", "read_low"], p.read_n);
 
     c.comment("Opposed current sources; their switches double as source resistors");

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::{
     Design,
-    circuit::{Cell, Circuit},
+    circuit::{Cell, Circuit, GROUND},
 };
 
 /// Turns a goodness trace into an error pulse on `up` or on `down`.
@@ -79,4 +79,16 @@ fn and(c: &mut Circuit, design: &Design, inputs: [&str; 2], output: &str) {
     let inverse = &format!("{output}_b");
     c.nand(inputs, inverse, design.process.logic(1.0));
     c.inverter(inverse, output, design.process.logic(2.0));
+}
+
+/// Picks the discharge bias of all traces by the example's flag, which sets the two gains.
+/// Ports: `positive bias vdd v_positive v_negative`.
+pub(crate) fn bias_select(design: &Design) -> Arc<Cell> {
+    let switch = design.learning.precharge;
+    let mut c = Circuit::new(design);
+    c.inverter("positive", "negative", design.process.logic(1.0));
+    c.nmos("positive", ["bias", "positive", "v_positive"], switch);
+    c.nmos("negative", ["bias", "negative", "v_negative"], switch);
+    c.capacitor("bias", ["bias", GROUND], design.trace.c_trace);
+    c.into_cell("bias_select", &["positive", "bias", "vdd", "v_positive", "v_negative"], &[])
 }

@@ -17,9 +17,9 @@ parameters! {
         /// The gate bias of the leak transistor (V).
         v_leak: f64 = 0.5, BIAS;
         /// The capacitor that times the wait between threshold and spike (F).
-        c_refractory: f64 = 37.5e-15, CAPACITANCE;
+        c_refractory: f64 = 41e-15, CAPACITANCE;
         /// The capacitor that times the spike (F).
-        c_width: f64 = 54e-15, CAPACITANCE;
+        c_width: f64 = 44e-15, CAPACITANCE;
         /// Each half of the input's transmission gate.
         gate: Size = Size(4.0, 1.0), Dimensions;
         /// The NMOS that takes the input current while the gate is open.
@@ -35,16 +35,18 @@ parameters! {
         /// The comparator's PMOS. A wider one raises the threshold.
         comparator_p: Size = Size(20.0, 1.0), Dimensions;
         /// The NMOS that empties `c_refractory`.
-        refractory_n: Size = Size(1.0, 1.0), Dimensions;
+        refractory_n: Size = Size(1.0, 5.0), Dimensions;
         /// The PMOS that slowly fills `c_refractory`.
         refractory_p: Size = Size(1.0, 8.0), Dimensions;
+        /// The PMOS of the inverter after `c_refractory`. It is weak, so that `c_width` has time to fill.
+        fire_p: Size = Size(1.0, 12.0), Dimensions;
         /// The NMOS that slowly empties `c_width`.
         width_n: Size = Size(1.0, 20.0), Dimensions;
         /// The PMOS that fills `c_width`.
         width_p: Size = Size(4.0, 1.0), Dimensions;
         /// The NMOS of the inverter after each timing capacitor.
         sense_n: Size = Size(1.0, 2.0), Dimensions;
-        /// The PMOS of the inverter after each timing capacitor.
+        /// The PMOS of the inverter after `c_width`.
         sense_p: Size = Size(2.0, 2.0), Dimensions;
         /// The output buffer's NMOS, for every eight synapses that it drives.
         output_n: Size = Size(3.0, 1.0), Dimensions;
@@ -59,9 +61,9 @@ parameters! {
         /// The storage capacitor (F).
         c_trace: f64 = 100e-15, CAPACITANCE;
         /// The gate bias of the charging PMOS (V). The default gives 240 nA.
-        v_charge: f64 = 0.5, BIAS;
+        v_charge: f64 = 0.462, BIAS;
         /// The gate bias of the discharging NMOS (V). The default gives 100 nA.
-        v_discharge: f64 = 0.43, BIAS;
+        v_discharge: f64 = 0.433, BIAS;
         /// The capacitor's voltage when a presentation starts (V).
         precharge: f64 = 0.0, BIAS;
         /// The rise that stands for a trace, or a probability, of 1 (V).
@@ -91,24 +93,24 @@ parameters! {
         /// The NMOS switch below the divider.
         read_n: Size = Size(20.0, 1.0), Dimensions;
         /// The PMOS that gives the excitatory current.
-        output_p: Size = Size(4.25, 2.0), Dimensions;
+        output_p: Size = Size(16.5, 2.0), Dimensions;
         /// The NMOS that gives the inhibitory current.
-        output_n: Size = Size(4.25, 2.0), Dimensions;
+        output_n: Size = Size(16.2, 2.0), Dimensions;
         /// The switch in the PMOS's source. Its resistance sets the current and makes it linear.
-        series_p: Size = Size(1.0, 1.22), Dimensions;
+        series_p: Size = Size(4.0, 1.36), Dimensions;
         /// The switch in the NMOS's source.
-        series_n: Size = Size(1.0, 3.48), Dimensions;
+        series_n: Size = Size(4.0, 4.12), Dimensions;
     }
 }
 
 parameters! {
     /// The extra neuron that sums a layer's spikes. Its trace is the layer's probability.
     pub struct Goodness in "goodness" {
-        /// Its input while the whole layer spikes at once (A). Each neuron gives an equal share.
-        current: f64 = 20e-6, Range(Ampere, 10e-9, 1e-3);
+        /// The current of each constant weight, during a spike (A).
+        current: f64 = 12e-6, Range(Ampere, 10e-9, 1e-3);
         /// A leak beside the neuron's own, which is the goodness threshold (A).
-        leak: f64 = 1e-6, Range(Ampere, 1e-9, 1e-3);
-        /// The PMOS mirror that makes each share.
+        leak: f64 = 1.75e-6, Range(Ampere, 1e-9, 1e-3);
+        /// The PMOS mirror that makes that current.
         source: Size = Size(16.0, 4.0), Dimensions;
         /// The switch in series with it.
         switch: Size = Size(4.0, 1.0), Dimensions;

@@ -2,7 +2,7 @@
 
 use crate::{
     parameters,
-    quantity::Unit::{Second, Volt},
+    quantity::Unit::{self, Second, Volt},
     settings::{Dimensions, Range, Size},
 };
 
@@ -22,7 +22,13 @@ parameters! {
         /// How far short of it they stay, so that a trace of zero gives no pulse (V).
         guard: f64 = 5e-3, Range(Volt, 0.0, 1.0);
         /// The gate bias of the PMOS that ramps the goodness trace up (V). The default gives 100 nA.
-        v_ramp: f64 = 0.55, Range(Volt, 0.0, 6.0);
+        v_ramp: f64 = 0.512, Range(Volt, 0.0, 6.0);
+        /// The gate bias of every trace's discharging NMOS for a negative example (V). A faster
+        /// ramp shortens all three pulses alike. The default gives 333 nA.
+        v_discharge_negative: f64 = 0.497, Range(Volt, 0.0, 6.0);
+        /// How long those pulses should be, against a positive example's. It shortens the program
+        /// phase, and `memspike tune` sets the bias above to match it.
+        gain_negative: f64 = 0.3, Range(Unit::None, 0.01, 1.0);
         /// Added to the programming rails for the drop across the access switches (V).
         headroom: f64 = 0.04, Range(Volt, 0.0, 1.0);
         /// The reset phase, which precharges the traces (s).

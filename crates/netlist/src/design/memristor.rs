@@ -25,15 +25,15 @@ parameters! {
 }
 
 impl Memristor {
-    /// Past this argument the sinh goes on as a straight line. Left unbounded, it overflows in a
-    /// Newton step and ends the transient.
+    /// The sinh's argument stops here. Left unbounded, it overflows in a Newton step and ends
+    /// the transient.
     pub(crate) const SINH_LIMIT: f64 = 10.0;
 
     /// The current in amperes at a voltage and a state.
     pub fn current(&self, volts: f64, state: f64) -> f64 {
         let xi = if volts > 0.0 { self.xi_p } else { self.xi_n };
         let argument = (volts / xi).clamp(-Self::SINH_LIMIT, Self::SINH_LIMIT);
-        let off = volts + xi * (argument.sinh() - argument);
+        let off = xi * argument.sinh();
         state * volts / self.r_on + (1.0 - state) * off / self.r_off
     }
 

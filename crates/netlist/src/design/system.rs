@@ -38,7 +38,7 @@ parameters! {
         /// How long the pattern is on, and the traces count (s).
         window: f64 = 500e-9, Range(Second, 20e-9, 100e-6);
         /// The current into an input neuron that is fully on (A).
-        input_current: f64 = 10e-6, Range(Ampere, 1e-9, 1e-3);
+        input_current: f64 = 6e-6, Range(Ampere, 1e-9, 1e-3);
     }
 }
 
@@ -57,7 +57,7 @@ parameters! {
         /// The number of spikes that take a trace to `trace.full_scale`.
         full_scale_spikes: f64 = 12.0, Range(Unit::None, 1.0, 10e3);
         /// A synapse's current at a weight of 1 (A).
-        synapse_current: f64 = 6e-6, Range(Ampere, 10e-9, 1e-3);
+        synapse_current: f64 = 24e-6, Range(Ampere, 10e-9, 1e-3);
     }
 }
 
@@ -65,7 +65,7 @@ parameters! {
     /// The accuracy of a transient.
     pub struct Simulation in "sim" {
         /// The largest time step (s).
-        step: f64 = 250e-12, Range(Second, 1e-12, 1e-6);
+        step: f64 = 500e-12, Range(Second, 1e-12, 1e-6);
         /// The simulator's relative tolerance.
         reltol: f64 = 1e-3, Range(Unit::None, 1e-9, 0.1);
     }

@@ -17,7 +17,7 @@ pub(super) fn add_flaws(design: &Design, circuit: &mut Circuit, parent: &str) {
                 let spread = variation.mismatch * design.process.l_min / (*width * *length).sqrt();
                 *threshold_shift = significant(variation.normal(&path, spread), 4);
             }
-            Device::Instance { cell, arguments } if cell.name.ends_with("memristor") => {
+            Device::Instance { cell, arguments } if cell.name == "memristor" => {
                 let device = variation.device(&design.memristor, &path);
                 let values = [("r_on", device.r_on), ("r_off", device.r_off), ("rate", device.rate)];
                 arguments.extend(values.map(|(name, value)| (name, significant(value, 6).into())));

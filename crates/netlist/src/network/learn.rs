@@ -51,16 +51,25 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    /// The phases of cycle `index`, counted from 0.
-    pub fn of_cycle(design: &Design, index: usize) -> Self {
+    /// The phases of cycle `index`, counted from 0. All cycles are equally long.
+    pub fn of_cycle(design: &Design, index: usize, positive: bool) -> Self {
         let lengths = [design.learning.reset_time, design.presentation.window, design.learning.program_time];
         let mut now = index as f64 * (lengths.iter().sum::<f64>() + 4.0 * GAP);
         let [reset, present, program] = lengths.map(|length| {
             now += GAP + length;
             (now - length, now)
         });
-        Self { reset, present, program, end: now + GAP }
+        Self {
+            reset,
+            present,
+            program: (program.0, program.0 + program_time(design, positive)),
+            end: now + GAP,
+        }
     }
+}
+
+fn program_time(design: &Design, positive: bool) -> f64 {
+    design.learning.program_time * if positive { 1.0 } else { design.learning.gain_negative }
 }
 
 /// One deck whose single transient trains the network on the examples, in order.
@@ -75,7 +84,11 @@ pub fn learning(design: &Design, network: &Network, examples: &[Example], floor:
             format!("give one or more, of {} currents each", network.inputs()),
         ));
     }
-    let cycles: Vec<Schedule> = (0..examples.len()).map(|index| Schedule::of_cycle(design, index)).collect();
+    let cycles: Vec<Schedule> = examples
+        .iter()
+        .enumerate()
+        .map(|(index, example)| Schedule::of_cycle(design, index, example.positive))
+        .collect();
     let mut wiring = Wiring::new(design, Memory::Trainable);
 
     wiring.circuit.comment("The patterns, at one volt for each milliampere");
@@ -136,8 +149,8 @@ impl<'a> TraceVoltages<'a> {
     }
 }
 
-/// The program phase of layer `number` alone, cut out of [`learning`]: the same traces, error
-/// circuit, gates, switches and memristors, with the neurons at rest.
+/// The program phase of layer `number` and the reset after it, cut out of [`learning`]: the same
+/// traces, error circuit, gates, switches and memristors, with the neurons at rest.
 ///
 /// # Panics
 /// If `number` is 0, or there is not one voltage for each input and neuron.
@@ -170,14 +183,15 @@ pub fn update(
             wiring.synapse(site, input, states);
         }
     }
-    let program = (GAP, GAP + design.learning.program_time);
-    let cycle = Schedule { reset: (0.0, 0.0), present: (0.0, 0.0), program, end: program.1 + GAP };
+    let program = (GAP, GAP + program_time(design, positive));
+    let reset = (program.1 + GAP, program.1 + GAP + design.learning.reset_time);
+    let cycle = Schedule { reset, present: (0.0, 0.0), program, end: reset.1 };
     add_clocks(&mut wiring, &[cycle], &[positive], floor);
 
     let mut deck = wiring.finish("memspike: the program phase of one layer", cycle.end);
-    deck.card = deck.card.without_rf_resistors();
+    deck.economise();
     // These pulses are thirty times as long as a spike.
-    deck.simulation.step *= 4.0;
+    deck.simulation.step *= 2.0;
     save_clocks(&mut deck);
     for node in state_nodes(layer, number) {
         deck.save_voltage(&node);
@@ -244,7 +258,9 @@ fn add_training(wiring: &mut Wiring, site: Site) {
 fn add_clocks(wiring: &mut Wiring, cycles: &[Schedule], flags: &[bool], floor: f64) {
     let supply = rails::supply(wiring.design);
     let floor_time = floor * wiring.design.learning.program_time;
-    wiring.circuit.comment("Clocks");
+    wiring.circuit.comment("Clocks, and the discharge bias that the flag picks");
+    let nodes = ["positive", "discharge_gate", "vdd_update", "v_discharge", "v_discharge_negative"];
+    wiring.place("bias_select", &cells::bias_select(wiring.design), &nodes);
     let mut clock = |node: &str, idle: f64, span: &dyn Fn(&Schedule) -> (f64, f64)| {
         let spans = cycles.iter().map(span).filter(|(start, end)| end > start);
         wiring.circuit.drive(node, Wave::pulses(idle, supply - idle, CLOCK_EDGE, spans));

@@ -66,7 +66,7 @@ impl<'a> Piece<'a> {
         wiring.trace(self.site, self.trace_start);
 
         let mut deck = wiring.finish("memspike: one neuron of a network", design.presentation.window);
-        deck.card = deck.card.without_rf_resistors();
+        deck.economise();
         deck.save_voltage(&self.site.spike());
         deck.save_voltage(&self.site.trace());
         deck

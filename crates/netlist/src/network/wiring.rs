@@ -57,20 +57,14 @@ impl<'a> Wiring<'a> {
 
     /// Without `start`, the trace begins at the design's precharge.
     pub fn trace(&mut self, site: Site, start: Option<f64>) {
+        let bias = if self.memory == Memory::Trainable { "discharge_gate" } else { "v_discharge" };
         let discharge = match (self.memory, site) {
             (Memory::Trainable, Site::Goodness(_)) => &site.node("discharge"),
             (Memory::Trainable, _) => "program",
             _ => GROUND,
         };
-        let nodes = [
-            &site.node("b"),
-            discharge,
-            &site.trace(),
-            &site.node("pulse"),
-            "vdd_trace",
-            "v_charge",
-            "v_discharge",
-        ];
+        let nodes =
+            [&site.node("b"), discharge, &site.trace(), &site.node("pulse"), "vdd_trace", "v_charge", bias];
         let start = start.map(|volts| ("start", significant(volts, 6).into()));
         self.circuit.instance(&site.trace(), &self.trace, &nodes, start.as_slice());
     }
@@ -99,9 +93,14 @@ impl<'a> Wiring<'a> {
             "v_reset",
             "v_return",
         ];
-        let state = |value: f64| Value::from((value * 1e6).round() / 1e6);
-        let mut arguments =
-            vec![(EXCITATORY, state(states.excitatory)), (INHIBITORY, state(states.inhibitory))];
+        let mut values: [f64; 2] = states.into();
+        if self.memory == Memory::Frozen {
+            let devices =
+                site.devices(input).map(|path| self.design.variation.device(&self.design.memristor, &path));
+            values = cells::read_resistances(self.design, &devices, values);
+        }
+        let [excitatory, inhibitory] = values.map(|value| Value::from(significant(value, 6)));
+        let mut arguments = vec![(EXCITATORY, excitatory), (INHIBITORY, inhibitory)];
         if copies > 1 {
             arguments.push(("m", (copies as f64).into()));
         }
@@ -117,9 +116,8 @@ impl<'a> Wiring<'a> {
     pub fn goodness_inputs(&mut self, layer: usize, size: usize) {
         let site = Site::Goodness(layer);
         let (input, bias) = (&site.node("in"), &site.node("bias"));
-        let share = significant(self.design.goodness.current / size as f64, 6);
         let mirrors = cells::goodness_bias(self.design);
-        self.circuit.instance(bias, &mirrors, &[input, "vdd_goodness", bias], &[("share", share.into())]);
+        self.place(bias, &mirrors, &[input, "vdd_goodness", bias]);
         let weight = cells::goodness_synapse(self.design);
         for index in 0..size {
             let spike_b = &Site::Neuron(layer, index).node("b");

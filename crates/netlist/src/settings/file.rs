@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use toml::{Spanned, Value, de::DeTable};
 
-use super::{CONFIG_FORMAT, Section};
+use super::{CONFIG_FORMAT, Entry, Section};
 use crate::{Error, Result};
 
 /// A config holds a few hundred values and perhaps two transistor models.
@@ -64,13 +64,17 @@ pub(super) fn as_text(value: &Value) -> String {
     }
 }
 
-pub(super) fn write(sections: &[&dyn Section]) -> String {
+pub(super) fn write(sections: &[&dyn Section], wanted: impl Fn(&str, &Entry) -> bool) -> String {
     let comment = |doc: &str| doc.lines().map(|line| format!("#{line}\n")).collect::<String>();
     let mut text =
         format!("# memspike config. Keys that are left out keep their defaults.\nformat = {CONFIG_FORMAT}\n");
     for section in sections {
-        text += &format!("\n{}[{}]\n", comment(section.doc()), section.name());
-        for entry in section.entries() {
+        let mut entries = section.entries();
+        entries.retain(|entry| wanted(&format!("{}.{}", section.name(), entry.key), entry));
+        if !entries.is_empty() {
+            text += &format!("\n{}[{}]\n", comment(section.doc()), section.name());
+        }
+        for entry in entries {
             text += &format!("{}{} = {}\n", comment(entry.doc), entry.key, entry.value);
         }
     }

@@ -64,7 +64,16 @@ pub trait Settings {
 
     /// Every value as commented TOML, which [`Settings::apply_toml`] reads back exactly.
     fn to_toml(&self) -> String {
-        file::write(&self.sections())
+        file::write(&self.sections(), |_, _| true)
+    }
+
+    /// Only the values that differ from those of `base`, as commented TOML.
+    fn changes_to_toml(&self, base: &Self) -> String {
+        let sections = base.sections();
+        let before: Vec<(String, Entry)> = paths(&sections).collect();
+        let is_new =
+            |path: &str, entry: &Entry| !before.iter().any(|old| old.0 == path && old.1.value == entry.value);
+        file::write(&self.sections(), is_new)
     }
 
     /// The value of `section.key`, as text that [`Settings::set`] takes.

@@ -1,0 +1,190 @@
+//! The training circuit's weight update, beside the rule that it implements.
+
+use memspike_netlist::{
+    Deck, Design, Dialect,
+    network::{self, Layer, Site, States, TraceVoltages},
+    rails,
+};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::voltage;
+use crate::{
+    Energy, Lab, Result, cache,
+    numeric::{interpolate, largest},
+};
+
+/// The trace values of the grid, and the sizes of its errors.
+const LEVELS: [f64; 6] = [0.0, 0.1, 0.25, 0.5, 0.75, 1.0];
+const WEIGHTS: [f64; 5] = [-0.95, -0.6, 0.0, 0.6, 0.95];
+
+/// One program phase of one synapse.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Point {
+    /// The weight before.
+    pub weight: f64,
+    /// Whether the example is positive.
+    pub positive: bool,
+    /// The probability less its target, from -1 to 1.
+    pub error: f64,
+    /// The pre-synaptic trace, from 0 to 1.
+    pub pre: f64,
+    /// The post-synaptic trace, from 0 to 1.
+    pub post: f64,
+    /// The change of the excitatory state.
+    pub excitatory_change: f64,
+    /// The change of the inhibitory state.
+    pub inhibitory_change: f64,
+    /// The change of weight in the circuit.
+    pub change: f64,
+    /// The change of weight by the sign-and-minimum rule.
+    pub rule_change: f64,
+}
+
+/// The update over a grid of traces, errors and starting weights.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Grid {
+    /// Every combination.
+    pub points: Vec<Point>,
+    /// The rule's change for a pulse that fills the program phase.
+    pub largest_step: f64,
+    /// The largest difference between circuit and rule, as a fraction of the largest step.
+    pub worst_error: f64,
+    /// The points with the wrong sign, among those where the rule exceeds 5% of the largest step.
+    pub wrong_signs: usize,
+    /// The largest change where a pulse is absent, as a fraction of the largest step.
+    pub worst_idle_change: f64,
+}
+
+/// The change of weight that a pulse as long as the program phase should make.
+pub fn largest_step(design: &Design) -> f64 {
+    2.0 * design.memristor.rate * design.programming.overdrive * design.learning.program_time
+}
+
+/// Simulates a deck from [`network::update`] for layer `number`, and gives the states that the
+/// circuit left and the energy that it took.
+pub fn program(
+    lab: &Lab,
+    design: &Design,
+    deck: &Deck,
+    number: usize,
+    layer: &Layer,
+) -> Result<(Layer, Energy)> {
+    let plot = lab.run(deck)?;
+    let states = |index: usize, input: usize| {
+        let [exc, inh] = Site::Neuron(number, index).states(input).map(|node| voltage(&plot, &node));
+        Ok(States::from([exc?.last(), inh?.last()].map(|state| state.clamp(0.0, 1.0))))
+    };
+    let rows = layer
+        .iter()
+        .enumerate()
+        .map(|(index, row)| (0..row.len()).map(|input| states(index, input)).collect());
+    Ok((rows.collect::<Result<_>>()?, Energy::measure(design, &plot, 0.0, deck.stop)))
+}
+
+/// One synapse for each pair of trace values, at one error and starting weight.
+pub fn deck(design: &Design, weight: f64, positive: bool, error_size: f64) -> Result<Deck> {
+    let rise = |level: f64| level * design.trace.full_scale;
+    let traces = LEVELS.map(|level| rails::trace_start(design, false) + rise(level));
+    let probability = if positive { 1.0 - error_size } else { error_size };
+    let goodness = rails::trace_start(design, positive) + rise(probability);
+    Ok(network::update(
+        design,
+        1,
+        &uniform(weight),
+        TraceVoltages::new(&traces, &traces, goodness),
+        positive,
+        0.0,
+    )?)
+}
+
+fn uniform(weight: f64) -> Layer {
+    vec![vec![States::from_weight(weight); LEVELS.len()]; LEVELS.len()]
+}
+
+/// Measures the whole grid in ngspice.
+pub fn sweep(lab: &Lab, design: &Design) -> Result<Grid> {
+    let step = largest_step(design);
+    let cases = WEIGHTS
+        .iter()
+        .flat_map(|&w| [true, false].map(|positive| LEVELS.map(|size| (w, positive, size))))
+        .flatten();
+    let run = |(weight, positive, size): (f64, bool, f64)| {
+        let (after, _) = program(lab, design, &deck(design, weight, positive, size)?, 1, &uniform(weight))?;
+        let (before, sign) = (States::from_weight(weight), if positive { 1.0 } else { -1.0 });
+        let gain = if positive { 1.0 } else { design.learning.gain_negative };
+        let pairs = after
+            .into_iter()
+            .zip(LEVELS)
+            .flat_map(|(row, post)| row.into_iter().zip(LEVELS).map(move |(after, pre)| (after, pre, post)));
+        let point = |(after, pre, post): (States, f64, f64)| Point {
+            weight,
+            positive,
+            error: 0.0 - sign * size,
+            pre,
+            post,
+            excitatory_change: after.excitatory - before.excitatory,
+            inhibitory_change: after.inhibitory - before.inhibitory,
+            change: after.weight() - before.weight(),
+            rule_change: (weight + sign * gain * step * size.min(pre).min(post)).clamp(-1.0, 1.0) - weight,
+        };
+        Ok(pairs.map(point).collect::<Vec<_>>())
+    };
+    let points = cases.collect::<Vec<_>>().into_par_iter().map(run).collect::<Result<Vec<_>>>()?.concat();
+    let idle = points.iter().filter(|point| point.error * point.pre * point.post == 0.0);
+    Ok(Grid {
+        largest_step: step,
+        worst_error: largest(points.iter().map(|point| point.change - point.rule_change)) / step,
+        wrong_signs: points
+            .iter()
+            .filter(|p| p.rule_change.abs() > 0.05 * step && p.change * p.rule_change <= 0.0)
+            .count(),
+        worst_idle_change: largest(idle.map(|point| point.change)) / step,
+        points,
+    })
+}
+
+/// The circuit's update as a table, so that other engines can use it in place of the ideal rule.
+#[derive(Clone, Debug)]
+pub struct Measured {
+    /// By direction, by what limits the pulse (the error or a trace), and by device: against
+    /// the starting weight, the change of state against the limiting value.
+    curves: [[[Vec<(f64, Curve)>; 2]; 2]; 2],
+}
+
+type Curve = Vec<(f64, f64)>;
+
+impl Measured {
+    /// Measures the grid, or finds it in the cache.
+    pub fn calibrate(lab: &Lab, design: &Design) -> Result<Self> {
+        let content = deck(design, 0.0, true, 1.0)?.write(Dialect::Ngspice)?;
+        let grid: Grid = cache::cached(lab, "update-1", &content, || sweep(lab, design))?;
+        let curve = |positive: bool, by_error: bool, excitatory: bool, weight: f64| -> Curve {
+            let same =
+                grid.points.iter().filter(|p| p.positive == positive && p.weight == weight && p.post == 1.0);
+            let limit = |p: &Point| if by_error { (p.error.abs(), p.pre) } else { (p.pre, p.error.abs()) };
+            let change = |p: &Point| if excitatory { p.excitatory_change } else { p.inhibitory_change };
+            same.filter(|p| limit(p).1 == 1.0).map(|p| (limit(p).0, change(p))).collect()
+        };
+        let both = [false, true];
+        let curves =
+            both.map(|p| both.map(|e| both.map(|x| WEIGHTS.map(|w| (w, curve(p, e, x, w))).to_vec())));
+        Ok(Self { curves })
+    }
+
+    /// The change of the excitatory and the inhibitory state, given the size of the error and
+    /// the smaller trace, each from 0 to 1.
+    pub fn changes(&self, weight: f64, positive: bool, error_size: f64, trace: f64) -> [f64; 2] {
+        let by_error = error_size < trace;
+        // The outermost weight of the grid meets the state's bound, which the caller applies.
+        let usable = if positive { 0..WEIGHTS.len() - 1 } else { 1..WEIGHTS.len() };
+        [1, 0].map(|device| {
+            let curves = &self.curves[usize::from(positive)][usize::from(by_error)][device][usable.clone()];
+            let by_weight: Curve =
+                curves.iter().map(|(w, curve)| (*w, interpolate(curve, error_size.min(trace)))).collect();
+            interpolate(&by_weight, weight)
+        })
+    }
+}

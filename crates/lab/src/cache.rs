@@ -1,0 +1,40 @@
+//! Measurements that are kept between commands, found again by what they were made from.
+
+use std::path::PathBuf;
+
+use serde::{Serialize, de::DeserializeOwned};
+use sha2::{Digest, Sha256};
+
+use crate::{Lab, Result, files};
+
+/// The user's cache folder, or the one that `MEMSPIKE_CACHE` names.
+pub(crate) fn default_folder() -> Option<PathBuf> {
+    std::env::var_os("MEMSPIKE_CACHE")
+        .map(PathBuf::from)
+        .or_else(|| Some(dirs::cache_dir()?.join("memspike")))
+}
+
+pub(crate) fn digest(text: &str) -> String {
+    format!("{:x}", Sha256::digest(text))
+}
+
+/// `kind` carries the format's version. An entry that cannot be read is measured again.
+pub(crate) fn cached<T: Serialize + DeserializeOwned>(
+    lab: &Lab,
+    kind: &str,
+    content: &str,
+    measure: impl FnOnce() -> Result<T>,
+) -> Result<T> {
+    let Some(folder) = lab.cache_folder() else { return measure() };
+    let key =
+        digest(&format!("{} {} {content}", env!("CARGO_PKG_VERSION"), lab.simulator().library()?.version));
+    let path = folder.join(format!("{kind}-{}.json", &key[..32]));
+    if let Some(known) = std::fs::read(&path).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok()) {
+        return Ok(known);
+    }
+    let value = measure()?;
+    if let Err(cause) = files::write_with(&path, |file| Ok(serde_json::to_writer(file, &value)?)) {
+        lab.note(&format!("the measurement was not cached: {cause}"));
+    }
+    Ok(value)
+}

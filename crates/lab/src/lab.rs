@@ -1,0 +1,106 @@
+use std::{
+    path::{Path, PathBuf},
+    sync::atomic::{AtomicU64, Ordering},
+};
+
+use memspike_netlist::{Deck, Dialect};
+use memspike_sim::{Job, Plot, Simulator};
+
+use crate::{Error, Result, cache, files};
+
+/// A transient that does not converge is tried once more, with steps this many times smaller.
+const SAFER_STEP_DIVISOR: f64 = 4.0;
+
+/// Runs generated decks. Share one between threads.
+pub struct Lab {
+    simulator: Simulator,
+    cache_folder: Option<PathBuf>,
+    failure_folder: PathBuf,
+    on_note: Box<dyn Fn(&str) + Send + Sync>,
+    transients: AtomicU64,
+}
+
+impl Lab {
+    /// A lab that runs up to `jobs` transients at once, and prints notes to standard error.
+    pub fn new(jobs: usize) -> Self {
+        Self {
+            simulator: Simulator::new(jobs),
+            cache_folder: cache::default_folder(),
+            failure_folder: std::env::temp_dir(),
+            on_note: Box::new(|note| eprintln!("note: {note}")),
+            transients: AtomicU64::new(0),
+        }
+    }
+
+    /// Sets where calibrations are kept. With `None` they are measured each time.
+    #[must_use]
+    pub fn cache_in(mut self, folder: Option<PathBuf>) -> Self {
+        self.cache_folder = folder;
+        self
+    }
+
+    /// Sets where a deck that fails is saved.
+    #[must_use]
+    pub fn save_failures_in(mut self, folder: &Path) -> Self {
+        self.failure_folder = folder.to_owned();
+        self
+    }
+
+    /// Sets what is done with notes, such as that a transient had to be tried again.
+    #[must_use]
+    pub fn on_note(mut self, handler: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        self.on_note = Box::new(handler);
+        self
+    }
+
+    /// Passes on something that the user should know.
+    pub fn note(&self, note: &str) {
+        (self.on_note)(note);
+    }
+
+    /// The pool of workers.
+    pub fn simulator(&self) -> &Simulator {
+        &self.simulator
+    }
+
+    /// How many transients have been started.
+    pub fn transients(&self) -> u64 {
+        self.transients.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn cache_folder(&self) -> Option<&Path> {
+        self.cache_folder.as_deref()
+    }
+
+    /// Simulates a deck in ngspice, to its stop time.
+    pub fn run(&self, deck: &Deck) -> Result<Plot> {
+        let text = deck.write(Dialect::Ngspice)?;
+        let mut outcome = self.transient(&text, deck.stop);
+        if let Err(memspike_sim::Error::Aborted(_)) = outcome {
+            let mut safer = deck.clone();
+            safer.simulation.step /= SAFER_STEP_DIVISOR;
+            if let Ok(safer) = safer.write(Dialect::Ngspice) {
+                self.note(&format!(
+                    "\"{}\" did not converge; trying a time step {SAFER_STEP_DIVISOR} times smaller",
+                    deck.title
+                ));
+                outcome = self.transient(&safer, deck.stop);
+            }
+        }
+        outcome.map_err(|cause| self.failure(cause, &text))
+    }
+
+    fn transient(&self, text: &str, stop: f64) -> memspike_sim::Result<Plot> {
+        self.transients.fetch_add(1, Ordering::Relaxed);
+        self.simulator.transient(&Job::new(text), stop)
+    }
+
+    fn failure(&self, cause: memspike_sim::Error, text: &str) -> Error {
+        use memspike_sim::Error::{NoLibrary, Spawn};
+        let deck = self.failure_folder.join(format!("memspike-failed-{}.cir", &cache::digest(text)[..12]));
+        if matches!(cause, NoLibrary(_) | Spawn(_)) || files::write(&deck, text).is_err() {
+            return cause.into();
+        }
+        Error::Deck { cause, deck }
+    }
+}
