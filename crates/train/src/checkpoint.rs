@@ -1,0 +1,43 @@
+use memspike_netlist::network::Network;
+use serde::{Deserialize, Serialize};
+
+use crate::EngineKind;
+
+/// All that training needs to go on. It holds nothing that depends on timing or on `--jobs`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Checkpoint {
+    /// The engine that has the last word.
+    pub engine: EngineKind,
+    /// Whether training starts on the twin.
+    pub warm_start: bool,
+    /// The engine of the next epoch.
+    pub stage: EngineKind,
+    /// In the greedy schedule, the layer that is learning, counted from 0.
+    pub learning_layer: usize,
+    /// Whether a frozen evaluation has met the margin, which ends training.
+    pub converged: bool,
+    /// The memristor states.
+    pub network: Network,
+    /// One record for each epoch so far.
+    pub history: Vec<EpochRecord>,
+}
+
+/// One epoch, measured while the weights were moving.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct EpochRecord {
+    /// The engine that ran it.
+    pub engine: EngineKind,
+    /// Each layer's mean squared error of probability.
+    pub mse: Vec<f64>,
+    /// Each layer's worst distance from 0.5, negative if on the wrong side.
+    pub margin: Vec<f64>,
+}
+
+impl Checkpoint {
+    /// The number of epochs that an engine has run.
+    pub fn epochs_on(&self, engine: EngineKind) -> usize {
+        self.history.iter().filter(|record| record.engine == engine).count()
+    }
+}

@@ -1,0 +1,157 @@
+use memspike_netlist::{
+    Design, parameters,
+    quantity::Unit,
+    settings::{Choice, Count, Counts, Range, Section, Settings},
+};
+
+use crate::Task;
+
+/// The form of the weight update.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rule {
+    /// The error's sign times the least of its size and the two traces: what an AND gate makes.
+    SignMinimum,
+    /// The error times the two traces.
+    Product,
+    /// At each pre-synaptic spike, the error times a leaky post-synaptic trace.
+    SpikeDriven,
+}
+
+/// Which layers learn when.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Schedule {
+    /// All of them, on every example.
+    Together,
+    /// One after another, each with those before it frozen.
+    Greedy,
+}
+
+/// How the spice and twin engines move a state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Update {
+    /// By the device's switching law, under the pulse that the rule asks for.
+    Ideal,
+    /// By what the training circuit was measured to do.
+    Measured,
+}
+
+/// How features become input neurons. A label always has one neuron for each class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// Two neurons for each feature: its value, and one less its value.
+    Complement,
+    /// One neuron for each feature, and one that is always on.
+    Bias,
+}
+
+/// What inference sums over the layers, to choose a label.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Readout {
+    /// The goodness neuron's trace.
+    Goodness,
+    /// The mean trace of the layer's own neurons, which is finer.
+    Activity,
+}
+
+const FRACTION: Range = Range(Unit::None, 0.0, 1.0);
+const WEIGHT: Range = Range(Unit::None, -1.0, 1.0);
+
+parameters! {
+    /// The learning rule and its schedule.
+    pub struct Training in "train" {
+        /// The number of neurons in each layer.
+        layers: Vec<usize> = vec![5, 3], Counts(Count(1, 10_000), 16);
+        /// The seed of the first weights, the order of examples and the test split.
+        seed: usize = 1, Count(0, u32::MAX as usize);
+        /// The most epochs to run.
+        epochs: usize = 150, Count(0, 100_000);
+        /// "sign-min", "product" or "spike".
+        rule: Rule = Rule::SignMinimum,
+            Choice(&[("sign-min", Rule::SignMinimum), ("product", Rule::Product), ("spike", Rule::SpikeDriven)]);
+        /// "together", or "greedy" for one layer after another.
+        schedule: Schedule = Schedule::Together, Choice(&[("together", Schedule::Together), ("greedy", Schedule::Greedy)]);
+        /// "ideal", or "measured" for the update of the training circuit, which ignores the rates.
+        update: Update = Update::Ideal, Choice(&[("ideal", Update::Ideal), ("measured", Update::Measured)]);
+        /// "complement" or "bias".
+        encoding: Encoding = Encoding::Complement, Choice(&[("complement", Encoding::Complement), ("bias", Encoding::Bias)]);
+        /// What chooses a label: "goodness" neurons, or the layers' own "activity".
+        readout: Readout = Readout::Goodness, Choice(&[("goodness", Readout::Goodness), ("activity", Readout::Activity)]);
+        /// The change of weight when the error and both traces are 1.
+        rate: f64 = 0.36, Range(Unit::None, 0.0, 4.0);
+        /// The fraction of the rate that is lost by the last epoch, in a straight line.
+        rate_decay: f64 = 0.0, FRACTION;
+        /// The factor on the rate for positive examples.
+        gain_positive: f64 = 1.0, FRACTION;
+        /// The factor on the rate for negative examples.
+        gain_negative: f64 = 0.3, FRACTION;
+        /// The least post-synaptic trace when potentiating, so that a silent neuron can learn.
+        floor: f64 = 0.07, FRACTION;
+        /// An error no larger than this makes no update.
+        dead_band: f64 = 0.15, FRACTION;
+        /// The time constant of the "spike" rule's trace (s).
+        trace_decay: f64 = 500e-9, Range(Unit::Second, 1e-9, 1.0);
+        /// The mean of the first layer's starting weights.
+        first_mean: f64 = 0.05, WEIGHT;
+        /// They are uniform within this much of the mean.
+        first_spread: f64 = 0.75, FRACTION;
+        /// The mean of later layers' starting weights.
+        later_mean: f64 = 0.2, WEIGHT;
+        /// They are uniform within this much of the mean.
+        later_spread: f64 = 0.3, FRACTION;
+        /// A truth table is trained until every probability is this far on the right side of 0.5.
+        margin: f64 = 0.2, Range(Unit::None, 0.0, 0.5);
+        /// The share of each class that is held out of a data set for testing.
+        test_fraction: f64 = 0.2, Range(Unit::None, 0.0, 0.9);
+    }
+}
+
+/// Everything that can be set: the hardware and how it is trained.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Config {
+    /// The hardware.
+    pub design: Design,
+    /// The `[train]` section.
+    pub train: Training,
+}
+
+impl Config {
+    /// The defaults for a task. A truth table takes [`Config::default`].
+    pub fn for_task(task: &Task) -> Self {
+        let mut config = Self::default();
+        if !task.is_truth_table() {
+            config.train.rate_decay = 1.0;
+        }
+        config
+    }
+}
+
+impl Settings for Config {
+    fn sections(&self) -> Vec<&dyn Section> {
+        let mut sections = self.design.sections();
+        sections.push(&self.train);
+        sections
+    }
+
+    fn sections_mut(&mut self) -> Vec<&mut dyn Section> {
+        let mut sections = self.design.sections_mut();
+        sections.push(&mut self.train);
+        sections
+    }
+
+    fn conflicts(&self) -> Vec<(&'static str, String)> {
+        let mut conflicts = self.design.conflicts();
+        if self.train.update == Update::Measured && self.train.rule != Rule::SignMinimum {
+            conflicts.push((
+                "train.update",
+                "the training circuit has only the sign-min rule; change either".into(),
+            ));
+        }
+        conflicts
+    }
+}

@@ -1,0 +1,73 @@
+use std::fmt;
+
+use memspike_lab::{
+    Lab,
+    engine::{Layered, Split},
+    twin::Twin,
+};
+use memspike_netlist::{Design, rails};
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result, Rule, Training};
+
+/// What produced a figure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum EngineKind {
+    /// ngspice, one deck for each neuron.
+    Spice,
+    /// The calibrated behavioural model.
+    Twin,
+    /// ngspice, with the training circuit making the updates.
+    Onchip,
+    /// ngspice, one undivided deck. For evaluation only.
+    Whole,
+}
+
+impl EngineKind {
+    /// The design as this engine runs it: the training circuit precharges its traces.
+    pub(crate) fn design(self, design: &Design) -> Design {
+        let mut design = design.clone();
+        if self == Self::Onchip {
+            design.trace.precharge = rails::trace_start(&design, false);
+        }
+        design
+    }
+
+    /// Refuses settings that this engine would otherwise ignore in training.
+    pub(crate) fn check(self, design: &Design, training: &Training) -> Result<()> {
+        let (place, problem) = match self {
+            Self::Whole => ("--engine whole", "it only evaluates; train with spice, twin or onchip"),
+            Self::Onchip if training.rule != Rule::SignMinimum => {
+                ("train.rule", "the training circuit has only the sign-min rule; use --engine spice or twin")
+            }
+            Self::Onchip if design.variation.write_spread > 0.0 => (
+                "variation.write_spread",
+                "the simulated device has no write noise; use --engine spice or twin",
+            ),
+            _ => return Ok(()),
+        };
+        Err(Error::input(place, problem))
+    }
+
+    /// The whole deck cannot be run by layers, so that engine gets the pieces.
+    pub(crate) fn layered<'a>(self, lab: &'a Lab, design: &Design) -> Result<Box<dyn Layered + 'a>> {
+        Ok(if self == Self::Twin {
+            Box::new(Twin::calibrate(lab, design)?)
+        } else {
+            Box::new(Split::new(lab, design))
+        })
+    }
+}
+
+impl fmt::Display for EngineKind {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.pad(match self {
+            Self::Spice => "spice",
+            Self::Twin => "twin",
+            Self::Onchip => "onchip",
+            Self::Whole => "whole",
+        })
+    }
+}

@@ -1,0 +1,118 @@
+//! One pass over the examples.
+//!
+//! The rule is local, so a layer needs nothing from the layers after it. Each layer is therefore
+//! a stage of a pipeline, and the result is the same as going example by example.
+
+use std::{sync::mpsc, thread};
+
+use memspike_lab::engine::{Activity, Layered, Position};
+use memspike_netlist::{
+    Design,
+    network::{Example, Layer},
+};
+
+use crate::{
+    Result,
+    plasticity::{Lesson, Plasticity, hold_stuck, normalised},
+};
+
+pub(crate) struct Epoch<'a> {
+    pub design: &'a Design,
+    pub engine: &'a dyn Layered,
+    pub plasticity: &'a dyn Plasticity,
+    pub examples: &'a [Example],
+    pub sizes: &'a [usize],
+    pub rate: f64,
+    /// How many examples came before this epoch.
+    pub first_serial: u64,
+    /// The only layer that learns, counted from 0, or `None` for all.
+    pub learning_layer: Option<usize>,
+    /// Called when an example has passed the last layer.
+    pub on_example: &'a (dyn Fn() + Sync),
+}
+
+impl Epoch<'_> {
+    /// Trains the layers in place, and gives each one's error on each example.
+    pub fn run(&self, layers: &mut [Layer]) -> Result<Vec<Vec<f64>>> {
+        if self.engine.is_slow() { self.pipelined(layers) } else { self.in_turn(layers) }
+    }
+
+    fn in_turn(&self, layers: &mut [Layer]) -> Result<Vec<Vec<f64>>> {
+        let mut errors = vec![Vec::new(); layers.len()];
+        for example in 0..self.examples.len() {
+            let mut activity = self.inputs(example)?;
+            for (index, layer) in layers.iter_mut().enumerate() {
+                activity = self.step(index, layer, example, &activity, &mut errors[index])?;
+            }
+        }
+        Ok(errors)
+    }
+
+    fn pipelined(&self, layers: &mut [Layer]) -> Result<Vec<Vec<f64>>> {
+        const EXAMPLES_AHEAD: usize = 8;
+        thread::scope(|scope| {
+            let (feed, mut upstream) = mpsc::sync_channel::<Activity>(EXAMPLES_AHEAD);
+            let mut stages = Vec::new();
+            for (index, layer) in layers.iter_mut().enumerate() {
+                let (downstream, next) = mpsc::sync_channel(EXAMPLES_AHEAD);
+                let arriving = std::mem::replace(&mut upstream, next);
+                stages.push(scope.spawn(move || {
+                    let mut errors = Vec::new();
+                    for (example, activity) in arriving.iter().enumerate() {
+                        // A later stage that failed reports its own error.
+                        if downstream.send(self.step(index, layer, example, &activity, &mut errors)?).is_err()
+                        {
+                            break;
+                        }
+                    }
+                    Ok(errors)
+                }));
+            }
+            scope.spawn(move || upstream.iter().for_each(drop));
+            for example in 0..self.examples.len() {
+                if feed.send(self.inputs(example)?).is_err() {
+                    break;
+                }
+            }
+            drop(feed);
+            stages
+                .into_iter()
+                .map(|stage| stage.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                .collect()
+        })
+    }
+
+    fn inputs(&self, example: usize) -> Result<Activity> {
+        Ok(self.engine.inputs(&self.examples[example].currents, self.sizes[0])?.0)
+    }
+
+    /// Presents one example to one layer, records its error, and programs the layer.
+    fn step(
+        &self,
+        index: usize,
+        layer: &mut Layer,
+        example: usize,
+        pre: &Activity,
+        errors: &mut Vec<f64>,
+    ) -> Result<Activity> {
+        let (number, positive) = (index + 1, self.examples[example].positive);
+        let mut position = Position::new(self.sizes, number);
+        position.goodness_start = self.plasticity.goodness_start(positive);
+        let (response, _) = self.engine.layer(position, layer, &pre.spikes)?;
+        let error = normalised(self.design, response.goodness.traces[0], position.goodness_start)
+            - f64::from(positive);
+        errors.push(error);
+        if self.learning_layer.is_none_or(|learning| learning == index) {
+            let serial = self.first_serial + example as u64;
+            self.plasticity.apply(
+                &Lesson { number, pre, response: &response, positive, error, rate: self.rate, serial },
+                layer,
+            )?;
+            hold_stuck(self.design, number, layer);
+        }
+        if number == self.sizes.len() {
+            (self.on_example)();
+        }
+        Ok(response.neurons)
+    }
+}

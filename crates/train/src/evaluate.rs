@@ -1,0 +1,201 @@
+//! Scores frozen weights.
+
+use memspike_lab::{
+    Energy, Lab,
+    engine::{Engine, Response, Whole},
+};
+use memspike_netlist::{Design, network::Network};
+use rayon::prelude::*;
+use serde::Serialize;
+
+use crate::{Config, EngineKind, Readout, Result, Row, Task, plasticity::normalised, weights};
+
+/// A layer that is solved has a mean squared error below this.
+const SOLVED_MSE: f64 = 0.05;
+
+/// One row shown with one label.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PatternScore {
+    /// The inputs and then the label, as `--pattern` takes them.
+    pub bits: String,
+    /// Whether the label is the row's own. `None` for a row that has none.
+    pub positive: Option<bool>,
+    /// Each layer's probability that it is.
+    pub p: Vec<f64>,
+    /// The spikes of each layer's goodness neuron.
+    pub goodness_spikes: Vec<usize>,
+    /// The energy of this presentation, in joules.
+    pub energy: f64,
+    #[serde(skip)]
+    score: f64,
+    #[serde(skip)]
+    spikes: usize,
+    #[serde(skip)]
+    blocks: Energy,
+}
+
+/// How a network does on some rows. An inference presents a row once with each label.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// What produced every figure here.
+    pub engine: EngineKind,
+    /// The share of labelled rows whose own label has the most goodness. A tie is wrong.
+    pub accuracy: Option<f64>,
+    /// For a truth table: whether every pattern is right, and every layer's MSE is under 0.05.
+    pub solved: Option<bool>,
+    /// The patterns that are on the right side of 0.5 in every layer.
+    pub patterns_right: usize,
+    /// Each layer's mean squared error of probability.
+    pub mse: Vec<f64>,
+    /// Each layer's worst distance from 0.5, negative if on the wrong side.
+    pub margin: Vec<f64>,
+    /// The labels.
+    pub classes: Vec<String>,
+    /// The label chosen for each row, as an index into `classes`; `None` for a tie.
+    pub predictions: Vec<Option<usize>>,
+    /// Counts by true class, then by chosen class. The extra last column counts ties.
+    pub confusion: Vec<Vec<usize>>,
+    /// The mean energy of one inference, in joules.
+    pub energy_per_inference: f64,
+    /// The same, by block.
+    pub energy_by_block: Energy,
+    /// The whole energy over the spikes of all neurons, in joules.
+    pub energy_per_spike: Option<f64>,
+    /// Each row with each label.
+    pub patterns: Vec<PatternScore>,
+}
+
+/// Scores a network on rows. `on_pattern` is called after each presentation.
+pub fn evaluate(
+    lab: &Lab,
+    engine: EngineKind,
+    (config, task): (&Config, &Task),
+    network: &Network,
+    rows: &[Row],
+    on_pattern: &(dyn Fn() + Sync),
+) -> Result<Evaluation> {
+    weights::check_fits(network, config, task)?;
+    let design = &engine.design(&config.design);
+    let network = &weights::on_chip(design, network.clone());
+    let scorer = Scorer { kind: engine, design, config, task };
+    if engine == EngineKind::Whole {
+        return scorer.score(&Whole::new(lab, design), network, rows, on_pattern);
+    }
+    scorer.score(&*engine.layered(lab, design)?, network, rows, on_pattern)
+}
+
+pub(crate) struct Scorer<'a> {
+    pub kind: EngineKind,
+    pub design: &'a Design,
+    pub config: &'a Config,
+    pub task: &'a Task,
+}
+
+impl Scorer<'_> {
+    pub fn score(
+        &self,
+        engine: &(impl Engine + ?Sized),
+        network: &Network,
+        rows: &[Row],
+        on_pattern: &(dyn Fn() + Sync),
+    ) -> Result<Evaluation> {
+        let classes = self.task.classes().len();
+        let present = |index: usize| {
+            let (row, label) = (&rows[index / classes], index % classes);
+            let response = engine.present(network, &self.task.currents(self.config, &row.values, label))?;
+            on_pattern();
+            Ok(self.pattern(row, label, &response))
+        };
+        let patterns: Vec<PatternScore> =
+            (0..rows.len() * classes).into_par_iter().with_max_len(1).map(present).collect::<Result<_>>()?;
+        Ok(self.summary(rows, patterns, network.layers().len()))
+    }
+
+    fn pattern(&self, row: &Row, label: usize, response: &Response) -> PatternScore {
+        let layers = response.layers.iter();
+        let groups = layers.clone().map(|layer| match self.config.train.readout {
+            Readout::Goodness => &layer.goodness,
+            Readout::Activity => &layer.neurons,
+        });
+        PatternScore {
+            bits: self.task.pattern_name(&row.values, label),
+            positive: row.class.map(|class| class == label),
+            p: layers.clone().map(|layer| normalised(self.design, layer.goodness.traces[0], None)).collect(),
+            goodness_spikes: layers.map(|layer| layer.goodness.spikes[0].len()).collect(),
+            energy: response.energy.total(),
+            score: groups.map(|group| group.traces.iter().sum::<f64>() / group.traces.len() as f64).sum(),
+            spikes: response.counts().iter().sum::<usize>()
+                + response.inputs.spikes.iter().map(Vec::len).sum::<usize>(),
+            blocks: response.energy,
+        }
+    }
+
+    fn summary(&self, rows: &[Row], patterns: Vec<PatternScore>, layers: usize) -> Evaluation {
+        let classes = self.task.classes().to_vec();
+        let predictions: Vec<Option<usize>> = patterns.chunks(classes.len()).map(best_label).collect();
+        let mut confusion = vec![vec![0; classes.len() + 1]; classes.len()];
+        for (class, chosen) in
+            rows.iter().zip(&predictions).filter_map(|(row, chosen)| Some((row.class?, chosen)))
+        {
+            confusion[class][chosen.unwrap_or(classes.len())] += 1;
+        }
+        let labelled: usize = confusion.iter().flatten().sum();
+        let correct: usize = (0..classes.len()).map(|class| confusion[class][class]).sum();
+
+        let error =
+            |pattern: &PatternScore, layer: usize| Some(pattern.p[layer] - f64::from(pattern.positive?));
+        let errors: Vec<Vec<f64>> =
+            (0..layers).map(|layer| patterns.iter().filter_map(|p| error(p, layer)).collect()).collect();
+        let (mse, margin) = error_summary(&errors);
+        let is_right = |pattern: &&PatternScore| {
+            (0..layers).all(|layer| error(pattern, layer).is_some_and(|e| e.abs() < 0.5))
+        };
+        let patterns_right = patterns.iter().filter(is_right).count();
+        let is_whole_table = self.task.is_truth_table() && rows == self.task.training_rows();
+
+        let energy: Energy = patterns.iter().map(|pattern| pattern.blocks).sum();
+        let spikes: usize = patterns.iter().map(|pattern| pattern.spikes).sum();
+        let per_inference = energy.scaled(1.0 / rows.len().max(1) as f64);
+        Evaluation {
+            engine: self.kind,
+            accuracy: (labelled > 0).then(|| correct as f64 / labelled as f64),
+            solved: is_whole_table
+                .then(|| patterns_right == patterns.len() && mse.iter().all(|&mse| mse < SOLVED_MSE)),
+            patterns_right,
+            mse,
+            margin,
+            classes,
+            predictions,
+            confusion,
+            energy_per_inference: per_inference.total(),
+            energy_by_block: per_inference,
+            energy_per_spike: (spikes > 0).then(|| energy.total() / spikes as f64),
+            patterns,
+        }
+    }
+}
+
+/// Scores within this many volts differ by leakage and rounding, not by spikes.
+const TIE: f64 = 1e-5;
+
+fn best_label(patterns: &[PatternScore]) -> Option<usize> {
+    let best = patterns.iter().map(|pattern| pattern.score).fold(f64::NEG_INFINITY, f64::max);
+    let mut leaders = (0..patterns.len()).filter(|&label| best - patterns[label].score < TIE);
+    leaders.next().filter(|_| leaders.next().is_none())
+}
+
+/// The mean square and the margin of each layer's errors. Both are empty if there are no errors.
+pub(crate) fn error_summary(errors: &[Vec<f64>]) -> (Vec<f64>, Vec<f64>) {
+    let summary = |errors: &Vec<f64>| {
+        let mse = errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64;
+        (mse, 0.5 - errors.iter().map(|error| error.abs()).fold(0.0, f64::max))
+    };
+    errors.iter().filter(|errors| !errors.is_empty()).map(summary).unzip()
+}
+
+/// Whether a layer is solved with a margin to spare.
+pub(crate) fn is_settled(mse: f64, margin: f64, wanted: f64) -> bool {
+    mse < SOLVED_MSE && margin > wanted
+}

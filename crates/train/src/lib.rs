@@ -1,0 +1,36 @@
+//! Contrastive-signal-dependent plasticity (CSDP), with the circuit in the loop.
+//!
+//! ```
+//! use memspike_lab::Lab;
+//! use memspike_train::{Config, EngineKind, Task, Trainer};
+//!
+//! let (lab, config, task) = (Lab::new(2), Config::default(), Task::logic("xor")?);
+//! let trainer = Trainer::new(&lab, &config, &task);
+//! let mut checkpoint = trainer.start(EngineKind::Twin, false, None)?;
+//! let evaluation = trainer.run(&mut checkpoint, &mut ())?;
+//! assert_eq!(evaluation.solved, Some(true));
+//! # Ok::<(), memspike_train::Error>(())
+//! ```
+
+mod checkpoint;
+mod config;
+mod engines;
+mod epoch;
+mod evaluate;
+mod plasticity;
+mod run_folder;
+mod stored;
+mod task;
+mod trainer;
+mod update_energy;
+pub mod weights;
+
+pub use checkpoint::{Checkpoint, EpochRecord};
+pub use config::{Config, Encoding, Readout, Rule, Schedule, Training, Update};
+pub use engines::EngineKind;
+pub use evaluate::{Evaluation, PatternScore, evaluate};
+pub use memspike_lab::{Error, Result};
+pub use run_folder::{Run, RunFolder};
+pub use task::{Row, Task};
+pub use trainer::{Observer, Trainer};
+pub use update_energy::update_energy;

@@ -1,0 +1,32 @@
+//! Updates made by the training circuit. Only node voltages pass through here.
+
+use memspike_lab::{Energy, Lab, bench::update::program};
+use memspike_netlist::{
+    Design,
+    network::{self, Layer, TraceVoltages},
+    rails,
+};
+
+use super::{Lesson, Plasticity};
+use crate::Result;
+
+pub(super) struct Circuit<'a> {
+    pub lab: &'a Lab,
+    pub design: &'a Design,
+    pub floor: f64,
+}
+
+impl Plasticity for Circuit<'_> {
+    fn goodness_start(&self, positive: bool) -> Option<f64> {
+        Some(rails::trace_start(self.design, positive))
+    }
+
+    fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Energy> {
+        let Lesson { number, pre, response, positive, .. } = *lesson;
+        let traces = TraceVoltages::new(&pre.traces, &response.neurons.traces, response.goodness.traces[0]);
+        let deck = network::update(self.design, number, layer, traces, positive, self.floor)?;
+        let energy;
+        (*layer, energy) = program(self.lab, self.design, &deck, number, layer)?;
+        Ok(energy)
+    }
+}

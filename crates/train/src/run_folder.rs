@@ -1,0 +1,149 @@
+//! The folder that a training run lives in.
+
+use std::{
+    fs::{self, File, TryLockError},
+    path::{Path, PathBuf},
+};
+
+use memspike_lab::files;
+use memspike_netlist::{settings::Settings, text};
+
+use crate::{Checkpoint, Config, Error, Result, Task, stored, weights};
+
+const CONFIG: &str = "config.toml";
+const TASK: &str = "task.json";
+const CHECKPOINT: &str = "checkpoint.json";
+const LOCK: &str = ".lock";
+
+/// What a run folder stores. Everything else in it is made from these.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Run {
+    /// Every setting, with the transistor card.
+    pub config: Config,
+    /// The rows, the classes and the scaling.
+    pub task: Task,
+    /// The states and the history.
+    pub checkpoint: Checkpoint,
+}
+
+impl Run {
+    /// A run that is not stored yet.
+    pub fn new(config: Config, task: Task, checkpoint: Checkpoint) -> Self {
+        Self { config, task, checkpoint }
+    }
+
+    /// Whether a folder holds a run. The checkpoint is written last, so the rest is then there.
+    pub fn exists(folder: &Path) -> bool {
+        folder.join(CHECKPOINT).exists()
+    }
+
+    /// Reads a run, which may still be training.
+    pub fn load(folder: &Path) -> Result<Self> {
+        if !Self::exists(folder) {
+            return Err(Error::input(
+                folder.display(),
+                format!("it has no {CHECKPOINT}; give a folder that `memspike train` made"),
+            ));
+        }
+        let (mut config, path) = (Config::default(), folder.join(CONFIG));
+        config.apply_toml(&text::read(&path)?, &path.display().to_string())?;
+        let run = Self {
+            config,
+            task: stored::read(&folder.join(TASK))?,
+            checkpoint: stored::read(&folder.join(CHECKPOINT))?,
+        };
+        let layers = run.checkpoint.network.layers().len();
+        let records_fit = run
+            .checkpoint
+            .history
+            .iter()
+            .all(|record| record.mse.len() == layers && record.margin.len() == layers);
+        if !run.task.is_consistent() || !records_fit {
+            return Err(Error::input(
+                folder.display(),
+                "its task or its history is damaged; restore the folder from a copy",
+            ));
+        }
+        weights::check_fits(&run.checkpoint.network, &run.config, &run.task)?;
+        Ok(run)
+    }
+}
+
+/// The right to write to a folder. It ends with this value or with the process, however that ends.
+#[derive(Debug)]
+pub struct RunFolder {
+    path: PathBuf,
+    _lock: File,
+}
+
+impl RunFolder {
+    /// Makes the folder if need be, and locks it.
+    pub fn lock(path: &Path) -> Result<Self> {
+        files::make_folder(path)?;
+        let lock = File::options().create(true).append(true).open(path.join(LOCK));
+        let lock =
+            lock.map_err(|cause| Error::input(path.display(), format!("cannot write to it: {cause}")))?;
+        // Some network file systems have no locks, and that must not stop a run.
+        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
+            return Err(Error::input(
+                path.display(),
+                "another memspike command is writing to it; wait, or choose another --out",
+            ));
+        }
+        for name in Self::contents(path)
+            .iter()
+            .filter(|name| name.starts_with(".tmp") && name.ends_with(files::PARTIAL_SUFFIX))
+        {
+            let _ = fs::remove_file(path.join(name));
+        }
+        Ok(Self { path: path.to_owned(), _lock: lock })
+    }
+
+    fn contents(path: &Path) -> Vec<String> {
+        let entries = fs::read_dir(path).into_iter().flatten().flatten();
+        entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect()
+    }
+
+    /// Whether a folder is absent, or has nothing that starting a run in it could destroy.
+    pub fn is_vacant(path: &Path) -> bool {
+        let names = Self::contents(path);
+        let was_locked = names.iter().any(|name| name == LOCK);
+        // A run that was killed before its first checkpoint leaves these.
+        let is_leftover = |name: &String| {
+            [LOCK, CONFIG, TASK].contains(&name.as_str()) || name.ends_with(files::PARTIAL_SUFFIX)
+        };
+        names.is_empty() || (was_locked && names.iter().all(is_leftover))
+    }
+
+    /// The folder.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Stores a new run, in place of any that was there.
+    pub fn create(&self, run: &Run) -> Result<()> {
+        // The old checkpoint goes first, so that it is never paired with the new config.
+        let _ = fs::remove_file(self.path.join(CHECKPOINT));
+        self.save_config(&run.config)?;
+        stored::write(&self.path.join(TASK), &run.task)?;
+        self.save_checkpoint(&run.checkpoint)
+    }
+
+    /// Replaces the config.
+    pub fn save_config(&self, config: &Config) -> Result<()> {
+        files::write(&self.path.join(CONFIG), config.to_toml())
+    }
+
+    /// Replaces the checkpoint in one step, and the history table after it.
+    pub fn save_checkpoint(&self, checkpoint: &Checkpoint) -> Result<()> {
+        stored::write(&self.path.join(CHECKPOINT), checkpoint)?;
+        let mut text = "epoch,engine,layer,mse,margin\n".to_owned();
+        for (record, epoch) in checkpoint.history.iter().zip(1..) {
+            for ((mse, margin), layer) in record.mse.iter().zip(&record.margin).zip(1..) {
+                text += &format!("{epoch},{},{layer},{mse},{margin}\n", record.engine);
+            }
+        }
+        files::write(&self.path.join("history.csv"), text)
+    }
+}

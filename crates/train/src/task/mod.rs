@@ -1,0 +1,216 @@
+//! What is to be learnt, and how it becomes input currents.
+
+mod from_table;
+
+use memspike_lab::bench::neuron::level_current;
+use memspike_netlist::{network::Example, text::quoted};
+use rand::{Rng, seq::SliceRandom};
+use serde::{Deserialize, Serialize};
+
+use crate::{Config, Encoding, Error, Result};
+
+/// The outputs for the inputs 00, 01, 10 and 11.
+const LOGIC: [(&str, [usize; 4]); 6] = [
+    ("xor", [0, 1, 1, 0]),
+    ("xnor", [1, 0, 0, 1]),
+    ("and", [0, 0, 0, 1]),
+    ("or", [0, 1, 1, 1]),
+    ("nand", [1, 1, 1, 0]),
+    ("nor", [1, 0, 0, 0]),
+];
+
+/// A classification problem, with its rows and the scaling of its features.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Task {
+    name: String,
+    features: Vec<Feature>,
+    /// `None` if the table had no header.
+    label_name: Option<String>,
+    label_column: usize,
+    classes: Vec<String>,
+    truth_table: bool,
+    train: Vec<Row>,
+    test: Vec<Row>,
+}
+
+/// A column, and the values that mean off and fully on.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Feature {
+    name: String,
+    low: f64,
+    high: f64,
+}
+
+/// One example, in the data's own units.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Row {
+    /// One value for each feature.
+    pub values: Vec<f64>,
+    /// The index of its class, if it has a label.
+    pub class: Option<usize>,
+}
+
+impl Task {
+    /// The names that [`Task::logic`] takes.
+    pub fn logic_names() -> impl Iterator<Item = &'static str> {
+        LOGIC.iter().map(|task| task.0)
+    }
+
+    /// A two-input logic function, by name.
+    pub fn logic(name: &str) -> Result<Self> {
+        let Some((name, outputs)) = LOGIC.iter().find(|task| task.0.eq_ignore_ascii_case(name)) else {
+            let names: Vec<&str> = Self::logic_names().collect();
+            return Err(Error::input(
+                quoted(name),
+                format!("it is no task; give a CSV file or one of {}", names.join(", ")),
+            ));
+        };
+        let row = |index: usize| Row {
+            values: vec![(index / 2) as f64, (index % 2) as f64],
+            class: Some(outputs[index]),
+        };
+        Ok(Self {
+            name: (*name).to_owned(),
+            features: ["a", "b"].map(|name| Feature { name: name.into(), low: 0.0, high: 1.0 }).into(),
+            label_name: Some("y".into()),
+            label_column: 2,
+            classes: vec!["0".into(), "1".into()],
+            truth_table: true,
+            train: (0..4).map(row).collect(),
+            test: Vec::new(),
+        })
+    }
+
+    /// The function's name, or the file's.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The labels, in the order of their input neurons.
+    pub fn classes(&self) -> &[String] {
+        &self.classes
+    }
+
+    /// Whether the rows are every combination of some bits. None is then held out.
+    pub fn is_truth_table(&self) -> bool {
+        self.truth_table
+    }
+
+    /// The rows that are trained on.
+    pub fn training_rows(&self) -> &[Row] {
+        &self.train
+    }
+
+    /// The rows that were held out, or the training rows if none were.
+    pub fn scoring_rows(&self) -> &[Row] {
+        if self.test.is_empty() { &self.train } else { &self.test }
+    }
+
+    /// Whether [`Task::scoring_rows`] were held out.
+    pub fn has_test_rows(&self) -> bool {
+        !self.test.is_empty()
+    }
+
+    /// The number of input neurons.
+    pub fn inputs(&self, config: &Config) -> usize {
+        self.classes.len()
+            + match config.train.encoding {
+                Encoding::Complement => 2 * self.features.len(),
+                Encoding::Bias => self.features.len() + 1,
+            }
+    }
+
+    /// The current into each input neuron, in amperes, for a row shown with a label.
+    /// The spike rate, not the current, is in proportion to a feature.
+    pub fn currents(&self, config: &Config, values: &[f64], label: usize) -> Vec<f64> {
+        let scale = |(feature, value): (&Feature, &f64)| {
+            if feature.high > feature.low {
+                ((value - feature.low) / (feature.high - feature.low)).clamp(0.0, 1.0)
+            } else {
+                0.0
+            }
+        };
+        let scaled = self.features.iter().zip(values).map(scale);
+        let mut levels: Vec<f64> = match config.train.encoding {
+            Encoding::Complement => scaled.flat_map(|level| [level, 1.0 - level]).collect(),
+            Encoding::Bias => scaled.chain([1.0]).collect(),
+        };
+        levels.extend((0..self.classes.len()).map(|class| f64::from(class == label)));
+        levels.into_iter().map(|level| level_current(&config.design, level)).collect()
+    }
+
+    /// A row and a label as text: `011` in a truth table with one-character labels, otherwise
+    /// the values and the label between commas.
+    pub fn pattern_name(&self, values: &[f64], label: usize) -> String {
+        let compact = self.truth_table && self.classes.iter().all(|class| class.chars().count() == 1);
+        let parts: Vec<String> =
+            values.iter().map(f64::to_string).chain([self.classes[label].clone()]).collect();
+        parts.join(if compact { "" } else { "," })
+    }
+
+    /// The input currents for text in the form of [`Task::pattern_name`].
+    pub fn pattern(&self, config: &Config, text: &str) -> Result<Vec<f64>> {
+        let count = self.features.len();
+        let parts = pattern_parts(text, count + 1);
+        let parsed =
+            parts.split_last().filter(|(_, values)| values.len() == count).and_then(|(label, values)| {
+                let is_valid = |value: &f64| {
+                    if self.truth_table { [0.0, 1.0].contains(value) } else { value.is_finite() }
+                };
+                let values: Option<Vec<f64>> =
+                    values.iter().map(|value| value.parse().ok().filter(is_valid)).collect();
+                Some(self.currents(config, &values?, self.classes.iter().position(|class| class == label)?))
+            });
+        parsed.ok_or_else(|| {
+            let example = self.pattern_name(&self.train[0].values, 0);
+            Error::input(
+                format!("--pattern {}", quoted(text)),
+                format!("give {count} inputs and then a label, like {example}"),
+            )
+        })
+    }
+
+    /// One epoch in a random order. A truth table shows each row with every label; a data set
+    /// shows it with its own and with one wrong one.
+    pub(crate) fn examples(&self, config: &Config, random: &mut impl Rng) -> Vec<Example> {
+        let example = |row: &Row, label: usize| {
+            Example::new(self.currents(config, &row.values, label), row.class == Some(label))
+        };
+        let classes = self.classes.len();
+        let mut rows: Vec<&Row> = self.train.iter().collect();
+        if self.truth_table {
+            let mut examples: Vec<Example> =
+                rows.iter().flat_map(|row| (0..classes).map(|label| example(row, label))).collect();
+            examples.shuffle(random);
+            return examples;
+        }
+        rows.shuffle(random);
+        let pair = |row: &Row| {
+            let class = row.class.unwrap_or_default();
+            let wrong = (class + random.random_range(1..classes as u32) as usize) % classes;
+            [example(row, class), example(row, wrong)]
+        };
+        rows.into_iter().flat_map(pair).collect()
+    }
+
+    /// Checks what a stored task's type cannot.
+    pub(crate) fn is_consistent(&self) -> bool {
+        let fits = |row: &Row| {
+            row.values.len() == self.features.len()
+                && row.class.is_some_and(|class| class < self.classes.len())
+        };
+        self.classes.len() >= 2
+            && !self.train.is_empty()
+            && self.label_column <= self.features.len()
+            && self.train.iter().chain(&self.test).all(fits)
+    }
+}
+
+/// The parts between commas, or each character if there is no comma.
+pub(crate) fn pattern_parts(text: &str, most: usize) -> Vec<String> {
+    match text.contains(',') {
+        true => text.splitn(most, ',').map(|part| part.trim().to_owned()).collect(),
+        false => text.chars().map(String::from).collect(),
+    }
+}

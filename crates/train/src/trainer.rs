@@ -1,0 +1,179 @@
+use memspike_lab::{Lab, engine::Layered};
+use memspike_netlist::{
+    Deck,
+    network::{self, Example, Layer, Network},
+    settings::Settings,
+};
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use crate::{
+    Checkpoint, Config, EngineKind, EpochRecord, Error, Evaluation, Result, Schedule, Task,
+    epoch::Epoch,
+    evaluate::{Scorer, error_summary, is_settled},
+    plasticity::{self, Plasticity},
+    weights,
+};
+
+/// Follows a training run. `()` ignores everything.
+pub trait Observer: Sync {
+    /// An example has been presented and learnt from.
+    fn example(&self) {}
+
+    /// The checkpoint has moved on. An error ends the run.
+    fn checkpoint(&mut self, _checkpoint: &Checkpoint) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl Observer for () {}
+
+/// The training loop, the same for every engine.
+pub struct Trainer<'a> {
+    lab: &'a Lab,
+    config: &'a Config,
+    task: &'a Task,
+}
+
+impl<'a> Trainer<'a> {
+    /// A trainer for one task under one config.
+    pub fn new(lab: &'a Lab, config: &'a Config, task: &'a Task) -> Self {
+        Self { lab, config, task }
+    }
+
+    /// The checkpoint before the first epoch, with seeded random weights unless some are given.
+    /// With `warm_start`, the twin trains first and `engine` goes on from there.
+    pub fn start(
+        &self,
+        engine: EngineKind,
+        warm_start: bool,
+        weights: Option<Network>,
+    ) -> Result<Checkpoint> {
+        self.config.validate()?;
+        engine.check(&self.config.design, &self.config.train)?;
+        let network =
+            weights.map_or_else(|| weights::random(self.config, self.task.inputs(self.config)), Ok)?;
+        weights::check_fits(&network, self.config, self.task)?;
+        Ok(Checkpoint {
+            engine,
+            warm_start,
+            stage: if warm_start { EngineKind::Twin } else { engine },
+            learning_layer: 0,
+            converged: false,
+            network: weights::on_chip(&self.config.design, network),
+            history: Vec::new(),
+        })
+    }
+
+    /// The examples of an epoch, counted from 0, in the order that they are shown.
+    pub fn examples(&self, epoch: usize) -> Vec<Example> {
+        let mut random = ChaCha8Rng::seed_from_u64(self.config.train.seed as u64);
+        // Stream 0 draws the starting weights.
+        random.set_stream(epoch as u64 + 1);
+        self.task.examples(self.config, &mut random)
+    }
+
+    /// One deck whose transient is the config's epochs of training, from these weights.
+    pub fn learning_deck(&self, network: &Network) -> Result<Deck> {
+        const MAX_EXAMPLES: usize = 4000;
+        let (per_epoch, epochs) = (self.examples(0).len(), self.config.train.epochs);
+        if !(1..=MAX_EXAMPLES).contains(&(per_epoch * epochs)) {
+            let problem = format!(
+                "{epochs} epochs of {per_epoch} examples is outside the limit of 1 to {MAX_EXAMPLES} for one deck"
+            );
+            return Err(Error::input("--epochs", problem));
+        }
+        let examples: Vec<Example> = (0..epochs).flat_map(|epoch| self.examples(epoch)).collect();
+        Ok(network::learning(&self.config.design, network, &examples, self.config.train.floor)?)
+    }
+
+    /// Trains until the task is solved with its margin or the epochs run out, and scores the
+    /// frozen weights on the checkpoint's engine.
+    pub fn run(&self, checkpoint: &mut Checkpoint, observer: &mut dyn Observer) -> Result<Evaluation> {
+        self.config.validate()?;
+        weights::check_fits(&checkpoint.network, self.config, self.task)?;
+        checkpoint.engine.check(&self.config.design, &self.config.train)?;
+        if checkpoint.stage != checkpoint.engine {
+            self.run_stage(checkpoint, observer)?;
+            (checkpoint.stage, checkpoint.converged) = (checkpoint.engine, false);
+            observer.checkpoint(checkpoint)?;
+        }
+        self.run_stage(checkpoint, observer)
+    }
+
+    fn run_stage(&self, checkpoint: &mut Checkpoint, observer: &mut dyn Observer) -> Result<Evaluation> {
+        let (kind, training) = (checkpoint.stage, &self.config.train);
+        let design = &kind.design(&self.config.design);
+        let engine = kind.layered(self.lab, design)?;
+        let plasticity = plasticity::for_engine(kind, self.lab, design, training)?;
+        let scorer = Scorer { kind, design, config: self.config, task: self.task };
+        let score = |network: &Network| scorer.score(&*engine, network, self.task.scoring_rows(), &|| ());
+
+        while !checkpoint.converged {
+            // A frozen evaluation costs as much as an epoch, so it waits for a promising one.
+            if self.looks_settled(checkpoint) {
+                let evaluation = score(&checkpoint.network)?;
+                if self.all_settled(&evaluation.mse, &evaluation.margin, training.margin) {
+                    checkpoint.converged = true;
+                    observer.checkpoint(checkpoint)?;
+                    return Ok(evaluation);
+                }
+            }
+            if checkpoint.epochs_on(kind) >= training.epochs {
+                break;
+            }
+            self.run_epoch(checkpoint, design, &*engine, &*plasticity, observer)?;
+            observer.checkpoint(checkpoint)?;
+        }
+        score(&checkpoint.network)
+    }
+
+    fn all_settled(&self, mse: &[f64], margin: &[f64], wanted: f64) -> bool {
+        self.task.is_truth_table()
+            && mse.iter().zip(margin).all(|(&mse, &margin)| is_settled(mse, margin, wanted))
+    }
+
+    fn looks_settled(&self, checkpoint: &Checkpoint) -> bool {
+        let Some(last) = checkpoint.history.last() else { return false };
+        let just_handed_over = last.engine != checkpoint.stage && self.task.is_truth_table();
+        just_handed_over || self.all_settled(&last.mse, &last.margin, self.config.train.margin / 2.0)
+    }
+
+    fn run_epoch(
+        &self,
+        checkpoint: &mut Checkpoint,
+        design: &memspike_netlist::Design,
+        engine: &dyn Layered,
+        plasticity: &dyn Plasticity,
+        observer: &dyn Observer,
+    ) -> Result<()> {
+        let (training, sizes) = (&self.config.train, checkpoint.network.sizes());
+        let examples = self.examples(checkpoint.history.len());
+        let greedy = training.schedule == Schedule::Greedy;
+        let done = checkpoint.epochs_on(checkpoint.stage);
+        let share = training.epochs.div_ceil(if greedy { sizes.len() } else { 1 });
+        let epoch = Epoch {
+            design,
+            engine,
+            plasticity,
+            examples: &examples,
+            sizes: &sizes,
+            rate: training.rate * (1.0 - training.rate_decay * (done % share) as f64 / share as f64),
+            first_serial: (checkpoint.history.len() * examples.len()) as u64,
+            learning_layer: greedy.then_some(checkpoint.learning_layer),
+            on_example: &|| observer.example(),
+        };
+        let mut layers: Vec<Layer> = checkpoint.network.clone().into();
+        let (mse, margin) = error_summary(&epoch.run(&mut layers)?);
+        checkpoint.network = Network::try_from(layers).map_err(Error::Measurement)?;
+
+        // A greedy layer hands over when it is solved or has had its share of the epochs. After
+        // the last, the turn goes round again for any layer that the margin still finds wanting.
+        let layer = checkpoint.learning_layer % sizes.len();
+        let is_done = self.all_settled(&mse[layer..=layer], &margin[layer..=layer], training.margin)
+            || (done + 1) % share == 0;
+        checkpoint.learning_layer = (layer + usize::from(greedy && is_done)) % sizes.len();
+        checkpoint.history.push(EpochRecord { engine: checkpoint.stage, mse, margin });
+        Ok(())
+    }
+}
