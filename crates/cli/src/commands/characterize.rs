@@ -1,0 +1,218 @@
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use memspike_lab::{Lab, bench, files};
+use memspike_netlist::{
+    Deck, Design,
+    quantity::{Unit, rounded},
+};
+use memspike_sim::{Plot, raw};
+use serde::Serialize;
+
+use crate::{
+    args::{self, Runtime, Settings},
+    error::{Failure, Result},
+    figures::{self, Figure},
+    output::{self, percent, progress},
+};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Block {
+    /// Rate, count and spike width against input current.
+    Neuron,
+    /// Voltage and pulse width behind a neuron.
+    Trace,
+    /// Output current and read drift against weight.
+    Synapse,
+    /// The pinched loop.
+    Memristor,
+    /// The training circuit's weight change, beside the rule.
+    Update,
+}
+
+/// Measure one block in ngspice, or from a run of its deck in your own simulator.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  memspike characterize neuron --currents 1u,2.5u,10u
+  memspike characterize synapse --out synapse
+  memspike characterize neuron --from-raw neuron.raw")]
+pub struct Args {
+    block: Block,
+    /// The input currents, for the neuron and the trace.
+    #[arg(long, value_name = "1u,10u")]
+    currents: Option<String>,
+    /// How many presentations the synapse's read drift is averaged over [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
+    presentations: Option<u16>,
+    /// Measure this raw file, from the deck that `memspike netlist` wrote with the same settings.
+    #[arg(long, value_name = "FILE.raw", conflicts_with_all = ["currents", "presentations"])]
+    from_raw: Option<PathBuf>,
+    /// Also write the CSV, the JSON, the plot and the decks to this folder.
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
+    runtime: Runtime,
+}
+
+/// Where waveforms come from.
+struct Source<'a> {
+    lab: &'a Lab,
+    file: Option<&'a Path>,
+    engine: String,
+}
+
+impl Source<'_> {
+    fn steps(&self, file: &Path) -> Result<Vec<Plot>> {
+        let is_transient = |plot: &Plot| plot.variables.first().is_some_and(|axis| axis.kind == "time");
+        let plots: Vec<Plot> = raw::read(file)?.into_iter().filter(is_transient).collect();
+        let refuse = |problem: &str| {
+            Failure::input(file.display(), format!("{problem}; simulate the deck to its end"))
+        };
+        match plots.iter().find_map(|plot| plot.incomplete.as_ref()) {
+            Some(why) => Err(refuse(why)),
+            None if plots.is_empty() => Err(refuse("it has no transient")),
+            None => Ok(plots.iter().flat_map(Plot::steps).collect()),
+        }
+    }
+
+    /// A run that the user stopped by hand looks whole, but for its last time.
+    fn check_end(&self, plot: &Plot, stop: f64) -> Result<()> {
+        let end = plot.waveform("time")?.end();
+        if end < stop * (1.0 - 1e-6) {
+            let [end, stop] = [end, stop].map(|time| rounded(time, Unit::Second));
+            return Err(Failure::input(
+                &self.engine,
+                format!("the run ends at {end}, before {stop}; simulate the deck to its end"),
+            ));
+        }
+        Ok(())
+    }
+
+    fn plot(&self, deck: &Deck) -> Result<Plot> {
+        let Some(file) = self.file else { return Ok(self.lab.run(deck)?) };
+        let Ok([plot]) = <[Plot; 1]>::try_from(self.steps(file)?) else {
+            return Err(Failure::input(
+                file.display(),
+                "it has several steps, and this block takes one; remove the .step line",
+            ));
+        };
+        self.check_end(&plot, deck.stop)?;
+        Ok(plot)
+    }
+}
+
+#[derive(Serialize)]
+struct Labelled<'a, T> {
+    engine: &'a str,
+    #[serde(flatten)]
+    result: T,
+}
+
+#[derive(Serialize)]
+struct Points<T> {
+    points: Vec<T>,
+}
+
+/// The text, the JSON and the figure.
+type Outcome = (String, String, Figure);
+
+pub fn run(args: &Args) -> Result<()> {
+    for (flag, is_given, applies) in [
+        ("--currents", args.currents.is_some(), matches!(args.block, Block::Neuron | Block::Trace)),
+        ("--presentations", args.presentations.is_some(), args.block == Block::Synapse),
+        ("--from-raw", args.from_raw.is_some(), args.block != Block::Update),
+    ] {
+        if is_given && !applies {
+            return Err(Failure::input(flag, "it does not apply to this block; leave it out"));
+        }
+    }
+    let (design, lab) = (&args.settings.load()?.design, &args.runtime.lab());
+    let engine = match &args.from_raw {
+        Some(file) => file.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+        None => "ngspice".to_owned(),
+    };
+    let source = Source { lab, file: args.from_raw.as_deref(), engine };
+    let spinner = progress::spinner("simulating");
+    let (text, json, figure) = measure(args, design, &source)?;
+    spinner.finish_and_clear();
+    if let Some(folder) = &args.out {
+        figure.save(folder)?;
+        files::write(&folder.join(format!("{}.json", figure.name.trim_end_matches("_waveforms"))), &json)?;
+    }
+    output::print(&if args.runtime.json { json } else { format!("Engine: {}\n{text}", source.engine) })
+}
+
+fn measure(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
+    let engine = &source.engine;
+    let currents = |defaults: &[f64]| args.currents.as_deref().map_or(Ok(defaults.to_vec()), args::currents);
+    Ok(match args.block {
+        Block::Neuron => {
+            let points = neuron_points(design, source, &currents(&bench::neuron::CURRENTS)?)?;
+            let figure = figures::neuron::rates(design, &points, engine);
+            (figure.data.text(), output::json(&Labelled { engine, result: Points { points } }), figure)
+        }
+        Block::Trace => {
+            let plot = source.plot(&bench::trace::deck(design, &currents(&bench::trace::CURRENTS)?))?;
+            let points = bench::trace::measure(design, &plot)?;
+            let (table, figure) =
+                (figures::trace::table(&points), figures::trace::waveforms(design, &points, &plot, engine)?);
+            if let Some(folder) = &args.out {
+                files::write(&folder.join("trace.csv"), table.csv())?;
+            }
+            (table.text(), output::json(&Labelled { engine, result: Points { points } }), figure)
+        }
+        Block::Synapse => {
+            let stop = f64::from(args.presentations.unwrap_or(1)) * design.presentation.window;
+            let result = bench::synapse::measure(
+                design,
+                &source.plot(&bench::synapse::deck(design, &bench::synapse::weights(), stop))?,
+            )?;
+            let figure = figures::synapse::transfer(design, &result, engine);
+            let [nonlinearity, offset] = [result.nonlinearity, result.offset].map(percent);
+            let gain = rounded(result.gain, Unit::Ampere);
+            let text = format!(
+                "{}Gain {gain}; nonlinearity {nonlinearity} and offset {offset} of full scale\n",
+                figure.data.text()
+            );
+            (text, output::json(&Labelled { engine, result }), figure)
+        }
+        Block::Memristor => {
+            let result = bench::memristor::measure(design, &source.plot(&bench::memristor::deck(design))?)?;
+            let states = || result.points.iter().map(|point| point.state);
+            let text = format!(
+                "The state runs from {:.4} to {:.4}.\nAgainst the Rust model, the current is within {} of its peak and the state within {:.4}.\n",
+                states().fold(f64::INFINITY, f64::min),
+                states().fold(f64::NEG_INFINITY, f64::max),
+                percent(result.current_error),
+                result.state_error
+            );
+            let figure = figures::memristor::pinched_loop(design, &result, engine);
+            (text, output::json(&Labelled { engine, result }), figure)
+        }
+        Block::Update => {
+            let result = bench::update::sweep(source.lab, design)?;
+            let text = format!(
+                "{} combinations of traces, error and starting weight; the largest step is {:.3}.\n\
+                 Furthest from the rule: {} of that step\nWrong signs: {}\nLargest change with no pulse: {:.3}% of that step\n",
+                result.points.len(),
+                result.largest_step,
+                percent(result.worst_error),
+                result.wrong_signs,
+                100.0 * result.worst_idle_change
+            );
+            let figure = figures::update::grid(design, &result, engine)?;
+            (text, output::json(&Labelled { engine, result }), figure)
+        }
+    })
+}
+
+fn neuron_points(design: &Design, source: &Source, currents: &[f64]) -> Result<Vec<bench::neuron::Point>> {
+    let Some(file) = source.file else { return Ok(bench::neuron::sweep(source.lab, design, currents)?) };
+    let measure = |step: &Plot| {
+        source.check_end(step, bench::neuron::WINDOW)?;
+        Ok(bench::neuron::measure(design, step)?)
+    };
+    source.steps(file)?.iter().map(measure).collect()
+}

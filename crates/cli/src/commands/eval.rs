@@ -1,0 +1,61 @@
+use std::path::PathBuf;
+
+use memspike_train::{Run, evaluate, update_energy};
+use serde_json::json;
+
+use crate::{
+    args::{Csv, Engine, Runtime, Settings},
+    error::Result,
+    figures::training,
+    output::{self, progress},
+};
+
+/// Score a run's frozen weights: probabilities, accuracy and energy.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  memspike eval runs/xor --engine whole
+  memspike eval runs/xor --engine whole --set sim.step=250p
+  memspike eval runs/iris --engine twin --data new_rows.csv")]
+pub struct Args {
+    /// The run's folder.
+    run: PathBuf,
+    /// What simulates it. With onchip, the energy of an update is measured too.
+    #[arg(long, default_value = "spice")]
+    engine: Engine,
+    /// Score these rows in place of the run's own. They need no labels.
+    #[arg(long, value_name = "FILE.csv")]
+    data: Option<PathBuf>,
+    /// Also write the probabilities, as a plot and as CSV, to this folder.
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    csv: Csv,
+    #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
+    runtime: Runtime,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let run = Run::load(&args.run)?;
+    let (config, task, network) =
+        (&args.settings.apply(run.config, &[])?, &run.task, &run.checkpoint.network);
+    let (rows, rows_name) = match &args.data {
+        Some(file) => (task.rows_from(&args.csv.read(file)?)?, "rows"),
+        None => (task.scoring_rows().to_vec(), training::rows_name(task)),
+    };
+    let lab = &args.runtime.lab();
+    let bar = progress::bar(rows.len() * task.classes().len(), "presenting");
+    let evaluation = evaluate(lab, args.engine.into(), (config, task), network, &rows, &|| bar.inc(1))?;
+    let (mut text, mut json) = (training::evaluation_text(&evaluation, rows_name), json!(evaluation));
+    if args.engine == Engine::Onchip {
+        let energy = update_energy(lab, config, task, network)?;
+        text += &training::energy_text("update", &energy);
+        (json["energy_per_update"], json["update_energy_by_block"]) = (json!(energy.total()), json!(energy));
+    }
+    bar.finish_and_clear();
+    if let Some(folder) = &args.out {
+        training::probabilities(task, &evaluation).save(folder)?;
+    }
+    output::result(args.runtime.json, &json, &text)
+}

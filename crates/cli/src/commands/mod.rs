@@ -1,0 +1,9 @@
+//! One module for each command: its arguments, and what it prints and writes.
+
+pub mod calibrate;
+pub mod characterize;
+pub mod config;
+pub mod doctor;
+pub mod eval;
+pub mod netlist;
+pub mod train;

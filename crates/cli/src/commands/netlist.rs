@@ -1,0 +1,181 @@
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use memspike_lab::{Lab, bench};
+use memspike_netlist::{
+    Deck, Dialect, cells,
+    network::{self, Network},
+};
+use memspike_train::{Config, Run, Task, Trainer, weights};
+
+use crate::{
+    args::{self, Csv, Settings},
+    error::{Failure, Result},
+    output,
+};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Block {
+    Memristor,
+    Neuron,
+    Trace,
+    Synapse,
+    /// One program phase of the training circuit.
+    Update,
+    Network,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Simulator {
+    Ngspice,
+    Ltspice,
+}
+
+/// Write a self-contained deck, with its stimulus, analysis and models.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  memspike netlist neuron --dialect ltspice -o neuron.cir
+  memspike netlist network --from runs/xor --pattern 011
+  memspike netlist network --weights weights.csv --pattern 1,0,0.5
+  memspike netlist network --learn --task and --layers 2 --epochs 6")]
+pub struct Args {
+    block: Block,
+    /// The simulator to write for.
+    #[arg(long, default_value = "ngspice")]
+    dialect: Simulator,
+    /// Write to this file.
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The input currents of the neuron's sweep or of the trace.
+    #[arg(long, value_name = "1u,10u")]
+    currents: Option<String>,
+    /// For the memristor: only its subcircuit, to include in a deck of your own.
+    #[arg(long)]
+    subcircuit: bool,
+    #[command(flatten)]
+    csv: Csv,
+    #[command(flatten)]
+    network: NetworkArgs,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "Networks")]
+struct NetworkArgs {
+    /// Take the weights, the task and the settings from this run.
+    #[arg(long, value_name = "RUN", conflicts_with_all = ["weights", "task", "inputs", "layers"])]
+    from: Option<PathBuf>,
+    /// Take the weights from a table of layer, neuron, input and weight. Otherwise they are random.
+    #[arg(long, value_name = "FILE.csv", conflicts_with_all = ["inputs", "layers"])]
+    weights: Option<PathBuf>,
+    /// The task that encodes the pattern [default: xor, unless --weights or --inputs is given]
+    #[arg(long, value_name = "TASK", conflicts_with = "inputs")]
+    task: Option<String>,
+    /// The number of input neurons of a network with no task.
+    #[arg(long, value_name = "N")]
+    inputs: Option<usize>,
+    /// The inputs and then the label, such as 011. With no task, a level from 0 to 1 for each input.
+    #[arg(long, conflicts_with = "learn", allow_hyphen_values = true)]
+    pattern: Option<String>,
+    /// The layer sizes.
+    #[arg(long, value_name = "5,3")]
+    layers: Option<String>,
+    /// The seed of the random weights and of the order of examples.
+    #[arg(long, value_name = "N")]
+    seed: Option<String>,
+    /// Add the training circuit, so that the transient is a training run.
+    #[arg(long)]
+    learn: bool,
+    /// The length of that run [default: 4]
+    #[arg(long, value_name = "N", requires = "learn")]
+    epochs: Option<String>,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    for (flags, are_given, applies) in [
+        ("--currents", args.currents.is_some(), matches!(args.block, Block::Neuron | Block::Trace)),
+        ("--subcircuit", args.subcircuit, args.block == Block::Memristor),
+        ("the flags for networks", args.network != NetworkArgs::default(), args.block == Block::Network),
+    ] {
+        if are_given && !applies {
+            return Err(Failure::input(flags, "not for this block; see `memspike netlist --help`"));
+        }
+    }
+    let dialect = match args.dialect {
+        Simulator::Ngspice => Dialect::Ngspice,
+        Simulator::Ltspice => Dialect::Ltspice,
+    };
+    let text = if args.subcircuit {
+        cells::memristor_library(&args.settings.load()?.design)?
+    } else {
+        deck(args)?.write(dialect)?
+    };
+    output::deliver(args.output.as_deref(), &text)
+}
+
+fn deck(args: &Args) -> Result<Deck> {
+    if args.block == Block::Network {
+        return network_deck(args);
+    }
+    let design = &args.settings.load()?.design;
+    let currents = |defaults: &[f64]| args.currents.as_deref().map_or(Ok(defaults.to_vec()), args::currents);
+    Ok(match args.block {
+        Block::Neuron => bench::neuron::sweep_deck(design, &currents(&bench::neuron::CURRENTS)?),
+        Block::Trace => bench::trace::deck(design, &currents(&bench::trace::CURRENTS)?),
+        Block::Synapse => {
+            bench::synapse::deck(design, &bench::synapse::weights(), design.presentation.window)
+        }
+        Block::Update => bench::update::deck(design, 0.0, true, 1.0)?,
+        _ => bench::memristor::deck(design),
+    })
+}
+
+fn network_deck(args: &Args) -> Result<Deck> {
+    let flags = &args.network;
+    let (config, task, network) = network_parts(args)?;
+    let network = weights::on_chip(&config.design, network);
+    let Some(task) = task else {
+        if flags.learn {
+            return Err(Failure::input("--learn", "training needs examples; add --task"));
+        }
+        return Ok(network::whole(
+            &config.design,
+            &network,
+            &weights::input_currents(&config, &network, flags.pattern.as_deref())?,
+        ));
+    };
+    weights::check_fits(&network, &config, &task)?;
+    if flags.learn {
+        return Ok(Trainer::new(&Lab::new(1), &config, &task).learning_deck(&network)?);
+    }
+    let first = &task.training_rows()[0];
+    let pattern = flags
+        .pattern
+        .clone()
+        .unwrap_or_else(|| task.pattern_name(&first.values, first.class.unwrap_or_default()));
+    Ok(network::whole(&config.design, &network, &task.pattern(&config, &pattern)?))
+}
+
+fn network_parts(args: &Args) -> Result<(Config, Option<Task>, Network)> {
+    let flags = &args.network;
+    let epochs = flags.epochs.clone().or(flags.learn.then(|| "4".to_owned()));
+    let shorthands =
+        [("train.layers", &flags.layers), ("train.seed", &flags.seed), ("train.epochs", &epochs)];
+    if let Some(folder) = &flags.from {
+        let run = Run::load(folder)?;
+        return Ok((args.settings.apply(run.config, &shorthands)?, Some(run.task), run.checkpoint.network));
+    }
+    let name = flags.task.as_deref().or((flags.weights.is_none() && flags.inputs.is_none()).then_some("xor"));
+    let task = name.map(|name| args.csv.task(name, None)).transpose()?;
+    let config = args.settings.apply(task.as_ref().map(Config::for_task).unwrap_or_default(), &shorthands)?;
+    let network = match &flags.weights {
+        Some(file) => weights::from_table(&args.csv.read(file)?)?,
+        None => weights::random(
+            &config,
+            task.as_ref().map_or(flags.inputs.unwrap_or(0), |task| task.inputs(&config)),
+        )?,
+    };
+    let task = task.map(|task| task.split(&config.train));
+    Ok((config, task, network))
+}

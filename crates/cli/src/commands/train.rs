@@ -1,0 +1,263 @@
+use std::{
+    path::{Path, PathBuf},
+    time::Instant,
+};
+
+use indicatif::{HumanDuration, ProgressBar};
+use memspike_lab::{Lab, files};
+use memspike_netlist::settings::Settings as _;
+use memspike_train::{
+    Checkpoint, Config, EngineKind, Evaluation, Observer, Run, RunFolder, Trainer, weights,
+};
+use serde_json::json;
+
+use crate::{
+    args::{Csv, Engine, Runtime, Settings},
+    error::{Failure, Result},
+    figures::training,
+    output::{self, progress},
+};
+
+/// Train a network by CSDP, with the circuit in the loop.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  memspike train xor
+  memspike train xor --warm-start --out runs/xor
+  memspike train xor --out runs/xor --resume
+  memspike train iris.csv --label species --engine twin")]
+pub struct Args {
+    /// xor, xnor, and, or, nand, nor, or a CSV file.
+    task: String,
+    /// The run's folder [default: a new one under runs/]
+    #[arg(long, value_name = "RUN")]
+    out: Option<PathBuf>,
+    /// What simulates each presentation [default: spice]
+    #[arg(long)]
+    engine: Option<Engine>,
+    /// The seed of the first weights, the order of examples and the test split.
+    #[arg(long, value_name = "N")]
+    seed: Option<String>,
+    /// The most epochs to run.
+    #[arg(long, value_name = "N")]
+    epochs: Option<String>,
+    /// The layer sizes.
+    #[arg(long, value_name = "5,3")]
+    layers: Option<String>,
+    /// Learn on the twin first, then go on with the engine until it agrees.
+    #[arg(long)]
+    warm_start: bool,
+    /// Go on from the folder's last checkpoint, or start if it has none.
+    #[arg(long, requires = "out")]
+    resume: bool,
+    /// Replace a run that is in the folder.
+    #[arg(long, requires = "out", conflicts_with = "resume")]
+    force: bool,
+    /// The label's column, by name or by number from 1 [default: the last]
+    #[arg(long, value_name = "COLUMN")]
+    label: Option<String>,
+    /// Start from these weights: a table of layer, neuron, input and weight.
+    #[arg(long, value_name = "FILE.csv", conflicts_with = "layers")]
+    weights: Option<PathBuf>,
+    #[command(flatten)]
+    csv: Csv,
+    #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
+    runtime: Runtime,
+}
+
+impl Args {
+    fn config(&self, base: Config) -> Result<Config> {
+        self.settings.apply(
+            base,
+            &[("train.seed", &self.seed), ("train.epochs", &self.epochs), ("train.layers", &self.layers)],
+        )
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let started = Instant::now();
+    let lab = args.runtime.lab();
+    let (folder, mut run) = open(args, &lab)?;
+    let lab = lab.save_failures_in(folder.path());
+    let trainer = Trainer::new(&lab, &run.config, &run.task);
+    let mut watcher = Watcher::new(&folder, &run, trainer.examples(0).len(), args.runtime.progress);
+    let evaluation = trainer.run(&mut run.checkpoint, &mut watcher)?;
+    drop(watcher);
+
+    let checkpoint = &run.checkpoint;
+    let (epochs, seconds) = (checkpoint.epochs_on(checkpoint.engine), started.elapsed().as_secs_f64());
+    let warm_epochs = checkpoint.history.len() - epochs;
+    let result = json!({
+        "engine": checkpoint.engine,
+        "solved": evaluation.solved,
+        "epochs": epochs,
+        "transients": lab.transients(),
+        "warm_epochs": warm_epochs,
+        "converged": checkpoint.converged,
+        "accuracy": evaluation.accuracy,
+        "mse": evaluation.mse,
+        "seconds": seconds,
+        "run": folder.path().to_string_lossy(),
+    });
+    save_results(&folder, &run, &evaluation)?;
+    let warm = if warm_epochs > 0 { format!(" after {warm_epochs} on the twin") } else { String::new() };
+    let text = format!(
+        "{}{epochs} epochs{warm}; {} transients in {seconds:.1} s. The run is in {}\n",
+        training::evaluation_text(&evaluation, training::rows_name(&run.task)),
+        lab.transients(),
+        folder.path().display()
+    );
+    output::result(args.runtime.json, &result, &text)
+}
+
+pub fn save_results(folder: &RunFolder, run: &Run, evaluation: &Evaluation) -> Result<()> {
+    folder.save_checkpoint(&run.checkpoint)?;
+    training::mse(&run.task, &run.checkpoint).save(folder.path())?;
+    training::probabilities(&run.task, evaluation).save(folder.path())?;
+    files::write(&folder.path().join("weights.csv"), weights::to_csv(&run.checkpoint.network))?;
+    Ok(files::write(&folder.path().join("evaluation.json"), output::json(evaluation))?)
+}
+
+fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run)> {
+    if let Some(path) = args.out.as_deref().filter(|path| args.resume && Run::exists(path)) {
+        let folder = RunFolder::lock(path)?;
+        let run = resumed(args, path)?;
+        folder.save_config(&run.config)?;
+        return Ok((folder, run));
+    }
+    // Everything is checked before the folder is touched.
+    let task = args.csv.task(&args.task, args.label.as_deref())?;
+    let mut config = args.config(Config::for_task(&task))?;
+    let task = task.split(&config.train);
+    let given = args
+        .weights
+        .as_deref()
+        .map(|file| Ok::<_, Failure>(weights::from_table(&args.csv.read(file)?)?))
+        .transpose()?;
+    if let Some(network) = &given {
+        config.train.layers = network.sizes();
+    }
+    let engine = args.engine.map_or(EngineKind::Spice, Into::into);
+    let checkpoint = Trainer::new(lab, &config, &task).start(engine, args.warm_start, given)?;
+    lab.simulator().library()?;
+
+    let path = args.out.clone().unwrap_or_else(|| unused_folder(task.name()));
+    let check_vacant = || match args.force || RunFolder::is_vacant(&path) {
+        true => Ok(()),
+        false if Run::exists(&path) => Err(Failure::input(
+            path.display(),
+            "it holds a run; go on with --resume, replace it with --force, or choose another --out",
+        )),
+        false => Err(Failure::input(
+            path.display(),
+            "it has other files in it; choose another --out, or write among them with --force",
+        )),
+    };
+    check_vacant()?;
+    let folder = RunFolder::lock(&path)?;
+    // Another command may have come and gone before the lock was ours.
+    check_vacant()?;
+    let run = Run::new(config, task, checkpoint);
+    folder.create(&run)?;
+    Ok((folder, run))
+}
+
+fn unused_folder(name: &str) -> PathBuf {
+    let numbered = (2..).map(|number| format!("{name}-{number}"));
+    [name.to_owned()]
+        .into_iter()
+        .chain(numbered)
+        .map(|name| Path::new("runs").join(name))
+        .find(|path| !path.exists())
+        .unwrap_or_default()
+}
+
+/// The stored run. Flags may repeat what it was started with, but only the epochs may change.
+fn resumed(args: &Args, path: &Path) -> Result<Run> {
+    let mut run = Run::load(path)?;
+    let asked = args.config(run.config.clone())?;
+    run.config.train.epochs = asked.train.epochs;
+    let changes = asked.changes_to_toml(&run.config);
+    let changed_key = changes
+        .lines()
+        .filter(|line| !line.starts_with(['#', '[']))
+        .filter_map(|line| line.split_once(" = "))
+        .nth(1);
+    // The data may have moved since; the run has its own copy.
+    let same_task = args.csv.task(&args.task, args.label.as_deref()).map_or_else(
+        |_| Path::new(&args.task).file_stem().is_some_and(|stem| stem == run.task.name()),
+        |task| task.split(&run.config.train) == run.task,
+    );
+    let difference = if let Some((key, _)) = changed_key {
+        format!("value of {key}")
+    } else if args.engine.is_some_and(|engine| run.checkpoint.engine != engine.into())
+        || (args.warm_start && !run.checkpoint.warm_start)
+    {
+        "engine".to_owned()
+    } else if !same_task {
+        "task".to_owned()
+    } else {
+        return Ok(run);
+    };
+    Err(Failure::input(
+        path.display(),
+        format!(
+            "the run was started with another {difference}; repeat its flags, or train into a new folder"
+        ),
+    ))
+}
+
+/// Saves each checkpoint, and shows progress.
+pub struct Watcher<'a> {
+    folder: &'a RunFolder,
+    bar: ProgressBar,
+    prints_epochs: bool,
+    most_epochs: usize,
+    shown_epochs: usize,
+    epoch_started: Instant,
+}
+
+impl<'a> Watcher<'a> {
+    pub fn new(folder: &'a RunFolder, run: &Run, examples: usize, always_print: bool) -> Self {
+        let shown_epochs = run.checkpoint.history.len();
+        Self {
+            folder,
+            bar: progress::bar(examples, &format!("epoch {}", shown_epochs + 1)),
+            prints_epochs: always_print || progress::is_terminal(),
+            most_epochs: run.config.train.epochs,
+            shown_epochs,
+            epoch_started: Instant::now(),
+        }
+    }
+}
+
+impl Observer for Watcher<'_> {
+    fn example(&self) {
+        self.bar.inc(1);
+    }
+
+    fn checkpoint(&mut self, checkpoint: &Checkpoint) -> memspike_train::Result<()> {
+        self.folder.save_checkpoint(checkpoint)?;
+        let (epoch, took) =
+            (checkpoint.history.len(), std::mem::replace(&mut self.epoch_started, Instant::now()).elapsed());
+        let Some(record) = checkpoint.history.last().filter(|_| epoch > self.shown_epochs) else {
+            return Ok(());
+        };
+        self.shown_epochs = epoch;
+        let left =
+            HumanDuration(took * self.most_epochs.saturating_sub(checkpoint.epochs_on(record.engine)) as u32);
+        if self.prints_epochs {
+            let mse: Vec<String> = record.mse.iter().map(|mse| format!("{mse:.3}")).collect();
+            let seconds = took.as_secs_f64();
+            output::to_stderr(&format!(
+                "epoch {epoch:3} on {}: MSE {} in {seconds:.1} s; at most {left} left",
+                record.engine,
+                mse.join(" ")
+            ));
+        }
+        self.bar.reset();
+        self.bar.set_prefix(format!("epoch {}", epoch + 1));
+        Ok(())
+    }
+}

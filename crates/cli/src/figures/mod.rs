@@ -1,0 +1,66 @@
+//! Measurements turned into plots and tables.
+
+pub mod memristor;
+pub mod neuron;
+pub mod synapse;
+pub mod trace;
+pub mod training;
+pub mod update;
+
+use std::path::Path;
+
+use memspike_lab::files;
+use memspike_netlist::{Deck, Dialect, quantity::Unit};
+use memspike_sim::Plot;
+
+use crate::{
+    error::Result,
+    output::table::{Cell, Table},
+};
+
+/// A plot with the numbers behind it, and the deck that gives them.
+pub struct Figure {
+    /// The stem of its file names.
+    pub name: &'static str,
+    pub svg: String,
+    pub data: Table,
+    pub deck: Option<Deck>,
+}
+
+impl Figure {
+    /// Each of its files, as name and contents.
+    pub fn files(&self) -> Result<Vec<(String, String)>> {
+        let name = self.name;
+        let mut files =
+            vec![(format!("{name}.svg"), self.svg.clone()), (format!("{name}.csv"), self.data.csv())];
+        if let Some(deck) = &self.deck {
+            files.push((format!("{name}.cir"), deck.write(Dialect::Ngspice)?));
+            files.push((format!("{name}.ltspice.cir"), deck.write(Dialect::Ltspice)?));
+        }
+        Ok(files)
+    }
+
+    pub fn save(&self, folder: &Path) -> Result<()> {
+        self.files()?.iter().try_for_each(|(name, contents)| Ok(files::write(&folder.join(name), contents)?))
+    }
+}
+
+/// A node's voltage against time, with the time multiplied by `scale`.
+fn against_time(plot: &Plot, node: &str, scale: f64) -> Result<Vec<(f64, f64)>> {
+    Ok(plot.waveform(&format!("v({node})"))?.points().map(|(time, volts)| (time * scale, volts)).collect())
+}
+
+/// Every saved vector of a transient.
+fn waveform_table(plot: &Plot) -> Table {
+    let unit = |kind: &str| match kind {
+        "time" => Unit::Second,
+        "voltage" => Unit::Volt,
+        "current" | "device_current" => Unit::Ampere,
+        _ => Unit::None,
+    };
+    let row = |point: usize| plot.variables.iter().map(|variable| Cell::from(variable.real[point])).collect();
+    Table::new(
+        plot.variables.iter().map(|variable| (&variable.name, unit(&variable.kind))),
+        (0..plot.points()).map(row),
+    )
+}

@@ -1,0 +1,65 @@
+use memspike_lab::bench::neuron::{self, Point};
+use memspike_netlist::{Design, quantity::Unit};
+
+use super::Figure;
+use crate::output::{
+    chart::{self, Panel, Style},
+    table::{Table, row},
+};
+
+pub fn rates(design: &Design, points: &[Point], engine: &str) -> Figure {
+    let mut sorted: Vec<&Point> = points.iter().collect();
+    sorted.sort_by(|a, b| a.current.total_cmp(&b.current));
+    let curve =
+        |value: fn(&Point) -> f64| sorted.iter().map(move |point| (point.current * 1e6, value(point)));
+    let panel = |x_label: &str, y_label: &str, model: fn(&Point) -> f64, measured: fn(&Point) -> f64| {
+        Panel::new(x_label, y_label).log_x().with("the paper's equation", Style::Line, curve(model)).with(
+            engine,
+            Style::Dots,
+            curve(measured),
+        )
+    };
+    let panels = [
+        panel("", "Spike rate (MHz)", |point| point.model_rate / 1e6, |point| point.rate / 1e6),
+        panel(
+            "Input current (µA)",
+            "Spikes in 1 µs",
+            |point| point.model_count as f64,
+            |point| point.count as f64,
+        ),
+    ];
+    let columns = [
+        ("current", Unit::Ampere),
+        ("rate", Unit::Hertz),
+        ("model_rate", Unit::Hertz),
+        ("count", Unit::None),
+        ("model_count", Unit::None),
+        ("spike_width", Unit::Second),
+    ];
+    let rows =
+        points.iter().map(|p| row![p.current, p.rate, p.model_rate, p.count, p.model_count, p.spike_width]);
+    let currents: Vec<f64> = points.iter().map(|point| point.current).collect();
+    Figure {
+        name: "neuron",
+        svg: chart::svg(&format!("Neuron: rate and count against current ({engine})"), &panels),
+        data: Table::new(columns, rows),
+        deck: Some(neuron::sweep_deck(design, &currents)),
+    }
+}
+
+pub fn ramp(
+    deck: memspike_netlist::Deck,
+    plot: &memspike_sim::Plot,
+    engine: &str,
+) -> crate::error::Result<Figure> {
+    let wave = |node: &str| super::against_time(plot, node, 1e9);
+    // The bench carries the current at one volt for each milliampere.
+    let microamperes = wave("level")?.into_iter().map(|(time, volts)| (time, volts * 1e3));
+    let panels = [
+        Panel::new("", "Input (µA)").with("", Style::Line, microamperes),
+        Panel::new("", "Membrane (V)").with("", Style::Line, wave("membrane")?),
+        Panel::new("Time (ns)", "Spike (V)").with("", Style::Line, wave("spike")?),
+    ];
+    let svg = chart::svg(&format!("Neuron under a current ramp ({engine})"), &panels);
+    Ok(Figure { name: "ramp", svg, data: super::waveform_table(plot), deck: Some(deck) })
+}

@@ -1,0 +1,73 @@
+//! The `memspike` command: arguments, progress, tables, plots and reports.
+
+mod args;
+mod commands;
+mod error;
+mod figures;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use commands::*;
+use error::Result;
+
+/// Design, simulate and train memristor spiking hardware at transistor level.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Examples:
+  memspike train xor                   Train the transistors on XOR, in ngspice
+  memspike characterize neuron         Sweep the neuron's input current
+  memspike netlist neuron -o neuron.cir --dialect ltspice
+  memspike reproduce --out report      Rebuild the paper's figures
+
+Exit codes: 0 done, 1 the work failed, 2 bad usage or input."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Train(train::Args),
+    Eval(eval::Args),
+    Netlist(netlist::Args),
+    #[command(alias = "characterise")]
+    Characterize(characterize::Args),
+    Calibrate(calibrate::Args),
+    Config(config::Args),
+    /// Find libngspice and try it, or say how to get it.
+    #[command(after_help = "Example:\n  MEMSPIKE_LIBNGSPICE=/opt/ngspice/lib/libngspice.so memspike doctor")]
+    Doctor(args::Runtime),
+    /// Print a completion script for a shell.
+    #[command(after_help = "Example:\n  source <(memspike completions bash)")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+fn dispatch(command: Command) -> Result<()> {
+    match command {
+        Command::Train(args) => train::run(&args),
+        Command::Eval(args) => eval::run(&args),
+        Command::Netlist(args) => netlist::run(&args),
+        Command::Characterize(args) => characterize::run(&args),
+        Command::Calibrate(args) => calibrate::run(&args),
+        Command::Config(args) => config::run(&args),
+        Command::Doctor(runtime) => doctor::run(&runtime),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "memspike", &mut script);
+            output::print(&String::from_utf8_lossy(&script))
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    match dispatch(Cli::parse().command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
+}

@@ -1,0 +1,223 @@
+//! SVG plots, in one style.
+
+use plotters::{coord::Shift, element::DashedPathElement, prelude::*};
+
+const WIDTH: u32 = 760;
+/// Okabe and Ito's palette, which colour-blind readers can tell apart.
+const COLOURS: [RGBColor; 7] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(90, 90, 90),
+];
+/// A longer line is thinned to the highest and lowest point of this many stretches.
+const MOST_STRETCHES: usize = 1200;
+const LEGEND_HEIGHT: u32 = 22;
+
+type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Style {
+    Line,
+    Dashed,
+    Dots,
+    LineAndDots,
+    Bars,
+}
+
+struct Series {
+    name: String,
+    style: Style,
+    colour: RGBColor,
+    points: Vec<(f64, f64)>,
+}
+
+/// One pair of axes.
+#[derive(Default)]
+pub struct Panel {
+    x_label: String,
+    y_label: String,
+    log_x: bool,
+    categories: Vec<String>,
+    y_span: Vec<f64>,
+    series: Vec<Series>,
+    colours_used: usize,
+}
+
+impl Panel {
+    pub fn new(x_label: &str, y_label: &str) -> Self {
+        Self { x_label: x_label.to_owned(), y_label: y_label.to_owned(), ..Self::default() }
+    }
+
+    pub fn log_x(mut self) -> Self {
+        self.log_x = true;
+        self
+    }
+
+    /// Names for the x values 0, 1, 2 and so on.
+    pub fn categories(mut self, names: impl IntoIterator<Item = String>) -> Self {
+        self.categories = names.into_iter().collect();
+        self
+    }
+
+    /// Makes the y axis reach at least these values.
+    pub fn spanning(mut self, low: f64, high: f64) -> Self {
+        self.y_span = vec![low, high];
+        self
+    }
+
+    /// A series in the next colour. One with no name stays out of the legend.
+    pub fn with(mut self, name: &str, style: Style, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        self.colours_used += 1;
+        self.alike(name, style, points)
+    }
+
+    /// A series in the colour of the one before.
+    pub fn alike(mut self, name: &str, style: Style, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let points = points.into_iter().map(|(x, y)| (if self.log_x { x.log10() } else { x }, y));
+        let points = points.filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
+        let colour = COLOURS[self.colours_used.saturating_sub(1) % COLOURS.len()];
+        self.series.push(Series { name: name.to_owned(), style, colour, points: thinned(points) });
+        self
+    }
+
+    fn draw(&self, area: &DrawingArea<SVGBackend, Shift>) -> Drawn {
+        let (legend, area) = area.split_vertically(LEGEND_HEIGHT);
+        self.draw_legend(&legend)?;
+        let points = || self.series.iter().flat_map(|series| &series.points);
+        let x_range = match self.categories.len() {
+            0 => padded(points().map(|point| point.0), 0.015),
+            count => -0.6..count as f64 - 0.4,
+        };
+        let y_range = padded(points().map(|point| point.1).chain(self.y_span.iter().copied()), 0.05);
+        let mut chart = (ChartBuilder::on(&area).margin_right(24).margin_top(4))
+            .x_label_area_size(if self.x_label.is_empty() { 24 } else { 44 })
+            .y_label_area_size(72)
+            .build_cartesian_2d(x_range.clone(), y_range)?;
+        let x_text = |x: &f64| match (self.log_x, self.categories.is_empty()) {
+            (false, true) => tick(*x),
+            _ if (x - x.round()).abs() > 1e-6 && (x_range.end - x_range.start > 1.5 || !self.log_x) => {
+                String::new()
+            }
+            (true, _) => tick(10f64.powf(*x)),
+            _ => self.categories.get(x.round() as usize).filter(|_| *x > -0.5).cloned().unwrap_or_default(),
+        };
+        (chart.configure_mesh().x_desc(&self.x_label).y_desc(&self.y_label))
+            .x_labels(self.categories.len().clamp(9, 20) + 1)
+            .y_labels(7)
+            .x_label_formatter(&x_text)
+            .y_label_formatter(&|y| tick(*y))
+            .max_light_lines(0)
+            .bold_line_style(RGBColor(230, 230, 230))
+            .label_style(("sans-serif", 15))
+            .axis_desc_style(("sans-serif", 16))
+            .draw()?;
+
+        let bars = self.series.iter().filter(|series| series.style == Style::Bars).count() as f64;
+        let mut left = -0.4;
+        for Series { style, colour, points, .. } in &self.series {
+            let (stroke, points) = (colour.stroke_width(2), points.iter().copied());
+            if matches!(style, Style::Line | Style::LineAndDots) {
+                chart.draw_series(LineSeries::new(points.clone(), stroke))?;
+            }
+            match style {
+                Style::Line => {}
+                Style::Dashed => drop(chart.draw_series(DashedLineSeries::new(points, 6, 5, stroke))?),
+                Style::Dots | Style::LineAndDots => {
+                    drop(chart.draw_series(points.map(|point| Circle::new(point, 3, colour.filled())))?)
+                }
+                Style::Bars => {
+                    let bar = |(x, y): (f64, f64)| {
+                        Rectangle::new([(x + left, 0.0), (x + left + 0.76 / bars, y)], colour.filled())
+                    };
+                    chart.draw_series(points.map(bar))?;
+                    left += 0.8 / bars;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Above the axes, where it can hide no data.
+    fn draw_legend(&self, area: &DrawingArea<SVGBackend, Shift>) -> Drawn {
+        let mut x = 76;
+        for Series { name, style, colour, .. } in self.series.iter().filter(|series| !series.name.is_empty())
+        {
+            match style {
+                Style::Dots => area.draw(&Circle::new((x + 12, 13), 4, colour.filled()))?,
+                Style::Bars => area.draw(&Rectangle::new([(x + 6, 7), (x + 18, 19)], colour.filled()))?,
+                Style::Dashed => {
+                    area.draw(&DashedPathElement::new([(x, 13), (x + 18, 13)], 6, 5, colour.stroke_width(2)))?
+                }
+                _ => area.draw(&PathElement::new([(x, 13), (x + 18, 13)], colour.stroke_width(2)))?,
+            }
+            area.draw(&Text::new(printable(name), (x + 23, 8), ("sans-serif", 15)))?;
+            x += 40 + 6 * name.chars().count().min(100) as i32;
+        }
+        Ok(())
+    }
+}
+
+/// Panels one above another, under a title that names the engine.
+pub fn svg(title: &str, panels: &[Panel]) -> String {
+    let each = [370, 260, 190][panels.len().clamp(1, 3) - 1];
+    let mut text = String::new();
+    let draw = |area: DrawingArea<SVGBackend, Shift>| -> Drawn {
+        area.fill(&WHITE)?;
+        let areas = area
+            .margin(8, 4, 4, 0)
+            .titled(&printable(title), ("sans-serif", 19))?
+            .split_evenly((panels.len().max(1), 1));
+        panels.iter().zip(&areas).try_for_each(|(panel, area)| panel.draw(area))?;
+        area.present()
+    };
+    draw(SVGBackend::with_string(&mut text, (WIDTH, 40 + each * panels.len() as u32)).into_drawing_area())
+        .expect("drawing to memory");
+    text
+}
+
+fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+fn tick(value: f64) -> String {
+    let value = memspike_netlist::quantity::significant(value, 4) + 0.0;
+    if value == 0.0 || (1e-3..1e5).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
+}
+
+fn padded(values: impl Iterator<Item = f64>, share: f64) -> std::ops::Range<f64> {
+    // Past these limits the tick search does not end.
+    let (low, high) = values
+        .map(|x| x.clamp(-1e100, 1e100))
+        .fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
+    if low > high {
+        return 0.0..1.0;
+    }
+    let size = low.abs().max(high.abs());
+    let pad = if size < 1e-100 {
+        1.0
+    } else if high - low < 1e-3 * size {
+        0.05 * size
+    } else {
+        share * (high - low)
+    };
+    low - pad..high + pad
+}
+
+pub fn thinned(points: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
+    if points.len() <= 2 * MOST_STRETCHES {
+        return points;
+    }
+    let extremes = |stretch: &[(f64, f64)]| {
+        let by_height = |a: &usize, b: &usize| stretch[*a].1.total_cmp(&stretch[*b].1);
+        let (low, high) = (
+            (0..stretch.len()).min_by(by_height).unwrap_or(0),
+            (0..stretch.len()).max_by(by_height).unwrap_or(0),
+        );
+        [stretch[low.min(high)], stretch[low.max(high)]]
+    };
+    points.chunks(points.len().div_ceil(MOST_STRETCHES)).flat_map(extremes).collect()
+}

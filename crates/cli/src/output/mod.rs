@@ -1,0 +1,48 @@
+//! Results go to standard output; progress and notes go to standard error.
+
+pub mod chart;
+pub mod progress;
+pub mod table;
+
+use std::{
+    io::{self, Write},
+    path::Path,
+};
+
+use memspike_lab::files;
+use serde::Serialize;
+
+use crate::error::Result;
+
+pub fn print(text: &str) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(text.as_bytes())?;
+    Ok(stdout.flush()?)
+}
+
+pub fn json(value: &impl Serialize) -> String {
+    serde_json::to_string_pretty(value).expect("results have text keys") + "\n"
+}
+
+/// Prints one or the other, as `--json` asks.
+pub fn result(as_json: bool, value: &impl Serialize, text: &str) -> Result<()> {
+    print(&if as_json { json(value) } else { text.to_owned() })
+}
+
+/// Writes to the file if there is one, and otherwise prints.
+pub fn deliver(path: Option<&Path>, text: &str) -> Result<()> {
+    path.map_or_else(|| print(text), |path| Ok(files::write(path, text)?))
+}
+
+pub fn to_stderr(line: &str) {
+    // There is nowhere left to report a failure to report.
+    progress::suspend(|| drop(writeln!(io::stderr(), "{line}")));
+}
+
+pub fn note(note: &str) {
+    to_stderr(&format!("note: {note}"));
+}
+
+pub fn percent(fraction: f64) -> String {
+    format!("{:.1}%", 100.0 * fraction)
+}
