@@ -16,10 +16,15 @@ mod energy;
 pub mod engine;
 mod error;
 pub mod files;
+pub mod fit;
 mod lab;
+mod least_squares;
 mod numeric;
+pub mod paper;
 pub mod table;
+pub mod tune;
 pub mod twin;
+pub mod user_deck;
 
 pub use energy::Energy;
 pub use error::{Error, Result};

@@ -1,4 +1,4 @@
-use crate::{Error, Plot, Result};
+use crate::{Error, Plot, Result, worker::Request};
 
 /// A self-contained deck to simulate.
 #[derive(Clone, Debug)]
@@ -23,7 +23,8 @@ impl Job {
         Self { deck: deck.into(), allow_commands: false }
     }
 
-    /// Lets the deck hold `.control` blocks and include files. These can run any program.
+    /// Lets the deck hold `.control` blocks and include files. These can run any program, and do so
+    /// in the current folder.
     #[must_use]
     pub fn allow_commands(mut self, allow: bool) -> Self {
         self.allow_commands = allow;
@@ -35,8 +36,13 @@ impl Job {
         self.lines().map(drop)
     }
 
+    pub(crate) fn request(&self) -> Result<Request> {
+        let folder = self.allow_commands.then(std::env::current_dir).transpose().map_err(Error::Spawn)?;
+        Ok(Request { lines: self.lines()?, folder })
+    }
+
     /// The lines that ngspice gets, numbered as the deck's are.
-    pub(crate) fn lines(&self) -> Result<Vec<String>> {
+    fn lines(&self) -> Result<Vec<String>> {
         // A title of `*ng_script` would turn every line into a command.
         let mut lines = vec!["* memspike".to_owned()];
         for (line, number) in self.deck.lines().zip(1..).skip(1) {

@@ -60,8 +60,8 @@ impl Simulator {
 
     /// Runs every analysis of a deck. It is an error if there is none, or one does not finish.
     pub fn run(&self, job: &Job) -> Result<Output> {
-        let lines = job.lines()?;
-        self.with_worker(|worker| worker.run(lines.clone(), self.stall))
+        let request = job.request()?;
+        self.with_worker(|worker| worker.run(request.clone(), self.stall))
     }
 
     /// Runs a deck with a transient, which must reach `stop` seconds.

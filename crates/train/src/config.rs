@@ -90,9 +90,9 @@ parameters! {
         /// The factor on the rate for negative examples.
         gain_negative: f64 = 0.3, FRACTION;
         /// The least post-synaptic trace when potentiating, so that a silent neuron can learn.
-        floor: f64 = 0.07, FRACTION;
-        /// An error no larger than this makes no update.
-        dead_band: f64 = 0.15, FRACTION;
+        floor: f64 = 0.08, FRACTION;
+        /// An error no larger than this makes no update. The default is under half a spike.
+        dead_band: f64 = 0.04, FRACTION;
         /// The time constant of the "spike" rule's trace (s).
         trace_decay: f64 = 500e-9, Range(Unit::Second, 1e-9, 1.0);
         /// The mean of the first layer's starting weights.

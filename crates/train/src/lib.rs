@@ -20,6 +20,7 @@ mod evaluate;
 mod plasticity;
 mod run_folder;
 mod stored;
+pub mod study;
 mod task;
 mod trainer;
 mod update_energy;

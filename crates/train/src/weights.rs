@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use memspike_lab::{bench::neuron::level_current, table::Table};
 use memspike_netlist::{
     Design,
-    network::{Layer, Network, States},
+    network::{Layer, Network, Site, States},
 };
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -44,6 +44,23 @@ pub fn on_chip(design: &Design, network: Network) -> Network {
         hold_stuck(design, number, layer);
     }
     Network::try_from(layers).unwrap_or(network)
+}
+
+/// The network after each memristor is written once, from half way and without feedback, so with
+/// the chip's write noise as well as its stuck devices.
+pub(crate) fn copied(design: &Design, network: Network) -> Network {
+    let mut layers: Vec<Layer> = network.clone().into();
+    for (layer, number) in layers.iter_mut().zip(1..).filter(|_| design.variation.write_spread > 0.0) {
+        for (index, row) in layer.iter_mut().enumerate() {
+            for (input, states) in row.iter_mut().enumerate() {
+                let (paths, wanted) = (Site::Neuron(number, index).devices(input), <[f64; 2]>::from(*states));
+                let factor = |side: usize| design.variation.write_factor(&paths[side], u64::MAX);
+                *states =
+                    [0, 1].map(|side| (0.5 + (wanted[side] - 0.5) * factor(side)).clamp(0.0, 1.0)).into();
+            }
+        }
+    }
+    on_chip(design, Network::try_from(layers).unwrap_or(network))
 }
 
 /// The input currents of a network with no task, from a level of 0 to 1 for each input neuron:

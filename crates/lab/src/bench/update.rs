@@ -72,9 +72,13 @@ pub fn program(
     number: usize,
     layer: &Layer,
 ) -> Result<(Layer, Energy)> {
-    let plot = lab.run(deck)?;
+    let (plot, saved) = (lab.run(deck)?, deck.saved().into_iter().collect::<std::collections::HashSet<_>>());
     let states = |index: usize, input: usize| {
-        let [exc, inh] = Site::Neuron(number, index).states(input).map(|node| voltage(&plot, &node));
+        let nodes = Site::Neuron(number, index).states(input);
+        if !saved.contains(&format!("v({})", nodes[0])) {
+            return Ok(layer[index][input]);
+        }
+        let [exc, inh] = nodes.map(|node| voltage(&plot, &node));
         Ok(States::from([exc?.last(), inh?.last()].map(|state| state.clamp(0.0, 1.0))))
     };
     let rows = layer
@@ -94,7 +98,7 @@ pub fn deck(design: &Design, weight: f64, positive: bool, error_size: f64) -> Re
         design,
         1,
         &uniform(weight),
-        TraceVoltages::new(&traces, &traces, goodness),
+        TraceVoltages::new(&traces.map(Some), &traces, goodness),
         positive,
         0.0,
     )?)
@@ -104,8 +108,16 @@ fn uniform(weight: f64) -> Layer {
     vec![vec![States::from_weight(weight); LEVELS.len()]; LEVELS.len()]
 }
 
-/// Measures the whole grid in ngspice.
+/// Measures the whole grid in ngspice, or finds it in the cache.
 pub fn sweep(lab: &Lab, design: &Design) -> Result<Grid> {
+    let mut content = format!("{} {}", largest_step(design), design.trace.full_scale);
+    for positive in [true, false] {
+        content += &deck(design, 0.0, positive, 1.0)?.write(Dialect::Ngspice)?;
+    }
+    cache::cached(lab, "update-1", &content, || measure_grid(lab, design))
+}
+
+fn measure_grid(lab: &Lab, design: &Design) -> Result<Grid> {
     let step = largest_step(design);
     let cases = WEIGHTS
         .iter()
@@ -157,10 +169,9 @@ pub struct Measured {
 type Curve = Vec<(f64, f64)>;
 
 impl Measured {
-    /// Measures the grid, or finds it in the cache.
+    /// From the grid of [`sweep`].
     pub fn calibrate(lab: &Lab, design: &Design) -> Result<Self> {
-        let content = deck(design, 0.0, true, 1.0)?.write(Dialect::Ngspice)?;
-        let grid: Grid = cache::cached(lab, "update-1", &content, || sweep(lab, design))?;
+        let grid = sweep(lab, design)?;
         let curve = |positive: bool, by_error: bool, excitatory: bool, weight: f64| -> Curve {
             let same =
                 grid.points.iter().filter(|p| p.positive == positive && p.weight == weight && p.post == 1.0);

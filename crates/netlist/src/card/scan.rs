@@ -18,10 +18,9 @@ use nom::{
 use crate::{
     Error, Result,
     circuit::Polarity,
-    text::{self, quoted},
+    text::{self, MAX_INCLUDE_DEPTH, quoted},
 };
 
-const MAX_INCLUDE_DEPTH: usize = 16;
 const MAX_FILES: usize = 1000;
 const MAX_WORDS: usize = 2_000_000;
 const OTHER_DEVICES: [&str; 14] =

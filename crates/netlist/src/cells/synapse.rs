@@ -84,6 +84,7 @@ fn write_path(design: &Design) -> Arc<Cell> {
     for (row, pulse_b, pulse) in [("row_up", "up_b", "up"), ("row_down", "down_b", "down")] {
         c.nand([row, "pre"], pulse_b, driver);
         c.inverter(pulse_b, pulse, driver);
+        c.initial_voltage(pulse, 0.0);
     }
 
     c.comment("Potentiate: set the excitatory memristor, reset the inhibitory one");

@@ -79,6 +79,8 @@ fn and(c: &mut Circuit, design: &Design, inputs: [&str; 2], output: &str) {
     let inverse = &format!("{output}_b");
     c.nand(inputs, inverse, design.process.logic(1.0));
     c.inverter(inverse, output, design.process.logic(2.0));
+    // All are low at rest, and saying so spares the operating point a long search.
+    c.initial_voltage(output, 0.0);
 }
 
 /// Picks the discharge bias of all traces by the example's flag, which sets the two gains.

@@ -67,7 +67,7 @@ parameters! {
         /// The capacitor's voltage when a presentation starts (V).
         precharge: f64 = 0.0, BIAS;
         /// The rise that stands for a trace, or a probability, of 1 (V).
-        full_scale: f64 = 0.37, Range(Volt, 0.01, 6.0);
+        full_scale: f64 = 0.305, Range(Volt, 0.01, 6.0);
         /// The charging PMOS.
         charge: Size = Size(2.0, 4.0), Dimensions;
         /// The discharging NMOS.

@@ -20,7 +20,7 @@ parameters! {
         /// The scale of the off-state sinh for negative voltages (V). An assumption.
         xi_n: f64 = 0.5, Range(Volt, 1e-3, 1e3);
         /// The change of state per second and per volt past a threshold. An assumption.
-        rate: f64 = 1e6, Range(Unit::None, 1e-6, 1e12);
+        rate: f64 = 1.5e6, Range(Unit::None, 1e-6, 1e12);
     }
 }
 

@@ -55,7 +55,7 @@ parameters! {
         /// The rest of the shortest time between spikes (s).
         refractory: f64 = 12e-9, Range(Second, 1e-9, 10e-6);
         /// The number of spikes that take a trace to `trace.full_scale`.
-        full_scale_spikes: f64 = 12.0, Range(Unit::None, 1.0, 10e3);
+        full_scale_spikes: f64 = 10.0, Range(Unit::None, 1.0, 10e3);
         /// A synapse's current at a weight of 1 (A).
         synapse_current: f64 = 24e-6, Range(Ampere, 10e-9, 1e-3);
     }

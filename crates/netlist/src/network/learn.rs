@@ -134,8 +134,9 @@ pub fn learning(design: &Design, network: &Network, examples: &[Example], floor:
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct TraceVoltages<'a> {
-    /// Those of the layer's inputs.
-    pub pre: &'a [f64],
+    /// Those of the layer's inputs. One that never spiked may be `None`: it can give no pulse, so
+    /// it is left out with its synapses.
+    pub pre: &'a [Option<f64>],
     /// Those of its neurons.
     pub post: &'a [f64],
     /// That of its goodness neuron.
@@ -144,7 +145,7 @@ pub struct TraceVoltages<'a> {
 
 impl<'a> TraceVoltages<'a> {
     /// From the voltages of the inputs, the neurons and the goodness neuron.
-    pub fn new(pre: &'a [f64], post: &'a [f64], goodness: f64) -> Self {
+    pub fn new(pre: &'a [Option<f64>], post: &'a [f64], goodness: f64) -> Self {
         Self { pre, post, goodness }
     }
 }
@@ -165,7 +166,11 @@ pub fn update(
     check_rails(design)?;
     assert!(layer.len() == traces.post.len() && layer.iter().all(|row| row.len() == traces.pre.len()));
     let mut wiring = Wiring::new(design, Memory::Trainable);
-    let pre = traces.pre.iter().enumerate().map(|(index, &volts)| (Site::Neuron(number - 1, index), volts));
+    let pre = traces
+        .pre
+        .iter()
+        .enumerate()
+        .filter_map(|(index, &volts)| Some((Site::Neuron(number - 1, index), volts?)));
     let post = traces.post.iter().enumerate().map(|(index, &volts)| (Site::Neuron(number, index), volts));
     for (site, volts) in pre.chain(post).chain([(Site::Goodness(number), traces.goodness)]) {
         wiring.circuit.drive(&site.spike(), 0.0);
@@ -176,11 +181,13 @@ pub fn update(
             _ => add_training(&mut wiring, site),
         }
     }
+    let mut saved = Vec::new();
     for (index, row) in layer.iter().enumerate() {
         let site = Site::Neuron(number, index);
         wiring.circuit.drive(&site.node("in"), 0.0);
-        for (input, &states) in row.iter().enumerate() {
+        for (input, &states) in row.iter().enumerate().filter(|(input, _)| traces.pre[*input].is_some()) {
             wiring.synapse(site, input, states);
+            saved.extend(site.states(input));
         }
     }
     let program = (GAP, GAP + program_time(design, positive));
@@ -190,10 +197,10 @@ pub fn update(
 
     let mut deck = wiring.finish("memspike: the program phase of one layer", cycle.end);
     deck.economise();
-    // These pulses are thirty times as long as a spike.
+    // These pulses are over twenty times as long as a spike.
     deck.simulation.step *= 2.0;
     save_clocks(&mut deck);
-    for node in state_nodes(layer, number) {
+    for node in saved {
         deck.save_voltage(&node);
     }
     Ok(deck)

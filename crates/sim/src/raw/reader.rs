@@ -81,6 +81,11 @@ impl<R: Read + Seek> Reader<R> {
         Ok((!cursor.ended).then_some(Point { values: &cursor.values, step: cursor.step }))
     }
 
+    /// Whether the present plot is marked as a `.step` sweep.
+    pub fn is_stepped(&self) -> bool {
+        self.plot.as_ref().is_some_and(|cursor| cursor.stepped)
+    }
+
     /// After a plot's last point: why some are missing, if they are.
     pub fn incomplete(&self) -> Option<String> {
         let Cursor { header, count, .. } = self.plot.as_ref()?;

@@ -16,6 +16,7 @@ use std::{
 };
 
 use protocol::Reply;
+pub(crate) use protocol::Request;
 use tempfile::TempDir;
 
 use crate::{Error, Library, Output, Result};
@@ -35,7 +36,7 @@ pub(crate) struct Worker {
 #[derive(Debug)]
 struct Process {
     child: Child,
-    requests: Sender<Vec<String>>,
+    requests: Sender<Request>,
     replies: Receiver<Reply>,
     _folder: TempDir,
 }
@@ -57,10 +58,11 @@ impl Worker {
         self.jobs_done < JOBS_PER_WORKER
     }
 
-    pub fn run(&mut self, lines: Vec<String>, stall: Duration) -> Result<Output> {
-        self.jobs_done += 1;
+    pub fn run(&mut self, request: Request, stall: Duration) -> Result<Output> {
+        // A script may have changed anything, so its worker is not used again.
+        self.jobs_done += if request.folder.is_some() { JOBS_PER_WORKER } else { 1 };
         // If the worker is gone, waiting for its reply says how it ended.
-        let _ = self.process.requests.send(lines);
+        let _ = self.process.requests.send(request);
         loop {
             match self.process.reply(stall)? {
                 Reply::Progress => {}
@@ -96,11 +98,11 @@ impl Process {
         };
 
         // The pipes get threads of their own, so that a stuck worker cannot block its caller.
-        let (requests, pending) = mpsc::channel::<Vec<String>>();
+        let (requests, pending) = mpsc::channel::<Request>();
         let (answered, replies) = mpsc::channel();
         let process = Self { child, requests, replies, _folder: folder };
         thread::Builder::new()
-            .spawn(move || pending.iter().try_for_each(|lines| protocol::send(&mut stdin, &lines)))?;
+            .spawn(move || pending.iter().try_for_each(|request| protocol::send(&mut stdin, &request)))?;
         thread::Builder::new().spawn(move || {
             let mut stdout = BufReader::new(stdout);
             while protocol::receive(&mut stdout).is_ok_and(|reply| answered.send(reply).is_ok()) {}

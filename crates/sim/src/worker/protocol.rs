@@ -9,6 +9,13 @@ use crate::{Library, Output};
 /// Starts each message. ngspice also prints straight to standard output, and that is skipped.
 const MARK: &[u8] = b"\x02memspike\n";
 
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Request {
+    pub lines: Vec<String>,
+    /// Where to run, in place of the worker's private folder.
+    pub folder: Option<std::path::PathBuf>,
+}
+
 #[derive(Serialize, Deserialize)]
 pub(super) enum Reply {
     Ready(Library),

@@ -6,7 +6,7 @@ use std::{env, io, path::PathBuf, sync::mpsc, thread};
 use super::{
     FOLDER_VARIABLE,
     ngspice::Ngspice,
-    protocol::{self, Reply},
+    protocol::{self, Reply, Request},
 };
 
 #[ctor::ctor]
@@ -22,7 +22,7 @@ pub(super) fn reply(reply: &Reply) {
 }
 
 fn serve(folder: PathBuf) -> ! {
-    let (received, decks) = mpsc::channel::<Vec<String>>();
+    let (received, decks) = mpsc::channel::<Request>();
     // The pipe closes when the pool's process ends, even by SIGKILL and in mid-simulation.
     thread::spawn(move || {
         while protocol::receive(&mut io::stdin().lock()).is_ok_and(|deck| received.send(deck).is_ok()) {}
@@ -37,7 +37,12 @@ fn serve(folder: PathBuf) -> ! {
     match Ngspice::load() {
         Ok((ngspice, library)) => {
             reply(&Reply::Ready(library));
-            decks.iter().for_each(|deck| reply(&ngspice.run(&deck)));
+            for deck in decks {
+                reply(&match deck.folder.map(env::set_current_dir) {
+                    Some(Err(cause)) => Reply::Rejected(format!("cannot enter the working folder: {cause}")),
+                    _ => ngspice.run(&deck.lines),
+                });
+            }
         }
         Err(problem) => reply(&Reply::NoLibrary(problem)),
     }

@@ -23,7 +23,13 @@ impl Plasticity for Circuit<'_> {
 
     fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Energy> {
         let Lesson { number, pre, response, positive, .. } = *lesson;
-        let traces = TraceVoltages::new(&pre.traces, &response.neurons.traces, response.goodness.traces[0]);
+        let spiked: Vec<_> = pre
+            .traces
+            .iter()
+            .zip(&pre.spikes)
+            .map(|(&volts, spikes)| spikes.first().map(|_| volts))
+            .collect();
+        let traces = TraceVoltages::new(&spiked, &response.neurons.traces, response.goodness.traces[0]);
         let deck = network::update(self.design, number, layer, traces, positive, self.floor)?;
         let energy;
         (*layer, energy) = program(self.lab, self.design, &deck, number, layer)?;

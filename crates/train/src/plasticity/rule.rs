@@ -100,6 +100,6 @@ mod tests {
     fn the_other_forms_follow_their_equations() {
         assert_relative_eq!(change(Rule::Product, 0.5, 0.8), -0.1 * 0.5 * 0.8 * 0.5);
         // Only the earlier post-synaptic spike counts, one time constant old.
-        assert_relative_eq!(change(Rule::SpikeDriven, 0.5, 0.8), -0.1 * 0.5 * (-1.0f64).exp() / 144.0);
+        assert_relative_eq!(change(Rule::SpikeDriven, 0.5, 0.8), -0.1 * 0.5 * (-1.0f64).exp() / 100.0);
     }
 }

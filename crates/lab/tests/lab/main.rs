@@ -1,0 +1,11 @@
+//! The cells and the engines, in the real ngspice.
+
+mod cells;
+mod engines;
+mod fitting;
+mod learning;
+mod tables;
+
+fn lab() -> memspike_lab::Lab {
+    memspike_lab::Lab::new(2).cache_in(None)
+}

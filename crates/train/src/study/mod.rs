@@ -1,0 +1,187 @@
+//! Many independent jobs in one folder: a sweep of trainings, or one network on many chips.
+//!
+//! Each job writes a file of its own, so any machine that sees the folder can run any job, and
+//! what is missing can be run again.
+
+mod plan;
+mod summary;
+
+use std::{
+    path::{Path, PathBuf},
+    sync::{
+        Mutex, PoisonError,
+        atomic::{AtomicUsize, Ordering},
+    },
+};
+
+use memspike_lab::Lab;
+pub use plan::{Axis, Plan};
+use serde::{Deserialize, Serialize};
+pub use summary::{Group, summarise, wilson_interval};
+
+use crate::{
+    Checkpoint, EngineKind, Error, Evaluation, Observer, Result, Run, RunFolder, Trainer, evaluate, stored,
+    weights,
+};
+
+const PLAN: &str = "plan.json";
+
+/// What one job found. It holds no timing, so every machine gives the same.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// As in [`Evaluation::solved`].
+    pub solved: Option<bool>,
+    /// As in [`Evaluation::accuracy`].
+    pub accuracy: f64,
+    /// The epochs trained.
+    pub epochs: usize,
+    /// The largest of the layers' mean squared errors.
+    pub mse: f64,
+    /// In joules.
+    pub energy_per_inference: f64,
+}
+
+impl Outcome {
+    fn new(evaluation: &Evaluation, epochs: usize) -> Self {
+        Self {
+            solved: evaluation.solved,
+            accuracy: evaluation.accuracy.unwrap_or_default(),
+            epochs,
+            mse: evaluation.mse.iter().copied().fold(0.0, f64::max),
+            energy_per_inference: evaluation.energy_per_inference,
+        }
+    }
+}
+
+/// A plan and its folder.
+#[derive(Debug)]
+pub struct Study {
+    folder: PathBuf,
+    plan: Plan,
+}
+
+impl Study {
+    /// Whether a folder holds a study.
+    pub fn exists(folder: &Path) -> bool {
+        folder.join(PLAN).exists()
+    }
+
+    /// Stores the plan, or goes on with the same plan if the folder has it already.
+    pub fn create(folder: &RunFolder, plan: Plan) -> Result<Self> {
+        let path = folder.path();
+        if !Self::exists(path) {
+            stored::write(&path.join(PLAN), &plan)?;
+        } else if Self::open(path)?.plan != plan {
+            return Err(Error::input(
+                path.display(),
+                "it holds a different study; repeat that one's flags, or choose another --out",
+            ));
+        }
+        Ok(Self { folder: path.to_owned(), plan })
+    }
+
+    /// Opens a stored study.
+    pub fn open(folder: &Path) -> Result<Self> {
+        if !Self::exists(folder) {
+            return Err(Error::input(
+                folder.display(),
+                format!("it has no {PLAN}; give the --out folder of a sweep or of `vary`"),
+            ));
+        }
+        let plan: Plan = stored::read(&folder.join(PLAN))?;
+        plan.check()?;
+        Ok(Self { folder: folder.to_owned(), plan })
+    }
+
+    /// What is to be run.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// Where it is.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    fn result_path(&self, job: usize) -> PathBuf {
+        self.folder.join("results").join(format!("{job}.json"))
+    }
+
+    /// Each job's outcome, or `None` if it has not finished.
+    pub fn outcomes(&self) -> Vec<Option<Outcome>> {
+        (0..self.plan.jobs()).map(|job| stored::read(&self.result_path(job)).ok()).collect()
+    }
+
+    /// The jobs that have not finished.
+    pub fn missing(&self) -> Vec<usize> {
+        self.outcomes()
+            .iter()
+            .enumerate()
+            .filter(|(_, outcome)| outcome.is_none())
+            .map(|(job, _)| job)
+            .collect()
+    }
+
+    /// Runs jobs on this machine's cores, and gives those that failed. The rest still run.
+    pub fn run(&self, lab: &Lab, jobs: &[usize], on_job: &(dyn Fn() + Sync)) -> Vec<(usize, Error)> {
+        let (next, failures) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+        // Plain threads: a job waits for work that it puts in rayon's pool, so it cannot sit there.
+        std::thread::scope(|scope| {
+            for _ in 0..lab.simulator().jobs() {
+                scope.spawn(|| {
+                    while let Some(&job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
+                        if let Err(error) = self
+                            .run_job(lab, job)
+                            .and_then(|outcome| stored::write(&self.result_path(job), &outcome))
+                        {
+                            failures.lock().unwrap_or_else(PoisonError::into_inner).push((job, error));
+                        }
+                        on_job();
+                    }
+                });
+            }
+        });
+        let mut failures = failures.into_inner().unwrap_or_else(PoisonError::into_inner);
+        failures.sort_by_key(|failure| failure.0);
+        failures
+    }
+
+    fn run_job(&self, lab: &Lab, job: usize) -> Result<Outcome> {
+        let Plan { engine, warm_start, trains, .. } = self.plan;
+        let config = self.plan.config(job)?;
+        let task = if self.plan.weights.is_some() {
+            self.plan.task.clone()
+        } else {
+            self.plan.task.clone().split(&config.train)
+        };
+        let copied = self.plan.weights.clone().map(|network| weights::copied(&config.design, network));
+        if let (Some(network), false) = (&copied, trains) {
+            return Ok(Outcome::new(
+                &evaluate(lab, engine, (&config, &task), network, task.scoring_rows(), &|| ())?,
+                0,
+            ));
+        }
+        let trainer = Trainer::new(lab, &config, &task);
+        let mut checkpoint = trainer.start(engine, warm_start, copied)?;
+        let evaluation = if engine == EngineKind::Twin && task.is_truth_table() {
+            // Over in milliseconds, so there is nothing to lose.
+            trainer.run(&mut checkpoint, &mut ())?
+        } else {
+            let mut folder = RunFolder::lock(&self.folder.join("runs").join(job.to_string()))?;
+            if Run::exists(folder.path()) {
+                checkpoint = Run::load(folder.path())?.checkpoint;
+            } else {
+                folder.create(&Run::new(config.clone(), task.clone(), checkpoint.clone()))?;
+            }
+            trainer.run(&mut checkpoint, &mut folder)?
+        };
+        Ok(Outcome::new(&evaluation, checkpoint.epochs_on(engine)))
+    }
+}
+
+impl Observer for RunFolder {
+    fn checkpoint(&mut self, checkpoint: &Checkpoint) -> Result<()> {
+        self.save_checkpoint(checkpoint)
+    }
+}

@@ -1,0 +1,203 @@
+use memspike_netlist::{network::Network, settings::Settings, text::quoted};
+use serde::{Deserialize, Serialize};
+
+use crate::{Config, EngineKind, Error, Result, Run, Task};
+
+const MAX_JOBS: usize = 100_000;
+
+/// A setting and the values that it takes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Axis {
+    /// Such as `train.rate`.
+    pub key: String,
+    /// As `--set` takes them.
+    pub values: Vec<String>,
+}
+
+impl Axis {
+    /// Values are a list, `1,2,5`, or a range of whole numbers, `1..100`. Semicolons separate
+    /// values that hold commas: `5,3;8,4`.
+    pub fn parse(key: &str, values: &str) -> Result<Self> {
+        let mut expanded = Vec::new();
+        for item in values
+            .split(if values.contains(';') { ';' } else { ',' })
+            .map(str::trim)
+            .filter(|item| !item.is_empty())
+        {
+            let ends = item.split_once("..").map(|(from, to)| (from.parse::<u32>(), to.parse::<u32>()));
+            match ends {
+                Some((Ok(from), Ok(to))) if from <= to => {
+                    expanded.extend((from..=to).take(MAX_JOBS + 1).map(|value| value.to_string()))
+                }
+                Some(_) => {
+                    return Err(Error::input(
+                        key,
+                        format!("{} is no range; write rising whole numbers, such as 1..100", quoted(item)),
+                    ));
+                }
+                None => expanded.push(item.to_owned()),
+            }
+            if expanded.len() > MAX_JOBS {
+                break;
+            }
+        }
+        Ok(Self { key: key.to_owned(), values: expanded })
+    }
+}
+
+/// A grid of settings, and what to do at each point.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Plan {
+    pub(super) engine: EngineKind,
+    pub(super) warm_start: bool,
+    pub(super) trains: bool,
+    pub(super) task: Task,
+    pub(super) weights: Option<Network>,
+    /// As TOML.
+    config: String,
+    /// The last one counts repeats: seeds, or chips.
+    axes: Vec<Axis>,
+    pass_accuracy: f64,
+}
+
+impl Plan {
+    /// Training from random weights, at each point of the grid and with each seed.
+    pub fn sweep(
+        config: &Config,
+        task: Task,
+        engine: EngineKind,
+        grid: Vec<Axis>,
+        seeds: &str,
+    ) -> Result<Self> {
+        Self::new(config, task, engine, grid, Axis::parse("train.seed", seeds)?)
+    }
+
+    /// A run's weights copied onto chips 1 to `chips`, at each point of the grid.
+    pub fn vary(run: Run, engine: EngineKind, grid: Vec<Axis>, chips: usize) -> Result<Self> {
+        let plan = Self::new(
+            &run.config,
+            run.task,
+            engine,
+            grid,
+            Axis::parse("variation.chip", &format!("1..{chips}"))?,
+        )?;
+        Ok(Self { weights: Some(run.checkpoint.network), trains: false, ..plan })
+    }
+
+    fn new(
+        config: &Config,
+        task: Task,
+        engine: EngineKind,
+        mut axes: Vec<Axis>,
+        repeats: Axis,
+    ) -> Result<Self> {
+        axes.push(repeats);
+        let pass_accuracy = if task.is_truth_table() { 1.0 } else { 0.9 };
+        let plan = Self {
+            engine,
+            warm_start: false,
+            trains: true,
+            task,
+            weights: None,
+            config: config.to_toml(),
+            axes,
+            pass_accuracy,
+        };
+        plan.check()?;
+        Ok(plan)
+    }
+
+    /// Trains each chip in place before it is scored.
+    #[must_use]
+    pub fn retrain(mut self, trains: bool) -> Self {
+        self.trains = trains || self.weights.is_none();
+        self
+    }
+
+    /// Starts each training on the twin.
+    #[must_use]
+    pub fn warm_start(mut self, warm_start: bool) -> Self {
+        self.warm_start = warm_start;
+        self
+    }
+
+    /// Sets the accuracy that counts towards the yield: by default 1 for a truth table, else 0.9.
+    #[must_use]
+    pub fn pass_at(mut self, accuracy: Option<f64>) -> Self {
+        self.pass_accuracy = accuracy.unwrap_or(self.pass_accuracy);
+        self
+    }
+
+    /// The accuracy that counts towards the yield.
+    pub fn pass_accuracy(&self) -> f64 {
+        self.pass_accuracy
+    }
+
+    /// What simulates each job.
+    pub fn engine(&self) -> EngineKind {
+        self.engine
+    }
+
+    /// What is learnt.
+    pub fn task(&self) -> &Task {
+        &self.task
+    }
+
+    /// The grid, and then the seeds or chips.
+    pub fn axes(&self) -> &[Axis] {
+        &self.axes
+    }
+
+    /// The number of jobs.
+    pub fn jobs(&self) -> usize {
+        self.axes.iter().map(|axis| axis.values.len()).fold(1, usize::saturating_mul)
+    }
+
+    /// A job's value on each axis. The last axis changes fastest.
+    pub fn values(&self, mut job: usize) -> Vec<&str> {
+        let mut values = Vec::new();
+        for axis in self.axes.iter().rev() {
+            values.insert(0, axis.values[job % axis.values.len()].as_str());
+            job /= axis.values.len();
+        }
+        values
+    }
+
+    fn base(&self) -> Result<Config> {
+        let mut config = Config::default();
+        config.apply_toml(&self.config, "the study's config")?;
+        Ok(config)
+    }
+
+    /// A job's settings.
+    pub fn config(&self, job: usize) -> Result<Config> {
+        let mut config = self.base()?;
+        for (axis, value) in self.axes.iter().zip(self.values(job)) {
+            config.set(&axis.key, value)?;
+        }
+        config.validate()?;
+        Ok(config)
+    }
+
+    /// A misspelt value is found now, not hours later.
+    pub(super) fn check(&self) -> Result<()> {
+        if self.axes.is_empty() || !(1..=MAX_JOBS).contains(&self.jobs()) || !self.task.is_consistent() {
+            return Err(Error::input(
+                "the grid",
+                format!("the limit is 1 to {MAX_JOBS} jobs; give each setting some values, but fewer in all"),
+            ));
+        }
+        let mut config = self.base()?;
+        for (index, axis) in self.axes.iter().enumerate() {
+            if self.axes[..index].iter().any(|earlier| earlier.key == axis.key) {
+                return Err(Error::input(
+                    &axis.key,
+                    "it is swept twice; seeds and chips have flags of their own",
+                ));
+            }
+            axis.values.iter().try_for_each(|value| config.set(&axis.key, value))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,154 @@
+//! The training loop on the twin, which is calibrated in the real ngspice.
+
+use approx::assert_relative_eq;
+use memspike_lab::{Lab, table::Table};
+use memspike_netlist::settings::Settings;
+use memspike_train::{
+    Checkpoint, Config, EngineKind, Evaluation, Task, Trainer, study::wilson_interval, weights,
+};
+
+fn train(task: &Task, settings: &[(&str, &str)]) -> (Checkpoint, Evaluation) {
+    let mut config = Config::for_task(task);
+    settings.iter().for_each(|(key, value)| config.set(key, value).unwrap());
+    let lab = Lab::new(1);
+    let trainer = Trainer::new(&lab, &config, task);
+    let mut checkpoint = trainer.start(EngineKind::Twin, false, None).unwrap();
+    let evaluation = trainer.run(&mut checkpoint, &mut ()).unwrap();
+    (checkpoint, evaluation)
+}
+
+fn solved(task: &str, settings: &[(&str, &str)]) -> usize {
+    let task = Task::logic(task).unwrap();
+    let is_solved = |seed: &usize| {
+        train(&task, &[settings, &[("train.seed", &seed.to_string())]].concat()).1.solved == Some(true)
+    };
+    (1..=10).filter(is_solved).count()
+}
+
+fn table(text: &str) -> Table {
+    Table::parse(text, "t.csv", None).unwrap()
+}
+
+#[test]
+fn every_logic_task_is_solved_by_learning_and_not_by_luck() {
+    for task in Task::logic_names() {
+        assert!(solved(task, &[]) >= 9, "{task}");
+    }
+    assert_eq!(solved("xor", &[("train.rate", "0"), ("train.epochs", "3")]), 0);
+}
+
+#[test]
+fn the_other_rules_and_the_greedy_schedule_learn_too() {
+    for setting in [("train.rule", "product"), ("train.rule", "spike"), ("train.schedule", "greedy")] {
+        assert!(solved("and", &[setting]) >= 5, "{setting:?}");
+    }
+}
+
+#[test]
+fn a_layer_learns_the_same_whatever_comes_after_it() {
+    let task = Task::logic("xor").unwrap();
+    let first_layer = |layers| {
+        train(&task, &[("train.layers", layers), ("train.epochs", "3")]).0.network.layers()[0].clone()
+    };
+    assert_eq!(first_layer("5"), first_layer("5,3,2"));
+}
+
+#[test]
+fn the_greedy_schedule_leaves_later_layers_alone_at_first() {
+    let task = Task::logic("xor").unwrap();
+    let network = |epochs| train(&task, &[("train.schedule", "greedy"), ("train.epochs", epochs)]).0.network;
+    let (before, after) = (network("0"), network("1"));
+    assert!(before.layers()[0] != after.layers()[0] && before.layers()[1] == after.layers()[1]);
+}
+
+#[test]
+fn stuck_memristors_stay_stuck_through_training() {
+    let task = Task::logic("and").unwrap();
+    let states = |epochs| -> Vec<f64> {
+        let network = train(
+            &task,
+            &[("variation.stuck", "0.2"), ("variation.write_spread", "0.3"), ("train.epochs", epochs)],
+        )
+        .0
+        .network;
+        network.layers().iter().flatten().flatten().flat_map(|&states| <[f64; 2]>::from(states)).collect()
+    };
+    let stuck: Vec<(f64, f64)> =
+        states("0").into_iter().zip(states("5")).filter(|pair| pair.0.fract() == 0.0).collect();
+    assert!((9..30).contains(&stuck.len()) && stuck.iter().all(|pair| pair.0 == pair.1), "{stuck:?}");
+}
+
+#[test]
+fn a_truth_table_from_a_file_is_the_named_task() {
+    let task =
+        Task::from_table(&table("out,a,b\nFALSE,0,0\nTRUE,0,1\n1,1,0\n0.0,1,1\n"), Some("OUT")).unwrap();
+    assert!(task.is_truth_table());
+    assert_eq!(train(&task, &[]).0, train(&Task::logic("xor").unwrap(), &[]).0);
+}
+
+#[test]
+fn a_data_set_is_split_by_class_scaled_without_its_test_rows_and_learnt() {
+    let row = |index: usize| {
+        let (class, jitter) = (index % 3, (index * 37 % 11) as f64 / 40.0);
+        format!(
+            "{},{},{}\n",
+            100.0 * (class as f64 + jitter),
+            f64::from(class == 1) - jitter,
+            ["low", "middle", "high"][class]
+        )
+    };
+    let task =
+        Task::from_table(&table(&("x,y,kind\n".to_owned() + &(0..60).map(row).collect::<String>())), None)
+            .unwrap();
+    let config = Config::for_task(&task);
+    let task = task.split(&config.train);
+    assert_eq!((task.training_rows().len(), task.scoring_rows().len()), (48, 12));
+    let largest = task.training_rows().iter().map(|row| row.values[0]).fold(0.0, f64::max);
+    assert_relative_eq!(
+        task.currents(&config, &[largest, 0.0], 0)[0],
+        config.design.presentation.input_current,
+        max_relative = 1e-9
+    );
+
+    let evaluation = train(&task, &[]).1;
+    assert!(evaluation.accuracy.unwrap() > 0.9 && evaluation.solved.is_none(), "{:?}", evaluation.confusion);
+    assert!(evaluation.confusion.iter().all(|row| row.iter().sum::<usize>() == 4));
+
+    let reordered = task.rows_from(&table("y,x\n1,2\n")).unwrap();
+    assert_eq!((reordered[0].values.clone(), reordered[0].class), (vec![2.0, 1.0], None));
+    assert!(
+        task.rows_from(&table("x,y,kind\n1,2,odd\n"))
+            .unwrap_err()
+            .to_string()
+            .starts_with("t.csv:2, column `kind`: the run has no class")
+    );
+}
+
+#[test]
+fn weights_survive_csv_and_a_gap_is_named() {
+    let network = weights::random(&Config::default(), 6).unwrap();
+    let text = weights::to_csv(&network);
+    let read = weights::from_table(&table(&text)).unwrap();
+    assert_eq!(read.sizes(), [5, 3]);
+    for (a, b) in read.layers().concat().concat().iter().zip(network.layers().concat().concat()) {
+        assert_relative_eq!(a.excitatory, b.excitatory, epsilon = 1e-15);
+    }
+    let gap: String =
+        text.lines().filter(|line| !line.starts_with("1,2,3,")).map(|line| format!("{line}\n")).collect();
+    assert!(
+        weights::from_table(&table(&gap))
+            .unwrap_err()
+            .to_string()
+            .contains("before layer 1, neuron 2, input 4")
+    );
+}
+
+#[test]
+fn the_yield_interval_matches_tabulated_values() {
+    for (passes, samples, interval) in
+        [(10, 10, [0.7225, 1.0]), (0, 10, [0.0, 0.2775]), (50, 100, [0.4038, 0.5962])]
+    {
+        let found = wilson_interval(passes, samples);
+        assert_relative_eq!(found[..], interval[..], epsilon = 1e-4);
+    }
+}
