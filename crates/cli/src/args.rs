@@ -9,11 +9,12 @@ use memspike_lab::{
 };
 use memspike_netlist::{
     card::{ModelCard, Selection},
+    network::Network,
     quantity::Unit,
     settings::{Kind, Range, Settings as _},
     text,
 };
-use memspike_train::{Config, EngineKind, Task};
+use memspike_train::{Config, EngineKind, Run, Task, weights};
 
 use crate::{
     error::{Failure, Result},
@@ -41,12 +42,69 @@ pub struct Settings {
     /// The .lib section to take them from.
     #[arg(long, value_name = "NAME", requires = "model_card")]
     card_section: Option<String>,
+    /// Short for --set variation.mismatch: a minimum-size transistor's threshold spread.
+    #[arg(long, value_name = "VOLTS")]
+    mismatch: Option<String>,
+    /// Short for --set variation.device_spread.
+    #[arg(long, value_name = "FRACTION")]
+    device_spread: Option<String>,
+    /// Short for --set variation.write_spread.
+    #[arg(long, value_name = "FRACTION")]
+    write_spread: Option<String>,
+    /// Short for --set variation.stuck.
+    #[arg(long, value_name = "FRACTION")]
+    stuck: Option<String>,
+    /// Short for --set variation.chip, the seed of all variation.
+    #[arg(long, value_name = "N")]
+    chip: Option<String>,
 }
 
 impl Settings {
+    fn variation(&self) -> [(&'static str, &Option<String>); 5] {
+        [
+            ("variation.mismatch", &self.mismatch),
+            ("variation.device_spread", &self.device_spread),
+            ("variation.write_spread", &self.write_spread),
+            ("variation.stuck", &self.stuck),
+            ("variation.chip", &self.chip),
+        ]
+    }
+
+    /// Whether a flag names any variation, even to make it zero.
+    pub fn sets_variation(&self) -> bool {
+        self.variation().iter().any(|flag| flag.1.is_some())
+            || self.set.iter().any(|set| set.starts_with("variation."))
+    }
+
+    /// The design for a single cell's bench, which has no stored weight to be stuck or miswritten.
+    pub fn bench_design(&self) -> Result<memspike_netlist::Design> {
+        let design = self.load()?.design;
+        if design.variation.stuck > 0.0 || design.variation.write_spread > 0.0 {
+            output::note("stuck devices and write spread apply to networks, not to this bench");
+        }
+        Ok(design)
+    }
+
     /// The defaults with these flags applied.
     pub fn load(&self) -> Result<Config> {
         self.apply(Config::default(), &[])
+    }
+
+    /// A stored run with these flags applied. If they name another chip, the weights are copied onto it.
+    pub fn run(&self, folder: &Path, shorthands: &[(&str, &Option<String>)]) -> Result<Run> {
+        let mut run = Run::load(folder)?;
+        let trained_on = run.config.design.variation.clone();
+        run.config = self.apply(run.config, shorthands)?;
+        if run.config.design.variation != trained_on {
+            run.checkpoint.network = weights::copied(&run.config.design, run.checkpoint.network);
+        }
+        Ok(run)
+    }
+
+    /// A task's defaults with these flags applied. Some defaults follow the layer sizes.
+    pub fn for_task(&self, task: &Task, shorthands: &[(&str, &Option<String>)]) -> Result<Config> {
+        let layers = self.apply(Config::for_task(task), shorthands)?.train.layers;
+        self.apply(Config::for_layers(task, &layers), shorthands)
     }
 
     /// `shorthands` are flags such as `--seed` that stand for a key, and win over everything.
@@ -64,7 +122,9 @@ impl Settings {
             let (key, value) = split_assignment("--set", assignment)?;
             config.set(key, value)?;
         }
-        for (key, value) in shorthands.iter().filter_map(|(key, value)| Some((key, value.as_ref()?))) {
+        for (key, value) in
+            shorthands.iter().chain(&self.variation()).filter_map(|(key, value)| Some((key, value.as_ref()?)))
+        {
             config.set(key, value)?;
         }
         config.validate()?;
@@ -128,13 +188,32 @@ impl Csv {
         Ok(Table::read(path, mark)?)
     }
 
+    pub fn weights(&self, path: &Path) -> Result<Network> {
+        Ok(weights::from_table(&self.read(path)?)?)
+    }
+}
+
+/// How a table becomes a task.
+#[derive(Args, Clone)]
+pub struct Data {
+    /// The label's column, by name or by number from 1 [default: the last]
+    #[arg(long, value_name = "COLUMN")]
+    label: Option<String>,
+    /// A column that is not a feature. It may be repeated.
+    #[arg(long, value_name = "COLUMN")]
+    ignore: Vec<String>,
+    #[command(flatten)]
+    pub csv: Csv,
+}
+
+impl Data {
     /// A logic function by name, or a table from a file. No rows are held out yet.
-    pub fn task(&self, name: &str, label: Option<&str>) -> Result<Task> {
+    pub fn task(&self, name: &str) -> Result<Task> {
         let is_named = Task::logic_names().any(|known| known.eq_ignore_ascii_case(name));
         if is_named || !(Path::new(name).exists() || name.contains(['.', '/', '\\'])) {
             return Ok(Task::logic(name)?);
         }
-        Ok(Task::from_table(&self.read(Path::new(name))?, label)?)
+        Ok(Task::from_table(&self.csv.read(Path::new(name))?, self.label.as_deref(), &self.ignore)?)
     }
 }
 
@@ -172,4 +251,9 @@ pub fn currents(list: &str) -> Result<Vec<f64>> {
     list.split(',')
         .map(|item| Range(Unit::Ampere, 0.0, 10e-3).parse(item).map_err(|problem| refuse(problem + hint)))
         .collect()
+}
+
+/// A network's layer sizes, as `--layers` takes them.
+pub fn layer_list(network: &Network) -> String {
+    network.sizes().iter().map(usize::to_string).collect::<Vec<_>>().join(",")
 }

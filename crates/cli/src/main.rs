@@ -5,6 +5,9 @@ mod commands;
 mod error;
 mod figures;
 mod output;
+mod report;
+mod slurm;
+mod waveforms;
 
 use std::process::ExitCode;
 
@@ -36,7 +39,17 @@ enum Command {
     Netlist(netlist::Args),
     #[command(alias = "characterise")]
     Characterize(characterize::Args),
+    Reproduce(reproduce::Args),
+    Fit(fit::Args),
+    Tune(tune::Args),
     Calibrate(calibrate::Args),
+    Vary(study::Vary),
+    Sweep(study::Sweep),
+    Collect(study::Collect),
+    #[command(hide = true)]
+    Job(study::Job),
+    Raw(raw::Raw),
+    Run(raw::Run),
     Config(config::Args),
     /// Find libngspice and try it, or say how to get it.
     #[command(after_help = "Example:\n  MEMSPIKE_LIBNGSPICE=/opt/ngspice/lib/libngspice.so memspike doctor")]
@@ -55,6 +68,15 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Netlist(args) => netlist::run(&args),
         Command::Characterize(args) => characterize::run(&args),
         Command::Calibrate(args) => calibrate::run(&args),
+        Command::Reproduce(args) => reproduce::run(&args),
+        Command::Fit(args) => fit::run(&args),
+        Command::Tune(args) => tune::run(&args),
+        Command::Vary(args) => study::vary(&args),
+        Command::Sweep(args) => study::sweep(&args),
+        Command::Collect(args) => study::collect(&args),
+        Command::Job(args) => study::job(&args),
+        Command::Raw(args) => raw::raw(&args),
+        Command::Run(args) => raw::run(&args),
         Command::Config(args) => config::run(&args),
         Command::Doctor(runtime) => doctor::run(&runtime),
         Command::Completions { shell } => {

@@ -1,11 +1,14 @@
-use std::{iter::Sum, ops::AddAssign};
+use std::{
+    iter::Sum,
+    ops::{AddAssign, Range},
+};
 
 use memspike_netlist::{
     Design,
     network::CLOCKS,
     rails::{self, Block},
 };
-use memspike_sim::Plot;
+use memspike_sim::{Plot, Waveform};
 use serde::{Serialize, Serializer};
 
 const BLOCKS: [Block; 8] = [
@@ -33,16 +36,27 @@ impl Energy {
                 energy.add(rail.block, -rail.volts * current.integral(from, to));
             }
         }
-        // A clock's driver takes each charge from the supply and gives none back.
         for clock in CLOCKS {
-            let Ok(current) = plot.waveform(&format!("i(v{clock})")) else { continue };
-            let (times, sourced): (Vec<f64>, Vec<f64>) =
-                current.points().map(|(t, i)| (t, (-i).max(0.0))).unzip();
-            let charge =
-                memspike_sim::Waveform::new(&times, &sourced).map_or(0.0, |wave| wave.integral(from, to));
-            energy.add(Block::Bias, rails::supply(design) * charge);
+            energy.add_driver(Block::Bias, design, plot, &format!("i(v{clock})"), from..to);
         }
         energy
+    }
+
+    /// An ideal source that stands for a logic gate, which takes each charge from the supply and
+    /// gives none back.
+    pub(crate) fn add_driver(
+        &mut self,
+        block: Block,
+        design: &Design,
+        plot: &Plot,
+        vector: &str,
+        span: Range<f64>,
+    ) {
+        let Ok(current) = plot.waveform(vector) else { return };
+        let (times, sourced): (Vec<f64>, Vec<f64>) =
+            current.points().map(|(t, i)| (t, (-i).max(0.0))).unzip();
+        let charge = Waveform::new(&times, &sourced).map_or(0.0, |wave| wave.integral(span.start, span.end));
+        self.add(block, rails::supply(design) * charge);
     }
 
     /// All blocks together.

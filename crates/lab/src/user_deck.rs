@@ -77,6 +77,10 @@ impl Flattened {
             }
             found |= inside.is_some() && inside == section.map(str::to_lowercase);
         }
+        if let Some(name) = inside {
+            let problem = format!(".lib {} is not a file, nor a section that an .endl closes", quoted(&name));
+            return Err(Error::input(path.display(), problem));
+        }
         if found {
             Ok(())
         } else {

@@ -40,8 +40,12 @@ pub enum Measure {
 }
 
 impl Deck {
-    /// A transient of `stop` seconds on the design's process, with its accuracy settings.
-    pub fn new(title: &str, design: &Design, circuit: Circuit, stop: f64) -> Self {
+    /// A transient of `stop` seconds on the design's process, with its accuracy settings and
+    /// its chip's mismatch and device spread.
+    pub fn new(title: &str, design: &Design, mut circuit: Circuit, stop: f64) -> Self {
+        if design.variation.is_local() {
+            crate::chip::add_flaws(design, &mut circuit, "");
+        }
         Self {
             title: title.to_owned(),
             circuit,

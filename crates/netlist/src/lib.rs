@@ -16,6 +16,7 @@
 
 pub mod card;
 pub mod cells;
+mod chip;
 pub mod circuit;
 mod deck;
 pub mod design;

@@ -7,7 +7,7 @@ use proptest::{prelude::*, test_runner::RngSeed};
 
 const CLEAN: &str =
     ".model nch nmos level=54 version=4.8.1 vth0=0.45 toxe=1.2e-9\n.model pch pmos level=54 vth0=-0.5\n";
-const NMOS: &str = ".MODEL Fast_N NMOS ( LEVEL = 54 ; note\n* remark\n\n+ VERSION = 4.8.1, VTH0=450m $ note\n+TOXE = 1.2n )\n";
+const NMOS: &str = ".MODEL Fast_N NMOS ( LEVEL = 54 ; note\n* remark\n// remark\n\n+ VERSION = 4.8.1, VTH0=450m $ note\n+TOXE = 1.2n )\n";
 const PMOS: &str = ".model p pmos(level=54 vth0=-.5)\n";
 
 fn read(folder: &Path, name: &str, selection: &Selection) -> Result<String, String> {
@@ -66,7 +66,11 @@ fn a_card_that_cannot_work_is_refused_with_the_line_and_the_cause() {
         ),
         (
             ".model n nmos level=54\nvth0=0.3",
-            "card:3: this line sets a parameter but does not continue a .model; start it with +",
+            "card:3: this line breaks into a .model; start it with + to continue, or * for a comment",
+        ),
+        (
+            ".model n nmos level=54\nsome words\n+ vth0=0.3",
+            "card:3: this line breaks into a .model; start it with + to continue, or * for a comment",
         ),
         (".include other", "card:2: no file can be included here; give each model file with --model-card"),
         ("", "card: it has no nmos model; give the file that has one with another --model-card"),

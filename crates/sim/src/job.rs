@@ -43,7 +43,7 @@ impl Job {
 
     /// The lines that ngspice gets, numbered as the deck's are.
     fn lines(&self) -> Result<Vec<String>> {
-        // A title of `*ng_script` would turn every line into a command.
+        // A title of `*ng_script` would turn every line into a command, even from `.title`.
         let mut lines = vec!["* memspike".to_owned()];
         for (line, number) in self.deck.lines().zip(1..).skip(1) {
             let line = line.replace(|c: char| c.is_control(), " ");
@@ -55,7 +55,8 @@ impl Job {
                 return Err(Error::Refused { line: number, problem });
             }
             // ngspice turns stray first characters into `*`, which would make `$#` a command too.
-            let kept = is_statement(line) || (self.allow_commands && !line.is_empty());
+            let is_title = line.to_ascii_lowercase().starts_with(".title");
+            let kept = (is_statement(line) && !is_title) || (self.allow_commands && !line.is_empty());
             lines.push(if kept { line } else { "*" }.to_owned());
             if line.eq_ignore_ascii_case(".end") {
                 return Ok(lines);

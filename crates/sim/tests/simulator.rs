@@ -116,7 +116,9 @@ fn a_deck_runs_commands_only_when_allowed() {
     for lines in [format!("$# {shell}"), format!("## {shell}"), "*#########".into()] {
         simulator.run(&deck(&lines)).unwrap();
     }
-    assert!(simulator.run(&Job::new(format!("*ng_script\n{shell}\n"))).is_err());
+    for title in ["*ng_script", "t\n.title *ng_script"] {
+        assert!(simulator.run(&Job::new(format!("{title}\n{shell}\n"))).is_err());
+    }
     assert!(!mark.exists());
 
     simulator.run(&deck(&format!(".control\n{shell}\n.endc")).allow_commands(true)).unwrap();

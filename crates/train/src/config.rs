@@ -1,6 +1,6 @@
 use memspike_netlist::{
     Design, parameters,
-    quantity::Unit,
+    quantity::{Unit, significant},
     settings::{Choice, Count, Counts, Range, Section, Settings},
 };
 
@@ -42,8 +42,9 @@ pub enum Update {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Encoding {
-    /// Two neurons for each feature: its value, and one less its value.
-    Complement,
+    /// Several neurons for each feature, each answering to a part of its range. Two are the
+    /// value and its complement.
+    Fields,
     /// One neuron for each feature, and one that is always on.
     Bias,
 }
@@ -77,8 +78,10 @@ parameters! {
         schedule: Schedule = Schedule::Together, Choice(&[("together", Schedule::Together), ("greedy", Schedule::Greedy)]);
         /// "ideal", or "measured" for the update of the training circuit, which ignores the rates.
         update: Update = Update::Ideal, Choice(&[("ideal", Update::Ideal), ("measured", Update::Measured)]);
-        /// "complement" or "bias".
-        encoding: Encoding = Encoding::Complement, Choice(&[("complement", Encoding::Complement), ("bias", Encoding::Bias)]);
+        /// "fields" for several input neurons a feature, or "bias" for one and an always-on input.
+        encoding: Encoding = Encoding::Fields, Choice(&[("fields", Encoding::Fields), ("bias", Encoding::Bias)]);
+        /// How many, with evenly spaced triangular responses. Two give a value and its complement.
+        fields: usize = 2, Count(2, 32);
         /// What chooses a label: "goodness" neurons, or the layers' own "activity".
         readout: Readout = Readout::Goodness, Choice(&[("goodness", Readout::Goodness), ("activity", Readout::Activity)]);
         /// The change of weight when the error and both traces are 1.
@@ -99,6 +102,8 @@ parameters! {
         first_mean: f64 = 0.05, WEIGHT;
         /// They are uniform within this much of the mean.
         first_spread: f64 = 0.75, FRACTION;
+        /// Each first-layer neuron is dealt one label, and starts this much lower for the others.
+        label_gate: f64 = 0.0, FRACTION;
         /// The mean of later layers' starting weights.
         later_mean: f64 = 0.2, WEIGHT;
         /// They are uniform within this much of the mean.
@@ -121,12 +126,34 @@ pub struct Config {
 }
 
 impl Config {
-    /// The defaults for a task. A truth table takes [`Config::default`].
+    /// The defaults for a task. A truth table takes [`Config::default`]; a data set gets one
+    /// layer, with weights and rates scaled to its number of features.
     pub fn for_task(task: &Task) -> Self {
+        const NEURONS_PER_CLASS: usize = 3;
+        let layers = [NEURONS_PER_CLASS * task.classes().len()];
+        Self::for_layers(task, if task.is_truth_table() { &[5, 3] } else { &layers })
+    }
+
+    /// The same, for layers of the caller's choosing.
+    pub fn for_layers(task: &Task, layers: &[usize]) -> Self {
         let mut config = Self::default();
-        if !task.is_truth_table() {
-            config.train.rate_decay = 1.0;
+        config.train.layers = layers.to_vec();
+        if task.is_truth_table() {
+            return config;
         }
+        let Self { design, train } = &mut config;
+        // Only the neurons of the label that is shown drive the goodness neuron.
+        let active = (layers.first().copied().unwrap_or(1) as f64 / task.classes().len() as f64).max(1.0);
+        (design.goodness.current, design.goodness.leak) = (significant(20e-6 / active, 2).max(10e-9), 1.2e-6);
+        // The more inputs share a neuron, the less each may move it.
+        let features = task.features() as f64;
+        (train.rate, train.first_spread) =
+            (significant(0.08 / features.sqrt(), 2), significant(0.16 / features.sqrt(), 2));
+        (train.first_mean, train.label_gate) = (significant(0.05 / features.sqrt(), 2), 1.0);
+        (train.rule, train.gain_negative, train.floor, train.dead_band) = (Rule::Product, 0.9, 0.03, 0.35);
+        (train.epochs, train.rate_decay, train.readout) = (50, 1.0, Readout::Activity);
+        // Many features can afford no fields, and need none.
+        (train.encoding, train.fields) = (if features > 16.0 { Encoding::Bias } else { Encoding::Fields }, 6);
         config
     }
 }

@@ -46,6 +46,7 @@ impl EngineKind {
                 "variation.write_spread",
                 "the simulated device has no write noise; use --engine spice or twin",
             ),
+            Self::Twin => return Twin::check(design),
             _ => return Ok(()),
         };
         Err(Error::input(place, problem))

@@ -51,13 +51,14 @@ impl<'a> Trainer<'a> {
     ) -> Result<Checkpoint> {
         self.config.validate()?;
         engine.check(&self.config.design, &self.config.train)?;
-        let network =
-            weights.map_or_else(|| weights::random(self.config, self.task.inputs(self.config)), Ok)?;
+        let stage = if warm_start { EngineKind::Twin } else { engine };
+        stage.check(&self.config.design, &self.config.train)?;
+        let network = weights.map_or_else(|| weights::for_task(self.config, self.task), Ok)?;
         weights::check_fits(&network, self.config, self.task)?;
         Ok(Checkpoint {
             engine,
             warm_start,
-            stage: if warm_start { EngineKind::Twin } else { engine },
+            stage,
             learning_layer: 0,
             converged: false,
             network: weights::on_chip(&self.config.design, network),
@@ -76,6 +77,14 @@ impl<'a> Trainer<'a> {
     /// One deck whose transient is the config's epochs of training, from these weights.
     pub fn learning_deck(&self, network: &Network) -> Result<Deck> {
         const MAX_EXAMPLES: usize = 4000;
+        let Config { design, train } = self.config;
+        EngineKind::Onchip.check(design, train)?;
+        if train.schedule != Schedule::Together || design.variation.stuck > 0.0 {
+            return Err(Error::input(
+                "--learn",
+                "one deck has no greedy schedule and no stuck devices; use `train --engine onchip`",
+            ));
+        }
         let (per_epoch, epochs) = (self.examples(0).len(), self.config.train.epochs);
         if !(1..=MAX_EXAMPLES).contains(&(per_epoch * epochs)) {
             let problem = format!(

@@ -12,8 +12,17 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::{Config, Error, Result, Task, plasticity::hold_stuck, task::pattern_parts};
 
-/// Seeded random weights, for the config's layers.
+/// Seeded random weights for a task, in the config's layers.
+pub fn for_task(config: &Config, task: &Task) -> Result<Network> {
+    draw(config, task.inputs(config), task.classes().len())
+}
+
+/// The same for a network with no task, whose inputs hold no label.
 pub fn random(config: &Config, inputs: usize) -> Result<Network> {
+    draw(config, inputs, 0)
+}
+
+fn draw(config: &Config, inputs: usize, labels: usize) -> Result<Network> {
     let training = &config.train;
     let fan_ins = [inputs].into_iter().chain(training.layers.iter().copied());
     let synapses: usize = fan_ins
@@ -28,12 +37,15 @@ pub fn random(config: &Config, inputs: usize) -> Result<Network> {
         return Err(Error::input("train.layers", problem));
     }
     let mut random = ChaCha8Rng::seed_from_u64(training.seed as u64);
-    Ok(Network::filled(inputs, &training.layers, |layer, _, _| {
+    Ok(Network::filled(inputs, &training.layers, |layer, neuron, input| {
         let (mean, spread) = match layer {
             0 => (training.first_mean, training.first_spread),
             _ => (training.later_mean, training.later_spread),
         };
-        mean + spread * (2.0 * random.random::<f64>() - 1.0)
+        let label = (input + labels).checked_sub(inputs).filter(|_| layer == 0);
+        let gate =
+            if label.is_some_and(|label| label != neuron % labels) { training.label_gate } else { 0.0 };
+        mean - gate + spread * (2.0 * random.random::<f64>() - 1.0)
     }))
 }
 
@@ -48,7 +60,7 @@ pub fn on_chip(design: &Design, network: Network) -> Network {
 
 /// The network after each memristor is written once, from half way and without feedback, so with
 /// the chip's write noise as well as its stuck devices.
-pub(crate) fn copied(design: &Design, network: Network) -> Network {
+pub fn copied(design: &Design, network: Network) -> Network {
     let mut layers: Vec<Layer> = network.clone().into();
     for (layer, number) in layers.iter_mut().zip(1..).filter(|_| design.variation.write_spread > 0.0) {
         for (index, row) in layer.iter_mut().enumerate() {

@@ -81,7 +81,7 @@ fn stuck_memristors_stay_stuck_through_training() {
 #[test]
 fn a_truth_table_from_a_file_is_the_named_task() {
     let task =
-        Task::from_table(&table("out,a,b\nFALSE,0,0\nTRUE,0,1\n1,1,0\n0.0,1,1\n"), Some("OUT")).unwrap();
+        Task::from_table(&table("out,a,b\nFALSE,0,0\nTRUE,0,1\n1,1,0\n0.0,1,1\n"), Some("OUT"), &[]).unwrap();
     assert!(task.is_truth_table());
     assert_eq!(train(&task, &[]).0, train(&Task::logic("xor").unwrap(), &[]).0);
 }
@@ -97,9 +97,12 @@ fn a_data_set_is_split_by_class_scaled_without_its_test_rows_and_learnt() {
             ["low", "middle", "high"][class]
         )
     };
-    let task =
-        Task::from_table(&table(&("x,y,kind\n".to_owned() + &(0..60).map(row).collect::<String>())), None)
-            .unwrap();
+    let task = Task::from_table(
+        &table(&("x,y,kind\n".to_owned() + &(0..60).map(row).collect::<String>())),
+        None,
+        &[],
+    )
+    .unwrap();
     let config = Config::for_task(&task);
     let task = task.split(&config.train);
     assert_eq!((task.training_rows().len(), task.scoring_rows().len()), (48, 12));

@@ -1,9 +1,11 @@
+use std::path::{Path, PathBuf};
+
 use memspike_lab::{
     engine::{Engine as _, Response, Split, Whole},
     twin::{self, Twin},
 };
 use memspike_netlist::quantity::{Unit, rounded};
-use memspike_train::{EngineKind, weights};
+use memspike_train::{EngineKind, spot_check, weights};
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -18,7 +20,9 @@ use crate::{
 
 /// Calibrate the twin from ngspice, and report its error on random networks that it never saw.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  memspike calibrate\n  memspike calibrate --against whole --cases 20")]
+#[command(
+    after_help = "Examples:\n  memspike calibrate\n  memspike calibrate --against whole --cases 20\n  memspike calibrate --from runs/digits"
+)]
 pub struct Args {
     /// The reference: spice, or whole, which also checks the spice engine.
     #[arg(long, default_value = "spice")]
@@ -32,7 +36,13 @@ pub struct Args {
     /// Their number of input neurons.
     #[arg(long, default_value_t = 6)]
     inputs: usize,
-    /// Their layer sizes.
+    /// In place of random networks, check single neurons of this run on its own test rows.
+    #[arg(long, value_name = "RUN", conflicts_with_all = ["against", "cases", "inputs", "layers"])]
+    from: Option<PathBuf>,
+    /// How many active neurons to draw from that run.
+    #[arg(long, default_value_t = 100, requires = "from", value_parser = clap::value_parser!(u16).range(1..=10_000))]
+    neurons: u16,
+    /// The random networks' layer sizes.
     #[arg(long, value_name = "5,3")]
     layers: Option<String>,
     #[command(flatten)]
@@ -41,7 +51,29 @@ pub struct Args {
     runtime: Runtime,
 }
 
+fn check_run(args: &Args, folder: &Path) -> Result<()> {
+    let run = args.settings.run(folder, &[])?;
+    let spinner = progress::spinner("comparing");
+    let counts = spot_check(&args.runtime.lab(), &run, args.neurons.into(), args.seed.into())?;
+    spinner.finish_and_clear();
+    let mean = |value: fn(&[usize; 2]) -> usize| {
+        counts.iter().map(value).sum::<usize>() as f64 / counts.len() as f64
+    };
+    let (spikes, error) = (mean(|pair| pair[1]), mean(|pair| pair[0].abs_diff(pair[1])));
+    let count_error = error / twin::full_count(&run.config.design);
+    let text = format!(
+        "{} active neurons fire {spikes:.2} spikes each in ngspice. The twin is off by {error:.2} on average: {} of full scale.\n",
+        counts.len(),
+        percent(count_error)
+    );
+    let json = json!({ "reference": EngineKind::Spice, "neurons": counts.len(), "mean_count": spikes, "count_error": count_error, "counts": counts });
+    output::result(args.runtime.json, &json, &text)
+}
+
 pub fn run(args: &Args) -> Result<()> {
+    if let Some(folder) = &args.from {
+        return check_run(args, folder);
+    }
     if !matches!(args.against, Engine::Spice | Engine::Whole) {
         return Err(Failure::input("--against", "the reference must be spice or whole"));
     }

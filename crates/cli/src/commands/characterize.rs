@@ -128,7 +128,7 @@ pub fn run(args: &Args) -> Result<()> {
             return Err(Failure::input(flag, "it does not apply to this block; leave it out"));
         }
     }
-    let (design, lab) = (&args.settings.load()?.design, &args.runtime.lab());
+    let (design, lab) = (&args.settings.bench_design()?, &args.runtime.lab());
     let engine = match &args.from_raw {
         Some(file) => file.file_name().unwrap_or_default().to_string_lossy().into_owned(),
         None => "ngspice".to_owned(),
@@ -149,12 +149,12 @@ fn measure(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
     let currents = |defaults: &[f64]| args.currents.as_deref().map_or(Ok(defaults.to_vec()), args::currents);
     Ok(match args.block {
         Block::Neuron => {
-            let points = neuron_points(design, source, &currents(&bench::neuron::CURRENTS)?)?;
+            let points = neuron_points(design, source, &currents(bench::neuron::CURRENTS)?)?;
             let figure = figures::neuron::rates(design, &points, engine);
             (figure.data.text(), output::json(&Labelled { engine, result: Points { points } }), figure)
         }
         Block::Trace => {
-            let plot = source.plot(&bench::trace::deck(design, &currents(&bench::trace::CURRENTS)?))?;
+            let plot = source.plot(&bench::trace::deck(design, &currents(bench::trace::CURRENTS)?))?;
             let points = bench::trace::measure(design, &plot)?;
             let (table, figure) =
                 (figures::trace::table(&points), figures::trace::waveforms(design, &points, &plot, engine)?);
@@ -165,6 +165,12 @@ fn measure(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
         }
         Block::Synapse => {
             let stop = f64::from(args.presentations.unwrap_or(1)) * design.presentation.window;
+            if stop > 1e5 * design.targets.spike_width {
+                return Err(Failure::input(
+                    "--presentations",
+                    "the limit is 100,000 spike widths of simulated time; ask for fewer",
+                ));
+            }
             let result = bench::synapse::measure(
                 design,
                 &source.plot(&bench::synapse::deck(design, &bench::synapse::weights(), stop))?,

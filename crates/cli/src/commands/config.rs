@@ -1,10 +1,9 @@
 use std::path::PathBuf;
 
 use memspike_netlist::settings::Settings as _;
-use memspike_train::Config;
 
 use crate::{
-    args::{Csv, Settings},
+    args::{Data, Settings},
     error::Result,
     output,
 };
@@ -20,12 +19,12 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    csv: Csv,
+    data: Data,
     #[command(flatten)]
     settings: Settings,
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let defaults = Config::for_task(&args.csv.task(args.task.as_deref().unwrap_or("xor"), None)?);
-    output::deliver(args.output.as_deref(), &args.settings.apply(defaults, &[])?.to_toml())
+    let task = args.data.task(args.task.as_deref().unwrap_or("xor"))?;
+    output::deliver(args.output.as_deref(), &args.settings.for_task(&task, &[])?.to_toml())
 }

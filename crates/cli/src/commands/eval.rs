@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use memspike_train::{Run, evaluate, update_energy};
+use memspike_train::{evaluate, update_energy};
 use serde_json::json;
 
 use crate::{
@@ -37,9 +37,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let run = Run::load(&args.run)?;
-    let (config, task, network) =
-        (&args.settings.apply(run.config, &[])?, &run.task, &run.checkpoint.network);
+    let run = args.settings.run(&args.run, &[])?;
+    let (config, task, network) = (&run.config, &run.task, &run.checkpoint.network);
     let (rows, rows_name) = match &args.data {
         Some(file) => (task.rows_from(&args.csv.read(file)?)?, "rows"),
         None => (task.scoring_rows().to_vec(), training::rows_name(task)),

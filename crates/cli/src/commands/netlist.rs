@@ -6,10 +6,10 @@ use memspike_netlist::{
     Deck, Dialect, cells,
     network::{self, Network},
 };
-use memspike_train::{Config, Run, Task, Trainer, weights};
+use memspike_train::{Config, Task, Trainer, weights};
 
 use crate::{
-    args::{self, Csv, Settings},
+    args::{self, Data, Settings},
     error::{Failure, Result},
     output,
 };
@@ -53,7 +53,7 @@ pub struct Args {
     #[arg(long)]
     subcircuit: bool,
     #[command(flatten)]
-    csv: Csv,
+    data: Data,
     #[command(flatten)]
     network: NetworkArgs,
     #[command(flatten)]
@@ -87,7 +87,7 @@ struct NetworkArgs {
     /// Add the training circuit, so that the transient is a training run.
     #[arg(long)]
     learn: bool,
-    /// The length of that run [default: 4]
+    /// The length of that run [default: train.epochs, which would simulate for hours]
     #[arg(long, value_name = "N", requires = "learn")]
     epochs: Option<String>,
 }
@@ -118,11 +118,11 @@ fn deck(args: &Args) -> Result<Deck> {
     if args.block == Block::Network {
         return network_deck(args);
     }
-    let design = &args.settings.load()?.design;
+    let design = &args.settings.bench_design()?;
     let currents = |defaults: &[f64]| args.currents.as_deref().map_or(Ok(defaults.to_vec()), args::currents);
     Ok(match args.block {
-        Block::Neuron => bench::neuron::sweep_deck(design, &currents(&bench::neuron::CURRENTS)?),
-        Block::Trace => bench::trace::deck(design, &currents(&bench::trace::CURRENTS)?),
+        Block::Neuron => bench::neuron::sweep_deck(design, &currents(bench::neuron::CURRENTS)?),
+        Block::Trace => bench::trace::deck(design, &currents(bench::trace::CURRENTS)?),
         Block::Synapse => {
             bench::synapse::deck(design, &bench::synapse::weights(), design.presentation.window)
         }
@@ -159,22 +159,24 @@ fn network_deck(args: &Args) -> Result<Deck> {
 
 fn network_parts(args: &Args) -> Result<(Config, Option<Task>, Network)> {
     let flags = &args.network;
-    let epochs = flags.epochs.clone().or(flags.learn.then(|| "4".to_owned()));
+    let given = flags.weights.as_deref().map(|file| args.data.csv.weights(file)).transpose()?;
+    let layers = given.as_ref().map(args::layer_list).or(flags.layers.clone());
     let shorthands =
-        [("train.layers", &flags.layers), ("train.seed", &flags.seed), ("train.epochs", &epochs)];
+        [("train.layers", &layers), ("train.seed", &flags.seed), ("train.epochs", &flags.epochs)];
     if let Some(folder) = &flags.from {
-        let run = Run::load(folder)?;
-        return Ok((args.settings.apply(run.config, &shorthands)?, Some(run.task), run.checkpoint.network));
+        let run = args.settings.run(folder, &shorthands)?;
+        return Ok((run.config, Some(run.task), run.checkpoint.network));
     }
-    let name = flags.task.as_deref().or((flags.weights.is_none() && flags.inputs.is_none()).then_some("xor"));
-    let task = name.map(|name| args.csv.task(name, None)).transpose()?;
-    let config = args.settings.apply(task.as_ref().map(Config::for_task).unwrap_or_default(), &shorthands)?;
-    let network = match &flags.weights {
-        Some(file) => weights::from_table(&args.csv.read(file)?)?,
-        None => weights::random(
-            &config,
-            task.as_ref().map_or(flags.inputs.unwrap_or(0), |task| task.inputs(&config)),
-        )?,
+    let name = flags.task.as_deref().or((given.is_none() && flags.inputs.is_none()).then_some("xor"));
+    let task = name.map(|name| args.data.task(name)).transpose()?;
+    let config = match &task {
+        Some(task) => args.settings.for_task(task, &shorthands)?,
+        None => args.settings.apply(Config::default(), &shorthands)?,
+    };
+    let network = match (given, &task) {
+        (Some(network), _) => weights::copied(&config.design, network),
+        (None, Some(task)) => weights::for_task(&config, task)?,
+        (None, None) => weights::random(&config, flags.inputs.unwrap_or(0))?,
     };
     let task = task.map(|task| task.split(&config.train));
     Ok((config, task, network))

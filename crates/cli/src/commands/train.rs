@@ -7,12 +7,12 @@ use indicatif::{HumanDuration, ProgressBar};
 use memspike_lab::{Lab, files};
 use memspike_netlist::settings::Settings as _;
 use memspike_train::{
-    Checkpoint, Config, EngineKind, Evaluation, Observer, Run, RunFolder, Trainer, weights,
+    Checkpoint, EngineKind, Evaluation, Observer, Run, RunFolder, Schedule, Trainer, weights,
 };
 use serde_json::json;
 
 use crate::{
-    args::{Csv, Engine, Runtime, Settings},
+    args::{self, Data, Engine, Runtime, Settings},
     error::{Failure, Result},
     figures::training,
     output::{self, progress},
@@ -52,14 +52,11 @@ pub struct Args {
     /// Replace a run that is in the folder.
     #[arg(long, requires = "out", conflicts_with = "resume")]
     force: bool,
-    /// The label's column, by name or by number from 1 [default: the last]
-    #[arg(long, value_name = "COLUMN")]
-    label: Option<String>,
     /// Start from these weights: a table of layer, neuron, input and weight.
     #[arg(long, value_name = "FILE.csv", conflicts_with = "layers")]
     weights: Option<PathBuf>,
     #[command(flatten)]
-    csv: Csv,
+    data: Data,
     #[command(flatten)]
     settings: Settings,
     #[command(flatten)]
@@ -67,11 +64,8 @@ pub struct Args {
 }
 
 impl Args {
-    fn config(&self, base: Config) -> Result<Config> {
-        self.settings.apply(
-            base,
-            &[("train.seed", &self.seed), ("train.epochs", &self.epochs), ("train.layers", &self.layers)],
-        )
+    fn shorthands<'a>(&'a self, layers: &'a Option<String>) -> [(&'static str, &'a Option<String>); 3] {
+        [("train.seed", &self.seed), ("train.epochs", &self.epochs), ("train.layers", layers)]
     }
 }
 
@@ -127,17 +121,12 @@ fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run)> {
         return Ok((folder, run));
     }
     // Everything is checked before the folder is touched.
-    let task = args.csv.task(&args.task, args.label.as_deref())?;
-    let mut config = args.config(Config::for_task(&task))?;
+    let task = args.data.task(&args.task)?;
+    let given = args.weights.as_deref().map(|file| args.data.csv.weights(file)).transpose()?;
+    let layers = given.as_ref().map(args::layer_list).or(args.layers.clone());
+    let config = args.settings.for_task(&task, &args.shorthands(&layers))?;
     let task = task.split(&config.train);
-    let given = args
-        .weights
-        .as_deref()
-        .map(|file| Ok::<_, Failure>(weights::from_table(&args.csv.read(file)?)?))
-        .transpose()?;
-    if let Some(network) = &given {
-        config.train.layers = network.sizes();
-    }
+    let given = given.map(|network| weights::copied(&config.design, network));
     let engine = args.engine.map_or(EngineKind::Spice, Into::into);
     let checkpoint = Trainer::new(lab, &config, &task).start(engine, args.warm_start, given)?;
     lab.simulator().library()?;
@@ -176,7 +165,13 @@ fn unused_folder(name: &str) -> PathBuf {
 /// The stored run. Flags may repeat what it was started with, but only the epochs may change.
 fn resumed(args: &Args, path: &Path) -> Result<Run> {
     let mut run = Run::load(path)?;
-    let asked = args.config(run.config.clone())?;
+    let asked = args.settings.apply(run.config.clone(), &args.shorthands(&args.layers))?;
+    let schedule_moves = asked.train.rate_decay > 0.0 || asked.train.schedule != Schedule::Together;
+    if schedule_moves && asked.train.epochs != run.config.train.epochs {
+        output::note(
+            "the rate's decay and the greedy schedule follow --epochs, so this differs from a run that had that many from the start",
+        );
+    }
     run.config.train.epochs = asked.train.epochs;
     let changes = asked.changes_to_toml(&run.config);
     let changed_key = changes
@@ -185,10 +180,15 @@ fn resumed(args: &Args, path: &Path) -> Result<Run> {
         .filter_map(|line| line.split_once(" = "))
         .nth(1);
     // The data may have moved since; the run has its own copy.
-    let same_task = args.csv.task(&args.task, args.label.as_deref()).map_or_else(
-        |_| Path::new(&args.task).file_stem().is_some_and(|stem| stem == run.task.name()),
-        |task| task.split(&run.config.train) == run.task,
-    );
+    let same_task = match args.data.task(&args.task) {
+        Err(_) if !Path::new(&args.task).exists() => {
+            Path::new(&args.task).file_stem().is_some_and(|stem| stem == run.task.name())
+        }
+        task => task?.split(&run.config.train) == run.task,
+    };
+    if args.weights.is_some() {
+        output::note("--weights only starts a run; this one goes on from its checkpoint");
+    }
     let difference = if let Some((key, _)) = changed_key {
         format!("value of {key}")
     } else if args.engine.is_some_and(|engine| run.checkpoint.engine != engine.into())

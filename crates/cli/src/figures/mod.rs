@@ -1,7 +1,9 @@
 //! Measurements turned into plots and tables.
 
+pub mod fit;
 pub mod memristor;
 pub mod neuron;
+pub mod study;
 pub mod synapse;
 pub mod trace;
 pub mod training;

@@ -13,8 +13,8 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(86, 180, 233),
     RGBColor(90, 90, 90),
 ];
-/// A longer line is thinned to the highest and lowest point of this many stretches.
-const MOST_STRETCHES: usize = 1200;
+/// A longer line is thinned.
+const MOST_POINTS: usize = 4096;
 const LEGEND_HEIGHT: u32 = 22;
 
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
@@ -78,9 +78,10 @@ impl Panel {
     /// A series in the colour of the one before.
     pub fn alike(mut self, name: &str, style: Style, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let points = points.into_iter().map(|(x, y)| (if self.log_x { x.log10() } else { x }, y));
-        let points = points.filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
+        let mut line = Envelope::default();
+        points.filter(|(x, y)| x.is_finite() && y.is_finite()).for_each(|point| line.push(point));
         let colour = COLOURS[self.colours_used.saturating_sub(1) % COLOURS.len()];
-        self.series.push(Series { name: name.to_owned(), style, colour, points: thinned(points) });
+        self.series.push(Series { name: name.to_owned(), style, colour, points: line.points() });
         self
     }
 
@@ -125,9 +126,11 @@ impl Panel {
             }
             match style {
                 Style::Line => {}
-                Style::Dashed => drop(chart.draw_series(DashedLineSeries::new(points, 6, 5, stroke))?),
+                Style::Dashed => {
+                    chart.draw_series(DashedLineSeries::new(points, 6, 5, stroke))?;
+                }
                 Style::Dots | Style::LineAndDots => {
-                    drop(chart.draw_series(points.map(|point| Circle::new(point, 3, colour.filled())))?)
+                    chart.draw_series(points.map(|point| Circle::new(point, 3, colour.filled())))?;
                 }
                 Style::Bars => {
                     let bar = |(x, y): (f64, f64)| {
@@ -207,17 +210,35 @@ fn padded(values: impl Iterator<Item = f64>, share: f64) -> std::ops::Range<f64>
     low - pad..high + pad
 }
 
-pub fn thinned(points: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
-    if points.len() <= 2 * MOST_STRETCHES {
-        return points;
+/// A line of any length in bounded memory. It keeps the lowest and highest point of each stretch.
+#[derive(Default)]
+pub struct Envelope {
+    kept: Vec<(f64, f64)>,
+    pending: Vec<(f64, f64)>,
+    halvings: u32,
+}
+
+impl Envelope {
+    pub fn push(&mut self, point: (f64, f64)) {
+        self.pending.push(point);
+        if self.pending.len() == 2 << self.halvings {
+            self.kept.extend(extremes(&self.pending));
+            self.pending.clear();
+        }
+        if self.kept.len() == MOST_POINTS {
+            self.kept = self.kept.chunks(4).flat_map(extremes).collect();
+            self.halvings += 1;
+        }
     }
-    let extremes = |stretch: &[(f64, f64)]| {
-        let by_height = |a: &usize, b: &usize| stretch[*a].1.total_cmp(&stretch[*b].1);
-        let (low, high) = (
-            (0..stretch.len()).min_by(by_height).unwrap_or(0),
-            (0..stretch.len()).max_by(by_height).unwrap_or(0),
-        );
-        [stretch[low.min(high)], stretch[low.max(high)]]
-    };
-    points.chunks(points.len().div_ceil(MOST_STRETCHES)).flat_map(extremes).collect()
+
+    pub fn points(self) -> Vec<(f64, f64)> {
+        [self.kept, self.pending].concat()
+    }
+}
+
+fn extremes(stretch: &[(f64, f64)]) -> [(f64, f64); 2] {
+    let by_height = |a: &usize, b: &usize| stretch[*a].1.total_cmp(&stretch[*b].1);
+    let [low, high] = [(0..stretch.len()).min_by(by_height), (0..stretch.len()).max_by(by_height)]
+        .map(Option::unwrap_or_default);
+    [stretch[low.min(high)], stretch[low.max(high)]]
 }

@@ -15,8 +15,8 @@ use crate::{Lab, Result, numeric::mean};
 /// The window that spikes are counted in, in seconds, as in the paper.
 pub const WINDOW: f64 = 1e-6;
 /// The currents of the default sweep, in amperes.
-pub const CURRENTS: [f64; 15] =
-    [0.3e-6, 0.5e-6, 1e-6, 1.5e-6, 2e-6, 3e-6, 5e-6, 7e-6, 10e-6, 15e-6, 20e-6, 30e-6, 50e-6, 70e-6, 100e-6];
+pub const CURRENTS: &[f64] =
+    &[0.3e-6, 0.5e-6, 1e-6, 1.5e-6, 2e-6, 3e-6, 5e-6, 7e-6, 10e-6, 15e-6, 20e-6, 30e-6, 50e-6, 70e-6, 100e-6];
 
 /// Each spike resets the neuron fully, so a few periods give the rate.
 const SETTLED_SPIKES: usize = 5;

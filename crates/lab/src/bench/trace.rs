@@ -17,7 +17,7 @@ use super::{
 use crate::{Error, Result, numeric::Line};
 
 /// The default currents, in amperes.
-pub const CURRENTS: [f64; 3] = [1e-6, 4e-6, 10e-6];
+pub const CURRENTS: &[f64] = &[1e-6, 4e-6, 10e-6];
 /// Linearity is judged up to this fraction of the supply.
 pub const LINEAR_RANGE: f64 = 0.8;
 

@@ -6,6 +6,7 @@ use std::{
 use memspike_netlist::{
     Design, Dialect,
     network::{Drive, Layer, Piece, Site, Spike},
+    rails::Block,
 };
 use rayon::prelude::*;
 
@@ -50,7 +51,11 @@ impl<'a> Split<'a> {
         }
         let plot = self.lab.run(&deck)?;
         let (spikes, trace) = measure_site(&self.design, &plot, piece.site)?;
-        Ok(slot.insert((spikes, trace, Energy::measure(&self.design, &plot, 0.0, deck.stop))).clone())
+        let mut energy = Energy::measure(&self.design, &plot, 0.0, deck.stop);
+        for node in piece.replays() {
+            energy.add_driver(Block::Neurons, &self.design, &plot, &format!("i(v{node})"), 0.0..deck.stop);
+        }
+        Ok(slot.insert((spikes, trace, energy)).clone())
     }
 
     fn slot(&self, key: String) -> Arc<Mutex<Option<Outcome>>> {

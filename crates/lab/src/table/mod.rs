@@ -22,6 +22,8 @@ pub struct Table {
     header: Option<Vec<String>>,
     rows: Vec<Row>,
     mark: DecimalMark,
+    /// Each column's number in the file, which may have had empty ones.
+    numbers: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -50,6 +52,13 @@ impl Table {
                 return Err(Error::input(
                     origin,
                     format!("it is over the limit of {MAX_CELLS} cells; use fewer rows or columns"),
+                ));
+            }
+            // Only a heading, on the first lines, has a reason to hold a line break.
+            if row.cells.iter().any(|cell| cell.matches('\n').count() > usize::from(rows.len() < 2)) {
+                return Err(Error::input(
+                    format!("{origin}:{}", row.line),
+                    "a cell runs on past this line; close its quote",
                 ));
             }
             rows.push(row);
@@ -88,7 +97,8 @@ impl Table {
             None => number::detect_mark(cells, separator == b';')
                 .map_err(|(line, problem)| Error::input(format!("{origin}:{line}"), problem))?,
         };
-        let mut table = Self { origin: origin.to_owned(), header, rows, mark };
+        let mut table =
+            Self { origin: origin.to_owned(), header, rows, mark, numbers: (1..=width).collect() };
         table.drop_empty_columns();
         Ok(table)
     }
@@ -97,6 +107,7 @@ impl Table {
         let used: Vec<bool> = (0..self.width())
             .map(|column| self.rows.iter().any(|row| !row.cells[column].is_empty()))
             .collect();
+        self.numbers.retain(|number| used[number - 1]);
         let lists = self.rows.iter_mut().map(|row| &mut row.cells).chain(&mut self.header);
         for cells in lists {
             cells.resize(used.len(), String::new());
@@ -127,7 +138,7 @@ impl Table {
 
     /// A column's name, or its number from 1.
     pub fn name(&self, column: usize) -> String {
-        self.header().map_or_else(|| (column + 1).to_string(), |header| header[column].clone())
+        self.header().map_or_else(|| self.numbers[column].to_string(), |header| header[column].clone())
     }
 
     /// Finds a column by its name, or by its number from 1.
@@ -136,10 +147,13 @@ impl Table {
         let named: Vec<usize> = (0..names.len())
             .filter(|&column| names[column].to_lowercase() == wanted.trim().to_lowercase())
             .collect();
-        let numbered = wanted.parse::<usize>().ok().filter(|number| (1..=names.len()).contains(number));
+        let numbered = wanted
+            .parse::<usize>()
+            .ok()
+            .and_then(|wanted| self.numbers.iter().position(|&number| number == wanted));
         let problem = match (named.as_slice(), numbered) {
             ([only], _) => return Ok(*only),
-            ([], Some(number)) => return Ok(number - 1),
+            ([], Some(column)) => return Ok(column),
             ([], None) => {
                 let shown: Vec<String> = names.iter().take(12).map(|name| text::quoted(name)).collect();
                 format!("it has no column {}; its columns start {}", text::quoted(wanted), shown.join(", "))
@@ -197,7 +211,9 @@ fn records(text: &str, separator: u8) -> impl Iterator<Item = Row> {
             cells.pop();
         }
         let first = cells.first()?;
-        let is_remark = first == "#" || first.starts_with("# ") || first.starts_with("sep=");
+        let is_remark = (first == "#" && (cells.len() == 1 || separator == b' '))
+            || first.starts_with("# ")
+            || first.starts_with("sep=");
         (!is_remark).then_some(Row { line, cells })
     })
 }
@@ -237,6 +253,9 @@ fn take_header(rows: &mut Vec<Row>, width: usize, origin: &str) -> Result<Option
     let usual_numbers = rows.iter().rev().find(|row| is_full(row)).map_or(0, numbers);
     let is_heading = |row: &Row| 2 * numbers(row) < usual_numbers || (!is_full(row) && numbers(row) == 0);
     let headings: Vec<Row> = rows.drain(..rows.iter().take_while(|row| is_heading(row)).count()).collect();
+    if headings.iter().all(|row| !is_full(row)) && has_numbered_header(rows) {
+        return Ok(Some(rows.remove(0).cells));
+    }
     // A table with no numbers is refused later, by the cell that should have had one.
     let mut full = headings.into_iter().filter(is_full).rev();
     match (full.next(), full.next()) {
@@ -262,4 +281,14 @@ fn take_header(rows: &mut Vec<Row>, width: usize, origin: &str) -> Result<Option
         }
         (row, _) => Ok(row.map(|row| row.cells)),
     }
+}
+
+/// Data frames name unnamed columns 0, 1, 2 and so on, which look like data.
+fn has_numbered_header(rows: &[Row]) -> bool {
+    let Some((first, rest)) = rows.split_first() else { return false };
+    let (numbered, named): (Vec<&String>, Vec<&String>) =
+        first.cells.iter().partition(|cell| number::looks_numeric(cell));
+    let counts_up = numbered.iter().enumerate().all(|(index, cell)| **cell == index.to_string());
+    let is_unique = |name: &&String| !name.is_empty() && rest.iter().all(|row| !row.cells.contains(name));
+    rest.len() > 4 && counts_up && named.iter().any(is_unique)
 }

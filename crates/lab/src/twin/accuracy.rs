@@ -60,16 +60,20 @@ pub fn compare(design: &Design, pairs: &[(Response, Response)]) -> Agreement {
     };
     let energy_errors =
         || pairs.iter().map(|(ours, reference)| (ours.energy.total() / reference.energy.total() - 1.0).abs());
-    let full_count = design.presentation.window / dead_time(design);
     Agreement {
         neurons: both.len(),
         active: fraction(&|_, reference| reference > 0.0),
         within_one: fraction(&|ours, reference| (ours - reference).abs() <= 1.0),
-        count_error: mean(both.iter().map(|(a, b)| (a.0 - b.0).abs())).unwrap_or(0.0) / full_count,
+        count_error: mean(both.iter().map(|(a, b)| (a.0 - b.0).abs())).unwrap_or(0.0) / full_count(design),
         first_spike_error: mean(both.iter().filter_map(|(a, b)| Some((a.1? - b.1?).abs()))).unwrap_or(0.0),
         trace_error: mean(both.iter().map(|(a, b)| (a.2 - b.2).abs())).unwrap_or(0.0)
             / design.trace.full_scale,
         energy_error: mean(energy_errors()).unwrap_or(0.0),
         worst_energy_error: largest(energy_errors()),
     }
+}
+
+/// The most spikes that fit in a window, which is the full scale of a count.
+pub fn full_count(design: &Design) -> f64 {
+    design.presentation.window / dead_time(design)
 }

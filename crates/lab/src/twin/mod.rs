@@ -5,7 +5,7 @@ mod membrane;
 mod neuron_model;
 mod synapse_model;
 
-pub use accuracy::{Agreement, compare, random_case};
+pub use accuracy::{Agreement, compare, full_count, random_case};
 use membrane::{Currents, Membrane};
 use memspike_netlist::{
     Deck, Design, Dialect,
@@ -33,14 +33,20 @@ pub struct Twin {
 }
 
 impl Twin {
-    /// Measures the cells, or finds the measurements in the cache.
-    pub fn calibrate(lab: &Lab, design: &Design) -> Result<Self> {
+    /// Refuses a design that the twin cannot stand in for.
+    pub fn check(design: &Design) -> Result<()> {
         if design.variation.mismatch > 0.0 {
             return Err(Error::input(
                 "variation.mismatch",
                 "the twin has no transistors to mismatch; use --engine spice",
             ));
         }
+        Ok(())
+    }
+
+    /// Measures the cells, or finds the measurements in the cache.
+    pub fn calibrate(lab: &Lab, design: &Design) -> Result<Self> {
+        Self::check(design)?;
         let nominal = &design.without_local_variation();
         // Each part is found again by the text of a deck that has all of its cells.
         let content =

@@ -33,6 +33,7 @@ fn a_doubtful_file_is_refused_with_its_row_and_cause() {
         ("a,b\n1,2\nNaN,4\n5,6\n", "t.csv:3, column `a`: `NaN` is not a number"),
         ("a;b\n1,5;2\n2.5;4\n", "t.csv:3: `2.5` and `1,5` on line 2 use different marks"),
         ("a;b\n1,234;2\n", "t.csv:2: `1,234` could be a fraction or over a thousand"),
+        ("a,b\n1,2\n3,\"4\n5,6\n", "t.csv:3: a cell runs on"),
         ("a,b\n", "t.csv:1, column `1`: `a` is not a number"),
     ] {
         let error = numbers(text, None).unwrap_err();
@@ -51,4 +52,12 @@ proptest! {
         let text: String = header.then(|| ["x", "y", "z\n"].join(separator)).into_iter().chain(lines).collect();
         prop_assert_eq!(numbers(&text, None), Ok(rows.concat()));
     }
+}
+
+#[test]
+fn headers_that_look_like_data_or_remarks_are_headers_and_columns_keep_their_numbers() {
+    let table =
+        |header: &str| Table::parse(&(header.to_owned() + &"5,,6,1\n".repeat(6)), "t.csv", None).unwrap();
+    assert_eq!((table("0,1,2,target\n").height(), table("#,a,b,c\n").name(0)), (6, "#".to_owned()));
+    assert_eq!(table("a,,b,c\n").column("3").unwrap(), table("a,,b,c\n").column("b").unwrap());
 }

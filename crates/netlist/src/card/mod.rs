@@ -69,6 +69,15 @@ impl ModelCard {
     }
 
     fn choose(found: &[Found], selection: &Selection, origin: &str) -> Result<Self> {
+        let has = |wanted: &String| {
+            found.iter().flat_map(|model| &model.section).any(|name| name.eq_ignore_ascii_case(wanted))
+        };
+        if let Some(wanted) = selection.section.as_ref().filter(|wanted| !has(wanted)) {
+            return Err(Error::input(
+                origin,
+                format!("no section {} holds a transistor; check --card-section", quoted(wanted)),
+            ));
+        }
         let pick = |polarity, name| Model::checked(choose_one(found, polarity, name, selection, origin)?);
         let models = [pick(Polarity::N, &selection.nmos)?, pick(Polarity::P, &selection.pmos)?];
         Ok(Self { models: Arc::new(models) })

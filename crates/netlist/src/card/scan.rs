@@ -153,19 +153,23 @@ impl Scanner {
     fn statements(&mut self, text: &str, name: &str) -> Result<Vec<Vec<Word>>> {
         let mut statements: Vec<Vec<Word>> = Vec::new();
         let mut continues = false;
-        for (line, number) in text.lines().map(str::trim).zip(1..) {
-            if line.is_empty() || line.starts_with(['*', ';', '$']) {
-                continue;
-            }
+        let is_comment =
+            |line: &str| line.is_empty() || line.starts_with(['*', ';', '$', '#']) || line.starts_with("//");
+        let mut lines = text.lines().map(str::trim).zip(1..).filter(|(line, _)| !is_comment(line)).peekable();
+        while let Some((line, number)) = lines.next() {
             if line.starts_with('.') {
                 statements.push(Vec::new());
                 continues = true;
             } else if !line.starts_with('+') {
                 // Skipping it would drop the rest of a model without a word.
                 let first = line.split('=').next().unwrap_or_default();
-                if continues && line.contains('=') && first.split_whitespace().count() == 1 {
+                let sets_parameter = line.contains('=') && first.split_whitespace().count() == 1;
+                let model_goes_on = lines.peek().is_some_and(|next| next.0.starts_with('+'));
+                let in_model = continues
+                    && statements.last().is_some_and(|words| words[0].1.eq_ignore_ascii_case(".model"));
+                if in_model && (sets_parameter || model_goes_on) {
                     let problem =
-                        "this line sets a parameter but does not continue a .model; start it with +";
+                        "this line breaks into a .model; start it with + to continue, or * for a comment";
                     return Err(Error::input(format!("{name}:{number}"), problem));
                 }
                 continues = false;

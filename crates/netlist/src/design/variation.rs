@@ -31,6 +31,11 @@ parameters! {
 }
 
 impl Variation {
+    /// Whether every chip is exactly as drawn.
+    pub fn is_ideal(&self) -> bool {
+        *self == Self { chip: self.chip, ..Self::default() }
+    }
+
     /// Whether instances of a cell differ from one another.
     pub fn is_local(&self) -> bool {
         self.mismatch > 0.0 || self.device_spread > 0.0

@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// The nodes that ideal clocks drive. `positive` is the example's flag.
-pub const CLOCKS: [&str; 5] = ["reset", "present", "program", "floor_b", "positive"];
+pub const CLOCKS: &[&str] = &["reset", "present", "program", "floor_b", "positive"];
 
 const CLOCK_EDGE: f64 = 1e-9;
 /// The pause between phases, so that no two overlap.

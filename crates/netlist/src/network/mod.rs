@@ -1,6 +1,5 @@
 //! Whole networks, single neurons cut out of them, and networks that train themselves.
 
-mod chip;
 mod learn;
 mod piece;
 mod site;

@@ -44,7 +44,8 @@ impl<'a> Piece<'a> {
         Self { site, drive, fan_out: 1, trace_start: None }
     }
 
-    /// The deck of one presentation, for ngspice only. It saves the site's spikes and trace.
+    /// The deck of one presentation, for ngspice only. It saves the site's spikes and trace, and
+    /// the current of each of [`Piece::replays`].
     ///
     /// # Panics
     /// If a site of layer 0 is driven by synapses.
@@ -69,7 +70,30 @@ impl<'a> Piece<'a> {
         deck.economise();
         deck.save_voltage(&self.site.spike());
         deck.save_voltage(&self.site.trace());
+        for node in self.replays() {
+            deck.save_current(&node);
+        }
         deck
+    }
+
+    /// The nodes where ideal sources replay spikes, in place of the buffers upstream.
+    pub fn replays(&self) -> Vec<String> {
+        let spiking = |trains: &[Vec<Spike>], layer: usize| -> Vec<Site> {
+            (0..trains.len())
+                .filter(|&index| !trains[index].is_empty())
+                .map(|index| Site::Neuron(layer, index))
+                .collect()
+        };
+        match self.drive {
+            Drive::Current(_) => Vec::new(),
+            Drive::Synapses(_, trains) => spiking(trains, self.site.layer() - 1)
+                .iter()
+                .flat_map(|from| [from.spike(), from.node("b")])
+                .collect(),
+            Drive::Layer(trains) => {
+                spiking(trains, self.site.layer()).iter().map(|from| from.node("b")).collect()
+            }
+        }
     }
 
     fn add_synapses(&self, wiring: &mut Wiring, row: &[States], trains: &[Vec<Spike>]) {

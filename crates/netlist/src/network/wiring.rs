@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::{Site, States, chip};
+use super::{Site, States};
 use crate::{
     Deck, Design,
     cells::{self, EXCITATORY, INHIBITORY, Output},
@@ -125,13 +125,10 @@ impl<'a> Wiring<'a> {
         }
     }
 
-    /// Adds the rails and the chip's flaws. The deck saves each rail's current, for the energy.
+    /// Adds the rails. The deck saves each rail's current, for the energy.
     pub fn finish(mut self, title: &str, stop: f64) -> Deck {
         let design = self.design;
         rails::connect(design, &mut self.circuit);
-        if design.variation.is_local() {
-            chip::add_flaws(design, &mut self.circuit, "");
-        }
         let mut deck = Deck::new(title, design, self.circuit, stop);
         for rail in rails::used(design, &deck.circuit) {
             deck.save_current(rail.node);

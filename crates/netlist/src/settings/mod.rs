@@ -35,6 +35,8 @@ pub trait Section {
 }
 
 /// A whole config: a set of sections whose values can be read, set and written by name.
+///
+/// Only memspike's own types implement it: its hidden methods may change.
 pub trait Settings {
     #[doc(hidden)]
     fn sections(&self) -> Vec<&dyn Section>;

@@ -46,6 +46,15 @@ pub(crate) fn for_engine<'a>(
     design: &'a Design,
     training: &'a Training,
 ) -> Result<Box<dyn Plasticity + 'a>> {
+    let rates = |t: &Training| [t.rate, t.rate_decay, t.gain_positive, t.gain_negative, t.dead_band];
+    if (engine == EngineKind::Onchip || training.update == Update::Measured)
+        && rates(training) != rates(&Training::default())
+    {
+        lab.note(
+            "the training circuit takes no rate, decay, gain or dead band from [train]; \
+             memristor.rate, programming.overdrive and [learning] set its step",
+        );
+    }
     if engine != EngineKind::Onchip {
         let measured = (training.update == Update::Measured)
             .then(|| Measured::calibrate(lab, &design.without_local_variation()));

@@ -18,12 +18,17 @@ const MAX_TRUTH_TABLE_BITS: usize = 12;
 
 impl Task {
     /// A task whose label is in the column `label` (a name, or a number from 1), or else in the
-    /// last. Every other column is a feature. No row is held out until [`Task::split`].
-    pub fn from_table(table: &Table, label: Option<&str>) -> Result<Self> {
+    /// last. Every other column is a feature, unless it is in `ignored` or only numbers the rows.
+    /// No row is held out until [`Task::split`].
+    pub fn from_table(table: &Table, label: Option<&str>, ignored: &[String]) -> Result<Self> {
+        let ignored = ignored.iter().map(|name| table.column(name)).collect::<Result<Vec<_>>>()?;
         let label_column = label.map_or(Ok(table.width() - 1), |label| table.column(label))?;
-        // Spreadsheets and data frames save their row numbers under an empty name.
+        // In a file that is sorted by class, row numbers would give the label away.
+        let is_row_number = |column: usize| {
+            ["", "#", "id", "index", "unnamed: 0"].contains(&table.name(column).to_lowercase().as_str())
+        };
         let columns: Vec<usize> = (0..table.width())
-            .filter(|&column| column != label_column && !table.name(column).is_empty())
+            .filter(|&column| column != label_column && !ignored.contains(&column) && !is_row_number(column))
             .collect();
         if columns.is_empty() {
             return Err(Error::input(

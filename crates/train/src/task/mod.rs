@@ -87,6 +87,11 @@ impl Task {
         &self.name
     }
 
+    /// The number of features.
+    pub fn features(&self) -> usize {
+        self.features.len()
+    }
+
     /// The labels, in the order of their input neurons.
     pub fn classes(&self) -> &[String] {
         &self.classes
@@ -116,7 +121,7 @@ impl Task {
     pub fn inputs(&self, config: &Config) -> usize {
         self.classes.len()
             + match config.train.encoding {
-                Encoding::Complement => 2 * self.features.len(),
+                Encoding::Fields => config.train.fields * self.features.len(),
                 Encoding::Bias => self.features.len() + 1,
             }
     }
@@ -133,7 +138,13 @@ impl Task {
         };
         let scaled = self.features.iter().zip(values).map(scale);
         let mut levels: Vec<f64> = match config.train.encoding {
-            Encoding::Complement => scaled.flat_map(|level| [level, 1.0 - level]).collect(),
+            Encoding::Fields => {
+                let fields = config.train.fields;
+                let response = move |level: f64, field: usize| {
+                    (1.0 - (level * (fields - 1) as f64 - field as f64).abs()).max(0.0)
+                };
+                scaled.flat_map(|level| (0..fields).rev().map(move |field| response(level, field))).collect()
+            }
             Encoding::Bias => scaled.chain([1.0]).collect(),
         };
         levels.extend((0..self.classes.len()).map(|class| f64::from(class == label)));

@@ -8,7 +8,7 @@ use crate::{
     quantity::significant,
 };
 
-pub(super) fn add_flaws(design: &Design, circuit: &mut Circuit, parent: &str) {
+pub(crate) fn add_flaws(design: &Design, circuit: &mut Circuit, parent: &str) {
     let variation = &design.variation;
     for element in &mut circuit.elements {
         let path = format!("{parent}{}", element.name);

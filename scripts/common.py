@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[1]
 MEMSPIKE = os.environ.get("MEMSPIKE", str(ROOT / "target/release/memspike"))
 
 Json = dict[str, Any]

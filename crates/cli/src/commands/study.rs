@@ -1,0 +1,277 @@
+//! `sweep` and `vary` make a study; `collect` and `job` go on with one.
+
+use std::path::{Path, PathBuf};
+
+use memspike_lab::files;
+use memspike_netlist::{
+    quantity::Unit,
+    settings::{Kind, Range},
+};
+use memspike_train::{
+    Run, RunFolder,
+    study::{Axis, Plan, Study, summarise},
+};
+use serde_json::json;
+
+use crate::{
+    args::{Data, Engine, Runtime, Settings, split_assignment},
+    error::{Failure, Result},
+    figures,
+    output::{self, percent, progress},
+    slurm,
+};
+
+/// Train at every point of a grid of settings and seeds. Repeat the command to resume.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  memspike sweep xor --engine twin --seeds 1..200 --out seeds
+  memspike sweep xor --engine twin --grid train.rate=0.1,0.2,0.4 --grid 'train.layers=5,3;8,4' --out grid
+  memspike sweep xor --seeds 1..50 --out cluster --slurm --sbatch=--partition=short")]
+pub struct Sweep {
+    /// xor, xnor, and, or, nand, nor, or a CSV file.
+    task: String,
+    /// The study's folder.
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// The seeds at each point.
+    #[arg(long, default_value = "1..5")]
+    seeds: String,
+    /// Start each training on the twin.
+    #[arg(long)]
+    warm_start: bool,
+    #[command(flatten)]
+    data: Data,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+/// Copy a run's weights onto many imperfect chips, and give the yield. Repeat the command to resume.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  memspike vary runs/xor --samples 20 --mismatch 10m --stuck 0.01
+  memspike vary runs/xor --samples 10 --grid variation.mismatch=0,10m,20m,30m --out mismatch
+  memspike vary runs/xor --samples 3 --mismatch 30m --retrain 20 --out retrained")]
+pub struct Vary {
+    /// The run's folder.
+    run: PathBuf,
+    /// The number of chips at each point.
+    #[arg(long, default_value_t = 20, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    samples: u32,
+    /// Train each chip in place, for at most this many epochs, before scoring it.
+    #[arg(long, value_name = "EPOCHS")]
+    retrain: Option<String>,
+    /// The study's folder [default: one inside the run]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+/// Gather a study's results, and name the jobs that are missing.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  memspike collect cluster\n  memspike collect cluster --rerun --slurm")]
+pub struct Collect {
+    /// The study's folder.
+    study: PathBuf,
+    /// Run the missing jobs first. --slurm implies it.
+    #[arg(long)]
+    rerun: bool,
+    #[command(flatten)]
+    place: Place,
+    #[command(flatten)]
+    runtime: Runtime,
+}
+
+/// Run one array task's share of a study. Slurm calls this.
+#[derive(clap::Args)]
+pub struct Job {
+    study: PathBuf,
+    task: usize,
+    #[command(flatten)]
+    runtime: Runtime,
+}
+
+#[derive(clap::Args)]
+struct Shared {
+    /// What simulates each job.
+    #[arg(long, default_value = "spice")]
+    engine: Engine,
+    /// A setting and its values: a list, or a range such as 1..10. Give it once for each axis.
+    #[arg(long, value_name = "KEY=VALUES")]
+    grid: Vec<String>,
+    /// The accuracy that counts towards the yield [default: 1 for a truth table, otherwise 0.9]
+    #[arg(long, value_name = "FRACTION", value_parser = |text: &str| Range(Unit::None, 0.0, 1.0).parse(text))]
+    pass: Option<f64>,
+    #[command(flatten)]
+    place: Place,
+    #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
+    runtime: Runtime,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Cluster")]
+struct Place {
+    /// Submit the jobs as a Slurm array. The folder and this program must be on a shared disk.
+    #[arg(long)]
+    slurm: bool,
+    /// An option for sbatch, such as --sbatch=--time=2:00:00.
+    #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
+    sbatch: Vec<String>,
+    /// Return once the array is submitted, and leave the rest to `memspike collect`.
+    #[arg(long, requires = "slurm")]
+    detach: bool,
+}
+
+impl Shared {
+    fn grid(&self) -> Result<Vec<Axis>> {
+        let axis = |text: &String| {
+            split_assignment("--grid", text).and_then(|(key, values)| Ok(Axis::parse(key, values)?))
+        };
+        self.grid.iter().map(axis).collect()
+    }
+
+    fn start(&self, path: &Path, plan: Plan) -> Result<()> {
+        if !Study::exists(path) && !RunFolder::is_vacant(path) {
+            return Err(Failure::input(path.display(), "it has other files in it; choose another --out"));
+        }
+        plan.config(0)?;
+        let folder = RunFolder::lock(path)?;
+        finish(&Study::create(&folder, plan.pass_at(self.pass))?, Some(&self.place), &self.runtime)
+    }
+}
+
+pub fn sweep(args: &Sweep) -> Result<()> {
+    let task = args.data.task(&args.task)?;
+    let config = args.shared.settings.for_task(&task, &[])?;
+    let is_layers = |axis: &Axis| axis.key == "train.layers";
+    if !task.is_truth_table() && args.shared.grid()?.iter().any(is_layers) {
+        output::note(
+            "goodness.current stays as it is for every size; `train --layers` would scale it, so sweep it too",
+        );
+    }
+    let plan = Plan::sweep(&config, task, args.shared.engine.into(), args.shared.grid()?, &args.seeds)?;
+    args.shared.start(&args.out, plan.warm_start(args.warm_start))
+}
+
+pub fn vary(args: &Vary) -> Result<()> {
+    let (mut run, grid) = (Run::load(&args.run)?, args.shared.grid()?);
+    let chip = run.config.design.variation.chip;
+    run.config = args.shared.settings.apply(run.config, &[("train.epochs", &args.retrain)])?;
+    let variation = &mut run.config.design.variation;
+    if variation.chip != chip {
+        return Err(Failure::input(
+            "--chip",
+            "vary runs chips 1 to --samples; score a single chip with `memspike eval --chip`",
+        ));
+    }
+    let sweeps_variation = grid.iter().any(|axis| axis.key.starts_with("variation."));
+    if variation.is_ideal() && (sweeps_variation || args.shared.settings.sets_variation()) {
+        output::note(
+            "where every spread is zero all chips are the same, so the interval there means nothing",
+        );
+    } else if variation.is_ideal() {
+        (variation.mismatch, variation.device_spread) =
+            (if args.shared.engine == Engine::Twin { 0.0 } else { 0.01 }, 0.1);
+        output::note(&format!(
+            "no variation was given; using --mismatch {} --device-spread 0.1",
+            variation.mismatch
+        ));
+    }
+    let plan = Plan::vary(run, args.shared.engine.into(), grid, args.samples as usize)?
+        .retrain(args.retrain.is_some());
+    let is_usable = |path: &PathBuf| {
+        !path.exists()
+            || Study::open(path).is_ok_and(|study| *study.plan() == plan.clone().pass_at(args.shared.pass))
+    };
+    let own =
+        || (1..).map(|number| args.run.join(format!("vary-{number}"))).find(is_usable).unwrap_or_default();
+    args.shared.start(&args.out.clone().unwrap_or_else(own), plan)
+}
+
+pub fn collect(args: &Collect) -> Result<()> {
+    let study = Study::open(&args.study)?;
+    let place = (args.rerun || args.place.slurm).then_some(&args.place);
+    let _lock = place.map(|_| RunFolder::lock(&args.study)).transpose()?;
+    finish(&study, place, &args.runtime)
+}
+
+pub fn job(args: &Job) -> Result<()> {
+    let study = Study::open(&args.study)?;
+    let mut jobs = study.missing();
+    jobs.retain(|job| job % slurm::TASKS == args.task);
+    match run_here(&study, &jobs, &args.runtime) {
+        0 => Ok(()),
+        failed => Err(Failure::Work(format!("{failed} of {} jobs failed", jobs.len()))),
+    }
+}
+
+fn describe(plan: &Plan, job: usize) -> String {
+    let values: Vec<String> = plan
+        .axes()
+        .iter()
+        .zip(plan.values(job))
+        .map(|(axis, value)| format!("{}={value}", axis.key))
+        .collect();
+    format!("job {job} ({})", values.join(" "))
+}
+
+/// Gives the number of jobs that failed.
+fn run_here(study: &Study, jobs: &[usize], runtime: &Runtime) -> usize {
+    let bar = progress::bar(jobs.len(), "jobs");
+    let failures = study.run(&runtime.lab().save_failures_in(study.folder()), jobs, &|| bar.inc(1));
+    for (job, error) in failures.iter().take(MOST_NAMED) {
+        output::note(&format!("{} failed: {error}", describe(study.plan(), *job)));
+    }
+    failures.len()
+}
+
+const MOST_NAMED: usize = 20;
+
+/// Runs what is missing, if there is a place to, and then reports.
+fn finish(study: &Study, place: Option<&Place>, runtime: &Runtime) -> Result<()> {
+    let (missing, folder) = (study.missing(), study.folder().display());
+    match place.filter(|_| !missing.is_empty()) {
+        Some(place) if place.slurm => {
+            let _spinner = progress::spinner("waiting for Slurm");
+            let id = slurm::submit(study, &missing, &place.sbatch, !place.detach)?;
+            if place.detach {
+                let text = format!(
+                    "Submitted {} jobs as array {id}. Gather them with: memspike collect {folder}\n",
+                    missing.len()
+                );
+                return output::result(
+                    runtime.json,
+                    &json!({ "slurm_job": id, "submitted": missing.len() }),
+                    &text,
+                );
+            }
+        }
+        Some(_) => drop(run_here(study, &missing, runtime)),
+        None => {}
+    }
+
+    let (plan, outcomes, missing) = (study.plan(), study.outcomes(), study.missing());
+    let groups = summarise(plan, &outcomes);
+    let json = json!({ "engine": plan.engine(), "axes": plan.axes(), "pass_accuracy": plan.pass_accuracy(), "groups": groups, "missing": missing });
+    figures::study::results(plan, &outcomes, &groups).save(study.folder())?;
+    files::write(&study.folder().join("summary.json"), output::json(&json))?;
+    let text = format!(
+        "Engine: {}. The yield counts an accuracy of at least {}.\n{}The table and the plot are in {folder}\n",
+        plan.engine(),
+        percent(plan.pass_accuracy()),
+        figures::study::summary_table(plan, &groups).text()
+    );
+    output::result(runtime.json, &json, &text)?;
+    if missing.is_empty() {
+        return Ok(());
+    }
+    let named: String =
+        missing.iter().take(MOST_NAMED).map(|&job| format!("\n  {}", describe(plan, job))).collect();
+    Err(Failure::Work(format!(
+        "{} of {} jobs are missing; run them with `memspike collect {folder} --rerun`{named}",
+        missing.len(),
+        plan.jobs()
+    )))
+}

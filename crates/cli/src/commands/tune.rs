@@ -1,0 +1,67 @@
+use std::path::PathBuf;
+
+use memspike_lab::{files, tune};
+use memspike_netlist::{quantity::rounded, settings::Settings as _};
+use memspike_train::Config;
+use serde_json::json;
+
+use crate::{
+    args::{Runtime, Settings},
+    error::Result,
+    output::{
+        self, percent, progress,
+        table::{Table, row},
+    },
+};
+
+/// Size the cells by simulation to meet the [targets] on your process, and write a config.
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  memspike tune --model-card 22nm.pm --set process.vdd=0.8 --set process.l_min=22n -o 22nm.toml
+  memspike train xor --config 22nm.toml")]
+pub struct Args {
+    /// Write the config here. It carries the card with it. Otherwise the config is printed.
+    #[arg(short, long, visible_alias = "out", value_name = "FILE.toml")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
+    runtime: Runtime,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let (mut config, lab) = (args.settings.load()?, &args.runtime.lab());
+    let spinner = progress::spinner("tuning");
+    config.design = tune::tune(lab, &config.design)?;
+    let achieved = tune::check(lab, &config.design)?;
+    spinner.finish_and_clear();
+
+    let missed: Vec<&str> =
+        achieved.iter().filter(|one| one.error().abs() > tune::TOLERANCE).map(|one| one.name).collect();
+    if !missed.is_empty() {
+        output::note(&format!(
+            "not within {} of the target: {}",
+            percent(tune::TOLERANCE),
+            missed.join(", ")
+        ));
+    }
+    let rows = achieved.iter().map(|one| {
+        let [target, value] = [one.target, one.value]
+            .map(|value| if one.target == 0.0 { percent(value) } else { rounded(value, one.unit) });
+        row![one.name, target, value, percent(one.error())]
+    });
+    let table = Table::plain(["quantity", "target", "ngspice", "error"], rows).text();
+    let toml = table.lines().map(|line| format!("# {line}\n")).collect::<String>()
+        + &config.changes_to_toml(&Config::default());
+    if let Some(path) = &args.output {
+        files::write(path, &toml)?;
+    }
+    let targets: Vec<_> = achieved
+        .iter()
+        .map(
+            |one| json!({ "name": one.name, "target": one.target, "value": one.value, "error": one.error() }),
+        )
+        .collect();
+    let json = json!({ "engine": "ngspice", "met": missed.is_empty(), "targets": targets, "config": toml });
+    output::result(args.runtime.json, &json, if args.output.is_some() { &table } else { &toml })
+}

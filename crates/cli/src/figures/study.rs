@@ -1,0 +1,122 @@
+use memspike_netlist::quantity::{self, Unit};
+use memspike_train::study::{Group, Outcome, Plan};
+
+use super::Figure;
+use crate::output::{
+    chart::{self, Panel, Style},
+    percent,
+    table::{Cell, Table, row},
+};
+
+/// A value as a number in SI units where it is one, so that the CSV can be plotted as it is.
+fn cell(value: &str) -> Cell {
+    let units = [Unit::Volt, Unit::Ampere, Unit::Second, Unit::Farad, Unit::Ohm, Unit::Celsius, Unit::Metre];
+    units.iter().find_map(|&unit| quantity::parse(value, unit).ok()).map_or(value.into(), Cell::Number)
+}
+
+pub fn summary_table(plan: &Plan, groups: &[Group]) -> Table {
+    let grid = &plan.axes()[..plan.axes().len() - 1];
+    let names = grid.iter().map(|axis| axis.key.as_str()).chain([
+        "samples",
+        "solved",
+        "accuracy",
+        "yield",
+        "95% interval",
+        "median epochs",
+    ]);
+    let row = |group: &Group| {
+        let spread =
+            group.accuracy_spread.map(|spread| format!(" +/- {}", percent(spread))).unwrap_or_default();
+        let figures = row![
+            group.samples,
+            group.solved,
+            percent(group.accuracy) + &spread,
+            percent(group.pass_rate),
+            group.yield_interval.map(percent).join(" to "),
+            group.median_epochs
+        ];
+        group.values.iter().map(|value| value.as_str().into()).chain(figures).collect()
+    };
+    Table::plain(names, groups.iter().map(row))
+}
+
+pub fn results(plan: &Plan, outcomes: &[Option<Outcome>], groups: &[Group]) -> Figure {
+    let done = || outcomes.iter().enumerate().filter_map(|(job, outcome)| Some((job, outcome.as_ref()?)));
+    let names = plan
+        .axes()
+        .iter()
+        .map(|axis| axis.key.as_str())
+        .chain(["engine", "solved", "accuracy", "epochs", "mse"]);
+    let columns = names.map(|name| (name, Unit::None)).chain([("energy_per_inference", Unit::Joule)]);
+    let rows = done().map(|(job, found)| {
+        let solved = found.solved.map(|solved| solved.to_string());
+        let figures = row![
+            plan.engine().to_string(),
+            solved,
+            found.accuracy,
+            found.epochs,
+            found.mse,
+            found.energy_per_inference
+        ];
+        plan.values(job).into_iter().map(cell).chain(figures).collect()
+    });
+    let panels = match plan.axes() {
+        [repeats] => {
+            let each = |value: fn(&Outcome) -> f64| {
+                done().map(move |(job, found)| {
+                    (repeats.values[job].parse().unwrap_or(job as f64), value(found))
+                })
+            };
+            vec![
+                Panel::new("", "Accuracy").spanning(0.0, 1.0).with(
+                    "",
+                    Style::Dots,
+                    each(|found| found.accuracy),
+                ),
+                Panel::new(&repeats.key, "Worst layer's MSE").spanning(0.0, 0.05).with(
+                    "",
+                    Style::Dots,
+                    each(|found| found.mse),
+                ),
+            ]
+        }
+        _ => grid_panels(plan, groups),
+    };
+    let title = format!("{} (engine: {})", plan.task().name(), plan.engine());
+    Figure { name: "results", svg: chart::svg(&title, &panels), data: Table::new(columns, rows), deck: None }
+}
+
+/// The first axis runs along x, and each combination of the others is a line.
+fn grid_panels(plan: &Plan, groups: &[Group]) -> Vec<Panel> {
+    let axis = &plan.axes()[0];
+    let panel = |x_label: &str, y_label: &str| {
+        Panel::new(x_label, y_label).categories(axis.values.clone()).spanning(0.0, 1.0)
+    };
+    let (mut accuracy, mut pass_rate) =
+        (panel("", "Mean accuracy"), panel(&axis.key, "Yield, with 95% interval"));
+    let mut lines: Vec<&[String]> = Vec::new();
+    for group in groups {
+        if !lines.contains(&&group.values[1..]) {
+            lines.push(&group.values[1..]);
+        }
+    }
+    for (index, line) in lines.iter().enumerate() {
+        // Side by side, so that intervals do not hide one another.
+        let shift = 0.3 * ((index as f64 + 0.5) / lines.len() as f64 - 0.5);
+        let x = |group: &Group| {
+            axis.values.iter().position(|value| *value == group.values[0]).unwrap_or(0) as f64 + shift
+        };
+        let members = || groups.iter().filter(|group| group.values[1..] == **line);
+        accuracy = accuracy.with(
+            &line.join(" / "),
+            Style::LineAndDots,
+            members().map(|group| (x(group), group.accuracy)),
+        );
+        pass_rate =
+            pass_rate.with("", Style::LineAndDots, members().map(|group| (x(group), group.pass_rate)));
+        for group in members() {
+            pass_rate = pass_rate.alike("", Style::Line, group.yield_interval.map(|end| (x(group), end)));
+        }
+    }
+    vec![accuracy, pass_rate]
+}

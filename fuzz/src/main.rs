@@ -1,0 +1,86 @@
+//! One libFuzzer program for every parser. `scripts/fuzz.sh` builds it, and `PARSER` picks one.
+#![no_main]
+
+use std::{io::Cursor, sync::LazyLock};
+
+use memspike_lab::{
+    fit::{Layout, Sweep},
+    table::Table,
+    user_deck,
+};
+use memspike_netlist::{
+    card::ModelCard,
+    quantity::{self, Unit},
+    settings::Settings,
+    text,
+};
+use memspike_sim::raw::Reader;
+use memspike_train::{Config, Task, study::Axis, weights};
+
+static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("PARSER").expect("set PARSER"));
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
+    "settings" => settings(&text::decode(bytes)),
+    "card" => card(&text::decode(bytes)),
+    "table" => table(&text::decode(bytes)),
+    "raw" => raw(bytes),
+    "deck" => deck(bytes),
+    other => panic!("there is no parser {other}"),
+});
+
+/// A config, and each of its lines as a quantity, a grid axis and a pattern.
+fn settings(text: &str) {
+    static DEFAULTS: LazyLock<Config> = LazyLock::new(Config::default);
+    let mut config = DEFAULTS.clone();
+    if config.apply_toml(text, "fuzz").is_ok() && config != *DEFAULTS {
+        let mut again = DEFAULTS.clone();
+        again.apply_toml(&config.changes_to_toml(&DEFAULTS), "again").expect("a written config reads back");
+        assert_eq!(again, config);
+    }
+    for line in text.lines().take(3) {
+        for unit in [Unit::Farad, Unit::Ohm, Unit::Metre, Unit::None] {
+            if let Ok(value) = quantity::parse(line, unit) {
+                assert_eq!(quantity::parse(&quantity::exact(value, unit), unit), Ok(value));
+            }
+        }
+        let _ = Axis::parse("train.seed", line);
+        let _ = Task::logic("xor").and_then(|task| task.pattern(&DEFAULTS, line));
+    }
+}
+
+fn card(text: &str) {
+    if let Ok(card) = ModelCard::parse(text, "fuzz") {
+        let written = card.statements();
+        assert!(written.lines().all(|line| line.starts_with(".model ") || line.starts_with("+ ")));
+        assert!(written.chars().all(|c| c.is_ascii_alphanumeric() || " \n=+-._".contains(c)));
+    }
+}
+
+/// As a data set, as new rows, as weights and as an I-V loop.
+fn table(text: &str) {
+    let Ok(table) = Table::parse(text, "fuzz", None) else { return };
+    if let Ok(task) = Task::from_table(&table, None, &[]) {
+        let config = Config::for_task(&task);
+        let task = task.split(&config.train);
+        for row in task.rows_from(&table).unwrap_or_default() {
+            assert!(task.currents(&config, &row.values, 0).iter().all(|current| current.is_finite()));
+        }
+    }
+    let _ = weights::from_table(&table);
+    let _ = Sweep::from_table(&table, &Layout::default());
+}
+
+fn raw(bytes: &[u8]) {
+    for plot in Reader::new(Cursor::new(bytes), "fuzz").and_then(Reader::read_all).unwrap_or_default() {
+        assert!(plot.variables.iter().all(|variable| variable.real.len() == plot.points()));
+        assert_eq!(plot.steps().map(|step| step.points()).sum::<usize>(), plot.points());
+    }
+}
+
+fn deck(bytes: &[u8]) {
+    // Includes stay inside the working folder, where the deck can include itself.
+    if !text::decode(bytes).contains('/') {
+        std::fs::write("deck.cir", bytes).expect("a writable folder");
+        let _ = user_deck::load("deck.cir".as_ref(), false);
+    }
+}

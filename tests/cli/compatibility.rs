@@ -1,0 +1,54 @@
+//! What earlier releases stored must open whole. The fixtures are never regenerated.
+
+use memspike_netlist::{quantity, settings::Settings};
+use memspike_train::{Config, Run};
+use serde_json::json;
+
+use crate::{Desk, column, repository};
+
+fn desk() -> Desk {
+    let desk = Desk::new();
+    desk.copy_in(&repository().join("tests/fixtures/format-1"), "old");
+    desk
+}
+
+#[test]
+fn a_format_1_run_opens_scores_and_trains_on() {
+    let desk = desk();
+    assert_eq!(Run::load(&desk.path("old/run")).unwrap().checkpoint.history.len(), 3);
+    let stored: serde_json::Value = serde_json::from_str(&desk.read("old/run/evaluation.json")).unwrap();
+    let scored = desk.json("eval old/run --engine twin");
+    for (then, now) in
+        stored["patterns"].as_array().unwrap().iter().zip(scored["patterns"].as_array().unwrap())
+    {
+        let spikes = |pattern: &serde_json::Value| pattern["goodness_spikes"][0].as_i64().unwrap();
+        assert!(then["bits"] == now["bits"] && (spikes(then) - spikes(now)).abs() <= 1, "{then} {now}");
+    }
+    assert_eq!(desk.json("train xor --out old/run --resume --epochs 150")["solved"], true);
+}
+
+#[test]
+fn a_format_1_config_keeps_every_value() {
+    let (text, mut config) = (desk().read("old/config.toml"), Config::default());
+    config.apply_toml(&text, "old").unwrap();
+    assert_eq!(Ok(config.design.neuron.c_m), quantity::parse("150f", quantity::Unit::Farad));
+    let written = config.to_toml();
+    for line in text.lines().filter(|line| line.contains(" = ") && !line.starts_with(['#', 'f'])) {
+        assert!(written.lines().any(|kept| kept == line), "{line}");
+    }
+}
+
+#[test]
+fn a_format_1_study_is_collected() {
+    assert_eq!(column(&desk().json("collect old/sweep")["groups"], "samples"), [2.0]);
+}
+
+#[test]
+fn a_later_format_is_refused_by_name() {
+    let desk = desk();
+    let mut checkpoint: serde_json::Value =
+        serde_json::from_str(&desk.read("old/run/checkpoint.json")).unwrap();
+    checkpoint["format"] = json!(999);
+    desk.write("old/run/checkpoint.json", &checkpoint.to_string());
+    assert!(desk.fails("eval old/run", 2).contains("format 999"));
+}

@@ -1,0 +1,204 @@
+//! Generated decks in both dialects, and the way back from a user's simulator.
+
+use std::fs;
+
+use approx::assert_relative_eq;
+
+use crate::{Desk, column, number, repository};
+
+const GENERATORS: [&str; 7] = [
+    "memristor",
+    "neuron",
+    "trace",
+    "synapse",
+    "update",
+    "network --inputs 2 --layers 2,1",
+    "network --learn --task not.csv --layers 1 --epochs 1",
+];
+
+fn without(deck: &str, starts: &[&str]) -> String {
+    deck.lines()
+        .filter(|line| !starts.iter().any(|start| line.starts_with(start)))
+        .map(|line| format!("{line}\n"))
+        .collect()
+}
+
+fn without_ltspice_directives(deck: &str) -> String {
+    without(deck, &[".step", ".options plotwinsize"])
+}
+
+/// Written from the two manuals, apart from the writer: only what both simulators read alike.
+fn assert_portable(deck: &str) {
+    assert!(deck.is_ascii() && deck.ends_with("\n.end\n"));
+    for line in deck
+        .replace("\n+ ", " ")
+        .to_lowercase()
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with("* "))
+    {
+        let words: Vec<&str> = line.split_whitespace().collect();
+        let keys = || words.iter().filter_map(|word| Some(word.split_once('=')?.0));
+        let is_safe = match words[0] {
+            ".param" | ".subckt" | ".ends" | ".model" | ".ic" | ".end" => true,
+            ".options" => {
+                keys().all(|key| ["method", "reltol", "temp", "plotwinsize", "numdgt"].contains(&key))
+            }
+            ".save" => !line.contains([':', '*']) && !line[1..].contains('.'),
+            ".tran" => words.len() == 5 && words[3] == "0",
+            ".step" => words[1] == "param" && words[3] == "list",
+            ".meas" => ["max", "find", "trig"].contains(&words[3]),
+            name if name.starts_with('m') => words.len() == 8 && keys().eq(["w", "l"]),
+            name if name.starts_with('b') => {
+                let mut calls = line
+                    .split_inclusive('(')
+                    .filter_map(|part| part.strip_suffix('(')?.rsplit(|c: char| !c.is_alphabetic()).next());
+                calls.all(|call| ["", "v", "min", "max", "sinh", "tanh"].contains(&call))
+                    && !line.contains(['^', '?', '&'])
+                    && !line.contains("**")
+            }
+            name if name.starts_with('x') => keys().all(|key| key != "m"),
+            name => {
+                name.starts_with(['r', 'c', 'v', 'i']) && (words.len() == 4 || words[3].starts_with("pwl("))
+            }
+        };
+        let mut braced = line.split('{').skip(1).map(|rest| rest.split('}').next().unwrap());
+        assert!(
+            is_safe && braced.all(|name| name.chars().all(|c| c.is_alphanumeric() || c == '_')),
+            "{line}"
+        );
+    }
+}
+
+#[test]
+fn every_ltspice_deck_is_portable_and_is_its_ngspice_counterpart_but_for_directives() {
+    let desk = Desk::with("not.csv", crate::NOT);
+    for generator in GENERATORS {
+        let [ngspice, ltspice] = ["ngspice", "ltspice"]
+            .map(|dialect| desk.run(&format!("netlist {generator} --dialect {dialect}")));
+        assert_portable(&ltspice);
+        assert!(generator == "update" || ltspice.contains("\n.meas "), "{generator}");
+        assert_eq!(
+            without_ltspice_directives(&ltspice),
+            without(&ngspice, &[".options num_threads"]),
+            "{generator}"
+        );
+    }
+    assert!(
+        desk.run("netlist neuron --dialect ltspice --currents 1u,2.5u")
+            .contains("\n.step param input_ma list 1m 2.5m\n")
+    );
+}
+
+#[test]
+fn ltspice_decks_run_in_ngspice_to_the_same_waveforms_even_with_mismatch() {
+    let desk = Desk::new();
+    let varied = "network --inputs 1 --layers 1 --set train.first_mean=1 --set presentation.window=200n --mismatch 30m";
+    for (generator, vector) in [("memristor", "v(state)"), ("neuron", "v(spike)"), (varied, "v(good1_trace)")]
+    {
+        let ltspice = desk.run(&format!("netlist {generator} --dialect ltspice"));
+        assert_portable(&ltspice);
+        desk.write("lt.cir", &without_ltspice_directives(&ltspice));
+        desk.run(&format!("netlist {generator} -o ng.cir"));
+        let [theirs, ours] =
+            ["lt", "ng"].map(|name| desk.ngspice(name).waveform(vector).unwrap().integral(0.0, 1.0));
+        assert!(ours > 1e-9);
+        assert_relative_eq!(theirs, ours, max_relative = 0.02);
+    }
+}
+
+#[test]
+fn a_run_from_the_users_own_simulator_measures_as_ours_does() {
+    let desk = Desk::new();
+    for (block, flags, field) in [
+        ("neuron", "--currents 6u", "rate"),
+        ("trace", "", "voltage"),
+        ("synapse", "", "current"),
+        ("memristor", "", "state"),
+    ] {
+        desk.run(&format!("netlist {block} --set presentation.window=60n -o own.cir"));
+        desk.ngspice("own");
+        let command = format!("characterize {block} --set presentation.window=60n");
+        let (theirs, ours) =
+            (desk.json(&format!("{command} --from-raw own.raw")), desk.json(&format!("{command} {flags}")));
+        assert_eq!((theirs["engine"].as_str(), ours["engine"].as_str()), (Some("own.raw"), Some("ngspice")));
+        assert_relative_eq!(
+            column(&theirs["points"], field)[..],
+            column(&ours["points"], field)[..],
+            max_relative = 0.01,
+            epsilon = 1e-9
+        );
+    }
+    let whole = fs::read(desk.path("own.raw")).unwrap();
+    fs::write(desk.path("cut.raw"), &whole[..whole.len() / 2]).unwrap();
+    assert!(desk.fails("characterize memristor --from-raw cut.raw", 2).contains("the file is cut"));
+    assert_eq!(desk.json("raw cut.raw")["plots"][0]["complete"], false);
+}
+
+#[test]
+fn a_stepped_file_in_ltspices_layout_gives_a_point_for_each_step() {
+    let desk = Desk::new();
+    let (mut body, mut points) = (Vec::new(), 0);
+    for current in ["2u", "20u"] {
+        desk.run(&format!("netlist neuron --set presentation.input_current={current} -o step.cir"));
+        let plot = desk.ngspice("step");
+        let [level, spike] = ["level", "spike"].map(|node| plot.waveform(node).unwrap());
+        for ((time, level), (_, spike)) in level.points().zip(spike.points()) {
+            body.extend(
+                [&time.to_le_bytes()[..], &(level as f32).to_le_bytes(), &(spike as f32).to_le_bytes()]
+                    .concat(),
+            );
+            points += 1;
+        }
+    }
+    let header = format!(
+        "Title: t\nPlotname: Transient Analysis\nFlags: real forward stepped\nNo. Variables: 3\nNo. Points: {points}\n\
+         Variables:\n\t0\ttime\ttime\n\t1\tV(level)\tvoltage\n\t2\tV(spike)\tvoltage\nBinary:\n"
+    );
+    fs::write(
+        desk.path("lt.raw"),
+        header.encode_utf16().flat_map(u16::to_le_bytes).chain(body).collect::<Vec<_>>(),
+    )
+    .unwrap();
+    let points = &desk.json("characterize neuron --from-raw lt.raw")["points"];
+    assert_eq!(column(points, "current"), [2e-6, 20e-6]);
+    assert_relative_eq!(column(points, "rate")[..], column(points, "model_rate")[..], max_relative = 0.05);
+    let csv = desk.run("raw lt.raw --csv --var spike --plot lt.svg");
+    assert!(
+        csv.starts_with("time,V(spike),step\n0,")
+            && csv.ends_with(",2\n")
+            && desk.read("lt.svg").contains("V(spike)")
+    );
+}
+
+#[test]
+fn a_users_deck_runs_with_its_includes_and_measurements() {
+    let desk = Desk::new();
+    fs::create_dir(desk.path("my parts")).unwrap();
+    desk.copy_in(&repository().join("models/memristor.sub"), "my parts/memristor.sub");
+    desk.write("mine.cir", "Mine\n.include \"my parts/memristor.sub\"\nV1 a 0 0.6\nX1 a 0 x memristor x0=0.1 rate=1meg\n.tran 1n 1u\n.meas tran top MAX v(x)\n.end\n");
+    let result = desk.json("run mine.cir --var x -o mine.raw");
+    assert_relative_eq!(number(&result["plots"][0]["variables"][1]["max"]), 0.3, max_relative = 1e-4);
+    assert!(result["log"].to_string().contains("top"), "{result}");
+    assert_eq!(desk.json("raw mine.raw --var x")["plots"], result["plots"]);
+}
+
+#[test]
+fn the_shipped_decks_are_current() {
+    let desk = Desk::new();
+    let output =
+        desk.shell(&format!("MEMSPIKE=memspike '{}' .", repository().join("scripts/netlists.sh").display()));
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let mut compared = 0;
+    for folder in ["netlists/ngspice", "netlists/ltspice", "models"] {
+        for file in fs::read_dir(desk.path(folder)).unwrap().flatten() {
+            let shipped = fs::read(repository().join(folder).join(file.file_name())).unwrap_or_default();
+            assert!(
+                shipped == fs::read(file.path()).unwrap(),
+                "{folder}/{:?} is stale; run scripts/netlists.sh",
+                file.file_name()
+            );
+            compared += 1;
+        }
+    }
+    assert_eq!(compared, 13);
+}

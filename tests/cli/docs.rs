@@ -1,0 +1,48 @@
+//! The manual's commands. A `sh` block is run. A `console` block takes minutes or needs the
+//! reader's own files, so only its flags are checked.
+
+use std::fs;
+
+use crate::{Desk, repository};
+
+fn pages() -> Vec<(String, String)> {
+    let docs = fs::read_dir(repository().join("docs")).unwrap().flatten().map(|entry| entry.path());
+    let pages = docs
+        .chain([repository().join("README.md")])
+        .filter(|path| path.extension().is_some_and(|kind| kind == "md"));
+    pages.map(|path| (path.display().to_string(), fs::read_to_string(path).unwrap())).collect()
+}
+
+fn blocks<'a>(page: &'a str, kind: &'a str) -> impl Iterator<Item = &'a str> {
+    page.split("```").skip(1).step_by(2).filter_map(move |block| block.strip_prefix(kind)?.strip_prefix('\n'))
+}
+
+#[test]
+fn the_commands_of_each_page_work_in_order() {
+    let mut count = 0;
+    for (name, page) in pages() {
+        let desk = Desk::new();
+        let slow = blocks(&page, "console").flat_map(str::lines).filter(|line| line.starts_with("memspike "));
+        let checks = slow.map(|line| format!("{} --help", line.split(" #").next().unwrap()));
+        for script in blocks(&page, "sh").map(str::to_owned).chain(checks) {
+            let output = desk.shell(&format!("set -e\n{script}"));
+            assert!(
+                output.status.success(),
+                "{name}:\n{script}\n{}",
+                String::from_utf8_lossy(&output.stderr)
+            );
+            count += 1;
+        }
+    }
+    assert!(count > 15);
+}
+
+#[test]
+fn every_link_leads_somewhere() {
+    for (name, page) in pages() {
+        let targets = page.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap());
+        for target in targets.filter(|target| !target.is_empty() && !target.starts_with("https:")) {
+            assert!(std::path::Path::new(&name).with_file_name("").join(target).exists(), "{name}: {target}");
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Bad and hostile input.
+
+use crate::Desk;
+
+#[test]
+fn bad_input_exits_with_two_and_names_the_cause() {
+    let desk = Desk::with("loop.cir", "t\n.include loop.cir\n");
+    desk.write("gap.csv", "x,y\n1,a\n,b\n3,a\n");
+    desk.write("unknown.cir", "t\nX1 a 0 nothing\n.op\n");
+    for (line, cause) in [
+        ("netlist neuron --set neuron.cm=1f", "did you mean `neuron.c_m`?"),
+        ("netlist neuron --set neuron.c_m", "KEY=VALUE"),
+        ("netlist neuron --set neuron.c_m=1uA", "the unit F"),
+        ("netlist neuron --config none.toml", "none.toml: cannot read it"),
+        ("netlist neuron --config /dev/zero", "over the limit of 32 MiB"),
+        ("netlist neuron --pattern 011", "not for this block"),
+        ("netlist network --pattern 012", "like 000"),
+        ("netlist network --inputs 100000 --layers 10000", "the limit is 1 to 2000000"),
+        ("netlist network --learn --epochs 9999", "outside the limit"),
+        ("netlist network --set presentation.window=1", "out of range"),
+        ("characterize neuron --currents 1u,NaN", "not a number"),
+        ("train xorr", "one of xor, xnor"),
+        ("train xor --layers 5,0", "from 1 to 10000"),
+        ("train xor --engine whole", "only evaluates"),
+        ("train xor --engine onchip --set train.rule=product", "only the sign-min rule"),
+        ("train xor --engine twin --mismatch 10m", "no transistors"),
+        ("train gap.csv", "gap.csv:3, column `x`: the cell is empty"),
+        ("sweep xor --seeds 1..4000000000 --out s", "the limit is 1 to 100000 jobs"),
+        ("sweep xor --grid train.rate=0.1,fast --out s", "`fast` is not a number"),
+        ("eval nowhere", "no checkpoint.json"),
+        ("raw gap.csv", "no raw file"),
+        ("run loop.cir", "does a file include itself?"),
+        ("run unknown.cir", "unknown subckt"),
+    ] {
+        let message = desk.fails(line, 2);
+        assert!(message.starts_with("error: ") && message.contains(cause), "{line}: {message}");
+    }
+    assert!(!desk.path("runs").exists() && !desk.path("s").exists());
+}
+
+#[test]
+fn a_decks_commands_run_only_when_allowed_even_from_an_included_file() {
+    let desk = Desk::with("deck.cir", "t\nV1 a 0 1\nR1 a 0 1\n.include models.lib\n.op\n.end\n");
+    desk.write("models.lib", "* models\n.control\nshell touch ran\n.endc\n");
+    assert!(desk.fails("run deck.cir", 2).contains("models.lib:2: a .control block can run programs"));
+    assert!(!desk.path("ran").exists());
+    desk.run("run deck.cir --allow-control");
+    assert!(desk.path("ran").exists());
+}
+
+#[test]
+fn labels_and_file_names_stay_text() {
+    let desk = Desk::with("<i>&.csv", "a,y\n0,\"=x .control\"\n1,<script>\n");
+    desk.run("train <i>&.csv --engine twin --layers 3 --out run");
+    let plot = desk.read("run/probabilities.svg");
+    assert!(plot.contains("&lt;script&gt;") && !plot.contains("<script>") && !plot.contains("<i>"));
+    assert!(!desk.run("netlist network --from run").contains(".control"));
+}
+
+#[test]
+fn the_printed_config_is_complete_and_changes_nothing() {
+    let desk = Desk::new();
+    desk.run("config --set neuron.c_m=150f -o all.toml");
+    let text = desk.read("all.toml");
+    let lines: Vec<&str> = text.lines().collect();
+    assert!(
+        lines.windows(2).all(|pair| !pair[1].contains(" = ") || pair[0].starts_with('#')),
+        "every key has a comment"
+    );
+    assert_eq!(
+        desk.run("netlist network --config all.toml"),
+        desk.run("netlist network --set neuron.c_m=150fF")
+    );
+    assert_ne!(desk.run("netlist network --config all.toml"), desk.run("netlist network"));
+}
+
+#[test]
+fn a_reader_that_stops_early_causes_no_error() {
+    let output = Desk::new().shell("memspike netlist network --inputs 200 --layers 50 | head -1");
+    assert!(output.stdout.starts_with(b"* memspike") && output.stderr.is_empty());
+}

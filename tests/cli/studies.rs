@@ -1,0 +1,49 @@
+use std::fs;
+
+use serde_json::json;
+
+use crate::{Desk, column};
+
+const SWEEP: &str =
+    "sweep and --engine twin --seeds 1..3 --grid train.rate=0,0.36 --set train.epochs=40 --out sweep";
+
+#[test]
+fn a_sweep_names_its_missing_jobs_and_runs_only_those_again() {
+    let desk = Desk::new();
+    assert_eq!(column(&desk.json(SWEEP)["groups"], "solved"), [0.0, 3.0]);
+    let table = desk.read("sweep/results.csv");
+    assert!(table.starts_with("train.rate,train.seed,engine,solved,accuracy,") && table.lines().count() == 7);
+
+    let modified = || fs::metadata(desk.path("sweep/results/0.json")).unwrap().modified().unwrap();
+    let first_written = modified();
+    for again in [SWEEP, "collect sweep --rerun", "job sweep 4"] {
+        fs::remove_file(desk.path("sweep/results/4.json")).unwrap();
+        assert!(desk.fails("collect sweep", 1).contains("job 4 (train.rate=0.36 train.seed=2)"));
+        desk.run(again);
+        desk.run("collect sweep");
+        assert_eq!((desk.read("sweep/results.csv"), modified()), (table.clone(), first_written));
+    }
+    assert!(desk.fails(&SWEEP.replace("1..3", "1..4"), 2).contains("a different study"));
+}
+
+#[test]
+fn stuck_devices_cost_yield_and_learning_in_place_wins_some_back() {
+    let desk = Desk::new();
+    desk.run("train xor --engine twin --out run");
+    let vary = |flags: &str| {
+        desk.json(&format!("vary run --engine twin --samples 30 --grid variation.stuck=0,0.15 {flags}"))["groups"].clone()
+    };
+    let (copied, retrained) = (vary(""), vary("--retrain 60"));
+    let [copied_yield, retrained_yield] = [&copied, &retrained].map(|groups| column(groups, "yield"));
+    assert!(copied_yield[0] == 1.0 && copied_yield[1] < retrained_yield[1], "{copied} {retrained}");
+    assert!(copied[0]["yield_interval"][0].as_f64().unwrap() < 0.9);
+}
+
+#[test]
+fn mismatched_chips_train_and_are_scored_in_ngspice() {
+    let desk = Desk::with("not.csv", crate::NOT);
+    desk.run("train not.csv --layers 2 --engine twin --out run");
+    let result = desk.json("vary run --samples 2 --mismatch 20m --retrain 1 --out chips");
+    assert_eq!((&result["engine"], &result["groups"][0]["samples"]), (&json!("spice"), &json!(2)));
+    assert_ne!(desk.read("chips/results/0.json"), desk.read("chips/results/1.json"));
+}

@@ -1,0 +1,106 @@
+use serde_json::json;
+
+use crate::{Desk, NOT, column, number};
+
+#[test]
+fn the_transistors_learn_and_the_undivided_deck_agrees() {
+    let desk = Desk::with("not.csv", NOT);
+    assert_eq!(desk.json("train not.csv --layers 3 --out untrained --epochs 0")["solved"], false);
+    let result = desk.json("train not.csv --layers 3 --out run");
+    assert_eq!((&result["engine"], &result["solved"]), (&json!("spice"), &json!(true)));
+    assert!(
+        number(&result["epochs"]) >= 1.0 && number(&result["transients"]) > 4.0 * number(&result["epochs"])
+    );
+    for file in
+        ["config.toml", "checkpoint.json", "history.csv", "mse.svg", "probabilities.svg", "weights.csv"]
+    {
+        assert!(!desk.read(&format!("run/{file}")).is_empty());
+    }
+
+    let whole = desk.json("eval run --engine whole");
+    assert_eq!(
+        (&whole["engine"], &whole["solved"], number(&whole["accuracy"])),
+        (&json!("whole"), &json!(true), 1.0)
+    );
+    assert!(column(&whole["patterns"], "energy").iter().all(|joules| (1e-12..1e-9).contains(joules)));
+
+    desk.run("netlist network --from run --pattern 01 -o plain.cir");
+    let spikes = desk.ngspice("plain").waveform("v(good1)").unwrap().rising_edges(0.5).len();
+    assert_eq!(
+        (&whole["patterns"][1]["bits"], &whole["patterns"][1]["goodness_spikes"]),
+        (&json!("01"), &json!([spikes]))
+    );
+    assert!(spikes >= 6);
+}
+
+#[test]
+fn the_checkpoint_does_not_depend_on_the_number_of_jobs() {
+    let desk = Desk::with("not.csv", NOT);
+    for (jobs, seed) in [(1, 1), (3, 1), (3, 2)] {
+        desk.run(&format!("train not.csv --layers 2,2 --epochs 2 --set presentation.window=200n --jobs {jobs} --seed {seed} --out {jobs}{seed}"));
+    }
+    assert_eq!(desk.read("11/checkpoint.json"), desk.read("31/checkpoint.json"));
+    assert_ne!(desk.read("31/checkpoint.json"), desk.read("32/checkpoint.json"));
+}
+
+#[test]
+fn a_warm_start_ends_only_when_ngspice_says_solved() {
+    let desk = Desk::with("not.csv", NOT);
+    let result = desk.json("train not.csv --layers 3 --warm-start --out run");
+    assert_eq!((&result["engine"], &result["solved"]), (&json!("spice"), &json!(true)));
+    assert!(number(&result["warm_epochs"]) > number(&result["epochs"]));
+    assert!(desk.read("run/evaluation.json").contains("\"engine\": \"spice\""));
+}
+
+#[test]
+fn the_training_circuit_lowers_the_error_and_its_energy_is_told_apart() {
+    let desk = Desk::with("not.csv", NOT);
+    let train = |epochs| {
+        desk.json(&format!("train not.csv --layers 2 --engine onchip --epochs {epochs} --out run --resume"))
+    };
+    let (before, after) = (train(0), train(4));
+    assert!(number(&after["mse"][0]) < 0.7 * number(&before["mse"][0]), "{before} {after}");
+    let energy = desk.json("eval run --engine onchip");
+    assert!(
+        number(&energy["update_energy_by_block"]["programming"]) > 0.0
+            && energy["energy_by_block"]["programming"].is_null()
+    );
+}
+
+#[test]
+fn weights_from_elsewhere_become_a_deck_and_a_run() {
+    let desk = Desk::new();
+    let trained = desk.json("train xor --engine twin --out run");
+    let imported = desk.json("train xor --engine twin --weights run/weights.csv --epochs 0 --out copy");
+    assert_eq!((&trained["solved"], &imported["solved"]), (&json!(true), &json!(true)));
+    let deck = desk.run("netlist network --from run --pattern 011");
+    assert_eq!(desk.run("netlist network --weights run/weights.csv --task xor --pattern 011"), deck);
+    assert_eq!(desk.run("netlist network --weights run/weights.csv --pattern 011001"), deck);
+}
+
+#[test]
+fn the_report_is_one_page_with_its_data_and_decks() {
+    let desk = Desk::new();
+    let result = desk.json("reproduce --engine twin --out report");
+    let rows = result["comparisons"].as_array().unwrap();
+    assert!(
+        rows.len() > 12
+            && rows
+                .iter()
+                .all(|row| row["error"].as_f64().map_or(row["ours"] == 0.0, |error| error.abs() < 0.05)),
+        "{result}"
+    );
+    let page = desk.read("report/index.html");
+    assert_eq!(page.matches("<svg").count(), 12);
+    assert!(
+        page.contains("engine: twin")
+            && !page.contains("src=")
+            && page.split("href=\"").skip(1).all(|link| link.starts_with("data:"))
+    );
+    for name in ["memristor", "ramp", "neuron", "trace_waveforms", "synapse", "probabilities"] {
+        assert!(
+            desk.read(&format!("report/{name}.csv")).lines().count() > 8
+                && desk.read(&format!("report/{name}.cir")).ends_with(".end\n")
+        );
+    }
+}
