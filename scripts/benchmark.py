@@ -1,7 +1,7 @@
 """Measures speed side by side, in one run, and prints ratios. Run it on an idle machine.
 
-(a) is the undivided deck in plain `ngspice -b`, and (b) a plain InSpice loop. Both use one thread,
-and the same circuits, time step and tolerance as memspike. Needs `pip install InSpice`.
+(a) is the undivided deck in plain `ngspice -b`, and (b) a plain PySpice loop. Both use one thread,
+and the same circuits, time step and tolerance as memspike. Needs `pip install PySpice`.
 """
 
 import json
@@ -83,8 +83,8 @@ def epochs(out: Path, seed: int) -> None:
     print(f"Against (a): {plain / one:.1f}x, {plain / two:.1f}x, and the twin {plain / 8 / twin:,.0f}x\n")
 
 
-def inspice_rates(currents: list[float], periods: list[float]) -> list[float]:
-    from InSpice.Spice.NgSpice.Shared import NgSpiceShared
+def pyspice_rates(currents: list[float], periods: list[float]) -> list[float]:
+    from PySpice.Spice.NgSpice.Shared import NgSpiceShared
 
     shared, deck = NgSpiceShared.new_instance(), text("netlist", "neuron")
     deck = re.sub(r"^\.meas.*\n", "", deck, flags=re.M)
@@ -107,9 +107,9 @@ def sweep() -> None:
     one, two = (timed(partial(memspike, *command, "--jobs", jobs)) for jobs in (1, 2))
     ours = [point["rate"] for point in memspike(*command)["points"]]
     # Once unmeasured, so that importing and loading the library do not count against it.
-    inspice_rates(currents[-1:], [0.0])
+    pyspice_rates(currents[-1:], [0.0])
     theirs: list[float] = []
-    loop = timed(lambda: theirs.extend(inspice_rates(currents, [1 / rate for rate in ours])))
+    loop = timed(lambda: theirs.extend(pyspice_rates(currents, [1 / rate for rate in ours])))
     worst = max(abs(a / b - 1) for a, b in zip(ours, theirs, strict=True))
     rows = [("(b)", loop), ("--jobs 1", one), ("--jobs 2", two)]
     print_table(["50-point sweep", "s", "against (b)"], ([n, f"{s:.2f}", f"{loop / s:.1f}x"] for n, s in rows))

@@ -136,7 +136,15 @@ pub fn spice(value: f64) -> String {
 
 /// Writes a quantity so that [`parse`] gives it back exactly: `120 fF`.
 pub fn exact(value: f64, unit: Unit) -> String {
-    with_unit(engineering(value, 0.1), unit)
+    let (digits, prefix) = engineering(value, 0.1);
+    let (prefix, symbol) = match (prefix, unit) {
+        // Alone, these two symbols would read as SPICE prefixes.
+        ("", Unit::Farad | Unit::Metre) => ("", ""),
+        ("meg", Unit::Hertz | Unit::Ohm) => ("M", unit.symbol()),
+        ("meg", _) => ("Meg", unit.symbol()),
+        _ => (prefix, unit.symbol()),
+    };
+    format!("{digits} {prefix}{symbol}").trim_end().to_owned()
 }
 
 /// Writes a quantity for reading, to four significant digits: `29.72 MHz`.
@@ -147,15 +155,6 @@ pub fn rounded(value: f64, unit: Unit) -> String {
 /// Rounds to `digits` significant digits.
 pub fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value)
-}
-
-fn with_unit((digits, prefix): (String, &str), unit: Unit) -> String {
-    let prefix = match (prefix, unit) {
-        ("meg", Unit::Hertz | Unit::Ohm) => "M",
-        ("meg", _) => "Meg",
-        _ => prefix,
-    };
-    format!("{digits} {prefix}{}", unit.symbol()).trim_end().to_owned()
 }
 
 /// Values from `plain_from` up to 1000 read best with no prefix.

@@ -62,7 +62,7 @@ fn a_config_error_names_the_line_and_the_cure() {
     );
     assert_eq!(
         message("[neuron]\nc_m = -1"),
-        "my.toml:2: neuron.c_m: `-1` is out of range; use a value from 1e-16 F to 1 nF"
+        "my.toml:2: neuron.c_m: `-1` is out of range; use a value from 1e-16 to 1 nF"
     );
     assert_eq!(
         message("format = 2"),

@@ -123,9 +123,10 @@ fn every_real_file_gives_its_expected_values() {
         let plots = raw::read(&folder.join(name)).unwrap();
         let plot = &plots[0];
         let names: Vec<&str> = plot.variables.iter().map(|variable| variable.name.as_str()).collect();
-        let found = serde_json::json!([plots.len(), plot.name, plot.points(), plot.step_starts, names]);
-        let wanted =
-            ["plots", "plot_name", "points", "step_start_indices", "variables"].map(|key| file[key].clone());
+        let found = serde_json::json!([plot.name, plot.points(), plot.step_starts, names]);
+        let wanted = ["plot_name", "points", "step_start_indices", "variables"]
+            .map(|key| file.get(format!("{key}_in_payload")).unwrap_or(&file[key]));
+        assert_eq!(plots.len() as u64, file["plots"].as_u64().unwrap_or(1), "{name}");
         assert_eq!(found, serde_json::json!(wanted), "{name}");
         assert_eq!(plot.incomplete.is_some(), name.contains("aborted"), "{name}");
         for (variable, values) in file["values"].as_object().unwrap() {

@@ -56,8 +56,10 @@ fn writing() -> Result<Figures> {
     let design = Design::default();
     let measure = |hidden: usize| {
         let network = Network::filled(784, &[hidden, 10], |_, neuron, input| ((neuron * input) as f64).sin());
-        let write =
-            || Ok(drop(black_box(network::whole(&design, &network, &[1e-6; 784]).write(Dialect::Ngspice)?)));
+        let write = || {
+            Ok(black_box(network::whole(&design, &network, &[1e-6; 784]).write(Dialect::Ngspice))
+                .map(drop)?)
+        };
         Ok((format!("us per synapse, 784-{hidden}-10"), 1e6 * seconds(write)? / (794 * hidden) as f64))
     };
     [25, 50, 100, 200].into_iter().map(measure).collect()

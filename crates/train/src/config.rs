@@ -144,16 +144,19 @@ impl Config {
         let Self { design, train } = &mut config;
         // Only the neurons of the label that is shown drive the goodness neuron.
         let active = (layers.first().copied().unwrap_or(1) as f64 / task.classes().len() as f64).max(1.0);
-        (design.goodness.current, design.goodness.leak) = (significant(20e-6 / active, 2).max(10e-9), 1.2e-6);
+        (design.goodness.current, design.goodness.leak) =
+            (significant(13.5e-6 / active, 2).max(10e-9), 1.2e-6);
+        // Faster inputs grade a feature more finely, and let a label inhibit for more of the time.
+        design.presentation.input_current = 20e-6;
         // The more inputs share a neuron, the less each may move it.
         let features = task.features() as f64;
         (train.rate, train.first_spread) =
             (significant(0.08 / features.sqrt(), 2), significant(0.16 / features.sqrt(), 2));
         (train.first_mean, train.label_gate) = (significant(0.05 / features.sqrt(), 2), 1.0);
-        (train.rule, train.gain_negative, train.floor, train.dead_band) = (Rule::Product, 0.9, 0.03, 0.35);
+        (train.rule, train.gain_negative, train.floor, train.dead_band) = (Rule::Product, 0.9, 0.03, 0.25);
         (train.epochs, train.rate_decay, train.readout) = (50, 1.0, Readout::Activity);
         // Many features can afford no fields, and need none.
-        (train.encoding, train.fields) = (if features > 16.0 { Encoding::Bias } else { Encoding::Fields }, 6);
+        (train.encoding, train.fields) = (if features > 16.0 { Encoding::Bias } else { Encoding::Fields }, 4);
         config
     }
 }

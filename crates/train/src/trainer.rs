@@ -180,7 +180,7 @@ impl<'a> Trainer<'a> {
         // the last, the turn goes round again for any layer that the margin still finds wanting.
         let layer = checkpoint.learning_layer % sizes.len();
         let is_done = self.all_settled(&mse[layer..=layer], &margin[layer..=layer], training.margin)
-            || (done + 1) % share == 0;
+            || (done + 1).is_multiple_of(share);
         checkpoint.learning_layer = (layer + usize::from(greedy && is_done)) % sizes.len();
         checkpoint.history.push(EpochRecord { engine: checkpoint.stage, mse, margin });
         Ok(())

@@ -104,7 +104,11 @@ pub fn run(args: &Args) -> Result<()> {
     );
     let toml = report.lines().map(|line| format!("# {line}\n")).collect::<String>()
         + &design.changes_to_toml(&Design::default());
-    if design.reading_disturbs() {
+    if design.memristor.v_tp.min(-design.memristor.v_tn) < 0.01 {
+        output::note(
+            "a threshold came out near zero: the device switches faster one way than the model's one rate allows, so set that threshold by hand",
+        );
+    } else if design.reading_disturbs() {
         output::note(
             "the default read rails would reprogram this device; `memspike tune` with this config narrows them",
         );

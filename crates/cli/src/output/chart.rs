@@ -97,20 +97,20 @@ impl Panel {
         let mut chart = (ChartBuilder::on(&area).margin_right(24).margin_top(4))
             .x_label_area_size(if self.x_label.is_empty() { 24 } else { 44 })
             .y_label_area_size(72)
-            .build_cartesian_2d(x_range.clone(), y_range)?;
+            .build_cartesian_2d(x_range.clone(), y_range.clone())?;
         let x_text = |x: &f64| match (self.log_x, self.categories.is_empty()) {
-            (false, true) => tick(*x),
+            (false, true) => tick(*x, &x_range),
             _ if (x - x.round()).abs() > 1e-6 && (x_range.end - x_range.start > 1.5 || !self.log_x) => {
                 String::new()
             }
-            (true, _) => tick(10f64.powf(*x)),
+            (true, _) => tick(10f64.powf(*x), &(0.0..0.0)),
             _ => self.categories.get(x.round() as usize).filter(|_| *x > -0.5).cloned().unwrap_or_default(),
         };
         (chart.configure_mesh().x_desc(&self.x_label).y_desc(&self.y_label))
             .x_labels(self.categories.len().clamp(9, 20) + 1)
             .y_labels(7)
             .x_label_formatter(&x_text)
-            .y_label_formatter(&|y| tick(*y))
+            .y_label_formatter(&|y| tick(*y, &y_range))
             .max_light_lines(0)
             .bold_line_style(RGBColor(230, 230, 230))
             .label_style(("sans-serif", 15))
@@ -186,7 +186,9 @@ fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-fn tick(value: f64) -> String {
+fn tick(value: f64, axis: &std::ops::Range<f64>) -> String {
+    // Ticks are sums of steps, so zero can come out as rounding error.
+    let value = if value.abs() < 1e-9 * (axis.end - axis.start) { 0.0 } else { value };
     let value = memspike_netlist::quantity::significant(value, 4) + 0.0;
     if value == 0.0 || (1e-3..1e5).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }

@@ -163,10 +163,11 @@ fn measure_grid(lab: &Lab, design: &Design) -> Result<Grid> {
 pub struct Measured {
     /// By direction, by what limits the pulse (the error or a trace), and by device: against
     /// the starting weight, the change of state against the limiting value.
-    curves: [[[Vec<(f64, Curve)>; 2]; 2]; 2],
+    curves: [[[ByWeight; 2]; 2]; 2],
 }
 
 type Curve = Vec<(f64, f64)>;
+type ByWeight = Vec<(f64, Curve)>;
 
 impl Measured {
     /// From the grid of [`sweep`].

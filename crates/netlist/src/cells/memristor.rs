@@ -11,6 +11,8 @@ const STATE_CAPACITOR: f64 = 1e-6;
 const STATE_RESISTOR: f64 = 1e12;
 /// The state eases to a stop over the last hundredth of its range. A hard stop would overshoot.
 const STOP_STEEPNESS: f64 = 100.0;
+/// If both sinh branches ended at exactly 0 V, an off device would have no slope there.
+const BRANCH_OVERLAP: f64 = 1e-12;
 
 /// The memristor. Ports: `plus minus state`. Parameters: `x0`, the starting state, and every
 /// field of [`Memristor`].
@@ -50,7 +52,8 @@ fn current(state: Expr) -> Expr {
     let branch = |xi: &'static str, low: f64, high: f64| {
         Expr::from(Argument(xi)) * (volts() / Argument(xi)).clamp(low, high).sinh()
     };
-    let off = branch("xi_p", 0.0, Memristor::SINH_LIMIT) + branch("xi_n", -Memristor::SINH_LIMIT, 0.0);
+    let off =
+        branch("xi_p", -BRANCH_OVERLAP, Memristor::SINH_LIMIT) + branch("xi_n", -Memristor::SINH_LIMIT, 0.0);
     state.clone() * volts() / Argument("r_on") + (Expr::from(1.0) - state) * off / Argument("r_off")
 }
 

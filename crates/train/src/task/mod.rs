@@ -129,14 +129,7 @@ impl Task {
     /// The current into each input neuron, in amperes, for a row shown with a label.
     /// The spike rate, not the current, is in proportion to a feature.
     pub fn currents(&self, config: &Config, values: &[f64], label: usize) -> Vec<f64> {
-        let scale = |(feature, value): (&Feature, &f64)| {
-            if feature.high > feature.low {
-                ((value - feature.low) / (feature.high - feature.low)).clamp(0.0, 1.0)
-            } else {
-                0.0
-            }
-        };
-        let scaled = self.features.iter().zip(values).map(scale);
+        let scaled = self.scaled(values);
         let mut levels: Vec<f64> = match config.train.encoding {
             Encoding::Fields => {
                 let fields = config.train.fields;
@@ -149,6 +142,15 @@ impl Task {
         };
         levels.extend((0..self.classes.len()).map(|class| f64::from(class == label)));
         levels.into_iter().map(|level| level_current(&config.design, level)).collect()
+    }
+
+    fn scaled(&self, values: &[f64]) -> impl Iterator<Item = f64> {
+        // Halved, so that the widest range cannot overflow.
+        let scale = |(feature, value): (&Feature, &f64)| match feature.high / 2.0 - feature.low / 2.0 {
+            range if range > 0.0 => ((value / 2.0 - feature.low / 2.0) / range).clamp(0.0, 1.0),
+            _ => 0.0,
+        };
+        self.features.iter().zip(values).map(scale)
     }
 
     /// A row and a label as text: `011` in a truth table with one-character labels, otherwise
