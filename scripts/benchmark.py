@@ -112,7 +112,9 @@ def sweep() -> None:
     loop = timed(lambda: theirs.extend(pyspice_rates(currents, [1 / rate for rate in ours])))
     worst = max(abs(a / b - 1) for a, b in zip(ours, theirs, strict=True))
     rows = [("(b)", loop), ("--jobs 1", one), ("--jobs 2", two)]
-    print_table(["50-point sweep", "s", "against (b)"], ([n, f"{s:.2f}", f"{loop / s:.1f}x"] for n, s in rows))
+    print_table(
+        ["50-point sweep", "s", "against (b)"], ([n, f"{s:.2f}", f"{loop / s:.1f}x"] for n, s in rows)
+    )
     print(f"Rates differ from (b) by at most {worst:.2%}\n")
 
 

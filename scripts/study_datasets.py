@@ -30,7 +30,9 @@ def write_tuning_rows(out: Path, name: str, seeds: list[int]) -> None:
     for seed in seeds:
         flags = ["--engine", "twin", "--epochs", 0, "--layers", 1, "--seed", seed, "--force"]
         text("train", out / f"{name}.csv", "--out", out / "split", *flags)
-        held_out |= {tuple(row["values"]) for row in json.loads((out / "split/task.json").read_text())["test"]}
+        held_out |= {
+            tuple(row["values"]) for row in json.loads((out / "split/task.json").read_text())["test"]
+        }
     header, *rows = (out / f"{name}.csv").read_text().splitlines()
     kept = [row for row in rows if tuple(map(float, row.split(",")[:-1])) not in held_out]
     (out / f"{name}-tuning.csv").write_text("\n".join([header, *kept, ""]))

@@ -34,7 +34,9 @@ def kills(out: Path) -> None:
     while done < 20:
         run = out / f"killed-{time.time_ns()}"
         command = [*train, str(run), "--resume"]
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | {"TMPDIR": str(scratch)})
+        process = subprocess.Popen(
+            command, stdout=subprocess.DEVNULL, env=os.environ | {"TMPDIR": str(scratch)}
+        )
         time.sleep(generator.uniform(0, 0.8 * length))
         hits_worker, running = done % 2 == 1, workers(scratch)
         if process.poll() is not None or (hits_worker and not running):
@@ -60,7 +62,9 @@ def random_circuit(out: Path, seed: int, defaults: dict[str, str]) -> bool:
         number, _, unit = value.partition(" ")
         scaled = [float(part) * generator.uniform(0.7, 1.3) for part in number.split("x")]
         # A channel cannot be shorter than the process allows.
-        written = "x".join(f"{max(part, 1):.3f}" for part in scaled) if len(scaled) == 2 else f"{scaled[0]:.4g}"
+        written = (
+            "x".join(f"{max(part, 1):.3f}" for part in scaled) if len(scaled) == 2 else f"{scaled[0]:.4g}"
+        )
         flags += ["--set", f"{key}={written}{unit}"]
     inputs = generator.randint(1, 3)
     layers = ",".join(str(generator.randint(1, 2)) for _ in range(generator.randint(1, 2)))
@@ -69,7 +73,9 @@ def random_circuit(out: Path, seed: int, defaults: dict[str, str]) -> bool:
     shape = ["--inputs", inputs, "--layers", layers, "--pattern", pattern, "--seed", seed]
     text("netlist", "network", *shape, *flags, "--set", "train.first_mean=0.3", "-o", deck)
     try:
-        return bool(abs(memspike("run", deck, "--var", "good1")["plots"][0]["variables"][0]["last"] - 5e-7) < 1e-15)
+        return bool(
+            abs(memspike("run", deck, "--var", "good1")["plots"][0]["variables"][0]["last"] - 5e-7) < 1e-15
+        )
     except subprocess.CalledProcessError:
         return False
 
@@ -79,7 +85,11 @@ def circuits(out: Path) -> None:
     for line in text("config").splitlines():
         if line.startswith("["):
             section = line.strip("[]")
-        elif " = " in line and line[0] != "#" and section in {"memristor", "neuron", "trace", "synapse", "goodness"}:
+        elif (
+            " = " in line
+            and line[0] != "#"
+            and section in {"memristor", "neuron", "trace", "synapse", "goodness"}
+        ):
             key, value = line.split(" = ")
             defaults[f"{section}.{key}"] = value.strip('"')
     with ThreadPoolExecutor(os.cpu_count()) as pool:
@@ -93,7 +103,7 @@ def large_raw(out: Path) -> None:
     block = array.array("d", range(variables * 4096)).tobytes()
     for megabytes in (256, 512, 1024):
         names = "".join(f"\t{index}\tv(n{index})\tvoltage\n" for index in range(variables))
-        header = f"Title: t\nPlotname: p\nFlags: real\nNo. Variables: {variables}\nNo. Points: {4096 * megabytes}\n"
+        header = f"Title: t\nFlags: real\nNo. Variables: {variables}\nNo. Points: {4096 * megabytes}\n"
         with path.open("wb") as file:
             file.write(f"{header}Variables:\n{names}Binary:\n".encode())
             file.writelines([block] * megabytes)

@@ -26,7 +26,11 @@ def main() -> None:
     out = parser(__doc__, "learning").parse_args().out
     out.mkdir(parents=True, exist_ok=True)
     raw = out / "learning.raw"
-    plot = read_raw(raw) if raw.exists() else ngspice(Path(shutil.copy(ROOT / "netlists/ngspice/learning.cir", out)))
+    plot = (
+        read_raw(raw)
+        if raw.exists()
+        else ngspice(Path(shutil.copy(ROOT / "netlists/ngspice/learning.cir", out)))
+    )
     assert memspike("raw", raw)["plots"][0]["complete"], f"{raw} is from an aborted run; remove it"
     rows = ([name, *score(out, plot, moment)] for name, moment in [("before", 0), ("after", -1)])
     print_table(["weights", "patterns right (whole)", "MSE", "goodness spikes"], rows)

@@ -59,7 +59,7 @@ endc
     }
     rows = ([name, f"{current:.3%}", f"{state:.3%}"] for name, (current, state) in errors.items())
     print_table(["Verilog-A against", "current", "state"], rows)
-    return max(max(pair) for pair in errors.values()) < 0.01
+    return all(error < 0.01 for pair in errors.values() for error in pair)
 
 
 def neuron_rate(folder: Path, amperes: float, stop: float) -> float:

@@ -1,4 +1,4 @@
-"""XOR accuracy against transistor mismatch in ngspice, for copied weights and for weights trained in place."""
+"""XOR accuracy against transistor mismatch in ngspice, with weights copied or trained in place."""
 
 import csv
 from pathlib import Path
@@ -33,18 +33,24 @@ def plot(studies: dict[str, Path]) -> str:
         label(x(level), 354, str(level))
     for side, (name, folder) in enumerate(studies.items()):
         with (folder / "results.csv").open() as file:
-            rows = [(round(1e3 * float(r["variation.mismatch"])), float(r["accuracy"])) for r in csv.DictReader(file)]
+            rows = [
+                (round(1e3 * float(r["variation.mismatch"])), float(r["accuracy"]))
+                for r in csv.DictReader(file)
+            ]
         means = []
         for level in LEVELS:
             scores = sorted(accuracy for at, accuracy in rows if at == level)
             means.append(f"{x(level):g},{y(sum(scores) / len(scores)):g}")
             for index, score in enumerate(scores):
                 shift = (2 * side - 1) * (4 + 5.5 * scores[:index].count(score))
-                parts.append(f'<circle cx="{x(level) + shift:g}" cy="{y(score):g}" r="2.6" fill="{COLOURS[side]}"/>')
+                parts.append(
+                    f'<circle cx="{x(level) + shift:g}" cy="{y(score):g}" r="2.6" fill="{COLOURS[side]}"/>'
+                )
         dashes = 'stroke-dasharray="6 5"' if side else ""
         parts.append(f'<polyline points="{" ".join(means)}" fill="none" stroke="{COLOURS[side]}" {dashes}/>')
         label(280 + 220 * side, 50, name, f'fill="{COLOURS[side]}"')
-    head = '<svg xmlns="http://www.w3.org/2000/svg" width="760" height="390" font-family="sans-serif" font-size="13">'
+    font = 'font-family="sans-serif" font-size="13"'
+    head = f'<svg xmlns="http://www.w3.org/2000/svg" width="760" height="390" {font}>'
     return "\n".join([head, *parts, "</svg>\n"])
 
 
@@ -57,7 +63,9 @@ def main() -> None:
     studies = {"copied": args.out / "copied", "trained in place": args.out / "retrained"}
     rows = []
     for (name, folder), flags in zip(studies.items(), ([10], [3, "--retrain", args.epochs]), strict=True):
-        for group in memspike("vary", args.run, "--grid", grid, "--out", folder, "--samples", *flags)["groups"]:
+        for group in memspike("vary", args.run, "--grid", grid, "--out", folder, "--samples", *flags)[
+            "groups"
+        ]:
             low, high = group["yield_interval"]
             passed = f"{group['yield']:.0%} ({low:.0%} to {high:.0%})"
             solved = f"{group['solved']} of {group['samples']}"

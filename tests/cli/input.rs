@@ -6,6 +6,7 @@ use crate::Desk;
 fn bad_input_exits_with_two_and_names_the_cause() {
     let desk = Desk::with("loop.cir", "t\n.include loop.cir\n");
     desk.write("gap.csv", "x,y\n1,a\n,b\n3,a\n");
+    desk.write("typo.csv", "x,y\n1,red\n2,red\n3,red.\n4,blue\n5,blue\n");
     desk.write("unknown.cir", "t\nX1 a 0 nothing\n.op\n");
     for (line, cause) in [
         ("netlist neuron --set neuron.cm=1f", "did you mean `neuron.c_m`?"),
@@ -25,6 +26,7 @@ fn bad_input_exits_with_two_and_names_the_cause() {
         ("train xor --engine onchip --set train.rule=product", "only the sign-min rule"),
         ("train xor --engine twin --mismatch 10m", "no transistors"),
         ("train gap.csv", "gap.csv:3, column `x`: the cell is empty"),
+        ("train typo.csv", "typo.csv:4, column `y`: only this row has the label `red.`; did you mean `red`?"),
         ("sweep xor --seeds 1..4000000000 --out s", "the limit is 1 to 100000 jobs"),
         ("sweep xor --grid train.rate=0.1,fast --out s", "`fast` is not a number"),
         ("eval nowhere", "no checkpoint.json"),

@@ -196,7 +196,7 @@ impl Csv {
 /// How a table becomes a task.
 #[derive(Args, Clone)]
 pub struct Data {
-    /// The label's column, by name or by number from 1 [default: the last]
+    /// The label's column, by name or by number from 1 [default: label, class, target, or the last]
     #[arg(long, value_name = "COLUMN")]
     label: Option<String>,
     /// A column that is not a feature. It may be repeated.

@@ -1,14 +1,16 @@
 //! Scores frozen weights.
 
 use memspike_lab::{
-    Energy, Lab,
+    Energy,
     engine::{Engine, Response, Whole},
 };
 use memspike_netlist::{Design, network::Network};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::{Config, EngineKind, Readout, Result, Row, Task, plasticity::normalised, weights};
+use crate::{
+    Config, EngineKind, Observer, Readout, Result, Row, Task, Trainer, plasticity::normalised, weights,
+};
 
 /// A layer that is solved has a mean squared error below this.
 const SOLVED_MSE: f64 = 0.05;
@@ -67,23 +69,25 @@ pub struct Evaluation {
     pub patterns: Vec<PatternScore>,
 }
 
-/// Scores a network on rows. `on_pattern` is called after each presentation.
-pub fn evaluate(
-    lab: &Lab,
-    engine: EngineKind,
-    (config, task): (&Config, &Task),
-    network: &Network,
-    rows: &[Row],
-    on_pattern: &(dyn Fn() + Sync),
-) -> Result<Evaluation> {
-    weights::check_fits(network, config, task)?;
-    let design = &engine.design(&config.design);
-    let network = &weights::on_chip(design, network.clone());
-    let scorer = Scorer { kind: engine, design, config, task };
-    if engine == EngineKind::Whole {
-        return scorer.score(&Whole::new(lab, design), network, rows, on_pattern);
+impl Trainer<'_> {
+    /// Scores a network on rows. The observer hears of each presentation.
+    pub fn evaluate(
+        &self,
+        engine: EngineKind,
+        network: &Network,
+        rows: &[Row],
+        observer: &dyn Observer,
+    ) -> Result<Evaluation> {
+        let Self { lab, config, task } = *self;
+        weights::check_fits(network, config, task)?;
+        let design = &engine.design(&config.design);
+        let network = &weights::on_chip(design, network.clone());
+        let scorer = Scorer { kind: engine, design, config, task };
+        if engine == EngineKind::Whole {
+            return scorer.score(&Whole::new(lab, design), network, rows, observer);
+        }
+        scorer.score(&*engine.layered(lab, design)?, network, rows, observer)
     }
-    scorer.score(&*engine.layered(lab, design)?, network, rows, on_pattern)
 }
 
 pub(crate) struct Scorer<'a> {
@@ -99,13 +103,13 @@ impl Scorer<'_> {
         engine: &(impl Engine + ?Sized),
         network: &Network,
         rows: &[Row],
-        on_pattern: &(dyn Fn() + Sync),
+        observer: &dyn Observer,
     ) -> Result<Evaluation> {
         let classes = self.task.classes().len();
         let present = |index: usize| {
             let (row, label) = (&rows[index / classes], index % classes);
             let response = engine.present(network, &self.task.currents(self.config, &row.values, label))?;
-            on_pattern();
+            observer.example();
             Ok(self.pattern(row, label, &response))
         };
         let patterns: Vec<PatternScore> =

@@ -17,7 +17,7 @@ use crate::{
 
 /// Follows a training run. `()` ignores everything.
 pub trait Observer: Sync {
-    /// An example has been presented and learnt from.
+    /// An example has been presented.
     fn example(&self) {}
 
     /// The checkpoint has moved on. An error ends the run.
@@ -30,9 +30,9 @@ impl Observer for () {}
 
 /// The training loop, the same for every engine.
 pub struct Trainer<'a> {
-    lab: &'a Lab,
-    config: &'a Config,
-    task: &'a Task,
+    pub(crate) lab: &'a Lab,
+    pub(crate) config: &'a Config,
+    pub(crate) task: &'a Task,
 }
 
 impl<'a> Trainer<'a> {
@@ -116,7 +116,7 @@ impl<'a> Trainer<'a> {
         let engine = kind.layered(self.lab, design)?;
         let plasticity = plasticity::for_engine(kind, self.lab, design, training)?;
         let scorer = Scorer { kind, design, config: self.config, task: self.task };
-        let score = |network: &Network| scorer.score(&*engine, network, self.task.scoring_rows(), &|| ());
+        let score = |network: &Network| scorer.score(&*engine, network, self.task.scoring_rows(), &());
 
         while !checkpoint.converged {
             // A frozen evaluation costs as much as an epoch, so it waits for a promising one.

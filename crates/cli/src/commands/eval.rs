@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use memspike_train::{evaluate, update_energy};
+use memspike_train::{Observer, Trainer};
 use serde_json::json;
 
 use crate::{
@@ -36,6 +36,14 @@ pub struct Args {
     runtime: Runtime,
 }
 
+struct Counter<'a>(&'a indicatif::ProgressBar);
+
+impl Observer for Counter<'_> {
+    fn example(&self) {
+        self.0.inc(1);
+    }
+}
+
 pub fn run(args: &Args) -> Result<()> {
     let run = args.settings.run(&args.run, &[])?;
     let (config, task, network) = (&run.config, &run.task, &run.checkpoint.network);
@@ -45,10 +53,11 @@ pub fn run(args: &Args) -> Result<()> {
     };
     let lab = &args.runtime.lab();
     let bar = progress::bar(rows.len() * task.classes().len(), "presenting");
-    let evaluation = evaluate(lab, args.engine.into(), (config, task), network, &rows, &|| bar.inc(1))?;
+    let trainer = Trainer::new(lab, config, task);
+    let evaluation = trainer.evaluate(args.engine.into(), network, &rows, &Counter(&bar))?;
     let (mut text, mut json) = (training::evaluation_text(&evaluation, rows_name), json!(evaluation));
     if args.engine == Engine::Onchip {
-        let energy = update_energy(lab, config, task, network)?;
+        let energy = trainer.update_energy(network)?;
         text += &training::energy_text("update", &energy);
         (json["energy_per_update"], json["update_energy_by_block"]) = (json!(energy.total()), json!(energy));
     }

@@ -76,8 +76,9 @@ fn parameters(device: &mut Memristor) -> [(&'static str, Unit, &mut f64); 7] {
 
 pub fn run(args: &Args) -> Result<()> {
     let mut layout = Layout::default();
-    layout.columns = [&args.time_column, &args.voltage_column, &args.current_column].map(Clone::clone);
-    layout.units = [&args.time_unit, &args.voltage_unit, &args.current_unit].map(Clone::clone);
+    (layout.time.name, layout.time.unit) = (args.time_column.clone(), args.time_unit.clone());
+    (layout.voltage.name, layout.voltage.unit) = (args.voltage_column.clone(), args.voltage_unit.clone());
+    (layout.current.name, layout.current.unit) = (args.current_column.clone(), args.current_unit.clone());
     layout.interval = args.interval;
     let sweep = Sweep::from_table(&args.csv.read(&args.file)?, &layout)?;
     let fit = fit::fit(&sweep)?;

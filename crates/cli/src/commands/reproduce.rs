@@ -9,7 +9,7 @@ use memspike_netlist::{
     quantity::{Unit, rounded},
     settings::Settings as _,
 };
-use memspike_train::{Config, EngineKind, Evaluation, Run, RunFolder, Task, Trainer, evaluate};
+use memspike_train::{Config, EngineKind, Evaluation, Run, RunFolder, Task, Trainer};
 use serde_json::json;
 
 use super::train::{Watcher, save_results};
@@ -108,13 +108,11 @@ fn xor(args: &Args, lab: &Lab, config: &Config) -> Result<(Run, Evaluation)> {
             ));
         }
         let Run { config, checkpoint, .. } = &run;
-        let evaluation = evaluate(
-            lab,
+        let evaluation = Trainer::new(lab, config, &task).evaluate(
             checkpoint.engine,
-            (config, &task),
             &checkpoint.network,
             task.scoring_rows(),
-            &|| (),
+            &(),
         )?;
         return Ok((run, evaluation));
     }

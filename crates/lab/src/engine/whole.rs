@@ -22,8 +22,7 @@ impl<'a> Whole<'a> {
         Self { lab, design: design.clone() }
     }
 
-    /// Measures a run of [`network::whole`] from any simulator.
-    pub fn measure(design: &Design, network: &Network, plot: &Plot) -> Result<Response> {
+    fn measure(design: &Design, network: &Network, plot: &Plot) -> Result<Response> {
         let mut response = Response {
             layers: vec![LayerResponse::default(); network.layers().len()],
             energy: Energy::measure(design, plot, 0.0, design.presentation.window),

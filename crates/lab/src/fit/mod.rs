@@ -4,7 +4,7 @@ mod sweep;
 
 use memspike_netlist::design::Memristor;
 use rayon::prelude::*;
-pub use sweep::{Layout, Sweep};
+pub use sweep::{Column, Layout, Sweep};
 
 use crate::{
     Error, Result,

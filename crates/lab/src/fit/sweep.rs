@@ -9,16 +9,28 @@ use crate::{Error, Result, table::Table};
 
 const FEWEST_POINTS: usize = 20;
 
-/// What a table does not say for itself. Each array is for time, voltage and current.
+/// What a table does not say for itself.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Layout {
-    /// Columns, by name or by number from 1.
-    pub columns: [Option<String>; 3],
-    /// Units, such as `uA`.
-    pub units: [Option<String>; 3],
+    /// The time's column.
+    pub time: Column,
+    /// The voltage's column.
+    pub voltage: Column,
+    /// The current's column.
+    pub current: Column,
     /// The time between rows, in seconds, if there is no time column.
     pub interval: Option<f64>,
+}
+
+/// Where one quantity is, and in what unit.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Column {
+    /// Its heading, or its number from 1.
+    pub name: Option<String>,
+    /// Such as `uA`.
+    pub unit: Option<String>,
 }
 
 /// A sweep in SI units, in the order measured.
@@ -82,7 +94,18 @@ impl Role {
         // A factor, as in "1e-6 A" or "V/10", must not be dropped.
         let has_factor = words(heading)
             .any(|word| word.starts_with(|c: char| c.is_ascii_digit()) || word.starts_with("x1"));
-        self.scale(words(heading).next_back()?).filter(|_| !has_factor)
+        // Nor may a prefix that has come apart from its unit, as in "u A".
+        let is_prefix = |word: &str| {
+            ["f", "p", "n", "u", "\u{b5}", "\u{3bc}", "m", "k", "milli", "micro", "nano", "pico"]
+                .contains(&word.to_lowercase().as_str())
+        };
+        let mut backwards = words(heading).rev();
+        let (unit, before) = (backwards.next()?, backwards.next());
+        let has_loose_prefix = before.is_some_and(|word| {
+            is_prefix(word)
+                && (backwards.next().is_some() || !self.words.contains(&word.to_lowercase().as_str()))
+        });
+        self.scale(unit).filter(|_| !has_factor && !has_loose_prefix)
     }
 
     fn find(&self, table: &Table) -> Result<Option<usize>> {
@@ -129,7 +152,7 @@ impl Role {
             (Some(scale), _) | (_, Some(scale)) => scale,
             (None, None) => {
                 let problem = format!(
-                    "the unit of the {name} is not stated; pass --{name}-unit, or head the column \"{name} ({symbol})\""
+                    "the unit of the {name} is not stated in SI spelling, where case matters; pass --{name}-unit, or head the column \"{name} ({symbol})\""
                 );
                 return Err(Error::input(table.origin(), problem));
             }
@@ -152,12 +175,14 @@ impl Sweep {
             3 => [Some(0), Some(1), Some(2)],
             _ => [None; 3],
         };
-        let mut columns = [None; 3];
+        let (given, mut columns) = ([&layout.time, &layout.voltage, &layout.current], [None; 3]);
         for (index, role) in ROLES.iter().enumerate() {
-            columns[index] = match (&layout.columns[index], table.header()) {
+            columns[index] = match (&given[index].name, table.header()) {
                 (Some(wanted), _) => Some(table.column(wanted)?),
                 (None, Some(_)) => role.find(table)?,
-                (None, None) => by_position[index].filter(|_| layout.columns.iter().all(Option::is_none)),
+                (None, None) => {
+                    by_position[index].filter(|_| given.iter().all(|column| column.name.is_none()))
+                }
             };
         }
         let [time, Some(voltage), Some(current)] = columns else {
@@ -177,7 +202,7 @@ impl Sweep {
             ));
         }
         let read =
-            |index: usize, column: usize| ROLES[index].read(table, column, layout.units[index].as_deref());
+            |index: usize, column: usize| ROLES[index].read(table, column, given[index].unit.as_deref());
         let (volts, amperes) = (read(1, voltage)?, read(2, current)?);
         let times = match time {
             Some(column) => read(0, column)?,

@@ -71,7 +71,8 @@ impl Table {
             ));
         }
         let header = take_header(&mut rows, width, origin)?;
-        let width = header.as_ref().map_or(width, |header| header.len().max(width));
+        // A heading may stand over a column that is empty.
+        let (narrowest, width) = (width, header.as_ref().map_or(width, |header| header.len().max(width)));
         for row in &mut rows {
             if row.cells.len() > width {
                 let problem = format!(
@@ -80,13 +81,14 @@ impl Table {
                 );
                 return Err(Error::input(format!("{origin}:{}", row.line), problem));
             }
-            if row.cells.len() < width {
+            if row.cells.len() < narrowest {
                 let problem = format!(
-                    "it has {} values where other rows have {width}; fill or remove the row",
+                    "it has {} values where other rows have {narrowest}; fill or remove the row",
                     row.cells.len()
                 );
                 return Err(Error::input(format!("{origin}:{}", row.line), problem));
             }
+            row.cells.resize(width, String::new());
         }
         if rows.is_empty() {
             return Err(Error::input(origin, "it has a header but no rows of data"));

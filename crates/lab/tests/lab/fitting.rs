@@ -72,7 +72,7 @@ fn what_the_loop_cannot_show_is_reported_as_undetermined() {
 fn units_come_from_the_header_or_a_flag_and_are_never_guessed() {
     let read = |header: &str, current_unit: Option<&str>| {
         let mut layout = Layout::default();
-        layout.units = [None, Some("V".into()), current_unit.map(String::from)];
+        (layout.voltage.unit, layout.current.unit) = (Some("V".into()), current_unit.map(String::from));
         let table = Table::parse(&(header.to_owned() + &"0.5,2\n".repeat(20)), "iv.csv", None).unwrap();
         Sweep::from_table(&table, &layout)
             .map(|sweep| (sweep.amperes[0], sweep.timed))
@@ -82,7 +82,7 @@ fn units_come_from_the_header_or_a_flag_and_are_never_guessed() {
         assert_eq!(read(header, None), Ok((2e-3, false)), "{header}");
     }
     assert_eq!(read("", Some("\u{b5}A")), Ok((2e-6, false)));
-    for header in ["", "V,I\n", "V,I (1e-6 A)\n"] {
+    for header in ["", "V,I\n", "V,I (1e-6 A)\n", "V,I (u A)\n", "V,I (MA)\n"] {
         assert!(read(header, None).unwrap_err().contains("pass --current-unit"), "{header}");
     }
     assert!(read("V,I (mA)\n", Some("uA")).unwrap_err().contains("disagrees"));

@@ -15,6 +15,8 @@ pub(super) fn assignments(text: &str, origin: &str) -> Result<Vec<(usize, String
     if text.len() > MAX_CONFIG_BYTES {
         return Err(Error::input(origin, "it is over the 1 MiB limit for a config; is it the right file?"));
     }
+    // Pasted from a page, a config may have no-break spaces.
+    let text = &text.replace('\u{a0}', " ");
     let newlines: Vec<usize> = text.match_indices('\n').map(|found| found.0).collect();
     let line_of = |offset: usize| newlines.partition_point(|&newline| newline < offset) + 1;
     let syntax = |error: toml::de::Error| {
@@ -46,7 +48,7 @@ pub(super) fn assignments(text: &str, origin: &str) -> Result<Vec<(usize, String
 }
 
 fn check_format(version: &Value, place: &str) -> Result<()> {
-    if version.as_integer().is_some_and(|version| (1..=CONFIG_FORMAT).contains(&version)) {
+    if as_text(version).parse().is_ok_and(|version| (1..=CONFIG_FORMAT).contains(&version)) {
         return Ok(());
     }
     let problem =

@@ -20,8 +20,7 @@ use serde::{Deserialize, Serialize};
 pub use summary::{Group, summarise, wilson_interval};
 
 use crate::{
-    Checkpoint, EngineKind, Error, Evaluation, Observer, Result, Run, RunFolder, Trainer, evaluate, stored,
-    weights,
+    Checkpoint, EngineKind, Error, Evaluation, Observer, Result, Run, RunFolder, Trainer, stored, weights,
 };
 
 const PLAN: &str = "plan.json";
@@ -156,13 +155,10 @@ impl Study {
             self.plan.task.clone().split(&config.train)
         };
         let copied = self.plan.weights.clone().map(|network| weights::copied(&config.design, network));
-        if let (Some(network), false) = (&copied, trains) {
-            return Ok(Outcome::new(
-                &evaluate(lab, engine, (&config, &task), network, task.scoring_rows(), &|| ())?,
-                0,
-            ));
-        }
         let trainer = Trainer::new(lab, &config, &task);
+        if let (Some(network), false) = (&copied, trains) {
+            return Ok(Outcome::new(&trainer.evaluate(engine, network, task.scoring_rows(), &())?, 0));
+        }
         let mut checkpoint = trainer.start(engine, warm_start, copied)?;
         let evaluation = if engine == EngineKind::Twin && task.is_truth_table() {
             // Over in milliseconds, so there is nothing to lose.

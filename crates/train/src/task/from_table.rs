@@ -1,12 +1,12 @@
 //! Tasks and new rows from users' tables.
 
 use std::{
-    collections::{BTreeSet, HashSet},
+    collections::{BTreeMap, BTreeSet, HashSet},
     path::Path,
 };
 
 use memspike_lab::table::Table;
-use memspike_netlist::text::quoted;
+use memspike_netlist::text::{closest, quoted};
 use rand::{SeedableRng, seq::SliceRandom};
 use rand_chacha::ChaCha8Rng;
 
@@ -17,12 +17,14 @@ const MAX_CLASSES: usize = 1000;
 const MAX_TRUTH_TABLE_BITS: usize = 12;
 
 impl Task {
-    /// A task whose label is in the column `label` (a name, or a number from 1), or else in the
-    /// last. Every other column is a feature, unless it is in `ignored` or only numbers the rows.
-    /// No row is held out until [`Task::split`].
+    /// A task whose label is in the column `label` (a name, or a number from 1); by default the one
+    /// headed `label`, `class` or `target`, or else the last. Every other column is a feature, unless
+    /// it is in `ignored` or only numbers the rows. No row is held out until [`Task::split`].
     pub fn from_table(table: &Table, label: Option<&str>, ignored: &[String]) -> Result<Self> {
         let ignored = ignored.iter().map(|name| table.column(name)).collect::<Result<Vec<_>>>()?;
-        let label_column = label.map_or(Ok(table.width() - 1), |label| table.column(label))?;
+        let headed = ["label", "class", "target"].into_iter().find_map(|name| table.column(name).ok());
+        let label_column =
+            label.map_or(Ok(headed.unwrap_or(table.width() - 1)), |label| table.column(label))?;
         // In a file that is sorted by class, row numbers would give the label away.
         let is_row_number = |column: usize| {
             ["", "#", "id", "index", "unnamed: 0"].contains(&table.name(column).to_lowercase().as_str())
@@ -34,6 +36,14 @@ impl Task {
             return Err(Error::input(
                 table.origin(),
                 "it has a label but no feature; add a column of numbers",
+            ));
+        }
+        let is_text = |column: &&usize| (0..table.height()).all(|row| table.number(row, **column).is_err());
+        if let Some(&column) = columns.iter().find(is_text) {
+            return Err(table.error(
+                0,
+                column,
+                "this column has no numbers; name it with --label, or leave it out with --ignore",
             ));
         }
         let labels =
@@ -59,6 +69,9 @@ impl Task {
             train: rows,
             test: Vec::new(),
         };
+        if !task.truth_table {
+            check_no_class_is_alone(table, label_column, &labels)?;
+        }
         task.fit_scaling();
         Ok(task)
     }
@@ -183,6 +196,20 @@ fn classes(table: &Table, column: usize, labels: &[String]) -> Result<Vec<String
     let number = |class: &String| class.parse::<f64>().unwrap_or(f64::INFINITY);
     classes.sort_by(|a, b| number(a).total_cmp(&number(b)));
     Ok(classes)
+}
+
+/// A label that appears once is nearly always a slip of the pen, and could not be tested anyway.
+fn check_no_class_is_alone(table: &Table, column: usize, labels: &[String]) -> Result<()> {
+    let mut counts: BTreeMap<&String, usize> = BTreeMap::new();
+    for label in labels {
+        *counts.entry(label).or_default() += 1;
+    }
+    let Some(row) = labels.iter().position(|label| counts[label] == 1) else { return Ok(()) };
+    let cure = match closest(&labels[row], counts.keys().filter(|label| counts[*label] > 1)) {
+        Some(meant) => format!("did you mean {}?", quoted(meant)),
+        None => "remove the row, or choose another column with --label".to_owned(),
+    };
+    Err(table.error(row, column, format!("only this row has the label {}; {cure}", quoted(&labels[row]))))
 }
 
 fn is_truth_table(rows: &[Row]) -> bool {
