@@ -97,8 +97,10 @@ fn a_write_that_fails_keeps_the_last_checkpoint() {
 #[test]
 fn a_run_is_never_overwritten_unasked_or_written_by_two() {
     let desk = Desk::with("not.csv", NOT);
-    let mut first = start(&desk, "run", 0);
+    desk.run(&format!("{} run", TRAIN.replace("--epochs 3", "--epochs 0")));
+    let mut first = start(&desk, "run", 1);
     signal("STOP", &first.id().to_string());
+    assert!(!desk.path("run/evaluation.json").exists(), "the results of no epochs are gone");
     assert!(desk.fails(&format!("{TRAIN} run"), 2).contains("another memspike command"));
     first.kill().unwrap();
     first.wait().unwrap();
@@ -106,7 +108,7 @@ fn a_run_is_never_overwritten_unasked_or_written_by_two() {
     let before = desk.read("run/checkpoint.json");
     assert!(desk.fails("train xor --engine twin --out run", 2).contains("--resume"));
     assert!(desk.fails("train xor --engine twin --out .", 2).contains("other files"));
-    assert!(desk.fails(&format!("{TRAIN} run --seed 2"), 2).contains("another value of seed"));
+    assert!(desk.fails(&format!("{TRAIN} run --seed 2"), 2).contains("another value of train.seed"));
     assert!(desk.fails("train xor --out run --resume", 2).contains("another task"));
     assert_eq!(desk.read("run/checkpoint.json"), before);
     assert_eq!(desk.json("train xor --engine twin --out run --force")["engine"], "twin");

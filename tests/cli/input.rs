@@ -8,7 +8,21 @@ fn bad_input_exits_with_two_and_names_the_cause() {
     desk.write("gap.csv", "x,y\n1,a\n,b\n3,a\n");
     desk.write("typo.csv", "x,y\n1,red\n2,red\n3,red.\n4,blue\n5,blue\n");
     desk.write("unknown.cir", "t\nX1 a 0 nothing\n.op\n");
+    desk.write("twice.csv", "label,a,label,b\n0,1,0,1\n1,2,1,0\n");
+    desk.write("first.csv", "NA,NA,1.0,x\n1,2,3,x\n2,3,4,y\n3,4,5,y\n");
+    desk.write("fit.csv", "V (V),I (A)\n0,0\n");
+    desk.write("bins.lib", ".model n.1 nmos level=54 lmin=1u\n.model p pmos level=54\n");
+    desk.write("bare.lib", ".model n nmos vth0=0.4\n.model p pmos level=54\n");
     for (line, cause) in [
+        ("train twice.csv", "several columns are named `label`"),
+        ("train first.csv", "first.csv:1, column `1`: `NA` is not a number"),
+        ("fit fit.csv --out .", "would replace this input"),
+        ("run unknown.cir -o ./unknown.cir", "would replace this input"),
+        ("netlist neuron --model-card bins.lib", "bins.lib:1: the model is one size bin"),
+        ("netlist neuron --model-card bare.lib", "bare.lib:1: the model has no level"),
+        ("sweep xor --seeds 1,2,1 --out s", "`1` is given twice"),
+        ("sweep xor --engine whole --out s", "only evaluates"),
+        ("sweep xor --grid neuron.v_leak=0.5,2 --out s", "must be below process.vdd"),
         ("netlist neuron --set neuron.cm=1f", "did you mean `neuron.c_m`?"),
         ("netlist neuron --set neuron.c_m", "KEY=VALUE"),
         ("netlist neuron --set neuron.c_m=1uA", "the unit F"),
@@ -48,6 +62,12 @@ fn a_decks_commands_run_only_when_allowed_even_from_an_included_file() {
     assert!(!desk.path("ran").exists());
     desk.run("run deck.cir --allow-control");
     assert!(desk.path("ran").exists());
+}
+
+#[test]
+fn a_deck_that_leaves_no_waveforms_cannot_pass_an_old_file_off_as_new() {
+    let desk = Desk::with("deck.cir", "t\nV1 a 0 1\nR1 a 0 1\n.control\nop\nquit\n.endc\n.end\n");
+    assert!(desk.fails("run deck.cir --allow-control -o old.raw", 1).contains("no waveforms for old.raw"));
 }
 
 #[test]

@@ -47,3 +47,28 @@ fn mismatched_chips_train_and_are_scored_in_ngspice() {
     assert_eq!((&result["engine"], &result["groups"][0]["samples"]), (&json!("spice"), &json!(2)));
     assert_ne!(desk.read("chips/results/0.json"), desk.read("chips/results/1.json"));
 }
+
+#[test]
+fn settings_that_a_stored_run_would_ignore_are_refused() {
+    let desk = Desk::new();
+    desk.run("train xor --engine twin --out run --epochs 0");
+    for (line, cause) in [
+        ("vary run --engine twin --grid train.rate=0.1,0.2", "add --retrain"),
+        ("vary run --engine twin --grid train.layers=4,5 --retrain 1", "only shapes a new run"),
+        ("netlist network --from run --set train.layers=9", "weights fix its layers"),
+    ] {
+        assert!(desk.fails(line, 2).contains(cause), "{line}");
+    }
+}
+
+#[test]
+fn write_noise_is_added_only_when_weights_go_onto_another_chip() {
+    let desk = Desk::new();
+    desk.run("train xor --engine twin --write-spread 0.5 --out run --epochs 1");
+    let synapses = |flags: &str| {
+        let deck = desk.run(&format!("netlist network --from run {flags}"));
+        deck.lines().filter(|line| line.contains("exc=")).map(str::to_owned).collect::<Vec<_>>()
+    };
+    assert_eq!(synapses("--set variation.temperature_spread=5"), synapses(""));
+    assert_ne!(synapses("--chip 2"), synapses(""));
+}

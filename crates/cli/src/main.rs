@@ -7,6 +7,7 @@ mod figures;
 mod output;
 mod report;
 mod slurm;
+mod training;
 mod waveforms;
 
 use std::process::ExitCode;

@@ -154,12 +154,13 @@ fn scan_plot(
                 .as_bytes(),
         )?;
     }
-    let (mut points, mut steps) = (0, 0);
+    let (mut points, mut steps, mut not_finite) = (0, 0, 0usize);
     while let Some(point) = reader.next_point()? {
         for (extent, &column) in variables.iter_mut().zip(columns) {
             let [real, imaginary] = point.values[column];
             extent.last = if extent.complex { real.hypot(imaginary) } else { real };
             (extent.min, extent.max) = (extent.min.min(extent.last), extent.max.max(extent.last));
+            not_finite += usize::from(!extent.last.is_finite());
             extent.first = if points == 0 { extent.last } else { extent.first };
         }
         if let Some(out) = &mut csv {
@@ -175,6 +176,9 @@ fn scan_plot(
             drawing.add(point.step, &variables);
         }
         (points, steps) = (points + 1, point.step + 1);
+    }
+    if not_finite > 0 {
+        output::note(&format!("{not_finite} values are NaN or infinite; min and max leave NaN out"));
     }
     let problem = plot.incomplete.clone().or(reader.incomplete());
     Ok(Summary { name: plot.name.clone(), points, steps, complete: problem.is_none(), problem, variables })

@@ -33,7 +33,7 @@ pub(crate) fn cached<T: Serialize + DeserializeOwned>(
         return Ok(known);
     }
     let value = measure()?;
-    if let Err(cause) = files::write_with(&path, |file| Ok(serde_json::to_writer(file, &value)?)) {
+    if let Ok(Err(cause)) = serde_json::to_vec(&value).map(|json| files::write(&path, json)) {
         lab.note(&format!("the measurement was not cached: {cause}"));
     }
     Ok(value)

@@ -11,20 +11,9 @@ use memspike_netlist::{
 use memspike_sim::{Plot, Waveform};
 use serde::{Serialize, Serializer};
 
-const BLOCKS: [Block; 8] = [
-    Block::InputSources,
-    Block::Neurons,
-    Block::Synapses,
-    Block::Traces,
-    Block::Goodness,
-    Block::Bias,
-    Block::UpdateLogic,
-    Block::Programming,
-];
-
 /// The energy that the ideal sources deliver to each block, in joules.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Energy([f64; BLOCKS.len()]);
+pub struct Energy([f64; Block::ALL.len()]);
 
 impl Energy {
     /// Integrates the current of every rail and clock that a plot has, between two times.
@@ -71,7 +60,7 @@ impl Energy {
 
     /// Each block that took any energy.
     pub fn blocks(&self) -> impl Iterator<Item = (Block, f64)> + use<> {
-        BLOCKS.into_iter().zip(self.0).filter(|&(_, joules)| joules != 0.0)
+        Block::ALL.into_iter().zip(self.0).filter(|&(_, joules)| joules != 0.0)
     }
 
     /// Every block, multiplied by a factor.

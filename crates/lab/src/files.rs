@@ -13,24 +13,19 @@ pub const PARTIAL_SUFFIX: &str = ".partial";
 
 /// Replaces a file in one step, making its folder if need be.
 pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
-    write_with(path, |file| file.write_all(contents.as_ref()))
+    replace(path, contents.as_ref()).map_err(|cause| Error::Write { path: path.to_owned(), cause })
 }
 
-/// Like [`write()`], for contents that are made as they are written.
-pub fn write_with(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
-    replace(path, fill).map_err(|cause| Error::Write { path: path.to_owned(), cause })
-}
-
-fn replace(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
+fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     // A device or a link, such as /dev/stdout, is written through and never replaced.
     if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
-        return fill(&mut File::create(path)?);
+        return fs::write(path, contents);
     }
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
     let mut partial =
         tempfile::Builder::new().suffix(PARTIAL_SUFFIX).make_in(folder, |path| File::create_new(path))?;
-    fill(partial.as_file_mut())?;
+    partial.write_all(contents)?;
     partial.as_file().sync_all()?;
     partial.persist(path)?;
     Ok(())

@@ -74,8 +74,12 @@ impl Lab {
 
     /// Simulates a deck in ngspice, to its stop time.
     pub fn run(&self, deck: &Deck) -> Result<Plot> {
-        let text = deck.write(Dialect::Ngspice)?;
-        let mut outcome = self.transient(&text, deck.stop);
+        self.run_written(deck, &deck.write(Dialect::Ngspice)?)
+    }
+
+    /// The same, for a caller that has the deck's text already.
+    pub(crate) fn run_written(&self, deck: &Deck, text: &str) -> Result<Plot> {
+        let mut outcome = self.transient(text, deck.stop);
         if let Err(memspike_sim::Error::Aborted(_)) = outcome {
             let mut safer = deck.clone();
             safer.simulation.step /= SAFER_STEP_DIVISOR;
@@ -87,7 +91,7 @@ impl Lab {
                 outcome = self.transient(&safer, deck.stop);
             }
         }
-        outcome.map_err(|cause| self.failure(cause, &text))
+        outcome.map_err(|cause| self.failure(cause, text))
     }
 
     fn transient(&self, text: &str, stop: f64) -> memspike_sim::Result<Plot> {

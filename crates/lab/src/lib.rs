@@ -15,12 +15,14 @@ mod cache;
 mod energy;
 pub mod engine;
 mod error;
+#[doc(hidden)]
 pub mod files;
 pub mod fit;
 mod lab;
 mod least_squares;
 mod numeric;
 pub mod paper;
+pub mod rate_model;
 pub mod table;
 pub mod tune;
 pub mod twin;

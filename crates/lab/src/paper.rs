@@ -7,7 +7,7 @@ use crate::{
     bench::{memristor::Loop, neuron, trace},
     fit::{self, Sweep},
     numeric::largest,
-    tune,
+    rate_model, tune,
 };
 
 /// One figure of the paper, and ours.
@@ -68,7 +68,7 @@ pub fn compare(
         row("Highest rate", Unit::Hertz, 40e6, largest(rates.iter().map(|point| point.rate)), "ngspice"),
     ];
     for point in rates.iter().filter(|point| [1e-6, 10e-6].contains(&point.current)) {
-        let equation = neuron::model_rate(&Design::default(), point.current);
+        let equation = rate_model::model_rate(&Design::default(), point.current);
         rows.push(row(
             &format!("Rate at {:.0} µA, by its equation", point.current * 1e6),
             Unit::Hertz,

@@ -2,12 +2,10 @@
 
 use std::path::Path;
 
-use memspike_netlist::text::{self, MAX_FILE_BYTES, MAX_INCLUDE_DEPTH, quoted};
+use memspike_netlist::text::{self, MAX_FILE_BYTES, MAX_INCLUDE_DEPTH, MAX_INCLUDED_FILES, quoted};
 use memspike_sim::Job;
 
 use crate::{Error, Result};
-
-const MAX_FILES: usize = 1000;
 
 #[derive(Default)]
 struct Flattened {
@@ -38,9 +36,12 @@ impl Flattened {
         let (contents, file) = (text::read(path)?, self.files.len());
         self.files.push(path.display().to_string());
         self.bytes_read += contents.len();
-        if depth > MAX_INCLUDE_DEPTH || file >= MAX_FILES || self.bytes_read as u64 > 2 * MAX_FILE_BYTES {
+        if depth > MAX_INCLUDE_DEPTH
+            || file >= MAX_INCLUDED_FILES
+            || self.bytes_read as u64 > 2 * MAX_FILE_BYTES
+        {
             let limits = format!(
-                "{MAX_INCLUDE_DEPTH} levels, {MAX_FILES} files or {} MiB",
+                "{MAX_INCLUDE_DEPTH} levels, {MAX_INCLUDED_FILES} files or {} MiB",
                 (2 * MAX_FILE_BYTES) >> 20
             );
             return Err(Error::input(

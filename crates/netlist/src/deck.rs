@@ -66,7 +66,7 @@ impl Deck {
 
     /// Takes the short cuts that cost no accuracy at these speeds: no gate or body resistors, and
     /// in ngspice no new evaluation of a transistor whose voltages have not moved.
-    pub fn economise(&mut self) {
+    pub(crate) fn economise(&mut self) {
         self.card = self.card.without_rf_resistors();
         self.bypass = true;
     }

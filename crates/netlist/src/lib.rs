@@ -26,6 +26,7 @@ pub mod network;
 pub mod quantity;
 pub mod rails;
 pub mod settings;
+#[doc(hidden)]
 pub mod text;
 mod writer;
 

@@ -32,13 +32,28 @@ pub enum Block {
     Programming,
 }
 
+impl Block {
+    /// Every block, in the order of their discriminants.
+    #[doc(hidden)]
+    pub const ALL: [Self; 8] = [
+        Self::InputSources,
+        Self::Neurons,
+        Self::Synapses,
+        Self::Traces,
+        Self::Goodness,
+        Self::Bias,
+        Self::UpdateLogic,
+        Self::Programming,
+    ];
+}
+
 /// An ideal source on a top-level node.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Rail {
     /// The node that it drives.
     pub node: &'static str,
-    /// Its voltage, or the high level of a clock.
+    /// Its voltage.
     pub volts: f64,
     /// Whose energy it supplies.
     pub block: Block,
@@ -66,8 +81,8 @@ pub fn all(design: &Design) -> Vec<Rail> {
         rail("read_low", "read_low_level", synapse.v_read_low, Block::Synapses),
         rail("v_ramp", "ramp_bias", learning.v_ramp, Block::Bias),
         rail("v_discharge_negative", "negative_bias", learning.v_discharge_negative, Block::Bias),
-        rail("v_zero", "zero_level", trace_start(design, false), Block::Bias),
-        rail("v_target", "target_level", trace_start(design, true), Block::Bias),
+        rail("v_zero", "zero_level", nominal_trace_start(design, false), Block::Bias),
+        rail("v_target", "target_level", nominal_trace_start(design, true), Block::Bias),
         rail("v_set", "set_level", set, Block::Programming),
         rail("v_reset", "reset_level", reset, Block::Programming),
         rail("v_return", "return_level", reset - set, Block::Programming),
@@ -81,16 +96,21 @@ pub fn supply(design: &Design) -> f64 {
     significant(design.process.vdd * design.variation.supply_factor(), 6)
 }
 
-/// The nominal voltage that the training circuit precharges a trace to. `less_target` is for the
+/// The voltage that this chip's training circuit precharges a trace to. `less_target` is for the
 /// goodness trace of a positive example.
+#[doc(hidden)]
 pub fn trace_start(design: &Design, less_target: bool) -> f64 {
+    nominal_trace_start(design, less_target) * design.variation.supply_factor()
+}
+
+fn nominal_trace_start(design: &Design, less_target: bool) -> f64 {
     let learning = &design.learning;
     learning.v_threshold
         + if less_target { learning.guard - design.trace.full_scale } else { -learning.guard }
 }
 
 /// The rails that a circuit's top level is connected to.
-pub fn used(design: &Design, circuit: &Circuit) -> Vec<Rail> {
+pub(crate) fn used(design: &Design, circuit: &Circuit) -> Vec<Rail> {
     let nodes: HashSet<&str> = circuit.elements.iter().flat_map(|e| &e.nodes).map(String::as_str).collect();
     all(design).into_iter().filter(|rail| nodes.contains(rail.node)).collect()
 }

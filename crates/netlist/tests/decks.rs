@@ -4,6 +4,7 @@ use memspike_netlist::{
     Deck, Design, Dialect, Measure, cells,
     circuit::{Circuit, Expr, Value, Wave},
     network::{self, Drive, Network, Piece, Site},
+    rails,
     settings::Size,
 };
 
@@ -134,4 +135,13 @@ fn mismatch_falls_as_the_root_of_the_area() {
     }
     let [large, smallest] = squares.map(|sum| (sum / 400.0).sqrt());
     assert!((large / 0.01 - 1.0).abs() < 0.1 && (smallest / 0.02 - 1.0).abs() < 0.1, "{large} {smallest}");
+}
+
+#[test]
+fn traces_start_at_the_precharge_rail_of_a_chip_whose_supply_is_off() {
+    let mut design = Design::default();
+    design.variation.supply_spread = 0.05;
+    let rail = rails::all(&design).into_iter().find(|rail| rail.node == "v_zero").unwrap();
+    assert!((rails::trace_start(&design, false) - rail.volts).abs() < 1e-6);
+    assert!((rails::trace_start(&Design::default(), false) - rail.volts).abs() > 5e-3);
 }

@@ -47,6 +47,11 @@ impl Plot {
         self.variables.first().map_or(0, |axis| axis.real.len())
     }
 
+    /// Whether the axis is time.
+    pub fn is_transient(&self) -> bool {
+        self.variables.first().is_some_and(|axis| axis.kind == "time")
+    }
+
     /// The position of a variable, found in any simulator's spelling.
     pub fn index_of(&self, name: &str) -> Result<usize> {
         let wanted = canonical(name);

@@ -67,9 +67,10 @@ impl Simulator {
     /// Runs a deck with a transient, which must reach `stop` seconds.
     pub fn transient(&self, job: &Job, stop: f64) -> Result<Plot> {
         let Output { plots, log } = self.run(job)?;
-        let is_transient = |plot: &Plot| plot.variables.first().is_some_and(|axis| axis.kind == "time");
-        let plot =
-            plots.into_iter().rfind(is_transient).ok_or(Error::Rejected("it has no .tran line".into()))?;
+        let plot = plots
+            .into_iter()
+            .rfind(Plot::is_transient)
+            .ok_or(Error::Rejected("it has no .tran line".into()))?;
         let end = plot.waveform("time")?.end();
         if (end - stop).abs() > 1e-9 * stop {
             return Err(Error::Aborted(format!("it ended at {end:e} s, not {stop:e} s\n{}", log.join("\n"))));

@@ -149,7 +149,7 @@ impl Config {
         // Faster inputs grade a feature more finely, and let a label inhibit for more of the time.
         design.presentation.input_current = 20e-6;
         // The more inputs share a neuron, the less each may move it.
-        let features = task.features() as f64;
+        let features = task.feature_count() as f64;
         (train.rate, train.first_spread) =
             (significant(0.08 / features.sqrt(), 2), significant(0.16 / features.sqrt(), 2));
         (train.first_mean, train.label_gate) = (significant(0.05 / features.sqrt(), 2), 1.0);

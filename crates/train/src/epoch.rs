@@ -13,7 +13,8 @@ use memspike_netlist::{
 
 use crate::{
     Result,
-    plasticity::{Lesson, Plasticity, hold_stuck, normalised},
+    plasticity::{Lesson, Plasticity, normalised},
+    weights::hold_stuck,
 };
 
 pub(crate) struct Epoch<'a> {

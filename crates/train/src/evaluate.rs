@@ -43,7 +43,7 @@ pub struct PatternScore {
 pub struct Evaluation {
     /// What produced every figure here.
     pub engine: EngineKind,
-    /// The share of labelled rows whose own label has the most goodness. A tie is wrong.
+    /// The share of labelled rows whose own label scores highest by `train.readout`. A tie is wrong.
     pub accuracy: Option<f64>,
     /// For a truth table: whether every pattern is right, and every layer's MSE is under 0.05.
     pub solved: Option<bool>,

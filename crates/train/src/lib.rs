@@ -6,7 +6,7 @@
 //!
 //! let (lab, config, task) = (Lab::new(2), Config::default(), Task::logic("xor")?);
 //! let trainer = Trainer::new(&lab, &config, &task);
-//! let mut checkpoint = trainer.start(EngineKind::Twin, false, None)?;
+//! let mut checkpoint = trainer.start(EngineKind::Twin)?;
 //! let evaluation = trainer.run(&mut checkpoint, &mut ())?;
 //! assert_eq!(evaluation.solved, Some(true));
 //! # Ok::<(), memspike_train::Error>(())
@@ -33,6 +33,6 @@ pub use engines::EngineKind;
 pub use evaluate::{Evaluation, PatternScore};
 pub use memspike_lab::{Error, Result};
 pub use run_folder::{Run, RunFolder};
-pub use spot_check::spot_check;
-pub use task::{Row, Task};
-pub use trainer::{Observer, Trainer};
+pub use spot_check::{SpotCount, spot_check};
+pub use task::{Row, Task, level_currents};
+pub use trainer::{Observer, Start, Trainer};

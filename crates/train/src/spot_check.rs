@@ -15,9 +15,19 @@ use crate::{Error, Result, Run};
 /// Rows that are drawn for each neuron wanted, before the network is taken to be silent.
 const PATIENCE: usize = 50;
 
-/// The spike counts, on the twin and then in ngspice, of neurons drawn from those that fire on
+/// One neuron's spikes in one presentation.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct SpotCount {
+    /// On the twin.
+    pub twin: usize,
+    /// In ngspice.
+    pub spice: usize,
+}
+
+/// The spike counts of neurons drawn from those that fire on
 /// the run's scoring rows with their own labels. Both get the twin's spikes from upstream.
-pub fn spot_check(lab: &Lab, run: &Run, neurons: usize, seed: u64) -> Result<Vec<[usize; 2]>> {
+pub fn spot_check(lab: &Lab, run: &Run, neurons: usize, seed: u64) -> Result<Vec<SpotCount>> {
     let Run { config, task, checkpoint, .. } = run;
     let (network, sizes) = (&checkpoint.network, checkpoint.network.sizes());
     let (twin, split) = (Twin::calibrate(lab, &config.design)?, Split::new(lab, &config.design));
@@ -43,7 +53,7 @@ pub fn spot_check(lab: &Lab, run: &Run, neurons: usize, seed: u64) -> Result<Vec
                     Drive::Synapses(&network.layers()[*layer][*index], trains),
                 );
                 piece.fan_out = Position::new(&sizes, layer + 1).fan_out;
-                Ok([*predicted, split.piece(piece)?.0.len()])
+                Ok(SpotCount { twin: *predicted, spice: split.piece(piece)?.spikes.len() })
             };
             return drawn.par_iter().with_max_len(1).map(simulate).collect();
         }

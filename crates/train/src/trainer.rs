@@ -28,6 +28,41 @@ pub trait Observer: Sync {
 
 impl Observer for () {}
 
+/// How a run begins. An [`EngineKind`] alone means seeded random weights on that engine.
+#[derive(Clone, Debug)]
+pub struct Start {
+    engine: EngineKind,
+    warm: bool,
+    weights: Option<Network>,
+}
+
+impl Start {
+    /// Seeded random weights, trained by `engine`.
+    pub fn on(engine: EngineKind) -> Self {
+        Self { engine, warm: false, weights: None }
+    }
+
+    /// Lets the twin train first; the engine goes on from there.
+    #[must_use]
+    pub fn warm(mut self, warm: bool) -> Self {
+        self.warm = warm;
+        self
+    }
+
+    /// Gives the first weights.
+    #[must_use]
+    pub fn weights(mut self, weights: impl Into<Option<Network>>) -> Self {
+        self.weights = weights.into();
+        self
+    }
+}
+
+impl From<EngineKind> for Start {
+    fn from(engine: EngineKind) -> Self {
+        Self::on(engine)
+    }
+}
+
 /// The training loop, the same for every engine.
 pub struct Trainer<'a> {
     pub(crate) lab: &'a Lab,
@@ -41,14 +76,9 @@ impl<'a> Trainer<'a> {
         Self { lab, config, task }
     }
 
-    /// The checkpoint before the first epoch, with seeded random weights unless some are given.
-    /// With `warm_start`, the twin trains first and `engine` goes on from there.
-    pub fn start(
-        &self,
-        engine: EngineKind,
-        warm_start: bool,
-        weights: Option<Network>,
-    ) -> Result<Checkpoint> {
+    /// The checkpoint before the first epoch.
+    pub fn start(&self, start: impl Into<Start>) -> Result<Checkpoint> {
+        let Start { engine, warm: warm_start, weights } = start.into();
         self.config.validate()?;
         engine.check(&self.config.design, &self.config.train)?;
         let stage = if warm_start { EngineKind::Twin } else { engine };
@@ -85,7 +115,8 @@ impl<'a> Trainer<'a> {
                 "one deck has no greedy schedule and no stuck devices; use `train --engine onchip`",
             ));
         }
-        let (per_epoch, epochs) = (self.examples(0).len(), self.config.train.epochs);
+        plasticity::note_unused_rates(self.lab, train);
+        let (per_epoch, epochs) = (self.task.examples_per_epoch(), self.config.train.epochs);
         if !(1..=MAX_EXAMPLES).contains(&(per_epoch * epochs)) {
             let problem = format!(
                 "{epochs} epochs of {per_epoch} examples is outside the limit of 1 to {MAX_EXAMPLES} for one deck"

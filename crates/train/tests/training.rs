@@ -12,7 +12,7 @@ fn train(task: &Task, settings: &[(&str, &str)]) -> (Checkpoint, Evaluation) {
     settings.iter().for_each(|(key, value)| config.set(key, value).unwrap());
     let lab = Lab::new(1);
     let trainer = Trainer::new(&lab, &config, task);
-    let mut checkpoint = trainer.start(EngineKind::Twin, false, None).unwrap();
+    let mut checkpoint = trainer.start(EngineKind::Twin).unwrap();
     let evaluation = trainer.run(&mut checkpoint, &mut ()).unwrap();
     (checkpoint, evaluation)
 }

@@ -56,6 +56,7 @@ fn check_run(args: &Args, folder: &Path) -> Result<()> {
     let spinner = progress::spinner("comparing");
     let counts = spot_check(&args.runtime.lab(), &run, args.neurons.into(), args.seed.into())?;
     spinner.finish_and_clear();
+    let counts: Vec<[usize; 2]> = counts.iter().map(|count| [count.twin, count.spice]).collect();
     let mean = |value: fn(&[usize; 2]) -> usize| {
         counts.iter().map(value).sum::<usize>() as f64 / counts.len() as f64
     };

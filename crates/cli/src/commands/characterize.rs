@@ -65,8 +65,7 @@ struct Source<'a> {
 
 impl Source<'_> {
     fn steps(&self, file: &Path) -> Result<Vec<Plot>> {
-        let is_transient = |plot: &Plot| plot.variables.first().is_some_and(|axis| axis.kind == "time");
-        let plots: Vec<Plot> = raw::read(file)?.into_iter().filter(is_transient).collect();
+        let plots: Vec<Plot> = raw::read(file)?.into_iter().filter(Plot::is_transient).collect();
         let refuse = |problem: &str| {
             Failure::input(file.display(), format!("{problem}; simulate the deck to its end"))
         };
@@ -171,11 +170,9 @@ fn measure(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
                     "the limit is 100,000 spike widths of simulated time; ask for fewer",
                 ));
             }
-            let result = bench::synapse::measure(
-                design,
-                &source.plot(&bench::synapse::deck(design, &bench::synapse::weights(), stop))?,
-            )?;
-            let figure = figures::synapse::transfer(design, &result, engine);
+            let deck = bench::synapse::deck(design, &bench::synapse::weights(), stop);
+            let result = bench::synapse::measure(design, &source.plot(&deck)?)?;
+            let figure = figures::synapse::transfer(deck, &result, engine);
             let [nonlinearity, offset] = [result.nonlinearity, result.offset].map(percent);
             let gain = rounded(result.gain, Unit::Ampere);
             let text = format!(

@@ -7,7 +7,7 @@ use crate::{
     args::{Csv, Engine, Runtime, Settings},
     error::Result,
     figures::training,
-    output::{self, progress},
+    output::{self, evaluation, progress},
 };
 
 /// Score a run's frozen weights: probabilities, accuracy and energy.
@@ -49,16 +49,17 @@ pub fn run(args: &Args) -> Result<()> {
     let (config, task, network) = (&run.config, &run.task, &run.checkpoint.network);
     let (rows, rows_name) = match &args.data {
         Some(file) => (task.rows_from(&args.csv.read(file)?)?, "rows"),
-        None => (task.scoring_rows().to_vec(), training::rows_name(task)),
+        None => (task.scoring_rows().to_vec(), evaluation::rows_name(task)),
     };
     let lab = &args.runtime.lab();
     let bar = progress::bar(rows.len() * task.classes().len(), "presenting");
     let trainer = Trainer::new(lab, config, task);
+    // First, since it refuses some settings that the evaluation would not.
+    let update = (args.engine == Engine::Onchip).then(|| trainer.update_energy(network)).transpose()?;
     let evaluation = trainer.evaluate(args.engine.into(), network, &rows, &Counter(&bar))?;
-    let (mut text, mut json) = (training::evaluation_text(&evaluation, rows_name), json!(evaluation));
-    if args.engine == Engine::Onchip {
-        let energy = trainer.update_energy(network)?;
-        text += &training::energy_text("update", &energy);
+    let (mut text, mut json) = (evaluation::text(&evaluation, rows_name), json!(evaluation));
+    if let Some(energy) = update {
+        text += &evaluation::energy_text("update", &energy);
         (json["energy_per_update"], json["update_energy_by_block"]) = (json!(energy.total()), json!(energy));
     }
     bar.finish_and_clear();

@@ -75,6 +75,7 @@ fn parameters(device: &mut Memristor) -> [(&'static str, Unit, &mut f64); 7] {
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    output::check_spares(&args.file, args.out.iter().map(|folder| folder.join("fit.csv")))?;
     let mut layout = Layout::default();
     (layout.time.name, layout.time.unit) = (args.time_column.clone(), args.time_unit.clone());
     (layout.voltage.name, layout.voltage.unit) = (args.voltage_column.clone(), args.voltage_unit.clone());

@@ -6,7 +6,7 @@ use memspike_netlist::{
     Deck, Dialect, cells,
     network::{self, Network},
 };
-use memspike_train::{Config, Task, Trainer, weights};
+use memspike_train::{Config, Task, Trainer, level_currents, weights};
 
 use crate::{
     args::{self, Data, Settings},
@@ -106,6 +106,11 @@ pub fn run(args: &Args) -> Result<()> {
         Simulator::Ngspice => Dialect::Ngspice,
         Simulator::Ltspice => Dialect::Ltspice,
     };
+    if args.block == Block::Neuron && args.currents.is_some() && dialect == Dialect::Ngspice {
+        output::note(
+            "ngspice has no .step, so this deck runs presentation.input_current alone; `characterize neuron` sweeps --currents",
+        );
+    }
     let text = if args.subcircuit {
         cells::memristor_library(&args.settings.load()?.design)?
     } else {
@@ -142,7 +147,7 @@ fn network_deck(args: &Args) -> Result<Deck> {
         return Ok(network::whole(
             &config.design,
             &network,
-            &weights::input_currents(&config, &network, flags.pattern.as_deref())?,
+            &level_currents(&config, &network, flags.pattern.as_deref())?,
         ));
     };
     weights::check_fits(&network, &config, &task)?;

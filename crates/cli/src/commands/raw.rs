@@ -90,6 +90,7 @@ impl View {
             files::write(path, svg)?;
         }
         if let Some(mut csv) = csv {
+            log.iter().for_each(|line| output::to_stderr(line));
             return Ok(csv.flush()?);
         }
         let text: String = log
@@ -102,10 +103,12 @@ impl View {
 }
 
 pub fn raw(args: &Raw) -> Result<()> {
+    output::check_spares(&args.file, &args.view.plot)?;
     args.view.show(Reader::open(&args.file)?, args.json, &[])
 }
 
 pub fn run(args: &Run) -> Result<()> {
+    output::check_spares(&args.deck, args.output.iter().chain(&args.view.plot))?;
     let job = user_deck::load(&args.deck, args.allow_control)?;
     let spinner = progress::spinner("simulating");
     let result = args.runtime.lab().simulator().run(&job).map_err(|error| match error {
@@ -122,6 +125,14 @@ pub fn run(args: &Run) -> Result<()> {
     };
     let log: Vec<String> = result.log.iter().filter(is_news).cloned().collect();
     if result.plots.is_empty() {
+        if let Some(path) = args.output.as_ref().or(args.view.plot.as_ref()) {
+            let cure = "give it an analysis, and remove any quit or destroy from its commands";
+            return Err(Failure::Work(format!(
+                "the deck left no waveforms for {}; {cure}\n{}",
+                path.display(),
+                log.join("\n")
+            )));
+        }
         return output::result(
             args.runtime.json,
             &serde_json::json!({ "plots": [], "log": log }),

@@ -12,7 +12,6 @@ use memspike_netlist::{
 use memspike_train::{Config, EngineKind, Evaluation, Run, RunFolder, Task, Trainer};
 use serde_json::json;
 
-use super::train::{Watcher, save_results};
 use crate::{
     args::{Engine, Runtime, Settings},
     error::{Failure, Result},
@@ -22,6 +21,7 @@ use crate::{
         table::{Table, row},
     },
     report::Report,
+    training,
 };
 
 /// Rebuild every result figure and table of the paper, as one HTML report.
@@ -117,7 +117,7 @@ fn xor(args: &Args, lab: &Lab, config: &Config) -> Result<(Run, Evaluation)> {
         return Ok((run, evaluation));
     }
     let (engine, trainer) = (EngineKind::from(args.engine), Trainer::new(lab, config, &task));
-    let mut run = Run::new(config.clone(), task.clone(), trainer.start(engine, false, None)?);
+    let mut run = Run::new(config.clone(), task.clone(), trainer.start(engine)?);
     let is_this_run =
         |old: &Run| old.config == *config && old.task == task && old.checkpoint.engine == engine;
     let is_usable =
@@ -129,9 +129,7 @@ fn xor(args: &Args, lab: &Lab, config: &Config) -> Result<(Run, Evaluation)> {
     } else {
         folder.create(&run)?;
     }
-    let mut watcher = Watcher::new(&folder, &run, trainer.examples(0).len(), args.runtime.progress);
-    let evaluation = trainer.run(&mut run.checkpoint, &mut watcher)?;
-    save_results(&folder, &run, &evaluation)?;
+    let evaluation = training::finish(lab, &folder, &mut run, args.runtime.progress)?;
     Ok((run, evaluation))
 }
 
@@ -143,10 +141,8 @@ fn cells(lab: &Lab, design: &Design) -> Result<(Vec<Section>, Vec<Comparison>)> 
     let rates = bench::neuron::sweep(lab, design, bench::neuron::CURRENTS)?;
     let trace_plot = lab.run(&bench::trace::deck(design, bench::trace::CURRENTS))?;
     let traces = bench::trace::measure(design, &trace_plot)?;
-    let transfer = bench::synapse::measure(
-        design,
-        &lab.run(&bench::synapse::deck(design, &bench::synapse::weights(), design.presentation.window))?,
-    )?;
+    let synapses = bench::synapse::deck(design, &bench::synapse::weights(), design.presentation.window);
+    let transfer = bench::synapse::measure(design, &lab.run(&synapses)?)?;
 
     let memristor = vec![(
         figures::memristor::pinched_loop(design, &sweep, ENGINE),
@@ -181,7 +177,7 @@ fn cells(lab: &Lab, design: &Design) -> Result<(Vec<Section>, Vec<Comparison>)> 
         ),
     )];
     let synapse = vec![(
-        figures::synapse::transfer(design, &transfer, ENGINE),
+        figures::synapse::transfer(synapses, &transfer, ENGINE),
         format!("Within {} of full scale of a straight line.", percent(transfer.nonlinearity)),
     )];
     let sections = vec![

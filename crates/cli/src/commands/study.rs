@@ -136,7 +136,7 @@ impl Shared {
         if !Study::exists(path) && !RunFolder::is_vacant(path) {
             return Err(Failure::input(path.display(), "it has other files in it; choose another --out"));
         }
-        plan.config(0)?;
+        plan.validate()?;
         let folder = RunFolder::lock(path)?;
         finish(&Study::create(&folder, plan.pass_at(self.pass))?, Some(&self.place), &self.runtime)
     }
@@ -145,20 +145,26 @@ impl Shared {
 pub fn sweep(args: &Sweep) -> Result<()> {
     let task = args.data.task(&args.task)?;
     let config = args.shared.settings.for_task(&task, &[])?;
-    let is_layers = |axis: &Axis| axis.key == "train.layers";
-    if !task.is_truth_table() && args.shared.grid()?.iter().any(is_layers) {
+    let grid = args.shared.grid()?;
+    let sweeps = |prefix: &str| grid.iter().any(|axis| axis.key.starts_with(prefix));
+    if (sweeps("variation.") || !config.design.variation.is_ideal()) && !sweeps("variation.chip") {
+        output::note(
+            "every seed trains on the same chip, so the yield is over seeds; add --grid variation.chip=1..N for more",
+        );
+    }
+    if !task.is_truth_table() && sweeps("train.layers") {
         output::note(
             "goodness.current stays as it is for every size; `train --layers` would scale it, so sweep it too",
         );
     }
-    let plan = Plan::sweep(&config, task, args.shared.engine.into(), args.shared.grid()?, &args.seeds)?;
+    let plan = Plan::sweep(&config, task, args.shared.engine.into(), grid, &args.seeds)?;
     args.shared.start(&args.out, plan.warm_start(args.warm_start))
 }
 
 pub fn vary(args: &Vary) -> Result<()> {
     let (mut run, grid) = (Run::load(&args.run)?, args.shared.grid()?);
     let chip = run.config.design.variation.chip;
-    run.config = args.shared.settings.apply(run.config, &[("train.epochs", &args.retrain)])?;
+    run.config = args.shared.settings.over_run(run.config, &[("train.epochs", &args.retrain)])?;
     let variation = &mut run.config.design.variation;
     if variation.chip != chip {
         return Err(Failure::input(
@@ -252,7 +258,8 @@ fn finish(study: &Study, place: Option<&Place>, runtime: &Runtime) -> Result<()>
         None => {}
     }
 
-    let (plan, outcomes, missing) = (study.plan(), study.outcomes(), study.missing());
+    let (plan, outcomes) = (study.plan(), study.outcomes());
+    let missing: Vec<usize> = (0..outcomes.len()).filter(|&job| outcomes[job].is_none()).collect();
     let groups = summarise(plan, &outcomes);
     let json = json!({ "engine": plan.engine(), "axes": plan.axes(), "pass_accuracy": plan.pass_accuracy(), "groups": groups, "missing": missing });
     figures::study::results(plan, &outcomes, &groups).save(study.folder())?;

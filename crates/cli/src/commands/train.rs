@@ -3,19 +3,16 @@ use std::{
     time::Instant,
 };
 
-use indicatif::{HumanDuration, ProgressBar};
-use memspike_lab::{Lab, files};
+use memspike_lab::Lab;
 use memspike_netlist::settings::Settings as _;
-use memspike_train::{
-    Checkpoint, EngineKind, Evaluation, Observer, Run, RunFolder, Schedule, Trainer, weights,
-};
+use memspike_train::{EngineKind, Run, RunFolder, Schedule, Start, Trainer, weights};
 use serde_json::json;
 
 use crate::{
     args::{self, Data, Engine, Runtime, Settings},
     error::{Failure, Result},
-    figures::training,
-    output::{self, progress},
+    output::{self, evaluation},
+    training,
 };
 
 /// Train a network by CSDP, with the circuit in the loop.
@@ -74,10 +71,7 @@ pub fn run(args: &Args) -> Result<()> {
     let lab = args.runtime.lab();
     let (folder, mut run) = open(args, &lab)?;
     let lab = lab.save_failures_in(folder.path());
-    let trainer = Trainer::new(&lab, &run.config, &run.task);
-    let mut watcher = Watcher::new(&folder, &run, trainer.examples(0).len(), args.runtime.progress);
-    let evaluation = trainer.run(&mut run.checkpoint, &mut watcher)?;
-    drop(watcher);
+    let evaluation = training::finish(&lab, &folder, &mut run, args.runtime.progress)?;
 
     let checkpoint = &run.checkpoint;
     let (epochs, seconds) = (checkpoint.epochs_on(checkpoint.engine), started.elapsed().as_secs_f64());
@@ -94,23 +88,14 @@ pub fn run(args: &Args) -> Result<()> {
         "seconds": seconds,
         "run": folder.path().to_string_lossy(),
     });
-    save_results(&folder, &run, &evaluation)?;
     let warm = if warm_epochs > 0 { format!(" after {warm_epochs} on the twin") } else { String::new() };
     let text = format!(
         "{}{epochs} epochs{warm}; {} transients in {seconds:.1} s. The run is in {}\n",
-        training::evaluation_text(&evaluation, training::rows_name(&run.task)),
+        evaluation::text(&evaluation, evaluation::rows_name(&run.task)),
         lab.transients(),
         folder.path().display()
     );
     output::result(args.runtime.json, &result, &text)
-}
-
-pub fn save_results(folder: &RunFolder, run: &Run, evaluation: &Evaluation) -> Result<()> {
-    folder.save_checkpoint(&run.checkpoint)?;
-    training::mse(&run.task, &run.checkpoint).save(folder.path())?;
-    training::probabilities(&run.task, evaluation).save(folder.path())?;
-    files::write(&folder.path().join("weights.csv"), weights::to_csv(&run.checkpoint.network))?;
-    Ok(files::write(&folder.path().join("evaluation.json"), output::json(evaluation))?)
 }
 
 fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run)> {
@@ -128,7 +113,8 @@ fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run)> {
     let task = task.split(&config.train);
     let given = given.map(|network| weights::copied(&config.design, network));
     let engine = args.engine.map_or(EngineKind::Spice, Into::into);
-    let checkpoint = Trainer::new(lab, &config, &task).start(engine, args.warm_start, given)?;
+    let checkpoint =
+        Trainer::new(lab, &config, &task).start(Start::on(engine).warm(args.warm_start).weights(given))?;
     lab.simulator().library()?;
 
     let path = args.out.clone().unwrap_or_else(|| unused_folder(task.name()));
@@ -173,12 +159,7 @@ fn resumed(args: &Args, path: &Path) -> Result<Run> {
         );
     }
     run.config.train.epochs = asked.train.epochs;
-    let changes = asked.changes_to_toml(&run.config);
-    let changed_key = changes
-        .lines()
-        .filter(|line| !line.starts_with(['#', '[']))
-        .filter_map(|line| line.split_once(" = "))
-        .nth(1);
+    let changed_keys = asked.changed_keys(&run.config);
     // The data may have moved since; the run has its own copy.
     let same_task = match args.data.task(&args.task) {
         Err(_) if !Path::new(&args.task).exists() => {
@@ -189,7 +170,7 @@ fn resumed(args: &Args, path: &Path) -> Result<Run> {
     if args.weights.is_some() {
         output::note("--weights only starts a run; this one goes on from its checkpoint");
     }
-    let difference = if let Some((key, _)) = changed_key {
+    let difference = if let Some(key) = changed_keys.first() {
         format!("value of {key}")
     } else if args.engine.is_some_and(|engine| run.checkpoint.engine != engine.into())
         || (args.warm_start && !run.checkpoint.warm_start)
@@ -206,58 +187,4 @@ fn resumed(args: &Args, path: &Path) -> Result<Run> {
             "the run was started with another {difference}; repeat its flags, or train into a new folder"
         ),
     ))
-}
-
-/// Saves each checkpoint, and shows progress.
-pub struct Watcher<'a> {
-    folder: &'a RunFolder,
-    bar: ProgressBar,
-    prints_epochs: bool,
-    most_epochs: usize,
-    shown_epochs: usize,
-    epoch_started: Instant,
-}
-
-impl<'a> Watcher<'a> {
-    pub fn new(folder: &'a RunFolder, run: &Run, examples: usize, always_print: bool) -> Self {
-        let shown_epochs = run.checkpoint.history.len();
-        Self {
-            folder,
-            bar: progress::bar(examples, &format!("epoch {}", shown_epochs + 1)),
-            prints_epochs: always_print || progress::is_terminal(),
-            most_epochs: run.config.train.epochs,
-            shown_epochs,
-            epoch_started: Instant::now(),
-        }
-    }
-}
-
-impl Observer for Watcher<'_> {
-    fn example(&self) {
-        self.bar.inc(1);
-    }
-
-    fn checkpoint(&mut self, checkpoint: &Checkpoint) -> memspike_train::Result<()> {
-        self.folder.save_checkpoint(checkpoint)?;
-        let (epoch, took) =
-            (checkpoint.history.len(), std::mem::replace(&mut self.epoch_started, Instant::now()).elapsed());
-        let Some(record) = checkpoint.history.last().filter(|_| epoch > self.shown_epochs) else {
-            return Ok(());
-        };
-        self.shown_epochs = epoch;
-        let left =
-            HumanDuration(took * self.most_epochs.saturating_sub(checkpoint.epochs_on(record.engine)) as u32);
-        if self.prints_epochs {
-            let mse: Vec<String> = record.mse.iter().map(|mse| format!("{mse:.3}")).collect();
-            let seconds = took.as_secs_f64();
-            output::to_stderr(&format!(
-                "epoch {epoch:3} on {}: MSE {} in {seconds:.1} s; at most {left} left",
-                record.engine,
-                mse.join(" ")
-            ));
-        }
-        self.bar.reset();
-        self.bar.set_prefix(format!("epoch {}", epoch + 1));
-        Ok(())
-    }
 }

@@ -1,5 +1,5 @@
 use memspike_lab::bench::neuron::{self, Point};
-use memspike_netlist::{Design, quantity::Unit};
+use memspike_netlist::{Design, cells::VOLTS_PER_AMPERE, quantity::Unit};
 
 use super::Figure;
 use crate::output::{
@@ -54,7 +54,8 @@ pub fn ramp(
 ) -> crate::error::Result<Figure> {
     let wave = |node: &str| super::against_time(plot, node, 1e9);
     // The bench carries the current at one volt for each milliampere.
-    let microamperes = wave("level")?.into_iter().map(|(time, volts)| (time, volts * 1e3));
+    let microamperes =
+        wave("level")?.into_iter().map(|(time, volts)| (time, volts * (1e6 / VOLTS_PER_AMPERE)));
     let panels = [
         Panel::new("", "Input (µA)").with("", Style::Line, microamperes),
         Panel::new("", "Membrane (V)").with("", Style::Line, wave("membrane")?),

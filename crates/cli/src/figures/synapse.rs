@@ -1,5 +1,5 @@
-use memspike_lab::bench::synapse::{self, Transfer};
-use memspike_netlist::{Design, quantity::Unit};
+use memspike_lab::bench::synapse::Transfer;
+use memspike_netlist::{Deck, quantity::Unit};
 
 use super::Figure;
 use crate::output::{
@@ -7,7 +7,7 @@ use crate::output::{
     table::{Table, row},
 };
 
-pub fn transfer(design: &Design, transfer: &Transfer, engine: &str) -> Figure {
+pub fn transfer(deck: Deck, transfer: &Transfer, engine: &str) -> Figure {
     let panel = Panel::new("Weight", "Output current (µA)")
         .with("proportional", Style::Line, [-1.0, 1.0].map(|weight| (weight, transfer.gain * weight * 1e6)))
         .with(engine, Style::Dots, transfer.points.iter().map(|point| (point.weight, point.current * 1e6)));
@@ -19,6 +19,6 @@ pub fn transfer(design: &Design, transfer: &Transfer, engine: &str) -> Figure {
             columns,
             transfer.points.iter().map(|point| row![point.weight, point.current, point.read_drift]),
         ),
-        deck: Some(synapse::deck(design, &synapse::weights(), design.presentation.window)),
+        deck: Some(deck),
     }
 }

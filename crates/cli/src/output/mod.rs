@@ -1,6 +1,7 @@
 //! Results go to standard output; progress and notes go to standard error.
 
 pub mod chart;
+pub mod evaluation;
 pub mod progress;
 pub mod table;
 
@@ -12,7 +13,7 @@ use std::{
 use memspike_lab::files;
 use serde::Serialize;
 
-use crate::error::Result;
+use crate::error::{Failure, Result};
 
 pub fn print(text: &str) -> Result<()> {
     let mut stdout = io::stdout().lock();
@@ -32,6 +33,18 @@ pub fn result(as_json: bool, value: &impl Serialize, text: &str) -> Result<()> {
 /// Writes to the file if there is one, and otherwise prints.
 pub fn deliver(path: Option<&Path>, text: &str) -> Result<()> {
     path.map_or_else(|| print(text), |path| Ok(files::write(path, text)?))
+}
+
+/// Refuses to write a result over the file that it is made from.
+pub fn check_spares(input: &Path, outputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
+    let Ok(source) = input.canonicalize() else { return Ok(()) };
+    if outputs.into_iter().any(|path| path.as_ref().canonicalize().is_ok_and(|path| path == source)) {
+        return Err(Failure::input(
+            input.display(),
+            "the output would replace this input; write it elsewhere",
+        ));
+    }
+    Ok(())
 }
 
 pub fn to_stderr(line: &str) {

@@ -20,13 +20,13 @@ const STEPS: f64 = 8000.0;
 pub struct Point {
     /// In seconds.
     pub time: f64,
-    /// Across the device.
+    /// Across the device, in volts.
     pub voltage: f64,
     /// Through it, in amperes.
     pub current: f64,
     /// From 0 to 1.
     pub state: f64,
-    /// The current by the Rust model.
+    /// The current by the Rust model, in amperes.
     pub model_current: f64,
     /// The state by the Rust model.
     pub model_state: f64,

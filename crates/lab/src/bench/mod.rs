@@ -8,16 +8,14 @@ pub mod trace;
 pub mod update;
 
 use memspike_netlist::{
-    Deck, Design, cells,
+    Deck, Design,
+    cells::{self, VOLTS_PER_AMPERE},
     circuit::{Circuit, Expr, Wave},
     rails,
 };
 use memspike_sim::{Plot, Waveform};
 
 use crate::{Error, Result};
-
-/// A node that sets an input current carries it at one volt for each milliampere.
-const VOLTS_PER_AMPERE: f64 = 1e3;
 
 /// Adds a neuron whose nodes end in `suffix`, fed with the current that the node `level` sets.
 fn driven_neuron(circuit: &mut Circuit, design: &Design, suffix: &str, level: Wave) {

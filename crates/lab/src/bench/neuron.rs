@@ -10,7 +10,11 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{VOLTS_PER_AMPERE, driven_neuron, finish, logic_level, voltage};
-use crate::{Lab, Result, numeric::mean};
+use crate::{
+    Lab, Result,
+    numeric::mean,
+    rate_model::{dead_time, model_current, model_rate},
+};
 
 /// The window that spikes are counted in, in seconds, as in the paper.
 pub const WINDOW: f64 = 1e-6;
@@ -35,38 +39,10 @@ pub struct Point {
     pub count: usize,
     /// The mean width at half the supply, in seconds; 0 if there is no whole spike.
     pub spike_width: f64,
-    /// The rate by the paper's equation.
+    /// The rate by the paper's equation, in hertz.
     pub model_rate: f64,
     /// The count by the paper's equation.
     pub model_count: usize,
-}
-
-/// The paper's rate equation, in hertz, with the constants of `design.targets`.
-pub fn model_rate(design: &Design, current: f64) -> f64 {
-    let surplus = current - design.targets.leak;
-    if surplus > 0.0 { 1.0 / (threshold_charge(design) / surplus + dead_time(design)) } else { 0.0 }
-}
-
-/// The current at which [`model_rate`] is `rate`, or 0 for a rate of 0.
-pub(crate) fn model_current(design: &Design, rate: f64) -> f64 {
-    if rate > 0.0 {
-        design.targets.leak + threshold_charge(design) / (1.0 / rate - dead_time(design))
-    } else {
-        0.0
-    }
-}
-
-/// The input current for a level from 0 to 1, which sets the rate as a share of a full input's.
-pub fn level_current(design: &Design, level: f64) -> f64 {
-    model_current(design, level * model_rate(design, design.presentation.input_current))
-}
-
-fn threshold_charge(design: &Design) -> f64 {
-    design.targets.threshold * design.process.vdd * design.neuron.c_m
-}
-
-pub(crate) fn dead_time(design: &Design) -> f64 {
-    design.targets.spike_width + design.targets.refractory
 }
 
 fn bench(design: &Design, title: &str, level: Wave, stop: f64) -> Deck {
@@ -79,7 +55,7 @@ fn bench(design: &Design, title: &str, level: Wave, stop: f64) -> Deck {
     deck
 }
 
-/// The neuron at a constant current for `stop` seconds.
+/// The neuron at a constant `current`, in amperes, for `stop` seconds.
 pub fn deck(design: &Design, current: f64, stop: f64) -> Deck {
     let level = Value::Named("input_ma", significant(current * VOLTS_PER_AMPERE, 9));
     let mut deck = bench(design, "the neuron at a constant input current", level.into(), stop);
@@ -147,7 +123,7 @@ pub fn measure(design: &Design, plot: &Plot) -> Result<Point> {
     })
 }
 
-/// The membrane voltage at which the latch takes over from a weak input.
+/// The membrane voltage, in volts, at which the latch takes over from a weak input.
 pub fn threshold(lab: &Lab, design: &Design) -> Result<f64> {
     let current = model_current(design, 0.4 / dead_time(design));
     let plot = lab.run(&deck(design, current, 4.0 / model_rate(design, current)))?;

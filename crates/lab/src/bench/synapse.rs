@@ -10,10 +10,11 @@ use memspike_netlist::{
 use memspike_sim::Plot;
 use serde::Serialize;
 
-use super::{copies, current, finish, logic_level, neuron::dead_time, sample, voltage};
+use super::{copies, current, finish, logic_level, sample, voltage};
 use crate::{
     Error, Result,
     numeric::{Line, largest, spaced},
+    rate_model::dead_time,
 };
 
 /// As sharp as a lightly loaded neuron's edges, which disturb the memristors most.

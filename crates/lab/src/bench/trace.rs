@@ -9,17 +9,13 @@ use memspike_netlist::{
 use memspike_sim::Plot;
 use serde::Serialize;
 
-use super::{
-    VOLTS_PER_AMPERE, copies, driven_neuron, finish, logic_level,
-    neuron::{WINDOW, dead_time},
-    sample, voltage,
-};
-use crate::{Error, Result, numeric::Line};
+use super::{VOLTS_PER_AMPERE, copies, driven_neuron, finish, logic_level, neuron::WINDOW, sample, voltage};
+use crate::{Error, Result, numeric::Line, rate_model::dead_time};
 
 /// The default currents, in amperes.
 pub const CURRENTS: &[f64] = &[1e-6, 4e-6, 10e-6];
 /// Linearity is judged up to this fraction of the supply.
-pub const LINEAR_RANGE: f64 = 0.8;
+const LINEAR_RANGE: f64 = 0.8;
 
 const EDGE: f64 = 100e-12;
 
@@ -31,11 +27,11 @@ pub struct Point {
     pub current: f64,
     /// The spikes that it fired.
     pub count: usize,
-    /// The capacitor's voltage afterwards.
+    /// The capacitor's voltage afterwards, in volts.
     pub voltage: f64,
     /// How long the buffer stays high once discharging starts, in seconds; 0 if it is low.
     pub pulse_width: f64,
-    /// The slope of the voltage against the spike count.
+    /// The slope of the voltage against the spike count, in volts.
     pub volts_per_spike: f64,
     /// The voltage's furthest departure from that line, as a fraction of the linear range.
     pub nonlinearity: f64,

@@ -9,14 +9,11 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::voltage;
-use crate::{
-    Energy, Lab, Result, cache,
-    numeric::{interpolate, largest},
-};
+use crate::{Energy, Lab, Result, cache, numeric::largest};
 
 /// The trace values of the grid, and the sizes of its errors.
 const LEVELS: [f64; 6] = [0.0, 0.1, 0.25, 0.5, 0.75, 1.0];
-const WEIGHTS: [f64; 5] = [-0.95, -0.6, 0.0, 0.6, 0.95];
+pub(crate) const WEIGHTS: [f64; 5] = [-0.95, -0.6, 0.0, 0.6, 0.95];
 
 /// One program phase of one synapse.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -65,6 +62,7 @@ pub fn largest_step(design: &Design) -> f64 {
 
 /// Simulates a deck from [`network::update`] for layer `number`, and gives the states that the
 /// circuit left and the energy that it took.
+#[doc(hidden)]
 pub fn program(
     lab: &Lab,
     design: &Design,
@@ -156,47 +154,4 @@ fn measure_grid(lab: &Lab, design: &Design) -> Result<Grid> {
         worst_idle_change: largest(idle.map(|point| point.change)) / step,
         points,
     })
-}
-
-/// The circuit's update as a table, so that other engines can use it in place of the ideal rule.
-#[derive(Clone, Debug)]
-pub struct Measured {
-    /// By direction, by what limits the pulse (the error or a trace), and by device: against
-    /// the starting weight, the change of state against the limiting value.
-    curves: [[[ByWeight; 2]; 2]; 2],
-}
-
-type Curve = Vec<(f64, f64)>;
-type ByWeight = Vec<(f64, Curve)>;
-
-impl Measured {
-    /// From the grid of [`sweep`].
-    pub fn calibrate(lab: &Lab, design: &Design) -> Result<Self> {
-        let grid = sweep(lab, design)?;
-        let curve = |positive: bool, by_error: bool, excitatory: bool, weight: f64| -> Curve {
-            let same =
-                grid.points.iter().filter(|p| p.positive == positive && p.weight == weight && p.post == 1.0);
-            let limit = |p: &Point| if by_error { (p.error.abs(), p.pre) } else { (p.pre, p.error.abs()) };
-            let change = |p: &Point| if excitatory { p.excitatory_change } else { p.inhibitory_change };
-            same.filter(|p| limit(p).1 == 1.0).map(|p| (limit(p).0, change(p))).collect()
-        };
-        let both = [false, true];
-        let curves =
-            both.map(|p| both.map(|e| both.map(|x| WEIGHTS.map(|w| (w, curve(p, e, x, w))).to_vec())));
-        Ok(Self { curves })
-    }
-
-    /// The change of the excitatory and the inhibitory state, given the size of the error and
-    /// the smaller trace, each from 0 to 1.
-    pub fn changes(&self, weight: f64, positive: bool, error_size: f64, trace: f64) -> [f64; 2] {
-        let by_error = error_size < trace;
-        // The outermost weight of the grid meets the state's bound, which the caller applies.
-        let usable = if positive { 0..WEIGHTS.len() - 1 } else { 1..WEIGHTS.len() };
-        [1, 0].map(|device| {
-            let curves = &self.curves[usize::from(positive)][usize::from(by_error)][device][usable.clone()];
-            let by_weight: Curve =
-                curves.iter().map(|(w, curve)| (*w, interpolate(curve, error_size.min(trace)))).collect();
-            interpolate(&by_weight, weight)
-        })
-    }
 }

@@ -5,7 +5,7 @@ mod split;
 mod whole;
 
 use memspike_netlist::network::{Layer, Network, Spike};
-pub use split::Split;
+pub use split::{PieceResponse, Split};
 pub use whole::Whole;
 
 use crate::{Energy, Result};
@@ -113,6 +113,11 @@ fn check_pattern(network: &Network, currents: &[f64]) -> Result<()> {
 }
 
 impl Activity {
+    /// The trace voltage of each neuron that spiked. The others hold only leakage.
+    pub fn spiked_traces(&self) -> Vec<Option<f64>> {
+        self.traces.iter().zip(&self.spikes).map(|(&volts, spikes)| spikes.first().map(|_| volts)).collect()
+    }
+
     pub(crate) fn push(&mut self, spikes: Vec<Spike>, trace: f64) {
         self.spikes.push(spikes);
         self.traces.push(trace);

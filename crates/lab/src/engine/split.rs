@@ -16,13 +16,23 @@ use crate::{Energy, Lab, Result, cache};
 /// The memory of past pieces is emptied when it has this many.
 const REMEMBERED_PIECES: usize = 4096;
 
-type Outcome = (Vec<Spike>, f64, Energy);
+/// What one neuron did.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PieceResponse {
+    /// Its spikes.
+    pub spikes: Vec<Spike>,
+    /// The voltage on its trace capacitor at the end.
+    pub trace: f64,
+    /// What it took, with its synapses and trace.
+    pub energy: Energy,
+}
 
 /// One ngspice deck for each neuron, run in parallel. A deck that has run before is not run again.
 pub struct Split<'a> {
     lab: &'a Lab,
     design: Design,
-    known: Mutex<HashMap<String, Arc<Mutex<Option<Outcome>>>>>,
+    known: Mutex<HashMap<String, Arc<Mutex<Option<PieceResponse>>>>>,
 }
 
 impl<'a> Split<'a> {
@@ -37,28 +47,29 @@ impl<'a> Split<'a> {
         Self { lab, design: design.clone(), known: Mutex::default() }
     }
 
-    /// Simulates one neuron, and gives its spikes, its trace voltage and its energy.
-    pub fn piece(&self, mut piece: Piece) -> Result<(Vec<Spike>, f64, Energy)> {
+    /// Simulates one neuron.
+    pub fn piece(&self, mut piece: Piece) -> Result<PieceResponse> {
         // Without variation a neuron's index is only a name, and equal decks are run once.
         if let (Site::Neuron(_, index), false) = (&mut piece.site, self.design.variation.is_local()) {
             *index = 0;
         }
         let deck = piece.deck(&self.design);
-        let slot = self.slot(cache::digest(&deck.write(Dialect::Ngspice)?));
+        let text = deck.write(Dialect::Ngspice)?;
+        let slot = self.slot(cache::digest(&text));
         let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(outcome) = &*slot {
             return Ok(outcome.clone());
         }
-        let plot = self.lab.run(&deck)?;
+        let plot = self.lab.run_written(&deck, &text)?;
         let (spikes, trace) = measure_site(&self.design, &plot, piece.site)?;
         let mut energy = Energy::measure(&self.design, &plot, 0.0, deck.stop);
         for node in piece.replays() {
             energy.add_driver(Block::Neurons, &self.design, &plot, &format!("i(v{node})"), 0.0..deck.stop);
         }
-        Ok(slot.insert((spikes, trace, energy)).clone())
+        Ok(slot.insert(PieceResponse { spikes, trace, energy }).clone())
     }
 
-    fn slot(&self, key: String) -> Arc<Mutex<Option<Outcome>>> {
+    fn slot(&self, key: String) -> Arc<Mutex<Option<PieceResponse>>> {
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         if known.len() >= REMEMBERED_PIECES {
             known.clear();
@@ -68,10 +79,10 @@ impl<'a> Split<'a> {
 
     fn group<'p>(&self, pieces: impl Iterator<Item = Piece<'p>>) -> Result<(Activity, Energy)> {
         let pieces: Vec<Piece> = pieces.collect();
-        let outcomes: Vec<Outcome> =
+        let outcomes: Vec<PieceResponse> =
             pieces.into_par_iter().with_max_len(1).map(|piece| self.piece(piece)).collect::<Result<_>>()?;
         let (mut activity, mut total) = (Activity::default(), Energy::default());
-        for (spikes, trace, energy) in outcomes {
+        for PieceResponse { spikes, trace, energy } in outcomes {
             activity.push(spikes, trace);
             total += energy;
         }

@@ -41,9 +41,9 @@ pub struct Sweep {
     pub times: Vec<f64>,
     /// Whether the times are known.
     pub timed: bool,
-    /// Across the device.
+    /// The voltage across the device.
     pub volts: Vec<f64>,
-    /// Through it.
+    /// The current through it.
     pub amperes: Vec<f64>,
 }
 

@@ -1,19 +1,18 @@
 //! CSV files as people save them: any common separator and encoding, titles, blank rows and
 //! decimal commas. What could mean two things is refused.
 
+mod layout;
 mod number;
 
-use std::{collections::HashMap, path::Path};
+use std::path::Path;
 
+use layout::{records, separator, take_header, usual_width};
 use memspike_netlist::text;
 pub use number::DecimalMark;
 
 use crate::{Error, Result};
 
-const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 const MAX_CELLS: usize = 5_000_000;
-/// The separator is judged from this many rows.
-const SAMPLED_ROWS: usize = 200;
 
 /// The cells of a file, as trimmed text.
 #[derive(Clone, Debug)]
@@ -145,24 +144,33 @@ impl Table {
 
     /// Finds a column by its name, or by its number from 1.
     pub fn column(&self, wanted: &str) -> Result<usize> {
-        let names: Vec<String> = (0..self.width()).map(|column| self.name(column)).collect();
-        let named: Vec<usize> = (0..names.len())
-            .filter(|&column| names[column].to_lowercase() == wanted.trim().to_lowercase())
-            .collect();
-        let numbered = wanted
-            .parse::<usize>()
-            .ok()
-            .and_then(|wanted| self.numbers.iter().position(|&number| number == wanted));
-        let problem = match (named.as_slice(), numbered) {
-            ([only], _) => return Ok(*only),
-            ([], Some(column)) => return Ok(column),
-            ([], None) => {
-                let shown: Vec<String> = names.iter().take(12).map(|name| text::quoted(name)).collect();
-                format!("it has no column {}; its columns start {}", text::quoted(wanted), shown.join(", "))
-            }
-            _ => format!("several columns are named {}; rename one", text::quoted(wanted)),
-        };
-        Err(Error::input(&self.origin, problem))
+        self.optional_column(wanted)?.ok_or_else(|| {
+            let shown: Vec<String> =
+                (0..self.width()).take(12).map(|column| text::quoted(&self.name(column))).collect();
+            let problem =
+                format!("it has no column {}; its columns start {}", text::quoted(wanted), shown.join(", "));
+            Error::input(&self.origin, problem)
+        })
+    }
+
+    /// The same for a column that may be absent. It is still an error if several have the name.
+    pub fn optional_column(&self, wanted: &str) -> Result<Option<usize>> {
+        let name = wanted.trim().to_lowercase();
+        let mut named = (0..self.width()).filter(|&column| self.name(column).to_lowercase() == name);
+        let numbered = || self.numbers.iter().position(|&number| wanted.parse() == Ok(number));
+        match (named.next(), named.next()) {
+            (only, None) => Ok(only.or_else(numbered)),
+            _ => Err(Error::input(
+                &self.origin,
+                format!("several columns are named {}; rename one", text::quoted(wanted)),
+            )),
+        }
+    }
+
+    /// Whether a cell is empty, or holds a mark for a missing value such as `NA`.
+    pub fn is_missing(&self, row: usize, column: usize) -> bool {
+        let cell = self.text(row, column);
+        cell.is_empty() || number::marks_missing(cell)
     }
 
     /// A cell's text.
@@ -193,104 +201,4 @@ impl Table {
             problem,
         )
     }
-}
-
-/// Rows that hold something, without their trailing empty cells. Comment lines start with `#`.
-fn records(text: &str, separator: u8) -> impl Iterator<Item = Row> {
-    let reader = csv::ReaderBuilder::new()
-        .delimiter(separator)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.as_bytes());
-    reader.into_records().flatten().filter_map(move |record| {
-        let start = record.position()?;
-        let rest = text.get(start.byte() as usize..)?;
-        let line = start.line() as usize + rest.bytes().take_while(|&byte| byte == b'\n').count();
-        let cells =
-            record.iter().take(MAX_CELLS + 1).map(clean).filter(|cell| separator != b' ' || !cell.is_empty());
-        let mut cells: Vec<String> = cells.collect();
-        while cells.last().is_some_and(String::is_empty) {
-            cells.pop();
-        }
-        let first = cells.first()?;
-        let is_remark = (first == "#" && (cells.len() == 1 || separator == b' '))
-            || first.starts_with("# ")
-            || first.starts_with("sep=");
-        (!is_remark).then_some(Row { line, cells })
-    })
-}
-
-fn clean(cell: &str) -> String {
-    let cell = cell.trim_matches(|c: char| c.is_whitespace() || "\u{feff}\u{200b}\u{1a}".contains(c));
-    // A space after the separator hides the quotes from the CSV reader.
-    cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell).to_owned()
-}
-
-/// The most common number of cells, and how many rows have it.
-fn usual_width(rows: &[Row]) -> (usize, usize) {
-    let mut counts: HashMap<usize, usize> = HashMap::new();
-    for row in rows {
-        *counts.entry(row.cells.len()).or_default() += 1;
-    }
-    counts.into_iter().max_by_key(|&(width, count)| (count, width)).unwrap_or_default()
-}
-
-/// The first separator that cuts most rows alike. A comma comes late, as it may mark decimals.
-fn separator(text: &str) -> u8 {
-    let sample = &text[..(0..=text.len().min(1 << 20)).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0)];
-    let shapes = SEPARATORS.map(|separator| {
-        let rows: Vec<Row> = records(sample, separator).take(SAMPLED_ROWS).collect();
-        let (width, count) = usual_width(&rows);
-        (separator, width > 1, 2 * count > rows.len())
-    });
-    let best = shapes.iter().find(|shape| shape.1 && shape.2).or(shapes.iter().find(|shape| shape.1));
-    best.map_or(b',', |shape| shape.0)
-}
-
-/// Removes titles and the header from the top. The header is a row with text where the data
-/// below it has numbers.
-fn take_header(rows: &mut Vec<Row>, width: usize, origin: &str) -> Result<Option<Vec<String>>> {
-    let is_full = |row: &Row| row.cells.len() >= width;
-    let numbers = |row: &Row| row.cells.iter().filter(|cell| number::looks_numeric(cell)).count();
-    let usual_numbers = rows.iter().rev().find(|row| is_full(row)).map_or(0, numbers);
-    let is_heading = |row: &Row| 2 * numbers(row) < usual_numbers || (!is_full(row) && numbers(row) == 0);
-    let headings: Vec<Row> = rows.drain(..rows.iter().take_while(|row| is_heading(row)).count()).collect();
-    if headings.iter().all(|row| !is_full(row)) && has_numbered_header(rows) {
-        return Ok(Some(rows.remove(0).cells));
-    }
-    // A table with no numbers is refused later, by the cell that should have had one.
-    let mut full = headings.into_iter().filter(is_full).rev();
-    match (full.next(), full.next()) {
-        (Some(units), Some(names))
-            if units
-                .cells
-                .iter()
-                .all(|cell| cell.is_empty() || cell.starts_with(['(', '[']) || cell.chars().count() <= 2) =>
-        {
-            let joined = names
-                .cells
-                .iter()
-                .zip(&units.cells)
-                .map(|(name, unit)| format!("{name} {unit}").trim().to_owned());
-            Ok(Some(joined.collect()))
-        }
-        (Some(row), Some(above)) if numbers(&row) > 0 || row.cells.iter().any(String::is_empty) => {
-            let problem = format!(
-                "it is neither a header, since line {} is one, nor a row of numbers; mend or remove it",
-                above.line
-            );
-            Err(Error::input(format!("{origin}:{}", row.line), problem))
-        }
-        (row, _) => Ok(row.map(|row| row.cells)),
-    }
-}
-
-/// Data frames name unnamed columns 0, 1, 2 and so on, which look like data.
-fn has_numbered_header(rows: &[Row]) -> bool {
-    let Some((first, rest)) = rows.split_first() else { return false };
-    let (numbered, named): (Vec<&String>, Vec<&String>) =
-        first.cells.iter().partition(|cell| number::looks_numeric(cell));
-    let counts_up = numbered.iter().enumerate().all(|(index, cell)| **cell == index.to_string());
-    let is_unique = |name: &&String| !name.is_empty() && rest.iter().all(|row| !row.cells.contains(name));
-    rest.len() > 4 && counts_up && named.iter().any(is_unique)
 }

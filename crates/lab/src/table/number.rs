@@ -28,6 +28,10 @@ pub(super) fn looks_numeric(cell: &str) -> bool {
     parse(cell, DecimalMark::Point).or_else(|| parse(cell, DecimalMark::Comma)).is_some()
 }
 
+pub(super) fn marks_missing(cell: &str) -> bool {
+    ["na", "n/a", "#n/a", "nan", "null", "?", "-"].iter().any(|mark| mark.eq_ignore_ascii_case(cell))
+}
+
 /// Whether `1,234` could as well be over a thousand.
 fn could_be_grouped(cell: &str, mark: char) -> bool {
     let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());

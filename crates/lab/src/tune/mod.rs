@@ -14,6 +14,7 @@ use crate::{
     bench::{neuron, synapse, trace},
     least_squares::minimise,
     numeric::spaced,
+    rate_model,
 };
 
 /// A target counts as met within this fraction.
@@ -85,8 +86,8 @@ fn leak(design: &Design) -> Source {
 
 /// The spike width and the refractory time, at an input so strong that charging takes little.
 fn timing(lab: &Lab, design: &Design) -> Result<(f64, f64)> {
-    let dead_time = neuron::dead_time(design);
-    let current = neuron::model_current(design, 0.9 / dead_time);
+    let dead_time = rate_model::dead_time(design);
+    let current = rate_model::model_current(design, 0.9 / dead_time);
     let point = &neuron::sweep(lab, design, &[current])?[0];
     if point.rate == 0.0 {
         return Err(Error::Measurement(
@@ -123,8 +124,8 @@ fn tune_timing(lab: &Lab, design: &mut Design, rounds: usize) -> Result<()> {
 
 /// The rise after `targets.full_scale_spikes`, from a run that fires about that many.
 fn full_scale_trace(lab: &Lab, design: &Design) -> Result<f64> {
-    let rate = (design.targets.full_scale_spikes / neuron::WINDOW).min(0.8 / neuron::dead_time(design));
-    let plot = lab.run(&trace::deck(design, &[neuron::model_current(design, rate)]))?;
+    let rate = (design.targets.full_scale_spikes / neuron::WINDOW).min(0.8 / rate_model::dead_time(design));
+    let plot = lab.run(&trace::deck(design, &[rate_model::model_current(design, rate)]))?;
     Ok(trace::measure(design, &plot)?[0].volts_per_spike * design.targets.full_scale_spikes)
 }
 
@@ -153,7 +154,7 @@ fn tune_trace(lab: &Lab, design: &mut Design) -> Result<()> {
 fn transfer(lab: &Lab, design: &Design, weights: usize) -> Result<synapse::Transfer> {
     synapse::measure(
         design,
-        &lab.run(&synapse::deck(design, &spaced(-1.0, 1.0, weights), neuron::dead_time(design)))?,
+        &lab.run(&synapse::deck(design, &spaced(-1.0, 1.0, weights), rate_model::dead_time(design)))?,
     )
 }
 

@@ -6,9 +6,9 @@ use rand_chacha::ChaCha8Rng;
 use serde::Serialize;
 
 use crate::{
-    bench::neuron::{dead_time, level_current},
     engine::Response,
     numeric::{largest, mean},
+    rate_model::{dead_time, level_current},
 };
 
 /// An engine against a reference, over hidden and goodness neurons. Inputs are left out, being easy.

@@ -1,11 +1,14 @@
 //! A spike-level behavioural model, calibrated from ngspice runs of the design's own cells.
 
 mod accuracy;
+mod measured_update;
 mod membrane;
 mod neuron_model;
 mod synapse_model;
 
 pub use accuracy::{Agreement, compare, full_count, random_case};
+#[doc(hidden)]
+pub use measured_update::MeasuredUpdate;
 use membrane::{Currents, Membrane};
 use memspike_netlist::{
     Deck, Design, Dialect,

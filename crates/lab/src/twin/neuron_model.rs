@@ -11,10 +11,11 @@ use serde::{Deserialize, Serialize};
 
 use super::membrane::{BANDS, Currents, band_middles, rise_time_per_farad};
 use crate::{
-    Energy, Error, Lab, Result,
+    Error, Lab, Result,
     bench::{self, logic_level, voltage},
-    engine::Split,
+    engine::{PieceResponse, Split},
     numeric::{Line, mean},
+    rate_model,
 };
 
 /// The calibration currents, as the fraction of the highest rate that each should give.
@@ -48,23 +49,23 @@ pub(super) fn piece(current: f64) -> Piece<'static> {
 
 impl NeuronModel {
     pub fn measure(lab: &Lab, design: &Design) -> Result<Self> {
-        let top_rate = 1.0 / bench::neuron::dead_time(design);
+        let top_rate = 1.0 / rate_model::dead_time(design);
         let mut currents = vec![0.0];
-        currents.extend(RATES.map(|fraction| bench::neuron::model_current(design, fraction * top_rate)));
+        currents.extend(RATES.map(|fraction| rate_model::model_current(design, fraction * top_rate)));
         let threshold = bench::neuron::threshold(lab, design)?;
         let leak = leak(lab, design, threshold)?;
         let split = Split::new(lab, design);
-        let runs: Vec<(Vec<Spike>, f64, Energy)> =
+        let runs: Vec<PieceResponse> =
             currents.par_iter().map(|&i| split.piece(piece(i))).collect::<Result<_>>()?;
 
         let mut periods = Vec::new();
-        for (current, (spikes, ..)) in currents.iter().zip(&runs) {
+        for (current, PieceResponse { spikes, .. }) in currents.iter().zip(&runs) {
             let rise_time = rise_time_per_farad(threshold, &leak.map(|leak| current + leak));
             if let ([first, .., last], true) = (spikes.as_slice(), rise_time.is_finite()) {
                 periods.push((rise_time, (last.0 - first.0) / (spikes.len() - 1) as f64));
             }
         }
-        let whole_spikes = runs.iter().flat_map(|run| run.0.iter().rev().skip(1));
+        let whole_spikes = runs.iter().flat_map(|run| run.spikes.iter().rev().skip(1));
         let (Some(width), 3..) = (mean(whole_spikes.map(|(rise, fall)| fall - rise)), periods.len()) else {
             let cure = "lengthen presentation.window, or run `memspike tune` for this process";
             return Err(Error::Measurement(format!(
@@ -74,14 +75,16 @@ impl NeuronModel {
         let period = Line::weighted(&periods, |period| period.powi(-2));
 
         let mut trace: Vec<(f64, f64)> =
-            runs.iter().map(|run| (spiking_time(&run.0), run.1 - design.trace.precharge)).collect();
+            runs.iter().map(|run| (spiking_time(&run.spikes), run.trace - design.trace.precharge)).collect();
         trace.sort_by(|a, b| a.0.total_cmp(&b.0));
         let energy = |block| {
-            Line::through(&runs.iter().map(|run| (run.0.len() as f64, run.2.of(block))).collect::<Vec<_>>())
+            Line::through(
+                &runs.iter().map(|run| (run.spikes.len() as f64, run.energy.of(block))).collect::<Vec<_>>(),
+            )
         };
         let fed = runs.iter().zip(&currents).skip(1);
         let per_ampere: Vec<_> =
-            fed.map(|(run, i)| (run.0.len() as f64, run.2.of(Block::InputSources) / i)).collect();
+            fed.map(|(run, i)| (run.spikes.len() as f64, run.energy.of(Block::InputSources) / i)).collect();
         Ok(Self {
             threshold,
             capacitance: period.slope,
@@ -105,12 +108,11 @@ fn leak(lab: &Lab, design: &Design, threshold: f64) -> Result<Currents> {
         let [input, membrane, spike, spike_b] =
             ["in", "membrane", "spike", "spike_b"].map(|node| format!("{node}{band}"));
         // A slow rise, so that charging the membrane cannot overshoot into a spike.
-        let rise = vec![(0.0, 0.0), (bench::neuron::dead_time(design), volts)];
+        let rise = vec![(0.0, 0.0), (rate_model::dead_time(design), volts)];
         circuit.drive(&input, memspike_netlist::circuit::Wave::Points(rise));
         circuit.instance(&input, &cell, &[&input, &membrane, &spike, &spike_b, "vdd_neuron", "v_leak"], &[]);
     }
-    let mut deck =
-        bench::finish("the neuron's leak", design, circuit, 40.0 * bench::neuron::dead_time(design));
+    let mut deck = bench::finish("the neuron's leak", design, circuit, 40.0 * rate_model::dead_time(design));
     deck.simulation.step = deck.stop / 200.0;
     for band in 0..BANDS {
         deck.save_current(&format!("in{band}"));

@@ -66,19 +66,14 @@ fn training_in_pieces_moves_the_states_as_the_undivided_deck_does() {
         let mut position = Position::new(&[1], 1);
         position.goodness_start = Some(rails::trace_start(&design, example.positive));
         let response = split.layer(position, &layer, &inputs.spikes).unwrap().0;
-        let pre: Vec<_> = inputs
-            .traces
-            .iter()
-            .zip(&inputs.spikes)
-            .map(|(&volts, spikes)| spikes.first().map(|_| volts))
-            .collect();
+        let pre = inputs.spiked_traces();
         let traces = TraceVoltages::new(&pre, &response.neurons.traces, response.goodness.traces[0]);
         let deck = network::update(&design, 1, &layer, traces, example.positive, 0.07).unwrap();
         let before = layer[0][0].weight();
         layer = update::program(&lab, &design, &deck, 1, &layer).unwrap().0;
         assert!((layer[0][0].weight() - before).abs() > 0.015, "the example teaches nothing");
 
-        let end = network::Schedule::of_cycle(&design, cycle, example.positive).end - 1e-9;
+        let end = network::Cycle::nth(&design, cycle, example.positive).end - 1e-9;
         for (input, states) in layer[0].iter().enumerate() {
             let [exc, inh] = Site::Neuron(1, 0)
                 .states(input)

@@ -163,11 +163,18 @@ impl Model {
             }
             parameters.push((key, value));
         }
-        if parameters.is_empty() {
-            let place = format!("{}:{}", found.file, found.line);
-            return Err(Error::input(place, "the model has no parameters; is the file cut short?"));
-        }
-        Ok(Self { polarity: found.polarity, parameters })
+        let has = |wanted: &str| parameters.iter().any(|(key, _)| key == wanted);
+        let is_bin = found.name.rsplit_once('.').is_some_and(|(_, bin)| bin.parse::<u32>().is_ok());
+        let problem = if parameters.is_empty() {
+            "the model has no parameters; is the file cut short?"
+        } else if !has("level") {
+            "the model has no level, so a simulator would take it for level 1; add level=54 if it is BSIM4"
+        } else if is_bin && (has("lmin") || has("wmin")) {
+            "the model is one size bin, and the cells use many sizes; give a model that is not binned"
+        } else {
+            return Ok(Self { polarity: found.polarity, parameters });
+        };
+        Err(Error::input(format!("{}:{}", found.file, found.line), problem))
     }
 }
 

@@ -18,10 +18,9 @@ use nom::{
 use crate::{
     Error, Result,
     circuit::Polarity,
-    text::{self, MAX_INCLUDE_DEPTH, quoted},
+    text::{self, MAX_INCLUDE_DEPTH, MAX_INCLUDED_FILES, quoted},
 };
 
-const MAX_FILES: usize = 1000;
 const MAX_WORDS: usize = 2_000_000;
 const OTHER_DEVICES: [&str; 14] =
     ["r", "res", "c", "l", "d", "npn", "pnp", "njf", "pjf", "nmf", "pmf", "sw", "csw", "vdmos"];
@@ -89,9 +88,9 @@ impl Scanner {
         depth: usize,
     ) -> Result<()> {
         let name = &path.display().to_string();
-        if depth > MAX_INCLUDE_DEPTH || self.visited.len() >= MAX_FILES {
+        if depth > MAX_INCLUDE_DEPTH || self.visited.len() >= MAX_INCLUDED_FILES {
             let problem = format!(
-                "includes go past the limit of {MAX_INCLUDE_DEPTH} levels or {MAX_FILES} files; name the model files directly"
+                "includes go past the limit of {MAX_INCLUDE_DEPTH} levels or {MAX_INCLUDED_FILES} files; name the model files directly"
             );
             return Err(Error::input(name, problem));
         }

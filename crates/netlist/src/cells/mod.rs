@@ -10,7 +10,7 @@ mod update;
 pub use goodness::{goodness_bias, goodness_synapse};
 pub use memristor::{memristor, memristor_library};
 pub(crate) use neuron::{Output, neuron_with};
-pub use neuron::{input_source, neuron};
+pub use neuron::{VOLTS_PER_AMPERE, input_source, neuron};
 pub(crate) use synapse::{EXCITATORY, INHIBITORY, frozen_synapse, read_resistances};
 pub use synapse::{synapse, trainable_synapse};
 pub use trace::trace;

@@ -5,6 +5,9 @@ use crate::{
     circuit::{Cell, Circuit, Expr, GROUND, Value::Named},
 };
 
+/// A node that sets an input current carries it at one volt for each milliampere.
+#[doc(hidden)]
+pub const VOLTS_PER_AMPERE: f64 = 1e3;
 /// An input source fades out over about this much of the way to the supply, in volts.
 const COMPLIANCE_KNEE: f64 = 0.05;
 /// It also fades in over this time, so that the transient starts from rest.

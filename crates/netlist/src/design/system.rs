@@ -44,7 +44,7 @@ parameters! {
 
 parameters! {
     /// The constants of the paper's rate equation, and what `memspike tune` aims for.
-    /// They change no circuit.
+    /// They size no cell, but the equation sets the currents of inputs that are partly on.
     pub struct Targets in "targets" {
         /// The membrane's leak (A).
         leak: f64 = 365e-9, Range(Ampere, 1e-9, 100e-6);

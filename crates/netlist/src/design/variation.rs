@@ -76,12 +76,12 @@ impl Variation {
     }
 
     /// The factor on this chip's supply and rails.
-    pub fn supply_factor(&self) -> f64 {
+    pub(crate) fn supply_factor(&self) -> f64 {
         1.0 + self.normal("supply", self.supply_spread)
     }
 
     /// This chip's temperature less the nominal one, in degrees Celsius.
-    pub fn temperature_offset(&self) -> f64 {
+    pub(crate) fn temperature_offset(&self) -> f64 {
         self.normal("temperature", self.temperature_spread)
     }
 }

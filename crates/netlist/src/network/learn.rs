@@ -2,6 +2,7 @@
 
 use super::{
     Layer, Network, Site,
+    cycle::{CLOCK_EDGE, Cycle, GAP, add_clocks, program_time, save_clocks},
     whole::{add_layers, describe, sites},
     wiring::{Memory, Wiring},
 };
@@ -11,13 +12,6 @@ use crate::{
     quantity::{Unit, rounded, significant},
     rails,
 };
-
-/// The nodes that ideal clocks drive. `positive` is the example's flag.
-pub const CLOCKS: &[&str] = &["reset", "present", "program", "floor_b", "positive"];
-
-const CLOCK_EDGE: f64 = 1e-9;
-/// The pause between phases, so that no two overlap.
-const GAP: f64 = 5e-9;
 
 /// One presentation of a training deck.
 #[derive(Clone, Debug)]
@@ -36,42 +30,6 @@ impl Example {
     }
 }
 
-/// When each phase of one cycle starts and ends, in seconds.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Schedule {
-    /// The traces are precharged.
-    pub reset: (f64, f64),
-    /// The pattern is on and the traces count.
-    pub present: (f64, f64),
-    /// The traces become pulses and the memristors are written.
-    pub program: (f64, f64),
-    /// The next cycle starts.
-    pub end: f64,
-}
-
-impl Schedule {
-    /// The phases of cycle `index`, counted from 0. All cycles are equally long.
-    pub fn of_cycle(design: &Design, index: usize, positive: bool) -> Self {
-        let lengths = [design.learning.reset_time, design.presentation.window, design.learning.program_time];
-        let mut now = index as f64 * (lengths.iter().sum::<f64>() + 4.0 * GAP);
-        let [reset, present, program] = lengths.map(|length| {
-            now += GAP + length;
-            (now - length, now)
-        });
-        Self {
-            reset,
-            present,
-            program: (program.0, program.0 + program_time(design, positive)),
-            end: now + GAP,
-        }
-    }
-}
-
-fn program_time(design: &Design, positive: bool) -> f64 {
-    design.learning.program_time * if positive { 1.0 } else { design.learning.gain_negative }
-}
-
 /// One deck whose single transient trains the network on the examples, in order.
 ///
 /// `floor` is the least post-synaptic trace when potentiating, from 0 to 1. The deck saves every
@@ -84,10 +42,10 @@ pub fn learning(design: &Design, network: &Network, examples: &[Example], floor:
             format!("give one or more, of {} currents each", network.inputs()),
         ));
     }
-    let cycles: Vec<Schedule> = examples
+    let cycles: Vec<Cycle> = examples
         .iter()
         .enumerate()
-        .map(|(index, example)| Schedule::of_cycle(design, index, example.positive))
+        .map(|(index, example)| Cycle::nth(design, index, example.positive))
         .collect();
     let mut wiring = Wiring::new(design, Memory::Trainable);
 
@@ -98,13 +56,13 @@ pub fn learning(design: &Design, network: &Network, examples: &[Example], floor:
         for (cycle, example) in
             cycles.iter().zip(examples).filter(|(_, example)| example.currents[index] != 0.0)
         {
-            let level = significant(example.currents[index] * 1e3, 6);
+            let level = significant(example.currents[index] * cells::VOLTS_PER_AMPERE, 6);
             if let Wave::Points(pulse) = Wave::pulses(0.0, level, CLOCK_EDGE, [cycle.present]) {
                 points.extend(&pulse[1..]);
             }
         }
         wiring.circuit.drive(&site.node("level"), Wave::Points(points));
-        wiring.input_source(site, Expr::voltage(&site.node("level")) * 1e-3);
+        wiring.input_source(site, Expr::voltage(&site.node("level")) * cells::VOLTS_PER_AMPERE.recip());
     }
     add_layers(&mut wiring, network);
     for site in sites(network) {
@@ -192,7 +150,7 @@ pub fn update(
     }
     let program = (GAP, GAP + program_time(design, positive));
     let reset = (program.1 + GAP, program.1 + GAP + design.learning.reset_time);
-    let cycle = Schedule { reset, present: (0.0, 0.0), program, end: reset.1 };
+    let cycle = Cycle { reset, present: (0.0, 0.0), program, end: reset.1 };
     add_clocks(&mut wiring, &[cycle], &[positive], floor);
 
     let mut deck = wiring.finish("memspike: the program phase of one layer", cycle.end);
@@ -259,37 +217,5 @@ fn add_training(wiring: &mut Wiring, site: Site) {
     if site.layer() > 0 {
         let nodes = [pulse, "floor_b", up, down, &site.node("up"), &site.node("down"), "vdd_update"];
         wiring.place(&site.node("row"), &cells::row_gate(wiring.design), &nodes);
-    }
-}
-
-fn add_clocks(wiring: &mut Wiring, cycles: &[Schedule], flags: &[bool], floor: f64) {
-    let supply = rails::supply(wiring.design);
-    let floor_time = floor * wiring.design.learning.program_time;
-    wiring.circuit.comment("Clocks, and the discharge bias that the flag picks");
-    let nodes = ["positive", "discharge_gate", "vdd_update", "v_discharge", "v_discharge_negative"];
-    wiring.place("bias_select", &cells::bias_select(wiring.design), &nodes);
-    let mut clock = |node: &str, idle: f64, span: &dyn Fn(&Schedule) -> (f64, f64)| {
-        let spans = cycles.iter().map(span).filter(|(start, end)| end > start);
-        wiring.circuit.drive(node, Wave::pulses(idle, supply - idle, CLOCK_EDGE, spans));
-    };
-    clock("reset", 0.0, &|cycle| cycle.reset);
-    clock("present", 0.0, &|cycle| cycle.present);
-    clock("program", 0.0, &|cycle| cycle.program);
-    clock("floor_b", supply, &|cycle| (cycle.program.0, cycle.program.0 + floor_time));
-
-    // The flag changes between cycles, while every other clock is idle.
-    let level = |positive: bool| if positive { supply } else { 0.0 };
-    let mut points = vec![(0.0, level(flags[0]))];
-    for (cycle, pair) in cycles.iter().zip(flags.windows(2)).filter(|(_, pair)| pair[0] != pair[1]) {
-        points.push((significant(cycle.end, 9), level(pair[0])));
-        points.push((significant(cycle.end + CLOCK_EDGE, 9), level(pair[1])));
-    }
-    wiring.circuit.drive("positive", Wave::Points(points));
-}
-
-fn save_clocks(deck: &mut Deck) {
-    for clock in CLOCKS {
-        deck.save_voltage(clock);
-        deck.save_current(clock);
     }
 }

@@ -1,5 +1,6 @@
 //! Whole networks, single neurons cut out of them, and networks that train themselves.
 
+mod cycle;
 mod learn;
 mod piece;
 mod site;
@@ -7,7 +8,8 @@ mod weights;
 mod whole;
 mod wiring;
 
-pub use learn::{CLOCKS, Example, Schedule, TraceVoltages, learning, update};
+pub use cycle::{CLOCKS, Cycle};
+pub use learn::{Example, TraceVoltages, learning, update};
 pub use piece::{Drive, Piece, Spike};
 pub use site::Site;
 pub use weights::{Layer, Network, States};

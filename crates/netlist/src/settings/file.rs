@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use toml::{Spanned, Value, de::DeTable};
 
-use super::{CONFIG_FORMAT, Entry, Section};
+use super::{CONFIG_FORMAT, Section};
 use crate::{Error, Result};
 
 /// A config holds a few hundred values and perhaps two transistor models.
@@ -66,13 +66,13 @@ pub(super) fn as_text(value: &Value) -> String {
     }
 }
 
-pub(super) fn write(sections: &[&dyn Section], wanted: impl Fn(&str, &Entry) -> bool) -> String {
+pub(super) fn write(sections: &[&dyn Section], wanted: impl Fn(&str) -> bool) -> String {
     let comment = |doc: &str| doc.lines().map(|line| format!("#{line}\n")).collect::<String>();
     let mut text =
         format!("# memspike config. Keys that are left out keep their defaults.\nformat = {CONFIG_FORMAT}\n");
     for section in sections {
         let mut entries = section.entries();
-        entries.retain(|entry| wanted(&format!("{}.{}", section.name(), entry.key), entry));
+        entries.retain(|entry| wanted(&format!("{}.{}", section.name(), entry.key)));
         if !entries.is_empty() {
             text += &format!("\n{}[{}]\n", comment(section.doc()), section.name());
         }

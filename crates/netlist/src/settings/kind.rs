@@ -99,23 +99,6 @@ impl<T: Copy + PartialEq> Kind for Choice<T> {
     }
 }
 
-/// Any text.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug)]
-pub struct Text;
-
-impl Kind for Text {
-    type Value = String;
-
-    fn parse(&self, text: &str) -> Result<String, String> {
-        Ok(text.to_owned())
-    }
-
-    fn write(&self, value: &String) -> Value {
-        value.as_str().into()
-    }
-}
-
 /// A transistor's width and length, as multiples of the process's minimum length.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Size(pub f64, pub f64);

@@ -3,7 +3,7 @@
 mod file;
 mod kind;
 
-pub use kind::{Choice, Count, Counts, Dimensions, Kind, Range, Size, Text};
+pub use kind::{Choice, Count, Counts, Dimensions, Kind, Range, Size};
 
 use crate::{
     Error, Result,
@@ -11,7 +11,7 @@ use crate::{
 };
 
 /// The version written as `format` in a config file.
-pub const CONFIG_FORMAT: i64 = 1;
+const CONFIG_FORMAT: i64 = 1;
 
 /// One parameter, as a config file shows it.
 #[doc(hidden)]
@@ -66,16 +66,20 @@ pub trait Settings {
 
     /// Every value as commented TOML, which [`Settings::apply_toml`] reads back exactly.
     fn to_toml(&self) -> String {
-        file::write(&self.sections(), |_, _| true)
+        file::write(&self.sections(), |_| true)
     }
 
-    /// Only the values that differ from those of `base`, as commented TOML.
+    /// Each `section.key` whose value differs from that of `base`.
+    fn changed_keys(&self, base: &Self) -> Vec<String> {
+        let (now, before) = (self.sections(), base.sections());
+        let changed = paths(&now).zip(paths(&before)).filter(|(now, before)| now.1.value != before.1.value);
+        changed.map(|(now, _)| now.0).collect()
+    }
+
+    /// Only those values, as commented TOML.
     fn changes_to_toml(&self, base: &Self) -> String {
-        let sections = base.sections();
-        let before: Vec<(String, Entry)> = paths(&sections).collect();
-        let is_new =
-            |path: &str, entry: &Entry| !before.iter().any(|old| old.0 == path && old.1.value == entry.value);
-        file::write(&self.sections(), is_new)
+        let changed = self.changed_keys(base);
+        file::write(&self.sections(), |path| changed.iter().any(|key| key == path))
     }
 
     /// The value of `section.key`, as text that [`Settings::set`] takes.

@@ -23,12 +23,7 @@ impl Plasticity for Circuit<'_> {
 
     fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Energy> {
         let Lesson { number, pre, response, positive, .. } = *lesson;
-        let spiked: Vec<_> = pre
-            .traces
-            .iter()
-            .zip(&pre.spikes)
-            .map(|(&volts, spikes)| spikes.first().map(|_| volts))
-            .collect();
+        let spiked = pre.spiked_traces();
         let traces = TraceVoltages::new(&spiked, &response.neurons.traces, response.goodness.traces[0]);
         let deck = network::update(self.design, number, layer, traces, positive, self.floor)?;
         let energy;

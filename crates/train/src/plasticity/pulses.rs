@@ -1,6 +1,6 @@
 //! Updates computed outside the circuit, and applied as programming pulses.
 
-use memspike_lab::{Energy, bench::update::Measured};
+use memspike_lab::{Energy, twin::MeasuredUpdate};
 use memspike_netlist::{
     Design,
     design::Memristor,
@@ -13,7 +13,7 @@ use crate::{Result, Training};
 pub(super) struct Pulses<'a> {
     pub design: &'a Design,
     pub training: &'a Training,
-    pub measured: Option<Measured>,
+    pub measured: Option<MeasuredUpdate>,
 }
 
 impl Pulses<'_> {

@@ -20,7 +20,8 @@ use serde::{Deserialize, Serialize};
 pub use summary::{Group, summarise, wilson_interval};
 
 use crate::{
-    Checkpoint, EngineKind, Error, Evaluation, Observer, Result, Run, RunFolder, Trainer, stored, weights,
+    Checkpoint, EngineKind, Error, Evaluation, Observer, Result, Run, RunFolder, Start, Trainer, stored,
+    weights,
 };
 
 const PLAN: &str = "plan.json";
@@ -70,6 +71,7 @@ impl Study {
     pub fn create(folder: &RunFolder, plan: Plan) -> Result<Self> {
         let path = folder.path();
         if !Self::exists(path) {
+            plan.validate()?;
             stored::write(&path.join(PLAN), &plan)?;
         } else if Self::open(path)?.plan != plan {
             return Err(Error::input(
@@ -159,7 +161,7 @@ impl Study {
         if let (Some(network), false) = (&copied, trains) {
             return Ok(Outcome::new(&trainer.evaluate(engine, network, task.scoring_rows(), &())?, 0));
         }
-        let mut checkpoint = trainer.start(engine, warm_start, copied)?;
+        let mut checkpoint = trainer.start(Start::on(engine).warm(warm_start).weights(copied))?;
         let evaluation = if engine == EngineKind::Twin && task.is_truth_table() {
             // Over in milliseconds, so there is nothing to lose.
             trainer.run(&mut checkpoint, &mut ())?

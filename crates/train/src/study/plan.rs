@@ -1,3 +1,5 @@
+use std::collections::HashSet;
+
 use memspike_netlist::{network::Network, settings::Settings, text::quoted};
 use serde::{Deserialize, Serialize};
 
@@ -172,12 +174,53 @@ impl Plan {
 
     /// A job's settings.
     pub fn config(&self, job: usize) -> Result<Config> {
-        let mut config = self.base()?;
+        self.config_from(self.base()?, job)
+    }
+
+    fn config_from(&self, mut config: Config, job: usize) -> Result<Config> {
         for (axis, value) in self.axes.iter().zip(self.values(job)) {
             config.set(&axis.key, value)?;
         }
         config.validate()?;
         Ok(config)
+    }
+
+    /// Refuses a plan in which a job could not run, or would only repeat another.
+    pub fn validate(&self) -> Result<()> {
+        self.axes.iter().try_for_each(|axis| self.check_has_effect(axis))?;
+        let (base, repeats) = (self.base()?, self.axes.last().map_or(1, |axis| axis.values.len()));
+        for job in (0..self.jobs()).step_by(repeats) {
+            let Config { design, train } = &self.config_from(base.clone(), job)?;
+            if self.trains {
+                self.engine.check(design, train)?;
+            }
+            if self.warm_start || self.engine == EngineKind::Twin {
+                EngineKind::Twin.check(design, train)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_has_effect(&self, axis: &Axis) -> Result<()> {
+        const BEFORE_TRAINING: [&str; 7] = [
+            "layers",
+            "first_mean",
+            "first_spread",
+            "label_gate",
+            "later_mean",
+            "later_spread",
+            "test_fraction",
+        ];
+        let mut seen = HashSet::new();
+        if let Some(value) = axis.values.iter().find(|value| !seen.insert(*value)) {
+            return Err(Error::input(&axis.key, format!("{} is given twice; remove one", quoted(value))));
+        }
+        let problem = match axis.key.strip_prefix("train.").filter(|_| self.weights.is_some()) {
+            Some(key) if BEFORE_TRAINING.contains(&key) => "it only shapes a new run; use `memspike sweep`",
+            Some(key) if !self.trains && key != "readout" => "it only acts in training; add --retrain",
+            _ => return Ok(()),
+        };
+        Err(Error::input(&axis.key, problem))
     }
 
     /// A misspelt value is found now, not hours later.

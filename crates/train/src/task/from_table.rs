@@ -22,9 +22,11 @@ impl Task {
     /// it is in `ignored` or only numbers the rows. No row is held out until [`Task::split`].
     pub fn from_table(table: &Table, label: Option<&str>, ignored: &[String]) -> Result<Self> {
         let ignored = ignored.iter().map(|name| table.column(name)).collect::<Result<Vec<_>>>()?;
-        let headed = ["label", "class", "target"].into_iter().find_map(|name| table.column(name).ok());
+        let headed = || {
+            ["label", "class", "target"].into_iter().find_map(|name| table.optional_column(name).transpose())
+        };
         let label_column =
-            label.map_or(Ok(headed.unwrap_or(table.width() - 1)), |label| table.column(label))?;
+            label.map(|label| table.column(label)).or_else(headed).unwrap_or(Ok(table.width() - 1))?;
         // In a file that is sorted by class, row numbers would give the label away.
         let is_row_number = |column: usize| {
             ["", "#", "id", "index", "unnamed: 0"].contains(&table.name(column).to_lowercase().as_str())
@@ -119,7 +121,7 @@ impl Task {
         let (columns, label_column): (Vec<usize>, _) = match (&self.label_name, table.header()) {
             (Some(label), Some(_)) => {
                 let columns = self.features.iter().map(|feature| table.column(&feature.name));
-                (columns.collect::<Result<_>>()?, table.column(label).ok())
+                (columns.collect::<Result<_>>()?, table.optional_column(label)?)
             }
             _ if table.width() == count => ((0..count).collect(), None),
             _ if table.width() == count + 1 => {
@@ -164,7 +166,7 @@ fn values(table: &Table, row: usize, columns: &[usize]) -> Result<Vec<f64>> {
 /// `1`, `1.0` and `TRUE` are one label.
 fn label_of(table: &Table, row: usize, column: usize) -> Result<String> {
     let text = table.text(row, column);
-    if ["", "na", "n/a", "#n/a", "nan", "null", "?", "-"].contains(&text.to_lowercase().as_str()) {
+    if table.is_missing(row, column) {
         return Err(table.error(row, column, "the label is missing; fill it or remove the row"));
     }
     let tidy = || text.split_whitespace().collect::<Vec<_>>().join(" ");

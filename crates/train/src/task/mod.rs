@@ -1,9 +1,11 @@
 //! What is to be learnt, and how it becomes input currents.
 
 mod from_table;
+mod pattern;
 
-use memspike_lab::bench::neuron::level_current;
+use memspike_lab::rate_model::level_current;
 use memspike_netlist::{network::Example, text::quoted};
+pub use pattern::level_currents;
 use rand::{Rng, seq::SliceRandom};
 use serde::{Deserialize, Serialize};
 
@@ -88,7 +90,7 @@ impl Task {
     }
 
     /// The number of features.
-    pub fn features(&self) -> usize {
+    pub fn feature_count(&self) -> usize {
         self.features.len()
     }
 
@@ -153,35 +155,9 @@ impl Task {
         self.features.iter().zip(values).map(scale)
     }
 
-    /// A row and a label as text: `011` in a truth table with one-character labels, otherwise
-    /// the values and the label between commas.
-    pub fn pattern_name(&self, values: &[f64], label: usize) -> String {
-        let compact = self.truth_table && self.classes.iter().all(|class| class.chars().count() == 1);
-        let parts: Vec<String> =
-            values.iter().map(f64::to_string).chain([self.classes[label].clone()]).collect();
-        parts.join(if compact { "" } else { "," })
-    }
-
-    /// The input currents for text in the form of [`Task::pattern_name`].
-    pub fn pattern(&self, config: &Config, text: &str) -> Result<Vec<f64>> {
-        let count = self.features.len();
-        let parts = pattern_parts(text, count + 1);
-        let parsed =
-            parts.split_last().filter(|(_, values)| values.len() == count).and_then(|(label, values)| {
-                let is_valid = |value: &f64| {
-                    if self.truth_table { [0.0, 1.0].contains(value) } else { value.is_finite() }
-                };
-                let values: Option<Vec<f64>> =
-                    values.iter().map(|value| value.parse().ok().filter(is_valid)).collect();
-                Some(self.currents(config, &values?, self.classes.iter().position(|class| class == label)?))
-            });
-        parsed.ok_or_else(|| {
-            let example = self.pattern_name(&self.train[0].values, 0);
-            Error::input(
-                format!("--pattern {}", quoted(text)),
-                format!("give {count} inputs and then a label, like {example}"),
-            )
-        })
+    /// How many examples an epoch shows.
+    pub fn examples_per_epoch(&self) -> usize {
+        self.train.len() * if self.truth_table { self.classes.len() } else { 2 }
     }
 
     /// One epoch in a random order. A truth table shows each row with every label; a data set
@@ -217,13 +193,5 @@ impl Task {
             && !self.train.is_empty()
             && self.label_column <= self.features.len()
             && self.train.iter().chain(&self.test).all(fits)
-    }
-}
-
-/// The parts between commas, or each character if there is no comma.
-pub(crate) fn pattern_parts(text: &str, most: usize) -> Vec<String> {
-    match text.contains(',') {
-        true => text.splitn(most, ',').map(|part| part.trim().to_owned()).collect(),
-        false => text.chars().map(String::from).collect(),
     }
 }

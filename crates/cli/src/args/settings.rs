@@ -1,20 +1,15 @@
-//! Flags that several commands share.
+//! The flags that change a config.
 
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
-use memspike_lab::{
-    Lab,
-    table::{DecimalMark, Table},
-};
+use clap::Args;
 use memspike_netlist::{
     card::{ModelCard, Selection},
-    network::Network,
-    quantity::Unit,
-    settings::{Kind, Range, Settings as _},
+    design::Variation,
+    settings::Settings as _,
     text,
 };
-use memspike_train::{Config, EngineKind, Run, Task, weights};
+use memspike_train::{Config, Run, Task, weights};
 
 use crate::{
     error::{Failure, Result},
@@ -93,12 +88,23 @@ impl Settings {
     /// A stored run with these flags applied. If they name another chip, the weights are copied onto it.
     pub fn run(&self, folder: &Path, shorthands: &[(&str, &Option<String>)]) -> Result<Run> {
         let mut run = Run::load(folder)?;
-        let trained_on = run.config.design.variation.clone();
-        run.config = self.apply(run.config, shorthands)?;
-        if run.config.design.variation != trained_on {
-            run.checkpoint.network = weights::copied(&run.config.design, run.checkpoint.network);
-        }
+        let writes = |variation: &Variation| (variation.chip, variation.write_spread);
+        let written_as = writes(&run.config.design.variation);
+        run.config = self.over_run(run.config, shorthands)?;
+        let design = &run.config.design;
+        // The stored states hold their own chip's write noise already.
+        let place = if writes(&design.variation) == written_as { weights::on_chip } else { weights::copied };
+        run.checkpoint.network = place(design, run.checkpoint.network);
         Ok(run)
+    }
+
+    /// A stored run's config with these flags applied.
+    pub fn over_run(&self, stored: Config, shorthands: &[(&str, &Option<String>)]) -> Result<Config> {
+        let config = self.apply(stored.clone(), shorthands)?;
+        if config.train.layers != stored.train.layers {
+            return Err(Failure::input("train.layers", "a run's weights fix its layers; train a new run"));
+        }
+        Ok(config)
     }
 
     /// A task's defaults with these flags applied. Some defaults follow the layer sizes.
@@ -140,120 +146,4 @@ pub fn split_assignment<'a>(flag: &str, assignment: &'a str) -> Result<(&'a str,
             "write KEY=VALUE, such as neuron.c_m=150f",
         )
     })
-}
-
-#[derive(Args, Clone)]
-#[command(next_help_heading = "Running")]
-pub struct Runtime {
-    /// How many transients run at once [default: the number of cores]
-    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    jobs: Option<u16>,
-    /// Print the result as JSON, in SI units.
-    #[arg(long)]
-    pub json: bool,
-    /// Print progress lines even when standard error is not a terminal.
-    #[arg(long)]
-    pub progress: bool,
-}
-
-impl Runtime {
-    pub fn lab(&self) -> Lab {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let jobs = self.jobs.map_or_else(cores, usize::from);
-        // It fails only if the pool exists already, and then it has this size.
-        let _ = rayon::ThreadPoolBuilder::new().num_threads(jobs).build_global();
-        Lab::new(jobs).on_note(output::note)
-    }
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Decimal {
-    Point,
-    Comma,
-}
-
-#[derive(Args, Clone)]
-pub struct Csv {
-    /// The decimal mark of CSV files, where their numbers leave it in doubt.
-    #[arg(long, value_name = "MARK")]
-    decimal: Option<Decimal>,
-}
-
-impl Csv {
-    pub fn read(&self, path: &Path) -> Result<Table> {
-        let mark = self.decimal.map(|mark| match mark {
-            Decimal::Point => DecimalMark::Point,
-            Decimal::Comma => DecimalMark::Comma,
-        });
-        Ok(Table::read(path, mark)?)
-    }
-
-    pub fn weights(&self, path: &Path) -> Result<Network> {
-        Ok(weights::from_table(&self.read(path)?)?)
-    }
-}
-
-/// How a table becomes a task.
-#[derive(Args, Clone)]
-pub struct Data {
-    /// The label's column, by name or by number from 1 [default: label, class, target, or the last]
-    #[arg(long, value_name = "COLUMN")]
-    label: Option<String>,
-    /// A column that is not a feature. It may be repeated.
-    #[arg(long, value_name = "COLUMN")]
-    ignore: Vec<String>,
-    #[command(flatten)]
-    pub csv: Csv,
-}
-
-impl Data {
-    /// A logic function by name, or a table from a file. No rows are held out yet.
-    pub fn task(&self, name: &str) -> Result<Task> {
-        let is_named = Task::logic_names().any(|known| known.eq_ignore_ascii_case(name));
-        if is_named || !(Path::new(name).exists() || name.contains(['.', '/', '\\'])) {
-            return Ok(Task::logic(name)?);
-        }
-        Ok(Task::from_table(&self.csv.read(Path::new(name))?, self.label.as_deref(), &self.ignore)?)
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Engine {
-    /// ngspice, one deck for each neuron.
-    Spice,
-    /// The behavioural model, calibrated from ngspice.
-    Twin,
-    /// ngspice, with the training circuit making the updates.
-    Onchip,
-    /// ngspice, one undivided deck for each pattern. It only evaluates.
-    Whole,
-}
-
-impl From<Engine> for EngineKind {
-    fn from(engine: Engine) -> Self {
-        match engine {
-            Engine::Spice => Self::Spice,
-            Engine::Twin => Self::Twin,
-            Engine::Onchip => Self::Onchip,
-            Engine::Whole => Self::Whole,
-        }
-    }
-}
-
-/// A comma-separated list of currents.
-pub fn currents(list: &str) -> Result<Vec<f64>> {
-    const MOST: usize = 10_000;
-    let refuse = |problem: String| Failure::input("--currents", problem);
-    if list.split(',').count() > MOST {
-        return Err(refuse(format!("the limit is {MOST} currents; give fewer")));
-    }
-    let hint = "; commas separate the currents, so write decimals with a point";
-    list.split(',')
-        .map(|item| Range(Unit::Ampere, 0.0, 10e-3).parse(item).map_err(|problem| refuse(problem + hint)))
-        .collect()
-}
-
-/// A network's layer sizes, as `--layers` takes them.
-pub fn layer_list(network: &Network) -> String {
-    network.sizes().iter().map(usize::to_string).collect::<Vec<_>>().join(",")
 }

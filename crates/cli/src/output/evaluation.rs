@@ -1,0 +1,91 @@
+//! An evaluation as tables and text.
+
+use memspike_lab::Energy;
+use memspike_netlist::quantity::{Unit, rounded};
+use memspike_train::{Evaluation, PatternScore, Task};
+
+use super::{
+    percent,
+    table::{Cell, Table, row},
+};
+
+/// More patterns than this are too many to name one by one.
+pub const MOST_LISTED: usize = 16;
+
+pub fn pattern_table(patterns: &[PatternScore], layers: usize) -> Table {
+    let numbered = |stem: &'static str| (1..=layers).map(move |layer| format!("{stem}{layer}"));
+    let names = ["pattern".to_owned(), "kind".to_owned()]
+        .into_iter()
+        .chain(numbered("p"))
+        .chain(numbered("goodness_spikes"));
+    let columns = names.map(|name| (name, Unit::None)).chain([("energy".to_owned(), Unit::Joule)]);
+    let row = |pattern: &PatternScore| {
+        let mut cells = row![
+            pattern.bits.as_str(),
+            pattern.positive.map(|positive| if positive { "positive" } else { "negative" })
+        ];
+        cells.extend(pattern.p.iter().map(|&p| Cell::from((p * 1e4).round() / 1e4)));
+        cells.extend(pattern.goodness_spikes.iter().map(|&count| Cell::from(count)));
+        cells.push(pattern.energy.into());
+        cells
+    };
+    Table::new(columns, patterns.iter().map(row))
+}
+
+pub fn energy_text(what: &str, energy: &Energy) -> String {
+    let name = |block| {
+        serde_json::to_value(block)
+            .ok()
+            .and_then(|name| Some(name.as_str()?.replace('_', " ")))
+            .unwrap_or_default()
+    };
+    let blocks: Vec<String> = energy
+        .blocks()
+        .map(|(block, joules)| format!("{} {}", name(block), rounded(joules, Unit::Joule)))
+        .collect();
+    format!("Energy per {what}: {} ({})\n", rounded(energy.total(), Unit::Joule), blocks.join(", "))
+}
+
+/// An evaluation as people read it. `rows` says which rows were scored.
+pub fn text(evaluation: &Evaluation, rows: &str) -> String {
+    let Evaluation { patterns, classes, .. } = evaluation;
+    let mut text = format!("Engine: {}\n", evaluation.engine);
+    if evaluation.solved.is_some() && patterns.len() <= MOST_LISTED {
+        text += &pattern_table(patterns, evaluation.mse.len()).text();
+    } else if evaluation.accuracy.is_some() {
+        let names = ["true \\ chosen"].into_iter().chain(classes.iter().map(String::as_str)).chain(["(tie)"]);
+        let row = |(class, counts): (&String, &Vec<usize>)| {
+            [row![class.as_str()], counts.iter().map(|&n| n.into()).collect()].concat()
+        };
+        text += &Table::plain(names, classes.iter().zip(&evaluation.confusion).map(row)).text();
+    } else {
+        let row = |(chosen, number): (&Option<usize>, usize)| {
+            row![number, chosen.map_or("(tie)", |class| &classes[class])]
+        };
+        text += &Table::plain(["row", "label"], evaluation.predictions.iter().zip(1..).map(row)).text();
+    }
+    if let Some(solved) = evaluation.solved {
+        let mse: Vec<String> = evaluation.mse.iter().map(|mse| format!("{mse:.4}")).collect();
+        let verdict = if solved { "Solved" } else { "Not solved" };
+        text += &format!(
+            "{verdict}: {} of {} patterns right in every layer; MSE {}\n",
+            evaluation.patterns_right,
+            patterns.len(),
+            mse.join(", ")
+        );
+    }
+    if let Some(accuracy) = evaluation.accuracy {
+        text += &format!("Accuracy: {} on {} {rows}\n", percent(accuracy), evaluation.predictions.len());
+    }
+    text +=
+        &energy_text(&format!("inference of {} presentations", classes.len()), &evaluation.energy_by_block);
+    text + &evaluation
+        .energy_per_spike
+        .map(|joules| format!("Energy per spike: {}\n", rounded(joules, Unit::Joule)))
+        .unwrap_or_default()
+}
+
+/// What a task's scoring rows are, for [`text`].
+pub fn rows_name(task: &Task) -> &'static str {
+    if task.has_test_rows() { "test rows" } else { "training rows" }
+}

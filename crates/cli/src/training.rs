@@ -1,0 +1,86 @@
+//! Training into a run folder, for `train` and `reproduce`.
+
+use std::{fs, time::Instant};
+
+use indicatif::{HumanDuration, ProgressBar};
+use memspike_lab::{Lab, files};
+use memspike_train::{Checkpoint, Evaluation, Observer, Run, RunFolder, Trainer, weights};
+
+use crate::{
+    error::Result,
+    figures,
+    output::{self, progress},
+};
+
+const WEIGHTS: &str = "weights.csv";
+const EVALUATION: &str = "evaluation.json";
+
+/// Trains to the end, saving each checkpoint and then the results.
+pub fn finish(lab: &Lab, folder: &RunFolder, run: &mut Run, always_print: bool) -> Result<Evaluation> {
+    // Results of an earlier run, or of fewer epochs, must not outlive an interruption.
+    for name in [WEIGHTS, EVALUATION, "mse.csv", "mse.svg", "probabilities.csv", "probabilities.svg"] {
+        let _ = fs::remove_file(folder.path().join(name));
+    }
+    let mut watcher = Watcher::new(folder, run, always_print);
+    let evaluation = Trainer::new(lab, &run.config, &run.task).run(&mut run.checkpoint, &mut watcher)?;
+    folder.save_checkpoint(&run.checkpoint)?;
+    figures::training::mse(&run.task, &run.checkpoint).save(folder.path())?;
+    figures::training::probabilities(&run.task, &evaluation).save(folder.path())?;
+    files::write(&folder.path().join(WEIGHTS), weights::to_csv(&run.checkpoint.network))?;
+    files::write(&folder.path().join(EVALUATION), output::json(&evaluation))?;
+    Ok(evaluation)
+}
+
+/// Saves each checkpoint, and shows progress.
+struct Watcher<'a> {
+    folder: &'a RunFolder,
+    bar: ProgressBar,
+    prints_epochs: bool,
+    most_epochs: usize,
+    shown_epochs: usize,
+    epoch_started: Instant,
+}
+
+impl<'a> Watcher<'a> {
+    fn new(folder: &'a RunFolder, run: &Run, always_print: bool) -> Self {
+        let shown_epochs = run.checkpoint.history.len();
+        Self {
+            folder,
+            bar: progress::bar(run.task.examples_per_epoch(), &format!("epoch {}", shown_epochs + 1)),
+            prints_epochs: always_print || progress::is_terminal(),
+            most_epochs: run.config.train.epochs,
+            shown_epochs,
+            epoch_started: Instant::now(),
+        }
+    }
+}
+
+impl Observer for Watcher<'_> {
+    fn example(&self) {
+        self.bar.inc(1);
+    }
+
+    fn checkpoint(&mut self, checkpoint: &Checkpoint) -> memspike_train::Result<()> {
+        self.folder.save_checkpoint(checkpoint)?;
+        let (epoch, took) =
+            (checkpoint.history.len(), std::mem::replace(&mut self.epoch_started, Instant::now()).elapsed());
+        let Some(record) = checkpoint.history.last().filter(|_| epoch > self.shown_epochs) else {
+            return Ok(());
+        };
+        self.shown_epochs = epoch;
+        let left =
+            HumanDuration(took * self.most_epochs.saturating_sub(checkpoint.epochs_on(record.engine)) as u32);
+        if self.prints_epochs {
+            let mse: Vec<String> = record.mse.iter().map(|mse| format!("{mse:.3}")).collect();
+            let seconds = took.as_secs_f64();
+            output::to_stderr(&format!(
+                "epoch {epoch:3} on {}: MSE {} in {seconds:.1} s; at most {left} left",
+                record.engine,
+                mse.join(" ")
+            ));
+        }
+        self.bar.reset();
+        self.bar.set_prefix(format!("epoch {}", epoch + 1));
+        Ok(())
+    }
+}

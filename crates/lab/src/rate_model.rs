@@ -1,0 +1,31 @@
+//! The paper's equation for a neuron's rate, with the constants of `design.targets`.
+
+use memspike_netlist::Design;
+
+/// The rate in hertz, for a current in amperes.
+pub fn model_rate(design: &Design, current: f64) -> f64 {
+    let surplus = current - design.targets.leak;
+    if surplus > 0.0 { 1.0 / (threshold_charge(design) / surplus + dead_time(design)) } else { 0.0 }
+}
+
+/// The current at which [`model_rate`] is `rate`, or 0 for a rate of 0.
+pub(crate) fn model_current(design: &Design, rate: f64) -> f64 {
+    if rate > 0.0 {
+        design.targets.leak + threshold_charge(design) / (1.0 / rate - dead_time(design))
+    } else {
+        0.0
+    }
+}
+
+/// The input current, in amperes, for a level from 0 to 1, which sets the rate as a share of a full input's.
+pub fn level_current(design: &Design, level: f64) -> f64 {
+    model_current(design, level * model_rate(design, design.presentation.input_current))
+}
+
+fn threshold_charge(design: &Design) -> f64 {
+    design.targets.threshold * design.process.vdd * design.neuron.c_m
+}
+
+pub(crate) fn dead_time(design: &Design) -> f64 {
+    design.targets.spike_width + design.targets.refractory
+}

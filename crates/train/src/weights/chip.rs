@@ -1,0 +1,46 @@
+//! Weights on an imperfect chip.
+
+use memspike_netlist::{
+    Design,
+    network::{Layer, Network, Site},
+};
+
+/// The network as it ends up when copied onto the design's chip, whose stuck devices stay put.
+pub fn on_chip(design: &Design, network: Network) -> Network {
+    let mut layers: Vec<Layer> = network.clone().into();
+    for (layer, number) in layers.iter_mut().zip(1..) {
+        hold_stuck(design, number, layer);
+    }
+    Network::try_from(layers).unwrap_or(network)
+}
+
+/// The network after each memristor is written once, from half way and without feedback, so with
+/// the chip's write noise as well as its stuck devices.
+pub fn copied(design: &Design, network: Network) -> Network {
+    let mut layers: Vec<Layer> = network.clone().into();
+    for (layer, number) in layers.iter_mut().zip(1..).filter(|_| design.variation.write_spread > 0.0) {
+        for (index, row) in layer.iter_mut().enumerate() {
+            for (input, states) in row.iter_mut().enumerate() {
+                let (paths, wanted) = (Site::Neuron(number, index).devices(input), <[f64; 2]>::from(*states));
+                let factor = |side: usize| design.variation.write_factor(&paths[side], u64::MAX);
+                *states =
+                    [0, 1].map(|side| (0.5 + (wanted[side] - 0.5) * factor(side)).clamp(0.0, 1.0)).into();
+            }
+        }
+    }
+    on_chip(design, Network::try_from(layers).unwrap_or(network))
+}
+
+/// Puts this chip's stuck memristors where they are stuck.
+pub(crate) fn hold_stuck(design: &Design, number: usize, layer: &mut Layer) {
+    if design.variation.stuck == 0.0 {
+        return;
+    }
+    for (index, row) in layer.iter_mut().enumerate() {
+        for (input, states) in row.iter_mut().enumerate() {
+            let [exc, inh] =
+                Site::Neuron(number, index).devices(input).map(|path| design.variation.stuck_state(&path));
+            *states = [exc.unwrap_or(states.excitatory), inh.unwrap_or(states.inhibitory)].into();
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! Starting weights, weights on an imperfect chip, and weights as CSV.
+
+mod chip;
+mod csv;
+mod start;
+
+pub(crate) use chip::hold_stuck;
+pub use chip::{copied, on_chip};
+pub use csv::{from_table, to_csv};
+use memspike_netlist::network::Network;
+pub use start::{for_task, random};
+
+use crate::{Config, Error, Result, Task};
+
+/// Checks that a network has the input neurons that a task needs.
+pub fn check_fits(network: &Network, config: &Config, task: &Task) -> Result<()> {
+    let (has, needs) = (network.inputs(), task.inputs(config));
+    if has == needs {
+        return Ok(());
+    }
+    let problem = format!(
+        "they are for {has} input neurons, and the task needs {needs}; check train.encoding and the task"
+    );
+    Err(Error::input("the weights", problem))
+}

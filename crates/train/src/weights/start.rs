@@ -1,0 +1,44 @@
+//! Seeded starting weights.
+
+use memspike_netlist::network::Network;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::{Config, Error, Result, Task};
+
+/// Seeded random weights for a task, in the config's layers.
+pub fn for_task(config: &Config, task: &Task) -> Result<Network> {
+    draw(config, task.inputs(config), task.classes().len())
+}
+
+/// The same for a network with no task, whose inputs hold no label.
+pub fn random(config: &Config, inputs: usize) -> Result<Network> {
+    draw(config, inputs, 0)
+}
+
+fn draw(config: &Config, inputs: usize, labels: usize) -> Result<Network> {
+    let training = &config.train;
+    let fan_ins = [inputs].into_iter().chain(training.layers.iter().copied());
+    let synapses: usize = fan_ins
+        .zip(&training.layers)
+        .map(|(fan_in, size)| fan_in.saturating_mul(*size))
+        .fold(0, usize::saturating_add);
+    if !(1..=Network::MAX_SYNAPSES).contains(&synapses) || inputs == 0 || training.layers.contains(&0) {
+        let problem = format!(
+            "the network would have {synapses} synapses; the limit is 1 to {}, and no layer may be empty",
+            Network::MAX_SYNAPSES
+        );
+        return Err(Error::input("train.layers", problem));
+    }
+    let mut random = ChaCha8Rng::seed_from_u64(training.seed as u64);
+    Ok(Network::filled(inputs, &training.layers, |layer, neuron, input| {
+        let (mean, spread) = match layer {
+            0 => (training.first_mean, training.first_spread),
+            _ => (training.later_mean, training.later_spread),
+        };
+        let label = (input + labels).checked_sub(inputs).filter(|_| layer == 0);
+        let gate =
+            if label.is_some_and(|label| label != neuron % labels) { training.label_gate } else { 0.0 };
+        mean - gate + spread * (2.0 * random.random::<f64>() - 1.0)
+    }))
+}
