@@ -65,8 +65,9 @@ fn a_decks_commands_run_only_when_allowed_even_from_an_included_file() {
 }
 
 #[test]
-fn a_deck_that_leaves_no_waveforms_cannot_pass_an_old_file_off_as_new() {
+fn a_script_may_quit_but_then_has_no_waveforms_to_save() {
     let desk = Desk::with("deck.cir", "t\nV1 a 0 1\nR1 a 0 1\n.control\nop\nquit\n.endc\n.end\n");
+    desk.run("run deck.cir --allow-control");
     assert!(desk.fails("run deck.cir --allow-control -o old.raw", 1).contains("no waveforms for old.raw"));
 }
 

@@ -126,7 +126,7 @@ pub fn run(args: &Run) -> Result<()> {
     let log: Vec<String> = result.log.iter().filter(is_news).cloned().collect();
     if result.plots.is_empty() {
         if let Some(path) = args.output.as_ref().or(args.view.plot.as_ref()) {
-            let cure = "give it an analysis, and remove any quit or destroy from its commands";
+            let cure = "remove the quit from its commands";
             return Err(Failure::Work(format!(
                 "the deck left no waveforms for {}; {cure}\n{}",
                 path.display(),

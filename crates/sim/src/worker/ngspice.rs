@@ -18,9 +18,12 @@ struct Heard {
     lines: Vec<String>,
     status: String,
     exited: bool,
+    /// Whether it exited because a script said `quit`, and with a status of 0.
+    quit: bool,
 }
 
-static HEARD: Mutex<Heard> = Mutex::new(Heard { lines: Vec::new(), status: String::new(), exited: false });
+static HEARD: Mutex<Heard> =
+    Mutex::new(Heard { lines: Vec::new(), status: String::new(), exited: false, quit: false });
 
 fn heard() -> MutexGuard<'static, Heard> {
     HEARD.lock().unwrap_or_else(PoisonError::into_inner)
@@ -71,8 +74,9 @@ unsafe extern "C" fn on_status(status: *mut c_char, _: c_int, _: *mut c_void) ->
     0
 }
 
-unsafe extern "C" fn on_exit(_: c_int, _: bool, _: bool, _: c_int, _: *mut c_void) -> c_int {
-    heard().exited = true;
+unsafe extern "C" fn on_exit(status: c_int, _: bool, by_quit: bool, _: c_int, _: *mut c_void) -> c_int {
+    let mut heard = heard();
+    (heard.exited, heard.quit) = (true, by_quit && status == 0);
     0
 }
 
@@ -125,10 +129,9 @@ impl Ngspice {
         unsafe { self.0.ngSpice_Command(null_mut()) };
         heard().lines.clear();
 
-        let is_script = deck.iter().any(|line| line.to_ascii_lowercase().starts_with(".control"));
         let loaded = self.load_circuit(deck);
         // A script may end with `quit`, after which nothing may be called.
-        if heard().exited && is_script && loaded && !has_error() {
+        if heard().quit && !has_error() {
             return Reply::Done(Output { plots: Vec::new(), log: log() });
         }
         if !loaded || heard().exited {
