@@ -14,6 +14,8 @@ fn a_sweep_names_its_missing_jobs_and_runs_only_those_again() {
     let table = desk.read("sweep/results.csv");
     assert!(table.starts_with("train.rate,train.seed,engine,solved,accuracy,") && table.lines().count() == 7);
 
+    // As another version would have stored it.
+    desk.write("sweep/plan.json", &desk.read("sweep/plan.json").replace("# The ", "# Reworded: the "));
     let modified = || fs::metadata(desk.path("sweep/results/0.json")).unwrap().modified().unwrap();
     let first_written = modified();
     for again in [SWEEP, "collect sweep --rerun", "job sweep 4"] {

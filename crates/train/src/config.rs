@@ -1,10 +1,8 @@
 use memspike_netlist::{
     Design, parameters,
-    quantity::{Unit, significant},
+    quantity::Unit,
     settings::{Choice, Count, Counts, Range, Section, Settings},
 };
-
-use crate::Task;
 
 /// The form of the weight update.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,42 +121,6 @@ pub struct Config {
     pub design: Design,
     /// The `[train]` section.
     pub train: Training,
-}
-
-impl Config {
-    /// The defaults for a task. A truth table takes [`Config::default`]; a data set gets one
-    /// layer, with weights and rates scaled to its number of features.
-    pub fn for_task(task: &Task) -> Self {
-        const NEURONS_PER_CLASS: usize = 3;
-        let layers = [NEURONS_PER_CLASS * task.classes().len()];
-        Self::for_layers(task, if task.is_truth_table() { &[5, 3] } else { &layers })
-    }
-
-    /// The same, for layers of the caller's choosing.
-    pub fn for_layers(task: &Task, layers: &[usize]) -> Self {
-        let mut config = Self::default();
-        config.train.layers = layers.to_vec();
-        if task.is_truth_table() {
-            return config;
-        }
-        let Self { design, train } = &mut config;
-        // Only the neurons of the label that is shown drive the goodness neuron.
-        let active = (layers.first().copied().unwrap_or(1) as f64 / task.classes().len() as f64).max(1.0);
-        (design.goodness.current, design.goodness.leak) =
-            (significant(13.5e-6 / active, 2).max(10e-9), 1.2e-6);
-        // Faster inputs grade a feature more finely, and let a label inhibit for more of the time.
-        design.presentation.input_current = 20e-6;
-        // The more inputs share a neuron, the less each may move it.
-        let features = task.feature_count() as f64;
-        (train.rate, train.first_spread) =
-            (significant(0.08 / features.sqrt(), 2), significant(0.16 / features.sqrt(), 2));
-        (train.first_mean, train.label_gate) = (significant(0.05 / features.sqrt(), 2), 1.0);
-        (train.rule, train.gain_negative, train.floor, train.dead_band) = (Rule::Product, 0.9, 0.03, 0.25);
-        (train.epochs, train.rate_decay, train.readout) = (50, 1.0, Readout::Activity);
-        // Many features can afford no fields, and need none.
-        (train.encoding, train.fields) = (if features > 16.0 { Encoding::Bias } else { Encoding::Fields }, 4);
-        config
-    }
 }
 
 impl Settings for Config {

@@ -14,6 +14,7 @@
 
 mod checkpoint;
 mod config;
+mod defaults;
 mod engines;
 mod epoch;
 mod evaluate;

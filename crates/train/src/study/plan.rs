@@ -49,7 +49,7 @@ impl Axis {
 }
 
 /// A grid of settings, and what to do at each point.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
     pub(super) engine: EngineKind,
     pub(super) warm_start: bool,
@@ -61,6 +61,17 @@ pub struct Plan {
     /// The last one counts repeats: seeds, or chips.
     axes: Vec<Axis>,
     pass_accuracy: f64,
+}
+
+/// Configs are compared by value, since another version words its comments and adds keys.
+impl PartialEq for Plan {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { engine, warm_start, trains, task, weights, config: _, axes, pass_accuracy } = self;
+        (*engine, *warm_start, *trains) == (other.engine, other.warm_start, other.trains)
+            && (task, weights, axes) == (&other.task, &other.weights, &other.axes)
+            && *pass_accuracy == other.pass_accuracy
+            && matches!((self.base(), other.base()), (Ok(ours), Ok(theirs)) if ours == theirs)
+    }
 }
 
 impl Plan {

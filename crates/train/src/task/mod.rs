@@ -94,6 +94,10 @@ impl Task {
         self.features.len()
     }
 
+    pub(crate) fn row_count(&self) -> usize {
+        self.train.len() + self.test.len()
+    }
+
     /// The labels, in the order of their input neurons.
     pub fn classes(&self) -> &[String] {
         &self.classes
