@@ -18,6 +18,7 @@ if has apt-get && has dpkg-query; then
     has cc || packages+=(build-essential)
     [[ $level == build ]] || has ngspice || packages+=(ngspice)
     if [[ $level == ci ]]; then
+        has c++ || packages+=(g++)
         has shellcheck || packages+=(shellcheck)
         python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv)
     fi

@@ -74,3 +74,23 @@ fn write_noise_is_added_only_when_weights_go_onto_another_chip() {
     assert_eq!(synapses("--set variation.temperature_spread=5"), synapses(""));
     assert_ne!(synapses("--chip 2"), synapses(""));
 }
+
+#[test]
+fn the_matched_neuron_keeps_its_rate_and_spreads_less_than_half_as_much() {
+    let desk = Desk::new();
+    desk.copy_in(&crate::repository().join("netlists/matched.toml"), "matched.toml");
+    let mean_and_range = |flags: &str| {
+        let rate = |chip| {
+            let line = format!("characterize neuron --currents 6u --mismatch 30m --chip {chip} {flags}");
+            column(&desk.json(&line)["points"], "rate")[0]
+        };
+        let mut rates: Vec<f64> = (1..=8).map(rate).collect();
+        rates.sort_by(f64::total_cmp);
+        (rates.iter().sum::<f64>() / 8.0, rates[7] - rates[0])
+    };
+    let (default, matched) = (mean_and_range(""), mean_and_range("--config matched.toml"));
+    assert!(
+        (matched.0 / default.0 - 1.0).abs() < 0.05 && matched.1 < default.1 / 2.0,
+        "{default:?} {matched:?}"
+    );
+}

@@ -3,6 +3,7 @@
 use std::{fs::File, io::Read, path::Path};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::{Error, Result};
 
@@ -48,6 +49,11 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     } else {
         WINDOWS_1252
     }
+}
+
+/// One spelling for a name whose accents may be letters of their own, as macOS writes them.
+pub fn composed(name: &str) -> String {
+    if name.is_ascii() { name.to_owned() } else { name.nfc().collect() }
 }
 
 /// The user's text for a message: quoted, on one line, and cut short.

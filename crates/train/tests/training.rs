@@ -128,6 +128,24 @@ fn a_data_set_is_split_by_class_scaled_without_its_test_rows_and_learnt() {
 }
 
 #[test]
+fn an_accent_is_one_label_however_it_was_typed() {
+    let text = "x,esp\u{e8}ce\n1,caf\u{e9}\n2,cafe\u{301}\n3,tea\n4,tea\n";
+    let task = Task::from_table(&table(text), Some("espe\u{300}ce"), &[]).unwrap();
+    assert_eq!(task.classes(), ["caf\u{e9}", "tea"]);
+}
+
+#[test]
+fn the_default_rate_falls_with_the_rows_whether_or_not_they_are_split() {
+    let rate = |rows: usize, splits: bool| {
+        let text: String = (0..rows).map(|row| format!("{row},{}\n", row % 2)).collect();
+        let task = Task::from_table(&table(&text), None, &[]).unwrap();
+        Config::for_task(&if splits { task.split(&Config::default().train) } else { task }).train.rate
+    };
+    assert_eq!(rate(20, false), rate(150, false));
+    assert_relative_eq!(rate(1500, true), rate(150, false) / 10.0);
+}
+
+#[test]
 fn weights_survive_csv_and_a_gap_is_named() {
     let network = weights::random(&Config::default(), 6).unwrap();
     let text = weights::to_csv(&network);

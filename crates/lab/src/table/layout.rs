@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use memspike_netlist::text::composed;
+
 use super::{MAX_CELLS, Row, number};
 use crate::{Error, Result};
 
@@ -37,7 +39,7 @@ pub(super) fn records(text: &str, separator: u8) -> impl Iterator<Item = Row> {
 fn clean(cell: &str) -> String {
     let cell = cell.trim_matches(|c: char| c.is_whitespace() || "\u{feff}\u{200b}\u{1a}".contains(c));
     // A space after the separator hides the quotes from the CSV reader.
-    cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell).to_owned()
+    composed(cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell))
 }
 
 /// The most common number of cells, and how many rows have it.

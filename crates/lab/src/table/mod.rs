@@ -155,7 +155,7 @@ impl Table {
 
     /// The same for a column that may be absent. It is still an error if several have the name.
     pub fn optional_column(&self, wanted: &str) -> Result<Option<usize>> {
-        let name = wanted.trim().to_lowercase();
+        let name = text::composed(wanted.trim()).to_lowercase();
         let mut named = (0..self.width()).filter(|&column| self.name(column).to_lowercase() == name);
         let numbered = || self.numbers.iter().position(|&number| wanted.parse() == Ok(number));
         match (named.next(), named.next()) {

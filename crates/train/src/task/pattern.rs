@@ -1,7 +1,10 @@
 //! Patterns as text, such as `011`.
 
 use memspike_lab::rate_model::level_current;
-use memspike_netlist::{network::Network, text::quoted};
+use memspike_netlist::{
+    network::Network,
+    text::{composed, quoted},
+};
 
 use crate::{Config, Error, Result, Task};
 
@@ -18,7 +21,7 @@ impl Task {
     /// The input currents for text in the form of [`Task::pattern_name`].
     pub fn pattern(&self, config: &Config, text: &str) -> Result<Vec<f64>> {
         let count = self.features.len();
-        let parts = pattern_parts(text, count + 1);
+        let parts = pattern_parts(&composed(text), count + 1);
         let parsed =
             parts.split_last().filter(|(_, values)| values.len() == count).and_then(|(label, values)| {
                 let is_valid = |value: &f64| {
