@@ -55,6 +55,8 @@ pub enum Readout {
     Goodness,
     /// The mean trace of the layer's own neurons, which is finer.
     Activity,
+    /// The same, but of the first layer only the neurons that were dealt the label being shown.
+    Dealt,
 }
 
 const FRACTION: Range = Range(Unit::None, 0.0, 1.0);
@@ -80,8 +82,10 @@ parameters! {
         encoding: Encoding = Encoding::Fields, Choice(&[("fields", Encoding::Fields), ("bias", Encoding::Bias)]);
         /// How many, with evenly spaced triangular responses. Two give a value and its complement.
         fields: usize = 2, Count(2, 32);
-        /// What chooses a label: "goodness" neurons, or the layers' own "activity".
-        readout: Readout = Readout::Goodness, Choice(&[("goodness", Readout::Goodness), ("activity", Readout::Activity)]);
+        /// What chooses a label: "goodness" neurons, the layers' own "activity", or that activity
+        /// with only the first-layer neurons that were "dealt" the label (see label_gate).
+        readout: Readout = Readout::Goodness,
+            Choice(&[("goodness", Readout::Goodness), ("activity", Readout::Activity), ("dealt", Readout::Dealt)]);
         /// The change of weight when the error and both traces are 1.
         rate: f64 = 0.36, Range(Unit::None, 0.0, 4.0);
         /// The fraction of the rate that is lost by the last epoch, in a straight line.

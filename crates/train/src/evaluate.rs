@@ -2,7 +2,7 @@
 
 use memspike_lab::{
     Energy,
-    engine::{Engine, Response, Whole},
+    engine::{Engine, LayerResponse, Response, Whole},
 };
 use memspike_netlist::{Design, network::Network};
 use rayon::prelude::*;
@@ -119,20 +119,30 @@ impl Scorer<'_> {
 
     fn pattern(&self, row: &Row, label: usize, response: &Response) -> PatternScore {
         let layers = response.layers.iter();
-        let groups = layers.clone().map(|layer| match self.config.train.readout {
-            Readout::Goodness => &layer.goodness,
-            Readout::Activity => &layer.neurons,
-        });
         PatternScore {
             bits: self.task.pattern_name(&row.values, label),
             positive: row.class.map(|class| class == label),
             p: layers.clone().map(|layer| normalised(self.design, layer.goodness.traces[0], None)).collect(),
-            goodness_spikes: layers.map(|layer| layer.goodness.spikes[0].len()).collect(),
+            goodness_spikes: layers.clone().map(|layer| layer.goodness.spikes[0].len()).collect(),
             energy: response.energy.total(),
-            score: groups.map(|group| group.traces.iter().sum::<f64>() / group.traces.len() as f64).sum(),
+            score: layers.clone().enumerate().map(|(index, layer)| self.readout(index, layer, label)).sum(),
             spikes: response.counts().iter().sum::<usize>()
                 + response.inputs.spikes.iter().map(Vec::len).sum::<usize>(),
             blocks: response.energy,
+        }
+    }
+
+    /// The mean voltage of the traces that speak for a label, in a layer counted from 0.
+    fn readout(&self, index: usize, layer: &LayerResponse, label: usize) -> f64 {
+        let (traces, classes) = (&layer.neurons.traces, self.task.classes().len());
+        let mean = |traces: &[f64]| traces.iter().sum::<f64>() / traces.len().max(1) as f64;
+        match self.config.train.readout {
+            Readout::Goodness => mean(&layer.goodness.traces),
+            Readout::Dealt if index == 0 => {
+                let own = (0..traces.len()).filter(|&neuron| weights::dealt_label(neuron, classes) == label);
+                mean(&own.map(|neuron| traces[neuron]).collect::<Vec<_>>())
+            }
+            Readout::Activity | Readout::Dealt => mean(traces),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use approx::assert_relative_eq;
 use memspike_lab::{Lab, table::Table};
-use memspike_netlist::settings::Settings;
+use memspike_netlist::{network::Network, settings::Settings};
 use memspike_train::{
     Checkpoint, Config, EngineKind, Evaluation, Task, Trainer, study::wilson_interval, weights,
 };
@@ -143,6 +143,25 @@ fn the_default_rate_falls_with_the_rows_whether_or_not_they_are_split() {
     };
     assert_eq!(rate(20, false), rate(150, false));
     assert_relative_eq!(rate(1500, true), rate(150, false) / 10.0);
+}
+
+#[test]
+fn the_dealt_readout_ignores_a_neuron_that_fires_under_another_label() {
+    // Neuron 0 is dealt label 0, but fires hard under label 1. Neuron 1 is silent.
+    let (task, lab) = (Task::logic("and").unwrap(), Lab::new(1));
+    let network = Network::filled(6, &[2], |_, neuron, input| match (neuron, input) {
+        (0, 4) => 0.3,
+        (0, 5) => 1.0,
+        (0, _) => 0.0,
+        _ => -1.0,
+    });
+    for (readout, label) in [("activity", 1), ("dealt", 0)] {
+        let mut config = Config::default();
+        config.set("train.readout", readout).unwrap();
+        let trainer = Trainer::new(&lab, &config, &task);
+        let scored = trainer.evaluate(EngineKind::Twin, &network, task.scoring_rows(), &()).unwrap();
+        assert_eq!(scored.predictions, [Some(label); 4], "{readout}");
+    }
 }
 
 #[test]

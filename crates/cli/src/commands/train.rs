@@ -5,7 +5,7 @@ use std::{
 
 use memspike_lab::Lab;
 use memspike_netlist::settings::Settings as _;
-use memspike_train::{EngineKind, Run, RunFolder, Schedule, Start, Trainer, weights};
+use memspike_train::{EngineKind, Readout, Run, RunFolder, Schedule, Start, Trainer, weights};
 use serde_json::json;
 
 use crate::{
@@ -111,6 +111,11 @@ fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run)> {
     let layers = given.as_ref().map(args::layer_list).or(args.layers.clone());
     let config = args.settings.for_task(&task, &args.shorthands(&layers))?;
     let task = task.split(&config.train);
+    if given.is_some() && config.train.readout == Readout::Dealt {
+        output::note(
+            "first-layer neuron n is read only for label n mod the classes; for a network trained elsewhere, --set train.readout=activity",
+        );
+    }
     let given = given.map(|network| weights::copied(&config.design, network));
     let engine = args.engine.map_or(EngineKind::Spice, Into::into);
     let checkpoint =

@@ -8,13 +8,19 @@ pub(crate) use chip::hold_stuck;
 pub use chip::{copied, on_chip};
 pub use csv::{from_table, to_csv};
 use memspike_netlist::network::Network;
+pub(crate) use start::dealt_label;
 pub use start::{for_task, random};
 
-use crate::{Config, Error, Result, Task};
+use crate::{Config, Error, Readout, Result, Task};
 
-/// Checks that a network has the input neurons that a task needs.
+/// Checks that a network has the neurons that a task needs.
 pub fn check_fits(network: &Network, config: &Config, task: &Task) -> Result<()> {
     let (has, needs) = (network.inputs(), task.inputs(config));
+    if config.train.readout == Readout::Dealt && network.sizes()[0] < task.classes().len() {
+        let problem =
+            "\"dealt\" needs a first-layer neuron for each class; add neurons, or choose \"activity\"";
+        return Err(Error::input("train.readout", problem));
+    }
     if has == needs {
         return Ok(());
     }

@@ -16,6 +16,11 @@ pub fn random(config: &Config, inputs: usize) -> Result<Network> {
     draw(config, inputs, 0)
 }
 
+/// The one label that does not inhibit a first-layer neuron at the start.
+pub(crate) fn dealt_label(neuron: usize, labels: usize) -> usize {
+    neuron % labels
+}
+
 fn draw(config: &Config, inputs: usize, labels: usize) -> Result<Network> {
     let training = &config.train;
     let fan_ins = [inputs].into_iter().chain(training.layers.iter().copied());
@@ -37,8 +42,11 @@ fn draw(config: &Config, inputs: usize, labels: usize) -> Result<Network> {
             _ => (training.later_mean, training.later_spread),
         };
         let label = (input + labels).checked_sub(inputs).filter(|_| layer == 0);
-        let gate =
-            if label.is_some_and(|label| label != neuron % labels) { training.label_gate } else { 0.0 };
+        let gate = if label.is_some_and(|label| label != dealt_label(neuron, labels)) {
+            training.label_gate
+        } else {
+            0.0
+        };
         mean - gate + spread * (2.0 * random.random::<f64>() - 1.0)
     }))
 }
