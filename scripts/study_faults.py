@@ -119,7 +119,11 @@ def large_raw(out: Path) -> None:
 def limits(out: Path, huge: Path) -> None:
     (out / "loop.cir").write_text("t\n.include loop.cir\n")
     (out / "cells.csv").write_text(("1," * 99 + "1\n") * 60_000)
+    (out / "words.lib").write_text(".model n nmos level=54\n" + "+ a=1 b=2 c=3 d=4\n" * 1_500_000)
+    (out / "long.toml").write_text("# remark\n" * 3_000_000)
     cases: list[list[object]] = [
+        ["netlist", "neuron", "--model-card", out / "words.lib"],
+        ["netlist", "neuron", "--config", out / "long.toml"],
         ["netlist", "neuron", "--model-card", huge],
         ["train", huge],
         ["train", out / "cells.csv"],
@@ -132,13 +136,13 @@ def limits(out: Path, huge: Path) -> None:
     def cap() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
 
-    slowest = 0.0
+    rows = []
     for case in cases:
         started = time.perf_counter()
         result = subprocess.run([MEMSPIKE, *map(str, case)], preexec_fn=cap, capture_output=True)
-        slowest = max(slowest, time.perf_counter() - started)
+        rows.append([" ".join(Path(str(word)).name for word in case), f"{time.perf_counter() - started:.2f}"])
         assert result.returncode == 2, (case, result)
-    print(f"{len(cases)} over-limit inputs were refused under a 1 GB cap; the slowest in {slowest:.2f} s")
+    print_table(["over a limit, under a 1 GB cap", "seconds to refuse"], rows)
 
 
 def main() -> None:

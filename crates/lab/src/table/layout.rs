@@ -11,14 +11,29 @@ const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 /// The separator is judged from this many rows.
 const SAMPLED_ROWS: usize = 200;
 
-/// Rows that hold something, without their trailing empty cells. Comment lines start with `#`.
-pub(super) fn records(text: &str, separator: u8) -> impl Iterator<Item = Row> {
-    let reader = csv::ReaderBuilder::new()
+fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
+    csv::ReaderBuilder::new()
         .delimiter(separator)
         .has_headers(false)
         .flexible(true)
-        .from_reader(text.as_bytes());
-    reader.into_records().flatten().filter_map(move |record| {
+        .from_reader(text.as_bytes())
+}
+
+/// At least as many cells as [`records`] would give. None is stored, so a huge file is refused at once.
+pub(super) fn count_cells(text: &str, separator: u8) -> usize {
+    let (mut reader, mut record, mut cells) = (reader(text, separator), csv::ByteRecord::new(), 0);
+    while cells <= MAX_CELLS && reader.read_byte_record(&mut record).unwrap_or(false) {
+        cells += match separator {
+            b' ' => record.iter().filter(|cell| !cell.is_empty()).count(),
+            _ => record.len() - record.iter().rev().take_while(|cell| cell.is_empty()).count(),
+        };
+    }
+    cells
+}
+
+/// Rows that hold something, without their trailing empty cells. Comment lines start with `#`.
+pub(super) fn records(text: &str, separator: u8) -> impl Iterator<Item = Row> {
+    reader(text, separator).into_records().flatten().filter_map(move |record| {
         let start = record.position()?;
         let rest = text.get(start.byte() as usize..)?;
         let line = start.line() as usize + rest.bytes().take_while(|&byte| byte == b'\n').count();

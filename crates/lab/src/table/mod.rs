@@ -6,7 +6,7 @@ mod number;
 
 use std::path::Path;
 
-use layout::{records, separator, take_header, usual_width};
+use layout::{count_cells, records, separator, take_header, usual_width};
 use memspike_netlist::text;
 pub use number::DecimalMark;
 
@@ -43,16 +43,12 @@ impl Table {
             return Err(Error::input(origin, "it is not text; save it as CSV"));
         }
         let separator = separator(text);
+        if count_cells(text, separator) > MAX_CELLS {
+            let problem = format!("it is over the limit of {MAX_CELLS} cells; use fewer rows or columns");
+            return Err(Error::input(origin, problem));
+        }
         let mut rows = Vec::new();
-        let mut cells = 0;
         for row in records(text, separator) {
-            cells += row.cells.len();
-            if cells > MAX_CELLS {
-                return Err(Error::input(
-                    origin,
-                    format!("it is over the limit of {MAX_CELLS} cells; use fewer rows or columns"),
-                ));
-            }
             // Only a heading, on the first lines, has a reason to hold a line break.
             if row.cells.iter().any(|cell| cell.matches('\n').count() > usize::from(rows.len() < 2)) {
                 return Err(Error::input(

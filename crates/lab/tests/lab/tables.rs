@@ -42,6 +42,13 @@ fn a_doubtful_file_is_refused_with_its_row_and_cause() {
     assert_eq!(numbers("a;b\n1,234;2\n", Some(DecimalMark::Comma)), Ok(vec![1.234, 2.0]));
 }
 
+#[test]
+fn a_table_with_too_many_cells_is_refused_but_empty_ends_of_rows_do_not_count() {
+    let rows = |row: String| Table::parse(&(row + "\n").repeat(5001), "t.csv", None);
+    assert!(rows("1,".repeat(1000)).unwrap_err().to_string().contains("limit of 5000000 cells"));
+    assert_eq!(rows("1,2".to_owned() + &",".repeat(1000)).unwrap().width(), 2);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
