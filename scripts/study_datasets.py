@@ -65,7 +65,10 @@ def main() -> None:
         spice = remembered(first / "spice.json", "eval", first, "--engine", "spice")
         print(f"The first in ngspice, on all test rows: {spice['accuracy']:.1%}")
     else:
-        print(remembered(first / "sampled.json", "calibrate", "--from", first, "--neurons", 100))
+        sampled = remembered(first / "sampled.json", "calibrate", "--from", first, "--neurons", 100)
+        print(
+            f"100 active neurons of the first in ngspice: off by {sampled['count_error']:.2%} of full scale"
+        )
 
 
 if __name__ == "__main__":

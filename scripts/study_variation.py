@@ -32,7 +32,9 @@ def panel(left: int, top: int, column: str, most: float, studies: dict[str, Path
         parts.append(label(left - 16, y(tick) + 4, f"{tick:g}"))
     for side, (name, folder) in zip((-1, 1), studies.items(), strict=True):
         with (folder / "results.csv").open() as file:
-            rows = [(round(1e3 * float(r["variation.mismatch"])), float(r[column])) for r in csv.DictReader(file)]
+            rows = [
+                (round(1e3 * float(r["variation.mismatch"])), float(r[column])) for r in csv.DictReader(file)
+            ]
         means = []
         for level in MILLIVOLTS:
             values = [value for at, value in rows if at == level]
@@ -76,7 +78,9 @@ def main() -> None:
     for sizing, config in SIZINGS.items():
         studies[sizing] = {name: args.out / f"{sizing} {name}".replace(" ", "-").lower() for name in chips}
         for name, folder in studies[sizing].items():
-            result = memspike("vary", args.run, *config, "--grid", grid, "--out", folder, "--samples", *chips[name])
+            result = memspike(
+                "vary", args.run, *config, "--grid", grid, "--out", folder, "--samples", *chips[name]
+            )
             cells = [f"{g['accuracy']:.1%}; {g['solved']} of {g['samples']}" for g in result["groups"]]
             rows.append([sizing, name, *cells])
     print_table(["cells", "weights", *(f"{level} mV: accuracy; solved" for level in MILLIVOLTS)], rows)
