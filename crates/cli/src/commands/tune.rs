@@ -14,7 +14,7 @@ use crate::{
     },
 };
 
-/// Size the cells by simulation to meet the [targets] on your process, and write a config.
+/// Size the cells by simulation to meet the `[targets]` on your process, and write a config.
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   memspike tune --model-card 22nm.pm --set process.vdd=0.8 --set process.l_min=22n -o 22nm.toml
