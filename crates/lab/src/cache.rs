@@ -33,7 +33,8 @@ pub(crate) fn cached<T: Serialize + DeserializeOwned>(
         return Ok(known);
     }
     let value = measure()?;
-    if let Ok(Err(cause)) = serde_json::to_vec(&value).map(|json| files::write(&path, json)) {
+    let json = serde_json::to_vec(&value).map_err(|cause| crate::Error::input(path.display(), cause));
+    if let Err(cause) = json.and_then(|json| files::write(&path, json)) {
         lab.note(&format!("the measurement was not cached: {cause}"));
     }
     Ok(value)

@@ -5,7 +5,7 @@ use memspike_lab::{
     twin::{self, Twin},
 };
 use memspike_netlist::quantity::{Unit, rounded};
-use memspike_train::{EngineKind, spot_check, weights};
+use memspike_train::{EngineKind, SpotCount, spot_check, weights};
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -56,18 +56,17 @@ fn check_run(args: &Args, folder: &Path) -> Result<()> {
     let spinner = progress::spinner("comparing");
     let counts = spot_check(&args.runtime.lab(), &run, args.neurons.into(), args.seed.into())?;
     spinner.finish_and_clear();
-    let counts: Vec<[usize; 2]> = counts.iter().map(|count| [count.twin, count.spice]).collect();
-    let mean = |value: fn(&[usize; 2]) -> usize| {
-        counts.iter().map(value).sum::<usize>() as f64 / counts.len() as f64
-    };
-    let (spikes, error) = (mean(|pair| pair[1]), mean(|pair| pair[0].abs_diff(pair[1])));
+    let mean =
+        |value: fn(&SpotCount) -> usize| counts.iter().map(value).sum::<usize>() as f64 / counts.len() as f64;
+    let (spikes, error) = (mean(|count| count.spice), mean(|count| count.twin.abs_diff(count.spice)));
     let count_error = error / twin::full_count(&run.config.design);
     let text = format!(
         "{} active neurons fire {spikes:.2} spikes each in ngspice. The twin is off by {error:.2} on average: {} of full scale.\n",
         counts.len(),
         percent(count_error)
     );
-    let json = json!({ "reference": EngineKind::Spice, "neurons": counts.len(), "mean_count": spikes, "count_error": count_error, "counts": counts });
+    let pairs: Vec<[usize; 2]> = counts.iter().map(|count| [count.twin, count.spice]).collect();
+    let json = json!({ "reference": EngineKind::Spice, "neurons": counts.len(), "mean_count": spikes, "count_error": count_error, "counts": pairs });
     output::result(args.runtime.json, &json, &text)
 }
 

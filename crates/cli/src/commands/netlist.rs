@@ -139,7 +139,6 @@ fn deck(args: &Args) -> Result<Deck> {
 fn network_deck(args: &Args) -> Result<Deck> {
     let flags = &args.network;
     let (config, task, network) = network_parts(args)?;
-    let network = weights::on_chip(&config.design, network);
     let Some(task) = task else {
         if flags.learn {
             return Err(Failure::input("--learn", "training needs examples; add --task"));
@@ -180,8 +179,10 @@ fn network_parts(args: &Args) -> Result<(Config, Option<Task>, Network)> {
     };
     let network = match (given, &task) {
         (Some(network), _) => weights::copied(&config.design, network),
-        (None, Some(task)) => weights::for_task(&config, task)?,
-        (None, None) => weights::random(&config, flags.inputs.unwrap_or(0))?,
+        (None, Some(task)) => weights::on_chip(&config.design, weights::for_task(&config, task)?),
+        (None, None) => {
+            weights::on_chip(&config.design, weights::random(&config, flags.inputs.unwrap_or(0))?)
+        }
     };
     let task = task.map(|task| task.split(&config.train));
     Ok((config, task, network))

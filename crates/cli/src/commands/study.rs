@@ -259,7 +259,7 @@ fn finish(study: &Study, place: Option<&Place>, runtime: &Runtime) -> Result<()>
     }
 
     let (plan, outcomes) = (study.plan(), study.outcomes());
-    let missing: Vec<usize> = (0..outcomes.len()).filter(|&job| outcomes[job].is_none()).collect();
+    let missing = Study::missing_from(&outcomes);
     let groups = summarise(plan, &outcomes);
     let json = json!({ "engine": plan.engine(), "axes": plan.axes(), "pass_accuracy": plan.pass_accuracy(), "groups": groups, "missing": missing });
     figures::study::results(plan, &outcomes, &groups).save(study.folder())?;

@@ -53,7 +53,6 @@ pub fn ramp(
     engine: &str,
 ) -> crate::error::Result<Figure> {
     let wave = |node: &str| super::against_time(plot, node, 1e9);
-    // The bench carries the current at one volt for each milliampere.
     let microamperes =
         wave("level")?.into_iter().map(|(time, volts)| (time, volts * (1e6 / VOLTS_PER_AMPERE)));
     let panels = [

@@ -43,7 +43,8 @@ impl Table {
             return Err(Error::input(origin, "it is not text; save it as CSV"));
         }
         let separator = separator(text);
-        if count_cells(text, separator) > MAX_CELLS {
+        // Each cell takes a byte or more, so only a large file is read twice.
+        if text.len() > MAX_CELLS && count_cells(text, separator) > MAX_CELLS {
             let problem = format!("it is over the limit of {MAX_CELLS} cells; use fewer rows or columns");
             return Err(Error::input(origin, problem));
         }

@@ -116,12 +116,13 @@ impl Study {
 
     /// The jobs that have not finished.
     pub fn missing(&self) -> Vec<usize> {
-        self.outcomes()
-            .iter()
-            .enumerate()
-            .filter(|(_, outcome)| outcome.is_none())
-            .map(|(job, _)| job)
-            .collect()
+        Self::missing_from(&self.outcomes())
+    }
+
+    /// The same, for a caller that has read the outcomes already.
+    #[doc(hidden)]
+    pub fn missing_from(outcomes: &[Option<Outcome>]) -> Vec<usize> {
+        (0..outcomes.len()).filter(|&job| outcomes[job].is_none()).collect()
     }
 
     /// Runs jobs on this machine's cores, and gives those that failed. The rest still run.
