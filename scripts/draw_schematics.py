@@ -136,6 +136,83 @@ def synapse() -> Sheet:
     return s
 
 
+def filter_cell() -> Sheet:
+    s = Sheet("The filter between a neuron's synapses and its input", 780, 340)
+    s.port(60, 150, "sum", "left")
+    s.wire((60, 150), (330, 150), (330, 220))
+    s.capacitor(130, 220, "c_sum")
+    s.mos("n", 260, 220, "diode", "right")
+    s.wire((300, 220), (400, 220))
+    for x in (130, 260):
+        s.wire((x, 150), (x, 190))
+    s.mos("n", 440, 220, "copy", "left")
+    for x in (130, 260, 440):
+        s.ground(x, 250)
+
+    s.mos("p", 440, 90, "turn", "right")
+    s.mos("p", 620, 90, "feed", "left")
+    for x in (440, 620):
+        s.supply(x, 60)
+    s.wire((440, 120), (440, 190))
+    s.wire((480, 90), (580, 90))
+    s.wire((440, 150), (520, 150), (520, 90))
+    s.net(480, 150, "turn", "below")
+    s.wire((620, 120), (620, 150), (710, 150))
+    s.port(710, 150, "out", "right")
+    s.dots((130, 150), (260, 150), (330, 220), (440, 150), (520, 90))
+    s.heading(60, 40, "Excitation and inhibition cancel here")
+    s.note(60, 300, "With many synapses, the capacitor and")
+    s.note(60, 316, "the diode are repeated, which lowers the gain.")
+    s.note(430, 300, "Two mirrors copy one diode's current")
+    s.note(430, 316, "into the neuron.")
+    return s
+
+
+def winner() -> Sheet:
+    s = Sheet("The race that picks a layer's winner", 1000, 400)
+    s.region(10, 10, 720, 380, "Per neuron: winner latch")
+    s.gate(90, 100, "spike", "open", nand=True)
+    s.wire((150, 100), (260, 100))
+    s.net(200, 100, "set_b")
+    s.gate(260, 110, nand=True)
+    s.gate(260, 210, "", "reset_b", nand=True)
+    s.wire((320, 110), (560, 110))
+    s.net(450, 110, "won")
+    s.wire((340, 110), (340, 140), (240, 180), (240, 200), (260, 200))
+    s.wire((340, 210), (340, 180), (240, 140), (240, 120), (260, 120))
+    s.wire((320, 210), (390, 210), (390, 290), (410, 290))
+    s.net(390, 250, "won_b", "right")
+    s.mos("n", 600, 110, "close", "left")
+    s.ground(600, 140)
+    s.wire((600, 80), (600, 60), (680, 60))
+    s.port(680, 60, "open", "right")
+    s.gate(90, 310, "open", "label", nand=True)
+    s.wire((150, 310), (410, 310))
+    s.net(260, 310, "shared_b")
+    s.gate(410, 300, nand=True)
+    s.wire((470, 300), (590, 300))
+    s.net(510, 300, "chosen", "below")
+    s.gate(590, 290, "up")
+    s.wire((650, 290), (660, 290))
+    s.port(660, 290, "own_up", "right")
+    s.dots((340, 110), (340, 210))
+    s.note(22, 372, "own_up is the up input of the neuron's row gate. Without banks, label is the supply.")
+
+    s.region(740, 10, 250, 380, "Per layer: the race")
+    s.supply(860, 90)
+    s.mos("p", 860, 120, "pull_up", "left")
+    s.wire((820, 120), (800, 120), (800, 130))
+    s.ground(800, 130)
+    s.wire((860, 150), (860, 180), (920, 180))
+    s.port(920, 180, "open", "right")
+    s.net(810, 290, "reset", "left")
+    s.wire((810, 290), (835, 290))
+    s.inverter(835, 290)
+    s.wire((875, 290), (910, 290))
+    s.port(910, 290, "reset_b", "right")
+    return s
+
+
 def memristor() -> Sheet:
     s = Sheet("Behavioural memristor model", 860, 380)
     s.heading(40, 28, "Device")
@@ -249,7 +326,7 @@ def error_circuit(s: Sheet) -> None:
     s.mos("n", 130, 195, "target", "above", "positive")
     s.mos("n", 130, 265, "zero", "below", "negative")
     s.net(100, 195, "v_target", "left")
-    s.net(100, 265, "v_zero", "left")
+    s.net(100, 265, "v_slack", "left")
     s.wire((160, 195), (185, 195), (185, 265), (160, 265))
     s.wire((185, 230), (240, 230))
     s.net(213, 230, "start")
@@ -313,7 +390,7 @@ def row_gate(s: Sheet) -> None:
     s.gate(660, 510, "floor_b", nand=True)
     s.wire((720, 510), (840, 510))
     s.net(770, 510, "floored", "below")
-    s.gate(840, 500, "up")
+    s.gate(840, 500, "own_up")
     s.wire((425, 520), (425, 590), (840, 590))
     s.dots((425, 520))
     s.gate(840, 580, "down")
@@ -488,7 +565,7 @@ def timing() -> Sheet:
     logic(597, "error: down", [negative.program(negative.error())])
     logic(652, "write pulse", [cycle.write() for cycle in cycles])
     for cycle, action, rule in (
-        (positive, "potentiate", "up AND pre AND (post OR floor)"),
+        (positive, "potentiate", "own_up AND pre AND (post OR floor)"),
         (negative, "depress", "down AND pre AND post"),
     ):
         s.note(x(cycle.write()[0]) - 6, 637, action, "end")
@@ -500,8 +577,9 @@ def timing() -> Sheet:
 
 def main() -> None:
     ASSETS.mkdir(parents=True, exist_ok=True)
-    for draw in (neuron, trace, synapse, memristor, goodness, training, timing):
-        (ASSETS / f"{draw.__name__}.svg").write_text(draw().svg(), encoding="utf-8")
+    for draw in (neuron, trace, synapse, filter_cell, memristor, goodness, training, winner, timing):
+        name = draw.__name__.removesuffix("_cell")
+        (ASSETS / f"{name}.svg").write_text(draw().svg(), encoding="utf-8")
 
 
 if __name__ == "__main__":

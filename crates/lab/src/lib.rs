@@ -22,7 +22,6 @@ mod lab;
 mod least_squares;
 mod numeric;
 pub mod paper;
-pub mod rate_model;
 pub mod table;
 pub mod tune;
 pub mod twin;
@@ -31,3 +30,5 @@ pub mod user_deck;
 pub use energy::Energy;
 pub use error::{Error, Result};
 pub use lab::Lab;
+#[doc(inline)]
+pub use memspike_netlist::rate_model;

@@ -25,6 +25,7 @@ mod error;
 pub mod network;
 pub mod quantity;
 pub mod rails;
+pub mod rate_model;
 pub mod settings;
 #[doc(hidden)]
 pub mod text;

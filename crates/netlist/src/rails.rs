@@ -16,7 +16,7 @@ use crate::{
 pub enum Block {
     /// The current sources of the input neurons.
     InputSources,
-    /// Input and hidden neurons, with the synapse gates that they drive.
+    /// Input and hidden neurons, with their filters, label switches and the synapse gates that they drive.
     Neurons,
     /// The memristor dividers and their output stages.
     Synapses,
@@ -82,7 +82,8 @@ pub fn all(design: &Design) -> Vec<Rail> {
         rail("v_ramp", "ramp_bias", learning.v_ramp, Block::Bias),
         rail("v_discharge_negative", "negative_bias", learning.v_discharge_negative, Block::Bias),
         rail("v_zero", "zero_level", nominal_trace_start(design, false), Block::Bias),
-        rail("v_target", "target_level", nominal_trace_start(design, true), Block::Bias),
+        rail("v_target", "target_level", nominal_goodness_start(design, true), Block::Bias),
+        rail("v_slack", "slack_level", nominal_goodness_start(design, false), Block::Bias),
         rail("v_set", "set_level", set, Block::Programming),
         rail("v_reset", "reset_level", reset, Block::Programming),
         rail("v_return", "return_level", reset - set, Block::Programming),
@@ -101,6 +102,17 @@ pub fn supply(design: &Design) -> f64 {
 #[doc(hidden)]
 pub fn trace_start(design: &Design, less_target: bool) -> f64 {
     nominal_trace_start(design, less_target) * design.variation.supply_factor()
+}
+
+/// The voltage that it precharges a goodness trace to, which is nearer its target by the slack.
+#[doc(hidden)]
+pub fn goodness_start(design: &Design, positive: bool) -> f64 {
+    nominal_goodness_start(design, positive) * design.variation.supply_factor()
+}
+
+fn nominal_goodness_start(design: &Design, positive: bool) -> f64 {
+    let slack = design.learning.slack * design.trace.full_scale;
+    nominal_trace_start(design, positive) + if positive { slack } else { -slack }
 }
 
 fn nominal_trace_start(design: &Design, less_target: bool) -> f64 {

@@ -208,7 +208,8 @@ fn measure(measure: &Measure) -> String {
 fn value(value: Value) -> String {
     match value {
         Value::Number(number) => spice(number),
-        Value::Named(name, _) | Value::Argument(name) => format!("{{{name}}}"),
+        Value::Argument(name) => format!("{{{name}}}"),
+        _ => format!("{{{}}}", value.parameter().unwrap_or_default().0),
     }
 }
 
@@ -225,7 +226,7 @@ fn wave(wave: &Wave) -> String {
 
 fn precedence(term: &Term) -> u8 {
     match term {
-        Term::Value(Value::Number(number) | Value::Named(_, number)) if *number < 0.0 => 0,
+        Term::Value(value) if value.number().is_some_and(|number| number < 0.0) => 0,
         Term::Infix('>', _) => 0,
         Term::Infix('+' | '-', _) => 1,
         Term::Infix(..) => 2,

@@ -1,10 +1,11 @@
+use crate::defaults::Origin;
 use memspike_netlist::{
     Design, parameters,
     quantity::Unit,
     settings::{Choice, Count, Counts, Range, Section, Settings},
 };
 
-/// The form of the weight update.
+/// The form of the weight update. The training circuit has only the first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Rule {
@@ -59,6 +60,16 @@ pub enum Readout {
     Dealt,
 }
 
+/// What the goodness read-out compares.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Compare {
+    /// The goodness neurons' spike counts. Equal counts are a tie.
+    Spikes,
+    /// The voltages of their traces, where a part of a spike can settle a tie.
+    Traces,
+}
+
 const FRACTION: Range = Range(Unit::None, 0.0, 1.0);
 const WEIGHT: Range = Range(Unit::None, -1.0, 1.0);
 
@@ -86,6 +97,8 @@ parameters! {
         /// with only the first-layer neurons that were "dealt" the label (see label_gate).
         readout: Readout = Readout::Goodness,
             Choice(&[("goodness", Readout::Goodness), ("activity", Readout::Activity), ("dealt", Readout::Dealt)]);
+        /// What the goodness read-out compares: "spikes", so that equal counts tie, or "traces".
+        compare: Compare = Compare::Spikes, Choice(&[("spikes", Compare::Spikes), ("traces", Compare::Traces)]);
         /// The change of weight when the error and both traces are 1.
         rate: f64 = 0.36, Range(Unit::None, 0.0, 4.0);
         /// The fraction of the rate that is lost by the last epoch, in a straight line.
@@ -95,23 +108,26 @@ parameters! {
         /// The factor on the rate for negative examples.
         gain_negative: f64 = 0.3, FRACTION;
         /// The least post-synaptic trace when potentiating, so that a silent neuron can learn.
-        floor: f64 = 0.08, FRACTION;
-        /// An error no larger than this makes no update. The default is under half a spike.
-        dead_band: f64 = 0.04, FRACTION;
+        floor: f64 = 0.11, FRACTION;
+        /// An error no larger than this makes no update, and a larger one counts in full. The
+        /// training circuit cannot do that; it has `learning.slack`.
+        dead_band: f64 = 0.0, FRACTION;
         /// The time constant of the "spike" rule's trace (s).
         trace_decay: f64 = 500e-9, Range(Unit::Second, 1e-9, 1.0);
         /// The mean of the first layer's starting weights.
-        first_mean: f64 = 0.05, WEIGHT;
+        first_mean: f64 = -0.08, WEIGHT;
         /// They are uniform within this much of the mean.
-        first_spread: f64 = 0.75, FRACTION;
+        first_spread: f64 = 0.4, FRACTION;
         /// Each first-layer neuron is dealt one label, and starts this much lower for the others.
         label_gate: f64 = 0.0, FRACTION;
         /// The mean of later layers' starting weights.
-        later_mean: f64 = 0.2, WEIGHT;
+        later_mean: f64 = 0.55, WEIGHT;
         /// They are uniform within this much of the mean.
         later_spread: f64 = 0.3, FRACTION;
         /// A truth table is trained until every probability is this far on the right side of 0.5.
         margin: f64 = 0.2, Range(Unit::None, 0.0, 0.5);
+        /// With free timing, on how many new draws of the phases it must keep that margin.
+        checks: usize = 2, Count(1, 100);
         /// The share of each class that is held out of a data set for testing.
         test_fraction: f64 = 0.2, Range(Unit::None, 0.0, 0.9);
     }
@@ -125,6 +141,7 @@ pub struct Config {
     pub design: Design,
     /// The `[train]` section.
     pub train: Training,
+    pub(crate) origin: Origin,
 }
 
 impl Settings for Config {
@@ -138,6 +155,10 @@ impl Settings for Config {
         let mut sections = self.design.sections_mut();
         sections.push(&mut self.train);
         sections
+    }
+
+    fn adopt_format_1_defaults(&mut self) -> memspike_netlist::Result<()> {
+        self.origin.defaults().map_or(Ok(()), |[now, then]| self.rebase(&now, &then))
     }
 
     fn conflicts(&self) -> Vec<(&'static str, String)> {

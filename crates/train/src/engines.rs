@@ -26,7 +26,8 @@ pub enum EngineKind {
 }
 
 impl EngineKind {
-    /// The design as this engine runs it: the training circuit precharges its traces.
+    /// The design as this engine runs it: traces are read against the level that the training
+    /// circuit precharges them to.
     pub(crate) fn design(self, design: &Design) -> Design {
         let mut design = design.clone();
         if self == Self::Onchip {
@@ -46,6 +47,10 @@ impl EngineKind {
                 "variation.write_spread",
                 "the simulated device has no write noise; use --engine spice or twin",
             ),
+            Self::Onchip if design.learning.winner && !design.learning.in_presentations => (
+                "learning.in_presentations",
+                "the winner's latches work during a presentation; set it to true, or learning.winner to false",
+            ),
             Self::Twin => return Twin::check(design),
             _ => return Ok(()),
         };
@@ -54,10 +59,12 @@ impl EngineKind {
 
     /// The whole deck cannot be run by layers, so that engine gets the pieces.
     pub(crate) fn layered<'a>(self, lab: &'a Lab, design: &Design) -> Result<Box<dyn Layered + 'a>> {
-        Ok(if self == Self::Twin {
-            Box::new(Twin::calibrate(lab, design)?)
-        } else {
-            Box::new(Split::new(lab, design))
+        Ok(match self {
+            Self::Twin => Box::new(Twin::calibrate(lab, design)?),
+            Self::Onchip if design.learning.in_presentations => {
+                Box::new(Split::new(lab, design).with_training_circuit())
+            }
+            _ => Box::new(Split::new(lab, design)),
         })
     }
 }

@@ -84,7 +84,7 @@ impl Epoch<'_> {
     }
 
     fn inputs(&self, example: usize) -> Result<Activity> {
-        Ok(self.engine.inputs(&self.examples[example].currents, self.sizes[0])?.0)
+        Ok(self.engine.stimulate(&self.examples[example].stimulus(self.design, example), self.sizes[0])?.0)
     }
 
     /// Presents one example to one layer, records its error, and programs the layer.
@@ -98,7 +98,7 @@ impl Epoch<'_> {
     ) -> Result<Activity> {
         let (number, positive) = (index + 1, self.examples[example].positive);
         let mut position = Position::new(self.sizes, number);
-        position.goodness_start = self.plasticity.goodness_start(positive);
+        (position.goodness_start, position.positive) = (self.plasticity.goodness_start(positive), positive);
         let (response, _) = self.engine.layer(position, layer, &pre.spikes)?;
         let error = normalised(self.design, response.goodness.traces[0], position.goodness_start)
             - f64::from(positive);

@@ -4,12 +4,12 @@ use memspike_lab::{
     Energy,
     engine::{Engine, LayerResponse, Response, Whole},
 };
-use memspike_netlist::{Design, network::Network};
+use memspike_netlist::{Design, network::{Banks, Network, Occasion, Stimulus}};
 use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::{
-    Config, EngineKind, Observer, Readout, Result, Row, Task, Trainer, plasticity::normalised, weights,
+    Compare, Conditions, Config, EngineKind, Observer, Readout, Result, Row, Task, Trainer, plasticity::normalised, weights,
 };
 
 /// A layer that is solved has a mean squared error below this.
@@ -43,6 +43,9 @@ pub struct PatternScore {
 pub struct Evaluation {
     /// What produced every figure here.
     pub engine: EngineKind,
+    /// The rule, the read-out and the timing behind them.
+    #[serde(flatten)]
+    pub conditions: Conditions,
     /// The share of labelled rows whose own label scores highest by `train.readout`. A tie is wrong.
     pub accuracy: Option<f64>,
     /// For a truth table: whether every pattern is right, and every layer's MSE is under 0.05.
@@ -82,7 +85,7 @@ impl Trainer<'_> {
         weights::check_fits(network, config, task)?;
         let design = &engine.design(&config.design);
         let network = &weights::on_chip(design, network.clone());
-        let scorer = Scorer { kind: engine, design, config, task };
+        let scorer = Scorer { kind: engine, design, config, task, occasion: Occasion::Scoring };
         if engine == EngineKind::Whole {
             return scorer.score(&Whole::new(lab, design), network, rows, observer);
         }
@@ -90,11 +93,13 @@ impl Trainer<'_> {
     }
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Scorer<'a> {
     pub kind: EngineKind,
     pub design: &'a Design,
     pub config: &'a Config,
     pub task: &'a Task,
+    pub occasion: Occasion,
 }
 
 impl Scorer<'_> {
@@ -108,7 +113,8 @@ impl Scorer<'_> {
         let classes = self.task.classes().len();
         let present = |index: usize| {
             let (row, label) = (&rows[index / classes], index % classes);
-            let response = engine.present(network, &self.task.currents(self.config, &row.values, label))?;
+            let pattern = self.task.currents(self.config, &row.values, label);
+            let response = engine.respond(network, &Stimulus::draw(self.design, &pattern, self.occasion))?;
             observer.example();
             Ok(self.pattern(row, label, &response))
         };
@@ -127,16 +133,17 @@ impl Scorer<'_> {
             energy: response.energy.total(),
             score: layers.clone().enumerate().map(|(index, layer)| self.readout(index, layer, label)).sum(),
             spikes: response.counts().iter().sum::<usize>()
-                + response.inputs.spikes.iter().map(Vec::len).sum::<usize>(),
+                + Banks::of(self.design, 1).split(&response.inputs.spikes).0.iter().map(Vec::len).sum::<usize>(),
             blocks: response.energy,
         }
     }
 
-    /// The mean voltage of the traces that speak for a label, in a layer counted from 0.
+    /// What speaks for a label, in a layer counted from 0: a spike count, or traces' mean voltage.
     fn readout(&self, index: usize, layer: &LayerResponse, label: usize) -> f64 {
         let (traces, classes) = (&layer.neurons.traces, self.task.classes().len());
         let mean = |traces: &[f64]| traces.iter().sum::<f64>() / traces.len().max(1) as f64;
         match self.config.train.readout {
+            Readout::Goodness if self.config.train.compare == Compare::Spikes => layer.goodness.spikes[0].len() as f64,
             Readout::Goodness => mean(&layer.goodness.traces),
             Readout::Dealt if index == 0 => {
                 let own = (0..traces.len()).filter(|&neuron| weights::dealt_label(neuron, classes) == label);
@@ -174,6 +181,7 @@ impl Scorer<'_> {
         let per_inference = energy.scaled(1.0 / rows.len().max(1) as f64);
         Evaluation {
             engine: self.kind,
+            conditions: Conditions::of(self.config),
             accuracy: (labelled > 0).then(|| correct as f64 / labelled as f64),
             solved: is_whole_table
                 .then(|| patterns_right == patterns.len() && mse.iter().all(|&mse| mse < SOLVED_MSE)),

@@ -13,6 +13,7 @@
 //! ```
 
 mod checkpoint;
+mod conditions;
 mod config;
 mod defaults;
 mod engines;
@@ -29,7 +30,8 @@ mod update_energy;
 pub mod weights;
 
 pub use checkpoint::{Checkpoint, EpochRecord};
-pub use config::{Config, Encoding, Readout, Rule, Schedule, Training, Update};
+pub use conditions::Conditions;
+pub use config::{Compare, Config, Encoding, Readout, Rule, Schedule, Training, Update};
 pub use engines::EngineKind;
 pub use evaluate::{Evaluation, PatternScore};
 pub use memspike_lab::{Error, Result};

@@ -46,10 +46,9 @@ impl Run {
                 format!("it has no {CHECKPOINT}; give a folder that `memspike train` made"),
             ));
         }
-        let (mut config, path) = (Config::default(), folder.join(CONFIG));
-        config.apply_toml(&text::read(&path)?, &path.display().to_string())?;
+        let path = folder.join(CONFIG);
         let run = Self {
-            config,
+            config: Config::stored(&text::read(&path)?, &path.display().to_string())?,
             task: stored::read(&folder.join(TASK))?,
             checkpoint: stored::read(&folder.join(CHECKPOINT))?,
         };

@@ -5,15 +5,12 @@ use memspike_lab::{
     engine::{Engine, Position, Split},
     twin::Twin,
 };
-use memspike_netlist::network::{Drive, Piece, Site};
+use memspike_netlist::network::{Banks, Drive, Piece, Site};
 use rand::{Rng, SeedableRng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use crate::{Error, Result, Run};
-
-/// Rows that are drawn for each neuron wanted, before the network is taken to be silent.
-const PATIENCE: usize = 50;
+use crate::{Error, Result, Run, weights};
 
 /// One neuron's spikes in one presentation.
 #[derive(Clone, Copy, Debug)]
@@ -23,40 +20,40 @@ pub struct SpotCount {
     pub twin: usize,
     /// In ngspice.
     pub spice: usize,
+    /// Whether the row was shown with its own label.
+    pub positive: bool,
 }
 
-/// The spike counts of neurons drawn from those that fire on
-/// the run's scoring rows with their own labels. Both get the twin's spikes from upstream.
+/// The spike counts of neurons drawn at random, whether they fire or not, on the run's scoring
+/// rows. Every other row is shown with a wrong label. Both engines get the twin's spikes from upstream.
+///
+/// A neuron is drawn only under a label that switches it on, since otherwise no spike reaches it.
 pub fn spot_check(lab: &Lab, run: &Run, neurons: usize, seed: u64) -> Result<Vec<SpotCount>> {
     let Run { config, task, checkpoint, .. } = run;
-    let (network, sizes) = (&checkpoint.network, checkpoint.network.sizes());
-    let (twin, split) = (Twin::calibrate(lab, &config.design)?, Split::new(lab, &config.design));
-    let mut random = ChaCha8Rng::seed_from_u64(seed);
-    let mut drawn = Vec::new();
-    for _ in 0..PATIENCE * neurons {
-        let row = &task.scoring_rows()[random.random_range(0..task.scoring_rows().len())];
-        let response =
-            twin.present(network, &task.currents(config, &row.values, row.class.unwrap_or_default()))?;
-        let sites =
-            sizes.iter().enumerate().flat_map(|(layer, &size)| (0..size).map(move |index| (layer, index)));
-        let count = |(layer, index): (usize, usize)| response.layers[layer].neurons.spikes[index].len();
-        let active: Vec<(usize, usize)> = sites.filter(|&site| count(site) > 0).collect();
-        if let Some(&(layer, index)) = active.choose(&mut random) {
-            let before =
-                layer.checked_sub(1).map_or(&response.inputs, |before| &response.layers[before].neurons);
-            drawn.push((layer, index, before.spikes.clone(), count((layer, index))));
-        }
-        if drawn.len() == neurons {
-            let simulate = |(layer, index, trains, predicted): &(usize, usize, Vec<_>, usize)| {
-                let mut piece = Piece::new(
-                    Site::Neuron(layer + 1, *index),
-                    Drive::Synapses(&network.layers()[*layer][*index], trains),
-                );
-                piece.fan_out = Position::new(&sizes, layer + 1).fan_out;
-                Ok(SpotCount { twin: *predicted, spice: split.piece(piece)?.spikes.len() })
-            };
-            return drawn.par_iter().with_max_len(1).map(simulate).collect();
-        }
-    }
-    Err(Error::Measurement("too few neurons of this network ever fire to draw a sample".into()))
+    let (design, network, sizes) = (&config.design, &checkpoint.network, checkpoint.network.sizes());
+    let (twin, split) = (Twin::calibrate(lab, design)?, Split::new(lab, design));
+    let (rows, classes) = (task.scoring_rows(), task.classes().len());
+    let check = |sample: usize| {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        random.set_stream(sample as u64);
+        let (row, positive) = (&rows[random.random_range(0..rows.len())], sample.is_multiple_of(2));
+        let offset = if positive { 0 } else { random.random_range(1..classes) };
+        let label = (row.class.unwrap_or_default() + offset) % classes;
+        let response = twin.present(network, &task.currents(config, &row.values, label))?;
+
+        let before = |layer: usize| layer.checked_sub(1).map_or(&response.inputs, |at| &response.layers[at].neurons);
+        let sites = sizes.iter().enumerate().flat_map(|(layer, &size)| (0..size).map(move |index| (layer, index)));
+        let switched_on: Vec<(usize, usize)> =
+            sites.filter(|&(layer, index)| Banks::of(design, layer + 1).is_on(index, &before(layer).spikes)).collect();
+        let &(layer, index) = switched_on.choose(&mut random).ok_or_else(|| Error::input("train.layers", "a label has no neuron in its bank; train with more"))?;
+
+        let banks = Banks::of(design, layer + 1);
+        let drive = Drive::Synapses(banks.split(&network.layers()[layer][index]).0, banks.split(&before(layer).spikes).0);
+        let mut piece = Piece::new(Site::Neuron(layer + 1, index), drive);
+        piece.fan_out = Position::new(&sizes, layer + 1).fan_out;
+        let twin = response.layers[layer].neurons.spikes[index].len();
+        Ok(SpotCount { twin, spice: split.piece(piece)?.spikes.len(), positive })
+    };
+    weights::check_fits(network, config, task)?;
+    (0..neurons).into_par_iter().with_max_len(1).map(check).collect()
 }

@@ -1,7 +1,8 @@
 use memspike_lab::{Lab, engine::Layered};
 use memspike_netlist::{
     Deck,
-    network::{self, Example, Layer, Network},
+    design::Timing,
+    network::{self, Example, Layer, Network, Occasion},
     settings::Settings,
 };
 use rand::SeedableRng;
@@ -85,6 +86,13 @@ impl<'a> Trainer<'a> {
         stage.check(&self.config.design, &self.config.train)?;
         let network = weights.map_or_else(|| weights::for_task(self.config, self.task), Ok)?;
         weights::check_fits(&network, self.config, self.task)?;
+        let (banks, neurons) = (self.config.design.goodness.banks, network.sizes()[0]);
+        if neurons < banks {
+            self.lab.note(&format!(
+                "{neurons} first-layer neurons leave some of the {banks} banks empty, so those labels are never chosen; \
+                 add neurons, or set goodness.banks=0"
+            ));
+        }
         Ok(Checkpoint {
             engine,
             warm_start,
@@ -101,13 +109,23 @@ impl<'a> Trainer<'a> {
         let mut random = ChaCha8Rng::seed_from_u64(self.config.train.seed as u64);
         // Stream 0 draws the starting weights.
         random.set_stream(epoch as u64 + 1);
-        self.task.examples(self.config, &mut random)
+        let mut examples = self.task.examples(self.config, &mut random);
+        let first = epoch * examples.len();
+        for (example, serial) in examples.iter_mut().zip(first..) {
+            example.occasion = Some(Occasion::Training(self.numbered(serial)));
+        }
+        examples
+    }
+
+    /// A number that no run with another seed gives to its occasions.
+    fn numbered(&self, serial: usize) -> u64 {
+        ((self.config.train.seed as u64) << 32).wrapping_add(serial as u64)
     }
 
     /// One deck whose transient is the config's epochs of training, from these weights.
     pub fn learning_deck(&self, network: &Network) -> Result<Deck> {
         const MAX_EXAMPLES: usize = 4000;
-        let Config { design, train } = self.config;
+        let Config { design, train, .. } = self.config;
         EngineKind::Onchip.check(design, train)?;
         if train.schedule != Schedule::Together || design.variation.stuck > 0.0 {
             return Err(Error::input(
@@ -128,7 +146,8 @@ impl<'a> Trainer<'a> {
     }
 
     /// Trains until the task is solved with its margin or the epochs run out, and scores the
-    /// frozen weights on the checkpoint's engine.
+    /// frozen weights on the checkpoint's engine. With free timing, that score is on phases that
+    /// neither the training nor the decision to stop has seen.
     pub fn run(&self, checkpoint: &mut Checkpoint, observer: &mut dyn Observer) -> Result<Evaluation> {
         self.config.validate()?;
         weights::check_fits(&checkpoint.network, self.config, self.task)?;
@@ -146,26 +165,33 @@ impl<'a> Trainer<'a> {
         let design = &kind.design(&self.config.design);
         let engine = kind.layered(self.lab, design)?;
         let plasticity = plasticity::for_engine(kind, self.lab, design, training)?;
-        let scorer = Scorer { kind, design, config: self.config, task: self.task };
-        let score = |network: &Network| scorer.score(&*engine, network, self.task.scoring_rows(), &());
+        let scorer = Scorer { kind, design, config: self.config, task: self.task, occasion: Occasion::Scoring };
 
         while !checkpoint.converged {
             // A frozen evaluation costs as much as an epoch, so it waits for a promising one.
-            if self.looks_settled(checkpoint) {
-                let evaluation = score(&checkpoint.network)?;
-                if self.all_settled(&evaluation.mse, &evaluation.margin, training.margin) {
-                    checkpoint.converged = true;
-                    observer.checkpoint(checkpoint)?;
-                    return Ok(evaluation);
-                }
-            }
-            if checkpoint.epochs_on(kind) >= training.epochs {
+            if self.looks_settled(checkpoint) && self.passes_checks(scorer, &*engine, checkpoint)? {
+                checkpoint.converged = true;
+            } else if checkpoint.epochs_on(kind) < training.epochs {
+                self.run_epoch(checkpoint, design, &*engine, &*plasticity, observer)?;
+            } else {
                 break;
             }
-            self.run_epoch(checkpoint, design, &*engine, &*plasticity, observer)?;
             observer.checkpoint(checkpoint)?;
         }
-        score(&checkpoint.network)
+        scorer.score(&*engine, &checkpoint.network, self.task.scoring_rows(), &())
+    }
+
+    fn passes_checks(&self, scorer: Scorer, engine: &dyn Layered, checkpoint: &Checkpoint) -> Result<bool> {
+        let Config { design, train, .. } = self.config;
+        let checks = if design.presentation.timing == Timing::Free { train.checks } else { 1 };
+        for check in 0..checks {
+            let occasion = Occasion::Check(self.numbered(checkpoint.history.len() * checks + check));
+            let found = Scorer { occasion, ..scorer }.score(engine, &checkpoint.network, self.task.scoring_rows(), &())?;
+            if !self.all_settled(&found.mse, &found.margin, train.margin) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn all_settled(&self, mse: &[f64], margin: &[f64], wanted: f64) -> bool {

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use clap::{Args, ValueEnum};
 use memspike_lab::table::{DecimalMark, Table};
-use memspike_netlist::network::Network;
+use memspike_netlist::{network::Network, text::quoted};
 use memspike_train::{Task, weights};
 
-use crate::error::Result;
+use crate::{error::Result, output};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Decimal {
@@ -52,10 +52,28 @@ pub struct Data {
 impl Data {
     /// A logic function by name, or a table from a file. No rows are held out yet.
     pub fn task(&self, name: &str) -> Result<Task> {
+        self.task_like(name, None)
+    }
+
+    /// The same, but a `stored` task that has every column as a feature is read that way again.
+    pub fn task_like(&self, name: &str, stored: Option<&Task>) -> Result<Task> {
         let is_named = Task::logic_names().any(|known| known.eq_ignore_ascii_case(name));
         if is_named || !(Path::new(name).exists() || name.contains(['.', '/', '\\'])) {
             return Ok(Task::logic(name)?);
         }
-        Ok(Task::from_table(&self.csv.read(Path::new(name))?, self.label.as_deref(), &self.ignore)?)
+        let (table, label) = (self.csv.read(Path::new(name))?, self.label.as_deref());
+        let others = Task::other_outputs(&table, label, &self.ignore)?;
+        if others.is_empty() || stored.is_some_and(|task| !task.is_truth_table()) {
+            return Ok(Task::from_table(&table, label, &self.ignore)?);
+        }
+        let numbers = others.iter().map(|column| (column + 1).to_string());
+        let task = Task::from_table(&table, label, &self.ignore.iter().cloned().chain(numbers).collect::<Vec<_>>())?;
+        let others: Vec<String> = others.iter().map(|&column| quoted(&table.name(column))).collect();
+        output::note(&format!(
+            "this truth table has several outputs, and a network learns one: {} is learnt, and {} left out; choose another with --label",
+            task.label_name().map_or("the label's column".to_owned(), quoted),
+            others.join(", ")
+        ));
+        Ok(task)
     }
 }

@@ -6,14 +6,15 @@ mod settings;
 
 pub use data::{Csv, Data};
 use memspike_netlist::{
-    network::Network,
+    network::{Banks, Network, States},
     quantity::Unit,
     settings::{Kind, Range},
 };
+use memspike_train::Config;
 pub use runtime::{Engine, Runtime};
 pub use settings::{Settings, split_assignment};
 
-use crate::error::{Failure, Result};
+use crate::{error::{Failure, Result}, output};
 
 /// A comma-separated list of currents.
 pub fn currents(list: &str) -> Result<Vec<f64>> {
@@ -31,4 +32,19 @@ pub fn currents(list: &str) -> Result<Vec<f64>> {
 /// A network's layer sizes, as `--layers` takes them.
 pub fn layer_list(network: &Network) -> String {
     network.sizes().iter().map(usize::to_string).collect::<Vec<_>>().join(",")
+}
+
+/// Weights from elsewhere may lean on label synapses, which a banked network does not have.
+pub fn note_unused_label_weights(config: &Config, network: &Network) {
+    let banks = Banks::of(&config.design, 1);
+    let only_marks_its_bank = |(neuron, row): (usize, &Vec<States>)| {
+        let mut lines = banks.split(row).1.iter().enumerate();
+        lines.all(|(label, states)| states.weight() == if banks.label_of(neuron) == Some(label) { 1.0 } else { -1.0 })
+    };
+    if !network.layers()[0].iter().enumerate().all(only_marks_its_bank) {
+        output::note(
+            "the labels' weights are not used, since label n switches on neuron n mod the classes; \
+             for labels as input neurons, --set goodness.banks=0",
+        );
+    }
 }

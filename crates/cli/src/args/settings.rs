@@ -1,6 +1,6 @@
 //! The flags that change a config.
 
-use std::path::{Path, PathBuf};
+use std::{path::{Path, PathBuf}, sync::OnceLock};
 
 use clap::Args;
 use memspike_netlist::{
@@ -19,7 +19,7 @@ use crate::{
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Settings")]
 pub struct Settings {
-    /// A TOML config; later ones win. `memspike config` prints every key.
+    /// A TOML config, or `paper` for the paper's cells and rule; later ones win. `memspike config` prints every key.
     #[arg(long, value_name = "FILE.toml")]
     config: Vec<PathBuf>,
     /// One value, such as neuron.c_m=150f. It wins over --config.
@@ -52,9 +52,32 @@ pub struct Settings {
     /// Short for --set variation.chip, the seed of all variation.
     #[arg(long, value_name = "N")]
     chip: Option<String>,
+    #[arg(skip)]
+    files: OnceLock<Files>,
+}
+
+/// What the flags' files hold. Each is read once, since it may be a pipe.
+#[derive(Clone)]
+struct Files {
+    /// Each config's name and text.
+    configs: Vec<(String, String)>,
+    card: Option<ModelCard>,
 }
 
 impl Settings {
+    fn files(&self) -> Result<&Files> {
+        if let Some(files) = self.files.get() {
+            return Ok(files);
+        }
+        let configs = self.config.iter().map(|path| Ok((path.display().to_string(), config_text(path)?)));
+        let mut selection = Selection::default();
+        (selection.nmos, selection.pmos, selection.section) =
+            (self.nmos.clone(), self.pmos.clone(), self.card_section.clone());
+        let card = (!self.model_card.is_empty()).then(|| ModelCard::read(&self.model_card, &selection));
+        let files = Files { configs: configs.collect::<Result<_>>()?, card: card.transpose()? };
+        Ok(self.files.get_or_init(|| files))
+    }
+
     fn variation(&self) -> [(&'static str, &Option<String>); 5] {
         [
             ("variation.mismatch", &self.mismatch),
@@ -109,20 +132,26 @@ impl Settings {
 
     /// A task's defaults with these flags applied. Some defaults follow the layer sizes.
     pub fn for_task(&self, task: &Task, shorthands: &[(&str, &Option<String>)]) -> Result<Config> {
-        let layers = self.apply(Config::for_task(task), shorthands)?.train.layers;
-        self.apply(Config::for_layers(task, &layers), shorthands)
+        self.for_task_after("", task, shorthands)
+    }
+
+    /// The same, with the config `prelude` applied before any flag.
+    pub fn for_task_after(&self, prelude: &str, task: &Task, shorthands: &[(&str, &Option<String>)]) -> Result<Config> {
+        let apply = |mut config: Config| {
+            config.apply_toml(prelude, "the built-in config")?;
+            self.apply(config, shorthands)
+        };
+        apply(Config::for_layers(task, &apply(Config::for_task(task))?.train.layers))
     }
 
     /// `shorthands` are flags such as `--seed` that stand for a key, and win over everything.
     pub fn apply(&self, mut config: Config, shorthands: &[(&str, &Option<String>)]) -> Result<Config> {
-        for path in &self.config {
-            config.apply_toml(&text::read(path)?, &path.display().to_string())?;
+        let Files { configs, card } = self.files()?;
+        for (name, text) in configs {
+            config.apply_toml(text, name)?;
         }
-        if !self.model_card.is_empty() {
-            let mut selection = Selection::default();
-            (selection.nmos, selection.pmos, selection.section) =
-                (self.nmos.clone(), self.pmos.clone(), self.card_section.clone());
-            config.design.process.card = ModelCard::read(&self.model_card, &selection)?;
+        if let Some(card) = card {
+            config.design.process.card = card.clone();
         }
         for assignment in &self.set {
             let (key, value) = split_assignment("--set", assignment)?;
@@ -136,6 +165,19 @@ impl Settings {
         config.validate()?;
         Ok(config)
     }
+}
+
+/// A file of a preset's name wins over the preset.
+fn config_text(path: &Path) -> Result<String> {
+    let preset = path.to_str().and_then(Config::preset).filter(|_| !path.is_file());
+    if let Some(text) = preset {
+        return Ok(text.to_owned());
+    }
+    if !path.exists() && path.extension().is_none() {
+        let names = Config::preset_names().collect::<Vec<_>>().join(", ");
+        return Err(Failure::input(path.display(), format!("it is no file and no preset; the presets are: {names}")));
+    }
+    Ok(text::read(path)?)
 }
 
 pub fn split_assignment<'a>(flag: &str, assignment: &'a str) -> Result<(&'a str, &'a str)> {

@@ -39,7 +39,7 @@ pub struct Args {
     /// In place of random networks, check single neurons of this run on its own test rows.
     #[arg(long, value_name = "RUN", conflicts_with_all = ["against", "cases", "inputs", "layers"])]
     from: Option<PathBuf>,
-    /// How many active neurons to draw from that run.
+    /// How many neurons to draw from that run.
     #[arg(long, default_value_t = 100, requires = "from", value_parser = clap::value_parser!(u16).range(1..=10_000))]
     neurons: u16,
     /// The random networks' layer sizes.
@@ -56,17 +56,30 @@ fn check_run(args: &Args, folder: &Path) -> Result<()> {
     let spinner = progress::spinner("comparing");
     let counts = spot_check(&args.runtime.lab(), &run, args.neurons.into(), args.seed.into())?;
     spinner.finish_and_clear();
-    let mean =
-        |value: fn(&SpotCount) -> usize| counts.iter().map(value).sum::<usize>() as f64 / counts.len() as f64;
-    let (spikes, error) = (mean(|count| count.spice), mean(|count| count.twin.abs_diff(count.spice)));
-    let count_error = error / twin::full_count(&run.config.design);
-    let text = format!(
-        "{} active neurons fire {spikes:.2} spikes each in ngspice. The twin is off by {error:.2} on average: {} of full scale.\n",
-        counts.len(),
-        percent(count_error)
-    );
-    let pairs: Vec<[usize; 2]> = counts.iter().map(|count| [count.twin, count.spice]).collect();
-    let json = json!({ "reference": EngineKind::Spice, "neurons": counts.len(), "mean_count": spikes, "count_error": count_error, "counts": pairs });
+    let full_count = twin::full_count(&run.config.design);
+    let summary = |name: &str, is_in: fn(&SpotCount) -> bool| {
+        let group: Vec<&SpotCount> = counts.iter().filter(|count| is_in(count)).collect();
+        let mean = |value: fn(&SpotCount) -> usize| {
+            group.iter().map(|count| value(count)).sum::<usize>() as f64 / group.len().max(1) as f64
+        };
+        let (spikes, error) = (mean(|count| count.spice), mean(|count| count.twin.abs_diff(count.spice)));
+        let cells = row![name, group.len(), format!("{spikes:.2}"), format!("{error:.2}"), percent(error / full_count)];
+        (cells, json!({ "neurons": group.len(), "mean_count": spikes, "count_error": error / full_count }))
+    };
+    let (all, mut json) = summary("all", |_| true);
+    let mut rows = vec![all];
+    for (key, name, is_in) in [
+        ("own_label", "with the row's label", (|count| count.positive) as fn(&SpotCount) -> bool),
+        ("wrong_label", "with a wrong label", |count| !count.positive),
+        ("firing", "that fire on either engine", |count| count.twin + count.spice > 0),
+    ] {
+        let cells;
+        (cells, json[key]) = summary(name, is_in);
+        rows.push(cells);
+    }
+    let text = Table::plain(["neurons", "drawn", "spikes in ngspice", "twin is off by", "of full scale"], rows).text();
+    json["reference"] = json!(EngineKind::Spice);
+    json["counts"] = counts.iter().map(|count| json!([count.twin, count.spice])).collect();
     output::result(args.runtime.json, &json, &text)
 }
 

@@ -24,6 +24,8 @@ enum Block {
     Trace,
     /// Output current and read drift against weight.
     Synapse,
+    /// Gain and delay against input current, and how well opposed spikes cancel.
+    Filter,
     /// The pinched loop.
     Memristor,
     /// The training circuit's weight change, beside the rule.
@@ -38,7 +40,7 @@ enum Block {
   memspike characterize neuron --from-raw neuron.raw")]
 pub struct Args {
     block: Block,
-    /// The input currents, for the neuron and the trace.
+    /// The input currents, for the neuron, the trace and the filter.
     #[arg(long, value_name = "1u,10u")]
     currents: Option<String>,
     /// How many presentations the synapse's read drift is averaged over [default: 1]
@@ -119,7 +121,7 @@ type Outcome = (String, String, Figure);
 
 pub fn run(args: &Args) -> Result<()> {
     for (flag, is_given, applies) in [
-        ("--currents", args.currents.is_some(), matches!(args.block, Block::Neuron | Block::Trace)),
+        ("--currents", args.currents.is_some(), matches!(args.block, Block::Neuron | Block::Trace | Block::Filter)),
         ("--presentations", args.presentations.is_some(), args.block == Block::Synapse),
         ("--from-raw", args.from_raw.is_some(), args.block != Block::Update),
     ] {
@@ -179,6 +181,15 @@ fn measure(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
                 "{}Gain {gain}; nonlinearity {nonlinearity} and offset {offset} of full scale\n",
                 figure.data.text()
             );
+            (text, output::json(&Labelled { engine, result }), figure)
+        }
+        Block::Filter => {
+            let deck = bench::filter::deck(design, &currents(bench::filter::CURRENTS)?);
+            let plot = source.plot(&deck)?;
+            let result = bench::filter::measure(&plot)?;
+            let figure = figures::filter::response(deck, &result, &plot, engine)?;
+            let left = rounded(result.uncancelled, Unit::Ampere);
+            let text = format!("{}Weights of 1 and -1 that spike in turn leave {left}\n", figure.data.text());
             (text, output::json(&Labelled { engine, result }), figure)
         }
         Block::Memristor => {

@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use memspike_netlist::settings::Settings as _;
+use memspike_train::Config;
 
 use crate::{
     args::{Data, Settings},
@@ -12,7 +13,7 @@ use crate::{
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  memspike config -o my.toml\n  memspike config --set neuron.c_m=150f")]
 pub struct Args {
-    /// Start from the defaults for this task; a data set has its own.
+    /// Give the defaults for this task. Without it, keys that follow the task are commented out.
     #[arg(long, value_name = "TASK")]
     task: Option<String>,
     /// Write to this file.
@@ -26,5 +27,13 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let task = args.data.task(args.task.as_deref().unwrap_or("xor"))?;
-    output::deliver(args.output.as_deref(), &args.settings.for_task(&task, &[])?.to_toml())
+    let config = args.settings.for_task(&task, &[])?;
+    let mut open = Vec::new();
+    if args.task.is_none() {
+        // Written out, XOR's values would override those of whichever task the file is used with.
+        let chosen = config.changed_keys(&Config::default());
+        open.extend(Config::KEYS_THAT_FOLLOW_THE_TASK.iter().map(|&key| key.to_owned()));
+        open.retain(|key| !chosen.contains(key));
+    }
+    output::deliver(args.output.as_deref(), &config.to_toml_leaving_open(&open))
 }

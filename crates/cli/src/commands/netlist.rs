@@ -20,6 +20,7 @@ enum Block {
     Neuron,
     Trace,
     Synapse,
+    Filter,
     /// One program phase of the training circuit.
     Update,
     Network,
@@ -46,7 +47,7 @@ pub struct Args {
     /// Write to this file.
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// The input currents of the neuron's sweep or of the trace.
+    /// The input currents of the neuron's sweep, the trace or the filter.
     #[arg(long, value_name = "1u,10u")]
     currents: Option<String>,
     /// For the memristor: only its subcircuit, to include in a deck of your own.
@@ -94,7 +95,7 @@ struct NetworkArgs {
 
 pub fn run(args: &Args) -> Result<()> {
     for (flags, are_given, applies) in [
-        ("--currents", args.currents.is_some(), matches!(args.block, Block::Neuron | Block::Trace)),
+        ("--currents", args.currents.is_some(), matches!(args.block, Block::Neuron | Block::Trace | Block::Filter)),
         ("--subcircuit", args.subcircuit, args.block == Block::Memristor),
         ("the flags for networks", args.network != NetworkArgs::default(), args.block == Block::Network),
     ] {
@@ -131,6 +132,7 @@ fn deck(args: &Args) -> Result<Deck> {
         Block::Synapse => {
             bench::synapse::deck(design, &bench::synapse::weights(), design.presentation.window)
         }
+        Block::Filter => bench::filter::deck(design, &currents(bench::filter::CURRENTS)?),
         Block::Update => bench::update::deck(design, 0.0, true, 1.0)?,
         _ => bench::memristor::deck(design),
     })
@@ -142,6 +144,9 @@ fn network_deck(args: &Args) -> Result<Deck> {
     let Some(task) = task else {
         if flags.learn {
             return Err(Failure::input("--learn", "training needs examples; add --task"));
+        }
+        if config.design.goodness.banks >= network.inputs() {
+            return Err(Failure::input("goodness.banks", "every input would be a label; add inputs, or lower it"));
         }
         return Ok(network::whole(
             &config.design,
@@ -178,7 +183,10 @@ fn network_parts(args: &Args) -> Result<(Config, Option<Task>, Network)> {
         None => args.settings.apply(Config::default(), &shorthands)?,
     };
     let network = match (given, &task) {
-        (Some(network), _) => weights::copied(&config.design, network),
+        (Some(network), _) => {
+            args::note_unused_label_weights(&config, &network);
+            weights::copied(&config.design, network)
+        }
         (None, Some(task)) => weights::on_chip(&config.design, weights::for_task(&config, task)?),
         (None, None) => {
             weights::on_chip(&config.design, weights::random(&config, flags.inputs.unwrap_or(0))?)

@@ -49,7 +49,7 @@ pub struct Args {
 type Section = (&'static str, &'static str, Vec<(Figure, String)>);
 
 pub fn run(args: &Args) -> Result<()> {
-    let (config, lab) = (args.settings.load()?, &args.runtime.lab());
+    let (config, lab) = (config(args)?, &args.runtime.lab());
     let (run, evaluation) = xor(args, lab, &config)?;
     let spinner = progress::spinner("measuring the cells");
     let (mut sections, mut comparisons) = cells(lab, &config.design)?;
@@ -97,6 +97,14 @@ pub fn run(args: &Args) -> Result<()> {
     )
 }
 
+/// The paper's system, unless a run is shown.
+fn config(args: &Args) -> Result<Config> {
+    match &args.from {
+        Some(folder) => args.settings.apply(Run::load(folder)?.config, &[]),
+        None => args.settings.for_task_after(Config::preset("paper").unwrap_or_default(), &Task::logic("xor")?, &[]),
+    }
+}
+
 fn xor(args: &Args, lab: &Lab, config: &Config) -> Result<(Run, Evaluation)> {
     let task = Task::logic("xor")?;
     if let Some(folder) = &args.from {
@@ -104,7 +112,7 @@ fn xor(args: &Args, lab: &Lab, config: &Config) -> Result<(Run, Evaluation)> {
         if run.task != task || run.config.design != config.design {
             return Err(Failure::input(
                 folder.display(),
-                "it is not an XOR run of these circuits; pass its config.toml with --config",
+                "it is not an XOR run of these circuits; give one, with no settings that change its cells",
             ));
         }
         let Run { config, checkpoint, .. } = &run;
@@ -204,8 +212,9 @@ fn learning(run: &Run, evaluation: &Evaluation) -> Result<Section> {
         (
             probabilities,
             format!(
-                "{verdict} after {epochs} epochs on this engine and {} on the twin before it. The deck presents 011 to the trained network.",
-                checkpoint.history.len() - epochs
+                "{verdict} after {epochs} epochs on this engine and {} on the twin before it. The deck presents 011 to the trained network. {}",
+                checkpoint.history.len() - epochs,
+                output::evaluation::conditions_text(&evaluation.conditions).trim_end().replace('\n', ". ")
             ),
         ),
     ];

@@ -143,8 +143,11 @@ impl Shared {
 }
 
 pub fn sweep(args: &Sweep) -> Result<()> {
-    let task = args.data.task(&args.task)?;
-    let config = args.shared.settings.for_task(&task, &[])?;
+    // The command that made a study resumes it, with the defaults that it had then.
+    let stored = Study::open(&args.out).ok().filter(|study| study.plan().is_of_format_1());
+    let task = args.data.task_like(&args.task, stored.as_ref().map(|study| study.plan().task()))?;
+    let prelude = if stored.is_some() { "format = 1" } else { "" };
+    let config = args.shared.settings.for_task_after(prelude, &task, &[])?;
     let grid = args.shared.grid()?;
     let sweeps = |prefix: &str| grid.iter().any(|axis| axis.key.starts_with(prefix));
     if (sweeps("variation.") || !config.design.variation.is_ideal()) && !sweeps("variation.chip") {

@@ -78,6 +78,11 @@ pub fn run(args: &Args) -> Result<()> {
     let warm_epochs = checkpoint.history.len() - epochs;
     let result = json!({
         "engine": checkpoint.engine,
+        "rule": evaluation.conditions.rule,
+        "readout": evaluation.conditions.readout,
+        "timing": evaluation.conditions.timing,
+        "outside_circuit": evaluation.conditions.outside_circuit,
+        "label": run.task.label_name(),
         "solved": evaluation.solved,
         "epochs": epochs,
         "transients": lab.transients(),
@@ -115,6 +120,9 @@ fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run)> {
         output::note(
             "first-layer neuron n is read only for label n mod the classes; for a network trained elsewhere, --set train.readout=activity",
         );
+    }
+    if let Some(network) = &given {
+        args::note_unused_label_weights(&config, network);
     }
     let given = given.map(|network| weights::copied(&config.design, network));
     let engine = args.engine.map_or(EngineKind::Spice, Into::into);
@@ -166,7 +174,7 @@ fn resumed(args: &Args, path: &Path) -> Result<Run> {
     run.config.train.epochs = asked.train.epochs;
     let changed_keys = asked.changed_keys(&run.config);
     // The data may have moved since; the run has its own copy.
-    let same_task = match args.data.task(&args.task) {
+    let same_task = match args.data.task_like(&args.task, Some(&run.task)) {
         Err(_) if !Path::new(&args.task).exists() => {
             Path::new(&args.task).file_stem().is_some_and(|stem| stem == run.task.name())
         }

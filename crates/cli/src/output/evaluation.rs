@@ -2,7 +2,7 @@
 
 use memspike_lab::Energy;
 use memspike_netlist::quantity::{Unit, rounded};
-use memspike_train::{Evaluation, PatternScore, Task};
+use memspike_train::{Conditions, Evaluation, PatternScore, Task};
 
 use super::{
     percent,
@@ -46,10 +46,20 @@ pub fn energy_text(what: &str, energy: &Energy) -> String {
     format!("Energy per {what}: {} ({})\n", rounded(energy.total(), Unit::Joule), blocks.join(", "))
 }
 
+pub fn conditions_text(conditions: &Conditions) -> String {
+    let Conditions { rule, readout, draw, outside_circuit, .. } = conditions;
+    let timing = draw.map_or("inputs locked in step".to_owned(), |draw| format!("free-running inputs, draw {draw}"));
+    let mut text = format!("Conditions: {timing}; {rule} rule; {readout} read-out\n");
+    if !outside_circuit.is_empty() {
+        text += &format!("Computed outside the circuit: {}\n", outside_circuit.join(", "));
+    }
+    text
+}
+
 /// An evaluation as people read it. `rows` says which rows were scored.
 pub fn text(evaluation: &Evaluation, rows: &str) -> String {
     let Evaluation { patterns, classes, .. } = evaluation;
-    let mut text = format!("Engine: {}\n", evaluation.engine);
+    let mut text = format!("Engine: {}\n{}", evaluation.engine, conditions_text(&evaluation.conditions));
     if evaluation.solved.is_some() && patterns.len() <= MOST_LISTED {
         text += &pattern_table(patterns, evaluation.mse.len()).text();
     } else if evaluation.accuracy.is_some() {

@@ -1,6 +1,7 @@
 //! Test benches. Each has a deck, and a measurement that works on that deck's waveforms from any
 //! simulator: the decks save their own stimuli for that reason.
 
+pub mod filter;
 pub mod memristor;
 pub mod neuron;
 pub mod synapse;

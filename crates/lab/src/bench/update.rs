@@ -91,12 +91,16 @@ pub fn deck(design: &Design, weight: f64, positive: bool, error_size: f64) -> Re
     let rise = |level: f64| level * design.trace.full_scale;
     let traces = LEVELS.map(|level| rails::trace_start(design, false) + rise(level));
     let probability = if positive { 1.0 - error_size } else { error_size };
+    // The error is what is left once the slack is taken off, and every neuron has won.
     let goodness = rails::trace_start(design, positive) + rise(probability);
+    let won = LEVELS.map(|_| rails::supply(design));
+    let mut design = design.clone();
+    design.goodness.banks = 0;
     Ok(network::update(
-        design,
+        &design,
         1,
         &uniform(weight),
-        TraceVoltages::new(&traces.map(Some), &traces, goodness),
+        TraceVoltages::new(&traces.map(Some), &traces, goodness).with_winners(&won),
         positive,
         0.0,
     )?)

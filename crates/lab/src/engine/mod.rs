@@ -4,17 +4,18 @@
 mod split;
 mod whole;
 
-use memspike_netlist::network::{Layer, Network, Spike};
+use memspike_netlist::{Design, network::{Banks, Layer, Network, Spike, Stimulus}};
 pub use split::{PieceResponse, Split};
 pub use whole::Whole;
 
-use crate::{Energy, Result};
+use crate::{Energy, Error, Result};
 
 /// What a group of neurons did in one presentation.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Activity {
-    /// The spikes of each neuron.
+    /// The spikes of each neuron. Among the inputs, a label line of [`Banks`] that is high counts
+    /// as one spike that lasts the whole presentation.
     pub spikes: Vec<Vec<Spike>>,
     /// The voltage on each neuron's trace capacitor at the end.
     pub traces: Vec<f64>,
@@ -28,6 +29,8 @@ pub struct LayerResponse {
     pub neurons: Activity,
     /// Its goodness neuron, as a group of one.
     pub goodness: Activity,
+    /// The voltage on each neuron's winner latch at the end, from an engine that has the latches.
+    pub won: Vec<f64>,
 }
 
 /// What a whole network did.
@@ -52,25 +55,39 @@ pub struct Position {
     pub fan_out: usize,
     /// Where its goodness trace starts, in volts, if not at the design's precharge.
     pub goodness_start: Option<f64>,
+    /// Whether the example is flagged as positive, for an engine that has the training circuit.
+    pub positive: bool,
 }
 
 impl Position {
     /// Layer `number` of a network with these layer sizes.
     pub fn new(sizes: &[usize], number: usize) -> Self {
-        Self { number, fan_out: sizes.get(number).copied().unwrap_or(1), goodness_start: None }
+        Self { number, fan_out: sizes.get(number).copied().unwrap_or(1), goodness_start: None, positive: false }
     }
 }
 
 /// Presents a pattern to a network with frozen weights.
 pub trait Engine: Sync {
-    /// `currents` has the input of each input neuron, in amperes.
+    /// `currents` has the nominal input of each input neuron, in amperes. They get the timing that
+    /// the design is scored with.
     fn present(&self, network: &Network, currents: &[f64]) -> Result<Response>;
+
+    /// The same under exactly this stimulus. An engine that does not implement this refuses late starts.
+    fn respond(&self, network: &Network, stimulus: &Stimulus) -> Result<Response> {
+        self.present(network, all_at_once(stimulus)?)
+    }
 }
 
 /// An engine that can run one layer at a time, as training needs.
 pub trait Layered: Sync {
-    /// The input neurons under constant currents, each driving `fan_out` synapses.
+    /// The input neurons under nominal currents, each driving `fan_out` synapses, with the timing
+    /// that the design is scored with.
     fn inputs(&self, currents: &[f64], fan_out: usize) -> Result<(Activity, Energy)>;
+
+    /// The same under exactly this stimulus. An engine that does not implement this refuses late starts.
+    fn stimulate(&self, stimulus: &Stimulus, fan_out: usize) -> Result<(Activity, Energy)> {
+        self.inputs(all_at_once(stimulus)?, fan_out)
+    }
 
     /// One layer under the spikes of the one before.
     fn layer(
@@ -88,34 +105,59 @@ pub trait Layered: Sync {
 
 impl<T: Layered + ?Sized> Engine for T {
     fn present(&self, network: &Network, currents: &[f64]) -> Result<Response> {
-        check_pattern(network, currents)?;
-        let sizes = network.sizes();
-        let (inputs, energy) = self.inputs(currents, sizes[0])?;
-        let mut response = Response { inputs, layers: Vec::new(), energy };
-        for (layer, number) in network.layers().iter().zip(1..) {
-            let before = response.layers.last().map_or(&response.inputs, |layer| &layer.neurons);
-            let (layer, energy) = self.layer(Position::new(&sizes, number), layer, &before.spikes)?;
-            response.layers.push(layer);
-            response.energy += energy;
-        }
-        Ok(response)
+        check_pattern(network, &Stimulus::locked(currents))?;
+        through_layers(self, network, self.inputs(currents, network.layers()[0].len())?)
+    }
+
+    fn respond(&self, network: &Network, stimulus: &Stimulus) -> Result<Response> {
+        check_pattern(network, stimulus)?;
+        through_layers(self, network, self.stimulate(stimulus, network.layers()[0].len())?)
     }
 }
 
-fn check_pattern(network: &Network, currents: &[f64]) -> Result<()> {
-    if currents.len() == network.inputs() && currents.iter().all(|current| current.is_finite()) {
+fn through_layers(
+    engine: &(impl Layered + ?Sized),
+    network: &Network,
+    (inputs, energy): (Activity, Energy),
+) -> Result<Response> {
+    let sizes = network.sizes();
+    let mut response = Response { inputs, layers: Vec::new(), energy };
+    for (layer, number) in network.layers().iter().zip(1..) {
+        let before = response.layers.last().map_or(&response.inputs, |layer| &layer.neurons);
+        let (layer, energy) = engine.layer(Position::new(&sizes, number), layer, &before.spikes)?;
+        response.layers.push(layer);
+        response.energy += energy;
+    }
+    Ok(response)
+}
+
+fn check_pattern(network: &Network, stimulus: &Stimulus) -> Result<()> {
+    let fits = |values: &[f64]| values.len() == network.inputs() && values.iter().all(|x| x.is_finite());
+    if fits(&stimulus.currents) && fits(&stimulus.starts) {
         return Ok(());
     }
-    Err(crate::Error::input(
-        "the pattern",
-        format!("give {} finite currents, one for each input", network.inputs()),
-    ))
+    Err(Error::input("the pattern", format!("give {} finite currents, one for each input", network.inputs())))
+}
+
+fn all_at_once(stimulus: &Stimulus) -> Result<&[f64]> {
+    if stimulus.starts.iter().all(|&start| start == 0.0) {
+        return Ok(&stimulus.currents);
+    }
+    Err(Error::input("presentation.timing", "this engine cannot start an input late; use \"locked\""))
 }
 
 impl Activity {
     /// The trace voltage of each neuron that spiked. The others hold only leakage.
     pub fn spiked_traces(&self) -> Vec<Option<f64>> {
         self.traces.iter().zip(&self.spikes).map(|(&volts, spikes)| spikes.first().map(|_| volts)).collect()
+    }
+
+    /// Adds the label lines that follow the input neurons, from their currents.
+    pub(crate) fn push_labels(&mut self, design: &Design, stimulus: &Stimulus) {
+        for &current in Banks::of(design, 1).split(&stimulus.currents).1 {
+            let line = (current > 0.0).then_some((0.0, design.presentation.window));
+            self.push(line.into_iter().collect(), design.trace.precharge);
+        }
     }
 
     pub(crate) fn push(&mut self, spikes: Vec<Spike>, trace: f64) {

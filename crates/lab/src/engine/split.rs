@@ -5,13 +5,13 @@ use std::{
 
 use memspike_netlist::{
     Design, Dialect,
-    network::{Drive, Layer, Piece, Site, Spike},
+    network::{Banks, Drive, Layer, Occasion, Piece, Site, Spike, Stimulus},
     rails::Block,
 };
 use rayon::prelude::*;
 
 use super::{Activity, LayerResponse, Layered, Position, whole::measure_site};
-use crate::{Energy, Lab, Result, cache};
+use crate::{Energy, Lab, Result, bench::voltage, cache};
 
 /// The memory of past pieces is emptied when it has this many.
 const REMEMBERED_PIECES: usize = 4096;
@@ -26,12 +26,15 @@ pub struct PieceResponse {
     pub trace: f64,
     /// What it took, with its synapses and trace.
     pub energy: Energy,
+    /// The voltage on each of the piece's winner latches at the end.
+    pub won: Vec<f64>,
 }
 
 /// One ngspice deck for each neuron, run in parallel. A deck that has run before is not run again.
 pub struct Split<'a> {
     lab: &'a Lab,
     design: Design,
+    has_training_circuit: bool,
     known: Mutex<HashMap<String, Arc<Mutex<Option<PieceResponse>>>>>,
 }
 
@@ -44,7 +47,14 @@ impl<'a> Split<'a> {
                  that drift is simulated within a presentation but not carried to the next",
             );
         }
-        Self { lab, design: design.clone(), known: Mutex::default() }
+        Self { lab, design: design.clone(), has_training_circuit: false, known: Mutex::default() }
+    }
+
+    /// Simulates the chip that trains itself: each deck then has the access switches, the precharge
+    /// and the winner latches as transistors, and starts with the reset phase.
+    #[must_use]
+    pub fn with_training_circuit(self) -> Self {
+        Self { has_training_circuit: true, ..self }
     }
 
     /// Simulates one neuron.
@@ -61,12 +71,16 @@ impl<'a> Split<'a> {
             return Ok(outcome.clone());
         }
         let plot = self.lab.run_written(&deck, &text)?;
+        let (start, end) = piece.presentation(&self.design);
         let (spikes, trace) = measure_site(&self.design, &plot, piece.site)?;
-        let mut energy = Energy::measure(&self.design, &plot, 0.0, deck.stop);
+        let spikes = spikes.into_iter().map(|(rise, fall)| (rise - start, fall - start)).collect();
+        let latches = piece.latches(&self.design).into_iter();
+        let won = latches.map(|node| Ok(voltage(&plot, &node)?.last())).collect::<Result<_>>()?;
+        let mut energy = Energy::measure(&self.design, &plot, start, end);
         for node in piece.replays() {
-            energy.add_driver(Block::Neurons, &self.design, &plot, &format!("i(v{node})"), 0.0..deck.stop);
+            energy.add_driver(Block::Neurons, &self.design, &plot, &format!("i(v{node})"), start..end);
         }
-        Ok(slot.insert(PieceResponse { spikes, trace, energy }).clone())
+        Ok(slot.insert(PieceResponse { spikes, trace, energy, won }).clone())
     }
 
     fn slot(&self, key: String) -> Arc<Mutex<Option<PieceResponse>>> {
@@ -82,24 +96,34 @@ impl<'a> Split<'a> {
         let outcomes: Vec<PieceResponse> =
             pieces.into_par_iter().with_max_len(1).map(|piece| self.piece(piece)).collect::<Result<_>>()?;
         let (mut activity, mut total) = (Activity::default(), Energy::default());
-        for PieceResponse { spikes, trace, energy } in outcomes {
+        for PieceResponse { spikes, trace, energy, .. } in outcomes {
             activity.push(spikes, trace);
             total += energy;
         }
         Ok((activity, total))
     }
-}
 
-fn driving(fan_out: usize, mut piece: Piece) -> Piece {
-    piece.fan_out = fan_out;
-    piece
+    /// Only the goodness neuron's piece depends on the example's flag.
+    fn cut<'p>(&self, site: Site, drive: Drive<'p>, fan_out: usize) -> Piece<'p> {
+        let mut piece = Piece::new(site, drive);
+        (piece.fan_out, piece.example) = (fan_out, self.has_training_circuit.then_some(false));
+        piece
+    }
 }
 
 impl Layered for Split<'_> {
     fn inputs(&self, currents: &[f64], fan_out: usize) -> Result<(Activity, Energy)> {
-        let piece =
-            |(index, &amperes)| driving(fan_out, Piece::new(Site::Neuron(0, index), Drive::Current(amperes)));
-        self.group(currents.iter().enumerate().map(piece))
+        self.stimulate(&Stimulus::draw(&self.design, currents, Occasion::Scoring), fan_out)
+    }
+
+    fn stimulate(&self, stimulus: &Stimulus, fan_out: usize) -> Result<(Activity, Energy)> {
+        let currents = Banks::of(&self.design, 1).split(&stimulus.currents).0;
+        let piece = |(index, (&amperes, &start))| {
+            self.cut(Site::Neuron(0, index), Drive::LateCurrent(amperes, start), fan_out)
+        };
+        let (mut activity, energy) = self.group(currents.iter().zip(&stimulus.starts).enumerate().map(piece))?;
+        activity.push_labels(&self.design, stimulus);
+        Ok((activity, energy))
     }
 
     fn layer(
@@ -108,17 +132,23 @@ impl Layered for Split<'_> {
         layer: &Layer,
         spikes: &[Vec<Spike>],
     ) -> Result<(LayerResponse, Energy)> {
+        let banks = Banks::of(&self.design, position.number);
+        let trains = banks.split(spikes).0;
+        let switched_off = vec![Vec::new(); trains.len()];
         let pieces = layer.iter().enumerate().map(|(index, row)| {
-            driving(
-                position.fan_out,
-                Piece::new(Site::Neuron(position.number, index), Drive::Synapses(row, spikes)),
-            )
+            let trains = if banks.is_on(index, spikes) { trains } else { &switched_off };
+            let drive = Drive::Synapses(banks.split(row).0, trains);
+            self.cut(Site::Neuron(position.number, index), drive, position.fan_out)
         });
-        let (neurons, mut energy) = self.group(pieces)?;
-        let mut piece = Piece::new(Site::Goodness(position.number), Drive::Layer(&neurons.spikes));
+        let (neurons, mut total) = self.group(pieces)?;
+
+        let mut piece = self.cut(Site::Goodness(position.number), Drive::Layer(&neurons.spikes), 1);
         piece.trace_start = position.goodness_start;
-        let (goodness, goodness_energy) = self.group([piece].into_iter())?;
-        energy += goodness_energy;
-        Ok((LayerResponse { neurons, goodness }, energy))
+        piece.example = piece.example.map(|_| position.positive);
+        let PieceResponse { spikes, trace, energy, won } = self.piece(piece)?;
+        let mut goodness = Activity::default();
+        goodness.push(spikes, trace);
+        total += energy;
+        Ok((LayerResponse { neurons, goodness, won }, total))
     }
 }

@@ -1,6 +1,6 @@
 use memspike_netlist::{
     Design,
-    network::{self, Network, Site, Spike},
+    network::{self, Network, Occasion, Site, Spike, Stimulus},
 };
 use memspike_sim::Plot;
 
@@ -28,7 +28,7 @@ impl<'a> Whole<'a> {
             energy: Energy::measure(design, plot, 0.0, design.presentation.window),
             ..Response::default()
         };
-        for site in network::sites(network) {
+        for site in network::neurons(design, network) {
             let group = match site {
                 Site::Neuron(0, _) => &mut response.inputs,
                 Site::Goodness(layer) => &mut response.layers[layer - 1].goodness,
@@ -47,7 +47,14 @@ pub(super) fn measure_site(design: &Design, plot: &Plot, site: Site) -> Result<(
 
 impl Engine for Whole<'_> {
     fn present(&self, network: &Network, currents: &[f64]) -> Result<Response> {
-        check_pattern(network, currents)?;
-        Self::measure(&self.design, network, &self.lab.run(&network::whole(&self.design, network, currents))?)
+        self.respond(network, &Stimulus::draw(&self.design, currents, Occasion::Scoring))
+    }
+
+    fn respond(&self, network: &Network, stimulus: &Stimulus) -> Result<Response> {
+        check_pattern(network, stimulus)?;
+        let plot = self.lab.run(&network::whole_under(&self.design, network, stimulus))?;
+        let mut response = Self::measure(&self.design, network, &plot)?;
+        response.inputs.push_labels(&self.design, stimulus);
+        Ok(response)
     }
 }

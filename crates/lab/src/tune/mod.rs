@@ -1,6 +1,7 @@
 //! Sizes the cells by simulation, to meet `design.targets` on any process.
 
 mod bias;
+mod filter;
 
 use bias::Source;
 use memspike_netlist::{
@@ -41,13 +42,16 @@ impl Achieved {
     }
 }
 
-/// A copy of the design with its biases, timing capacitors, comparator and synapse sized anew.
+/// A copy of the design with its biases, timing capacitors, comparator, synapse and filter sized anew.
 pub fn tune(lab: &Lab, design: &Design) -> Result<Design> {
     let mut tuned = design.clone();
     tuned.variation = Default::default();
     tune_neuron(lab, &mut tuned)?;
     tune_trace(lab, &mut tuned)?;
     tune_synapse(lab, &mut tuned)?;
+    if tuned.filter.enabled {
+        filter::tune(lab, &mut tuned)?;
+    }
     tuned.variation = design.variation.clone();
     Ok(tuned)
 }
@@ -58,7 +62,7 @@ pub fn check(lab: &Lab, design: &Design) -> Result<Vec<Achieved>> {
     let (width, refractory) = timing(lab, design)?;
     let transfer = transfer(lab, design, 11)?;
     let achieved = |name, unit, target, value| Achieved { name, unit, target, value };
-    Ok(vec![
+    let mut rows = vec![
         achieved(
             "leak",
             Unit::Ampere,
@@ -77,7 +81,13 @@ pub fn check(lab: &Lab, design: &Design) -> Result<Vec<Achieved>> {
         achieved("synapse_current", Unit::Ampere, targets.synapse_current, transfer.gain),
         achieved("synapse_nonlinearity", Unit::None, 0.0, transfer.nonlinearity),
         achieved("synapse_offset", Unit::None, 0.0, transfer.offset),
-    ])
+    ];
+    if design.filter.enabled {
+        let (gain, delay) = filter::measure(lab, design)?;
+        rows.push(achieved("filter_gain", Unit::None, targets.filter_gain, gain));
+        rows.push(achieved("filter_delay", Unit::Second, targets.filter_delay, delay));
+    }
+    Ok(rows)
 }
 
 fn leak(design: &Design) -> Source {

@@ -8,7 +8,7 @@ use memspike_netlist::network::Spike;
 
 pub(super) const BANDS: usize = 8;
 /// As fractions of the threshold. They are narrow near ground, where each NMOS leaves saturation.
-const EDGES: [f64; BANDS + 1] = [0.0, 0.04, 0.09, 0.15, 0.23, 0.4, 0.62, 0.84, 1.0];
+pub(super) const EDGES: [f64; BANDS + 1] = [0.0, 0.04, 0.09, 0.15, 0.23, 0.4, 0.62, 0.84, 1.0];
 
 /// A current into the membrane in each band, in amperes.
 pub(super) type Currents = [f64; BANDS];
@@ -54,16 +54,17 @@ pub(super) struct Membrane {
 }
 
 impl Membrane {
-    /// `steady` always flows, and `synapse(input)` flows while that input spikes. Gives the spikes,
+    /// From `start` on, `steady` always flows, and `synapse(input)` flows while that input spikes. Gives the spikes,
     /// and the charge that was offered in vain while the membrane was latched at the supply.
     pub fn run<'a>(
         &self,
+        start: f64,
         steady: Currents,
         events: &[Event],
         synapse: impl Fn(usize) -> &'a Currents,
     ) -> (Vec<Spike>, f64) {
         let edges = EDGES.map(|edge| edge * self.threshold_charge);
-        let mut state = State { time: 0.0, charge: 0.0, band: 0, spikes: Vec::with_capacity(16) };
+        let mut state = State { time: start, charge: 0.0, band: 0, spikes: Vec::with_capacity(16) };
         let (mut currents, mut since, mut refused) = (steady, 0.0, 0.0);
         for event in events {
             self.advance(&mut state, &edges, &currents, event.time);
@@ -107,11 +108,16 @@ impl Membrane {
 
     /// Input is ignored from the threshold until the spike ends.
     fn fire(&self, state: &mut State) {
-        let rise = state.time + self.delay;
+        (state.time, state.charge, state.band) = (self.spike_after(state.time, &mut state.spikes), 0.0, 0);
+    }
+
+    /// Adds the spike that follows a crossing of the threshold, and gives the time at which it ends.
+    pub fn spike_after(&self, crossing: f64, spikes: &mut Vec<Spike>) -> f64 {
+        let rise = crossing + self.delay;
         if rise < self.window {
-            state.spikes.push((rise, (rise + self.width).min(self.window)));
+            spikes.push((rise, (rise + self.width).min(self.window)));
         }
-        (state.time, state.charge, state.band) = (rise + self.width, 0.0, 0);
+        rise + self.width
     }
 }
 

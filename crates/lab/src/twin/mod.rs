@@ -1,18 +1,22 @@
 //! A spike-level behavioural model, calibrated from ngspice runs of the design's own cells.
 
 mod accuracy;
+mod filter_model;
+mod filtered;
 mod measured_update;
 mod membrane;
 mod neuron_model;
 mod synapse_model;
 
 pub use accuracy::{Agreement, compare, full_count, random_case};
+use filter_model::FilterModel;
+use filtered::Filtered;
 #[doc(hidden)]
 pub use measured_update::MeasuredUpdate;
 use membrane::{Currents, Membrane};
 use memspike_netlist::{
     Deck, Design, Dialect,
-    network::{Layer, Site, Spike, States},
+    network::{Banks, Layer, Occasion, Site, Spike, States, Stimulus},
     rails::{self, Block},
 };
 use neuron_model::{NeuronModel, spiking_time};
@@ -25,7 +29,7 @@ use crate::{
     numeric::interpolate,
 };
 
-/// The event-driven stand-in for the circuit. It predicts spike times, traces and energy.
+/// The stand-in for the circuit. It predicts spike times, traces and energy.
 #[derive(Clone, Debug)]
 pub struct Twin {
     design: Design,
@@ -33,6 +37,7 @@ pub struct Twin {
     neuron: NeuronModel,
     synapses: Vec<SynapseModel>,
     goodness: GoodnessModel,
+    filter: Option<FilterModel>,
 }
 
 impl Twin {
@@ -50,7 +55,10 @@ impl Twin {
     /// Measures the cells, or finds the measurements in the cache.
     pub fn calibrate(lab: &Lab, design: &Design) -> Result<Self> {
         Self::check(design)?;
-        let nominal = &design.without_local_variation();
+        let mut nominal = design.without_local_variation();
+        // Input neurons and hidden ones share a model, so it leaves out the label switches.
+        nominal.goodness.banks = 0;
+        let nominal = &nominal;
         // Each part is found again by the text of a deck that has all of its cells.
         let content =
             |deck: Deck| deck.write(Dialect::Ngspice).map(|text| format!("{text}{:?}", design.targets));
@@ -61,7 +69,10 @@ impl Twin {
             cached(lab, "synapse-1", &key, || synapse_model::measure_synapses(lab, nominal, &neuron))?;
         let key = content(synapse_model::goodness_deck(nominal, &neuron))?;
         let goodness = cached(lab, "goodness-1", &key, || GoodnessModel::measure(lab, nominal, &neuron))?;
-        Ok(Self { design: design.clone(), supply: rails::supply(design), neuron, synapses, goodness })
+        let key = content(filter_model::deck(nominal, neuron.threshold))?;
+        let filter = || cached(lab, "filter-1", &key, || FilterModel::measure(lab, nominal, neuron.threshold));
+        let filter = design.filter.enabled.then(filter).transpose()?;
+        Ok(Self { design: design.clone(), supply: rails::supply(design), neuron, synapses, goodness, filter })
     }
 
     fn membrane(&self, added_capacitance: f64) -> Membrane {
@@ -117,11 +128,32 @@ impl Twin {
         )
     }
 
+    /// The spikes of neurons whose `synapses[neuron][input]` flows while that input spikes, and whose
+    /// synapses add `load` farads to the node that they feed.
+    fn hidden_neurons(&self, trains: &[Vec<Spike>], synapses: &[Vec<Currents>], load: f64, energy: &mut Energy) -> Vec<Vec<Spike>> {
+        let NeuronModel { threshold, leak, .. } = self.neuron;
+        let Some(model) = &self.filter else {
+            let (membrane, events) = (self.membrane(load), membrane::events(trains));
+            let run = |row: &Vec<Currents>| {
+                let (spikes, refused) = membrane.run(0.0, leak, &events, |input| &row[input]);
+                energy.add(Block::Synapses, -self.supply * refused);
+                spikes
+            };
+            return synapses.iter().map(run).collect();
+        };
+        let units = self.design.filter.units(trains.len());
+        let capacitance = units as f64 * self.design.filter.c_sum + load;
+        let layer = Filtered { model, membrane: self.membrane(0.0), threshold, leak, units, capacitance };
+        let neurons = layer.run(trains, synapses);
+        energy.add(Block::Neurons, self.supply * neurons.iter().map(|neuron| neuron.supplied).sum::<f64>());
+        neurons.into_iter().map(|neuron| neuron.spikes).collect()
+    }
+
     fn goodness(&self, position: Position, trains: &[Vec<Spike>], energy: &mut Energy) -> Activity {
         let (size, model) = (trains.len(), &self.goodness);
         let steady = std::array::from_fn(|band| self.neuron.leak[band] + model.leak[band]);
         let membrane = self.membrane(size as f64 * model.synapse.capacitance);
-        let (spikes, refused) = membrane.run(steady, &membrane::events(trains), |_| &model.synapse.currents);
+        let (spikes, refused) = membrane.run(0.0, steady, &membrane::events(trains), |_| &model.synapse.currents);
         energy.add(Block::Goodness, -self.supply * refused);
         let arrivals = trains.iter().map(|train| spiking_time(train)).sum::<f64>() / self.neuron.width;
         energy.add(Block::Goodness, model.power * membrane.window + arrivals * model.synapse.spike_energy);
@@ -134,15 +166,23 @@ impl Twin {
 }
 
 impl Layered for Twin {
-    fn inputs(&self, currents: &[f64], _: usize) -> Result<(Activity, Energy)> {
+    fn inputs(&self, currents: &[f64], fan_out: usize) -> Result<(Activity, Energy)> {
+        self.stimulate(&Stimulus::draw(&self.design, currents, Occasion::Scoring), fan_out)
+    }
+
+    fn stimulate(&self, stimulus: &Stimulus, _: usize) -> Result<(Activity, Energy)> {
         let (mut activity, mut energy, membrane) =
             (Activity::default(), Energy::default(), self.membrane(0.0));
-        for current in currents {
+        let currents = Banks::of(&self.design, 1).split(&stimulus.currents).0;
+        for (current, &start) in currents.iter().zip(&stimulus.starts) {
             let steady = self.neuron.leak.map(|leak| current + leak);
-            let (spikes, _) = membrane.run(steady, &[], |_| &steady);
-            energy.add(Block::InputSources, current * self.neuron.source_energy.at(spikes.len() as f64));
+            let (spikes, _) = membrane.run(start, steady, &[], |_| &steady);
+            let on = (1.0 - start / membrane.window).max(0.0);
+            let per_ampere = self.neuron.source_energy.at(spikes.len() as f64 / on.max(f64::EPSILON));
+            energy.add(Block::InputSources, current * on * per_ampere);
             self.record(spikes, self.design.trace.precharge, Block::Neurons, &mut activity, &mut energy);
         }
+        activity.push_labels(&self.design, stimulus);
         Ok((activity, energy))
     }
 
@@ -154,24 +194,29 @@ impl Layered for Twin {
     ) -> Result<(LayerResponse, Energy)> {
         let (mut neurons, mut energy) = (Activity::default(), Energy::default());
         let typical = &self.synapses[self.synapses.len() / 2];
-        let membrane = self.membrane(spikes.len() as f64 * typical.capacitance);
-        let events = membrane::events(spikes);
-        let arrivals: Vec<f64> = spikes.iter().map(|train| spiking_time(train) / self.neuron.width).collect();
-        let mut currents = vec![Currents::default(); spikes.len()];
-        for (index, row) in layer.iter().enumerate() {
-            for (input, &states) in row.iter().enumerate().filter(|(input, _)| arrivals[*input] > 0.0) {
+        let banks = Banks::of(&self.design, position.number);
+        let trains = banks.split(spikes).0;
+        let arrivals: Vec<f64> = trains.iter().map(|train| spiking_time(train) / self.neuron.width).collect();
+        let row = |index: usize| {
+            let mut currents = vec![Currents::default(); trains.len()];
+            for input in (0..trains.len()).filter(|&input| arrivals[input] > 0.0) {
+                let weight = self.effective_weight(Site::Neuron(position.number, index), input, layer[index][input]);
                 let spike_energy;
-                (currents[input], spike_energy) =
-                    self.synapse(self.effective_weight(Site::Neuron(position.number, index), input, states));
+                (currents[input], spike_energy) = self.synapse(weight);
                 energy.add(Block::Synapses, arrivals[input] * spike_energy);
                 energy.add(Block::Neurons, arrivals[input] * typical.gate_energy);
             }
-            let (train, refused) = membrane.run(self.neuron.leak, &events, |input| &currents[input]);
-            energy.add(Block::Synapses, -self.supply * refused);
+            currents
+        };
+        let synapses: Vec<_> = (0..layer.len()).filter(|&index| banks.is_on(index, spikes)).map(row).collect();
+        let load = trains.len() as f64 * typical.capacitance;
+        let mut fired = self.hidden_neurons(trains, &synapses, load, &mut energy).into_iter();
+        for index in 0..layer.len() {
+            let train = if banks.is_on(index, spikes) { fired.next().unwrap_or_default() } else { Vec::new() };
             self.record(train, self.design.trace.precharge, Block::Neurons, &mut neurons, &mut energy);
         }
         let goodness = self.goodness(position, &neurons.spikes, &mut energy);
-        Ok((LayerResponse { neurons, goodness }, energy))
+        Ok((LayerResponse { neurons, goodness, won: Vec::new() }, energy))
     }
 
     fn is_slow(&self) -> bool {

@@ -2,7 +2,8 @@ use std::sync::Arc;
 
 use crate::{
     Design,
-    circuit::{Cell, Circuit, Expr, GROUND, Value::Named},
+    circuit::{Cell, Circuit, Expr, GROUND, Value, Value::Named},
+    settings::Size,
 };
 
 /// A node that sets an input current carries it at one volt for each milliampere.
@@ -63,10 +64,8 @@ pub(crate) fn neuron_with(design: &Design, output: Output) -> Arc<Cell> {
     }
 
     c.comment("Output buffer");
-    let strength = output.fan_out.div_ceil(SYNAPSES_PER_BUFFER).max(1);
-    let buffer = [p.output_n, p.output_p].map(|size| size.widened(strength as f64));
+    let (mut name, buffer) = buffered("neuron", design, output.fan_out);
     let mut ports = vec!["in", "membrane", "spike", "spike_b", "vdd", "v_leak"];
-    let mut name = if strength == 1 { "neuron".to_owned() } else { format!("neuron_x{strength}") };
     if output.gated {
         c.nand(["reset", "enable"], "spike_b", buffer);
         ports.push("enable");
@@ -79,9 +78,34 @@ pub(crate) fn neuron_with(design: &Design, output: Output) -> Arc<Cell> {
     c.into_cell(&name, &ports, &[])
 }
 
+/// Passes an input neuron's spikes to the `fan_out` synapses of one bank while its label is high.
+/// Ports: `in label spike spike_b vdd`.
+pub(crate) fn label_switch(design: &Design, fan_out: usize) -> Arc<Cell> {
+    let (name, buffer) = buffered("label_switch", design, fan_out);
+    let mut c = Circuit::new(design);
+    c.nand(["in", "label"], "spike_b", buffer);
+    c.inverter("spike_b", "spike", buffer);
+    c.into_cell(&name, &["in", "label", "spike", "spike_b", "vdd"], &[])
+}
+
+/// The name and the buffer sizes of a cell that drives `fan_out` synapses.
+fn buffered(stem: &str, design: &Design, fan_out: usize) -> (String, [Size; 2]) {
+    let strength = fan_out.div_ceil(SYNAPSES_PER_BUFFER).max(1);
+    let name = if strength == 1 { stem.to_owned() } else { format!("{stem}_x{strength}") };
+    (name, [design.neuron.output_n, design.neuron.output_p].map(|size| size.widened(strength as f64)))
+}
+
 /// Feeds `node` from the rail `vdd_input`. Like a real source, it cannot push past that rail.
 pub fn input_source(circuit: &mut Circuit, node: &str, amperes: Expr) {
+    feed(circuit, node, amperes * (Expr::time() / TURN_ON_TIME).min(1.0));
+}
+
+/// The same, from `start` seconds on.
+pub(crate) fn late_input_source(circuit: &mut Circuit, node: &str, amperes: Value, start: Value) {
+    feed(circuit, node, Expr::from(amperes) * ((Expr::time() - start) / TURN_ON_TIME).clamp(0.0, 1.0));
+}
+
+fn feed(circuit: &mut Circuit, node: &str, amperes: Expr) {
     let compliance = (Expr::across("vdd_input", node) / COMPLIANCE_KNEE).tanh();
-    let turn_on = (Expr::time() / TURN_ON_TIME).min(1.0);
-    circuit.behavioural_current(node, ["vdd_input", node], amperes * turn_on * compliance);
+    circuit.behavioural_current(node, ["vdd_input", node], amperes * compliance);
 }

@@ -14,6 +14,7 @@ pub(crate) const INHIBITORY: &str = "inh";
 const READ_PORTS: [&str; 6] = ["spike", "spike_b", "out", "vdd", "read_high", "read_low"];
 const STATE_PORTS: [&str; 2] = ["state_exc", "state_inh"];
 const STATES: [(&str, f64); 2] = [(EXCITATORY, 0.5), (INHIBITORY, 0.5)];
+const WRITE_RAILS: [&str; 3] = ["v_set", "v_reset", "v_return"];
 /// The gates that drive the access switches, against a plain inverter.
 const DRIVER_STRENGTH: f64 = 2.0;
 
@@ -26,8 +27,24 @@ pub fn synapse(design: &Design) -> Arc<Cell> {
 /// The synapse with resistors in place of memristors, for reads that cannot move a state.
 /// Its parameters are their resistances, from [`read_resistances`].
 pub(crate) fn frozen_synapse(design: &Design) -> Arc<Cell> {
-    let defaults = STATES.map(|(name, _)| (name, design.memristor.r_on));
-    read_path(design, false).into_cell("frozen_synapse", &READ_PORTS, &defaults)
+    read_path(design, false).into_cell("frozen_synapse", &READ_PORTS, &resistances(design))
+}
+
+/// The trainable synapse as a presentation sees it: with its access switches, which are all off,
+/// but not the gates behind them. Unless it is `live`, it has resistors as [`frozen_synapse`] does.
+pub(crate) fn idle_trainable_synapse(design: &Design, live: bool) -> Arc<Cell> {
+    let mut c = read_path(design, live);
+    // The switches are an instance of the same name, so that they have the same mismatch.
+    let mut switches = Circuit::new(design);
+    access_switches(&mut switches, design, [GROUND, "vdd"], [GROUND, "vdd"]);
+    let ports = [&["top", "drive", "bottom", "vdd"][..], &WRITE_RAILS].concat();
+    c.instance("write", &switches.into_cell("idle_write_path", &ports, &[]), &ports, &[]);
+    let (states, defaults) = if live { (&STATE_PORTS[..], STATES) } else { (&[][..], resistances(design)) };
+    c.into_cell("idle_trainable_synapse", &[&READ_PORTS[..], states, &WRITE_RAILS].concat(), &defaults)
+}
+
+fn resistances(design: &Design) -> [(&'static str, f64); 2] {
+    STATES.map(|(name, _)| (name, design.memristor.r_on))
 }
 
 /// Each memristor's voltage over its current while the pair divides the read rails.
@@ -76,7 +93,6 @@ fn read_path(design: &Design, live: bool) -> Circuit {
 }
 
 fn write_path(design: &Design) -> Arc<Cell> {
-    let p = &design.learning;
     let driver = design.process.logic(DRIVER_STRENGTH);
     let mut c = Circuit::new(design);
 
@@ -87,17 +103,22 @@ fn write_path(design: &Design) -> Arc<Cell> {
         c.initial_voltage(pulse, 0.0);
     }
 
-    c.comment("Potentiate: set the excitatory memristor, reset the inhibitory one");
-    c.pmos("up_top", ["top", "up_b", "v_reset"], p.access_p);
-    c.nmos("up_drive", ["drive", "up", GROUND], p.access_n);
-    c.pmos("up_bottom", ["bottom", "up_b", "v_set"], p.access_p);
-
-    c.comment("Depress: the reverse");
-    c.nmos("down_top", ["top", "down", "v_return"], p.access_n);
-    c.pmos("down_drive", ["drive", "down_b", "v_reset"], p.access_p);
-    c.nmos("down_bottom", ["bottom", "down", GROUND], p.access_n);
+    access_switches(&mut c, design, ["up", "up_b"], ["down", "down_b"]);
 
     let ports =
         ["top", "drive", "bottom", "pre", "row_up", "row_down", "vdd", "v_set", "v_reset", "v_return"];
     c.into_cell("write_path", &ports, &[])
+}
+
+fn access_switches(c: &mut Circuit, design: &Design, [up, up_b]: [&str; 2], [down, down_b]: [&str; 2]) {
+    let p = &design.learning;
+    c.comment("Potentiate: set the excitatory memristor, reset the inhibitory one");
+    c.pmos("up_top", ["top", up_b, "v_reset"], p.access_p);
+    c.nmos("up_drive", ["drive", up, GROUND], p.access_n);
+    c.pmos("up_bottom", ["bottom", up_b, "v_set"], p.access_p);
+
+    c.comment("Depress: the reverse");
+    c.nmos("down_top", ["top", down, "v_return"], p.access_n);
+    c.pmos("down_drive", ["drive", down_b, "v_reset"], p.access_p);
+    c.nmos("down_bottom", ["bottom", down, GROUND], p.access_n);
 }

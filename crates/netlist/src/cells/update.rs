@@ -75,7 +75,7 @@ pub(crate) fn precharge(design: &Design) -> Arc<Cell> {
     c.into_cell("precharge", &["store", "reset", "v_zero"], &[])
 }
 
-fn and(c: &mut Circuit, design: &Design, inputs: [&str; 2], output: &str) {
+pub(super) fn and(c: &mut Circuit, design: &Design, inputs: [&str; 2], output: &str) {
     let inverse = &format!("{output}_b");
     c.nand(inputs, inverse, design.process.logic(1.0));
     c.inverter(inverse, output, design.process.logic(2.0));

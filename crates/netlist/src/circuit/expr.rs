@@ -10,6 +10,27 @@ pub enum Value {
     Named(&'static str, f64),
     /// A parameter of the enclosing subcircuit.
     Argument(&'static str),
+    /// One of a family of `.param` values: `("input", 2, "start", _)` is `input2_start`.
+    Numbered(&'static str, usize, &'static str, f64),
+}
+
+impl Value {
+    /// The name and the number of a value that is written as a `.param`.
+    pub(crate) fn parameter(self) -> Option<(String, f64)> {
+        match self {
+            Self::Named(name, number) => Some((name.to_owned(), number)),
+            Self::Numbered(stem, index, field, number) => Some((format!("{stem}{index}_{field}"), number)),
+            Self::Number(_) | Self::Argument(_) => None,
+        }
+    }
+
+    /// Its number, unless an instance gives that.
+    pub(crate) fn number(self) -> Option<f64> {
+        match self {
+            Self::Number(number) | Self::Named(_, number) | Self::Numbered(.., number) => Some(number),
+            Self::Argument(_) => None,
+        }
+    }
 }
 
 impl From<f64> for Value {

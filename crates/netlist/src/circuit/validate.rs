@@ -20,7 +20,7 @@ pub(crate) fn is_identifier(name: &str) -> bool {
 pub(crate) struct Hierarchy<'a> {
     /// Each cell comes after the cells that it uses.
     pub cells: Vec<&'a Cell>,
-    pub parameters: Vec<(&'static str, f64)>,
+    pub parameters: Vec<(String, f64)>,
     pub has_transistors: bool,
     pub problems: Vec<String>,
     by_name: HashMap<&'a str, &'a Arc<Cell>>,
@@ -65,22 +65,21 @@ impl<'a> Hierarchy<'a> {
     }
 
     fn check_value(&mut self, path: &str, value: Value, arguments: &[(&str, f64)]) {
-        match value {
-            Value::Number(number) | Value::Named(_, number) if !number.is_finite() => {
-                self.problems.push(format!("{path}: a value is {number}"));
-            }
-            Value::Named(name, number) => match self.parameters.iter().find(|known| known.0 == name) {
+        if let Some(number) = value.number().filter(|number| !number.is_finite()) {
+            self.problems.push(format!("{path}: a value is {number}"));
+        } else if let Some((name, number)) = value.parameter() {
+            match self.parameters.iter().find(|known| known.0 == name) {
                 Some(known) if known.1 == number => {}
                 Some(known) => self.problems.push(format!("{path}: {name} is both {} and {number}", known.1)),
                 None => {
-                    self.check_name(path, name);
+                    self.check_name(path, &name);
                     self.parameters.push((name, number));
                 }
-            },
-            Value::Argument(name) if !arguments.iter().any(|known| known.0 == name) => {
-                self.problems.push(format!("{path}: the enclosing cell has no parameter {}", quoted(name)));
             }
-            _ => {}
+        } else if let Value::Argument(name) = value
+            && !arguments.iter().any(|known| known.0 == name)
+        {
+            self.problems.push(format!("{path}: the enclosing cell has no parameter {}", quoted(name)));
         }
     }
 
@@ -95,9 +94,8 @@ impl<'a> Hierarchy<'a> {
                 require(*width > 0.0 && *length > 0.0, "width and length must be above zero");
                 self.has_transistors = true;
             }
-            Device::Resistor(Value::Number(size) | Value::Named(_, size))
-            | Device::Capacitor(Value::Number(size) | Value::Named(_, size)) => {
-                require(*size > 0.0, "the value must be above zero");
+            Device::Resistor(size) | Device::Capacitor(size) => {
+                require(size.number().is_none_or(|size| size > 0.0), "the value must be above zero");
             }
             Device::Voltage(Wave::Points(points)) | Device::Current(Wave::Points(points)) => {
                 let starts = points.first().is_some_and(|first| first.0 >= 0.0);

@@ -3,7 +3,7 @@
 use crate::{
     parameters,
     quantity::Unit::{Ampere, Farad, Volt},
-    settings::{Dimensions, Range, Size},
+    settings::{Count, Dimensions, Flag, Range, Size},
 };
 
 const BIAS: Range = Range(Volt, 0.0, 6.0);
@@ -104,12 +104,40 @@ parameters! {
 }
 
 parameters! {
+    /// The filter between a neuron's synapses and its input, which makes it answer to mean rates.
+    pub struct Filter in "filter" {
+        /// Whether neurons have one. Without it they answer to single spikes, as the paper's do.
+        enabled: bool = true, Flag;
+        /// The capacitor that the synapses' currents are summed on (F).
+        c_sum: f64 = 600e-15, CAPACITANCE;
+        /// The diode-connected NMOS across it, which carries their mean.
+        diode: Size = Size(16.0, 4.0), Dimensions;
+        /// The NMOS that copies that current. Its width against the diode's sets the gain.
+        copy: Size = Size(48.0, 4.0), Dimensions;
+        /// Each PMOS of the mirror that turns the copy round, into the neuron.
+        mirror: Size = Size(48.0, 4.0), Dimensions;
+        /// The NMOS that empties the capacitor between examples, in the training circuit.
+        clear: Size = Size(4.0, 2.0), Dimensions;
+        /// The most synapses that one diode and capacitor serve. With k of each, a neuron takes k
+        /// squared times as many, at a gain k times lower.
+        synapses: usize = 8, Count(1, 1_000_000);
+    }
+}
+
+impl Filter {
+    /// How many diodes and capacitors the filter of a neuron with `fan_in` synapses has.
+    pub fn units(&self, fan_in: usize) -> usize {
+        (fan_in as f64 / self.synapses as f64).sqrt().ceil().max(1.0) as usize
+    }
+}
+
+parameters! {
     /// The extra neuron that sums a layer's spikes. Its trace is the layer's probability.
     pub struct Goodness in "goodness" {
         /// The current of each constant weight, during a spike (A).
-        current: f64 = 12e-6, Range(Ampere, 10e-9, 1e-3);
+        current: f64 = 18e-6, Range(Ampere, 10e-9, 1e-3);
         /// A leak beside the neuron's own, which is the goodness threshold (A).
-        leak: f64 = 1.75e-6, Range(Ampere, 1e-9, 1e-3);
+        leak: f64 = 2e-6, Range(Ampere, 1e-9, 1e-3);
         /// The PMOS mirror that makes that current.
         source: Size = Size(16.0, 4.0), Dimensions;
         /// The switch in series with it.
@@ -118,5 +146,8 @@ parameters! {
         sink: Size = Size(8.0, 4.0), Dimensions;
         /// The capacitor that steadies each mirror's gate (F).
         c_bias: f64 = 200e-15, CAPACITANCE;
+        /// The number of labels that each switch on a bank of first-layer neurons of their own.
+        /// With 0, a label is an input neuron like any other.
+        banks: usize = 0, Count(0, 1000);
     }
 }

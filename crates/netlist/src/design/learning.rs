@@ -3,7 +3,7 @@
 use crate::{
     parameters,
     quantity::Unit::{self, Second, Volt},
-    settings::{Dimensions, Range, Size},
+    settings::{Dimensions, Flag, Range, Size},
 };
 
 parameters! {
@@ -15,8 +15,17 @@ parameters! {
 }
 
 parameters! {
-    /// The training circuit, for `--engine onchip` and `netlist network --learn`.
+    /// The training circuit, for `--engine onchip` and `netlist network --learn`. The rule of the
+    /// other engines follows `winner` and `slack` too.
     pub struct Learning in "learning" {
+        /// Whether a positive example potentiates only the layer's first neuron to spike.
+        winner: bool = true, Flag;
+        /// How much is taken off the size of each error, so that a pattern that is nearly right
+        /// moves no weight. The goodness trace's precharge does it.
+        slack: f64 = 0.03, Range(Unit::None, 0.0, 0.45);
+        /// Whether the `onchip` engine's presentations have the access switches and the precharge as
+        /// transistors. If not, they lack the switches, and each trace starts at its ideal voltage.
+        in_presentations: bool = true, Flag;
         /// The switching point of the trace buffer, which the traces are precharged to (V).
         v_threshold: f64 = 0.449, Range(Volt, 0.05, 6.0);
         /// How far short of it they stay, so that a trace of zero gives no pulse (V).
@@ -41,5 +50,7 @@ parameters! {
         access_p: Size = Size(200.0, 1.0), Dimensions;
         /// The NMOS that precharges a trace.
         precharge: Size = Size(8.0, 1.0), Dimensions;
+        /// The weak PMOS that holds a layer's `open` line high until a neuron has won.
+        pull_up: Size = Size(1.0, 12.0), Dimensions;
     }
 }

@@ -1,4 +1,4 @@
-//! Every size and value of the hardware, in SI units, with the paper's values as defaults.
+//! Every size and value of the hardware, in SI units.
 //!
 //! Transistor sizes are width by length, in multiples of [`Process::l_min`].
 
@@ -8,10 +8,10 @@ mod memristor;
 mod system;
 mod variation;
 
-pub use analog::{Goodness, Neuron, Synapse, Trace};
+pub use analog::{Filter, Goodness, Neuron, Synapse, Trace};
 pub use learning::{Learning, Programming};
 pub use memristor::Memristor;
-pub use system::{Presentation, Process, Simulation, Targets};
+pub use system::{Presentation, Process, Simulation, Targets, Timing};
 pub use variation::Variation;
 
 use crate::settings::{Section, Settings};
@@ -27,6 +27,7 @@ pub struct Design {
     pub neuron: Neuron,
     pub trace: Trace,
     pub synapse: Synapse,
+    pub filter: Filter,
     pub goodness: Goodness,
     pub presentation: Presentation,
     pub programming: Programming,
@@ -40,8 +41,8 @@ macro_rules! sections {
     ($design:ident, $($borrow:tt)+) => {
         vec![
             $($borrow)+ $design.process, $($borrow)+ $design.memristor, $($borrow)+ $design.neuron,
-            $($borrow)+ $design.trace, $($borrow)+ $design.synapse, $($borrow)+ $design.goodness,
-            $($borrow)+ $design.presentation, $($borrow)+ $design.programming,
+            $($borrow)+ $design.trace, $($borrow)+ $design.synapse, $($borrow)+ $design.filter,
+            $($borrow)+ $design.goodness, $($borrow)+ $design.presentation, $($borrow)+ $design.programming,
             $($borrow)+ $design.learning, $($borrow)+ $design.variation, $($borrow)+ $design.targets,
             $($borrow)+ $design.sim,
         ]
@@ -49,6 +50,18 @@ macro_rules! sections {
 }
 
 impl Design {
+    /// The paper's system: no filter, no winner, and inputs in perfect step. It is also what a
+    /// config of format 1 starts from, so its values never change.
+    pub fn paper() -> Self {
+        let mut design = Self::default();
+        design.filter.enabled = false;
+        (design.presentation.timing, design.presentation.input_current) = (Timing::Locked, 6e-6);
+        (design.goodness.current, design.goodness.leak) = (12e-6, 1.75e-6);
+        let learning = &mut design.learning;
+        (learning.winner, learning.slack, learning.in_presentations) = (false, 0.0, false);
+        design
+    }
+
     /// The same chip at the same supply and temperature, with every instance as drawn.
     #[must_use]
     pub fn without_local_variation(&self) -> Self {
@@ -70,6 +83,10 @@ impl Settings for Design {
 
     fn sections_mut(&mut self) -> Vec<&mut dyn Section> {
         sections!(self, &mut)
+    }
+
+    fn adopt_format_1_defaults(&mut self) -> crate::Result<()> {
+        self.rebase(&Self::default(), &Self::paper())
     }
 
     fn conflicts(&self) -> Vec<(&'static str, String)> {

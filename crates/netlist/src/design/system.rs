@@ -4,7 +4,7 @@ use crate::{
     card::{ModelCard, Statements},
     parameters,
     quantity::Unit::{self, Ampere, Celsius, Metre, Second, Volt},
-    settings::{Dimensions, Range, Size},
+    settings::{Choice, Count, Dimensions, Range, Size},
 };
 
 parameters! {
@@ -32,13 +32,34 @@ impl Process {
     }
 }
 
+/// Whether the inputs of a network keep step with one another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Timing {
+    /// Each starts at a phase of its own, and their currents differ a little, as on a real chip.
+    Free,
+    /// All start together with exact currents, so that equal inputs spike in perfect step.
+    Locked,
+}
+
 parameters! {
     /// How a pattern is shown to a network.
     pub struct Presentation in "presentation" {
         /// How long the pattern is on, and the traces count (s).
         window: f64 = 500e-9, Range(Second, 20e-9, 100e-6);
         /// The current into an input neuron that is fully on (A).
-        input_current: f64 = 6e-6, Range(Ampere, 1e-9, 1e-3);
+        input_current: f64 = 10e-6, Range(Ampere, 1e-9, 1e-3);
+        /// "free" for inputs that run out of step, or "locked" for inputs that all start together.
+        timing: Timing = Timing::Free, Choice(&[("free", Timing::Free), ("locked", Timing::Locked)]);
+        /// With free timing, the seed of the inputs' phases.
+        draw: usize = 1, Count(0, u32::MAX as usize);
+        /// With free timing, an input starts up to this late, or up to one of its own periods if
+        /// that is longer (s).
+        start_spread: f64 = 40e-9, Range(Second, 0.0, 100e-6);
+        /// With free timing, the standard deviation of each input's current, as a fraction.
+        /// `variation.chip` seeds it, and it is the same in every presentation.
+        current_spread: f64 = 0.03, Range(Unit::None, 0.0, 0.3);
     }
 }
 
@@ -58,6 +79,10 @@ parameters! {
         full_scale_spikes: f64 = 10.0, Range(Unit::None, 1.0, 10e3);
         /// A synapse's current at a weight of 1 (A).
         synapse_current: f64 = 24e-6, Range(Ampere, 10e-9, 1e-3);
+        /// The filter's output over its input, when that is a quarter of `synapse_current`.
+        filter_gain: f64 = 1.0, Range(Unit::None, 0.05, 20.0);
+        /// The time that its output takes to get half way, under a step of that size (s).
+        filter_delay: f64 = 90e-9, Range(Second, 1e-9, 10e-6);
     }
 }
 

@@ -75,6 +75,11 @@ impl Variation {
         self.normal(&format!("{path} write {write}"), self.write_spread).exp()
     }
 
+    /// The factor on the current of input neuron `index`, for a spread given as a fraction.
+    pub(crate) fn input_factor(&self, index: usize, spread: f64) -> f64 {
+        (1.0 + self.normal(&format!("input {index}"), spread)).max(0.0)
+    }
+
     /// The factor on this chip's supply and rails.
     pub(crate) fn supply_factor(&self) -> f64 {
         1.0 + self.normal("supply", self.supply_spread)

@@ -1,15 +1,17 @@
 //! Decks in which the circuit computes and applies its own weight updates.
 
 use super::{
-    Layer, Network, Site,
+    Banks, Layer, Network, Occasion, Site, Stimulus,
+    site::label_line,
+    training::{add_precharge, add_race, add_row_gate, check_rails, hold_label},
     cycle::{CLOCK_EDGE, Cycle, GAP, add_clocks, program_time, save_clocks},
-    whole::{add_layers, describe, sites},
+    whole::{add_layers, describe, neurons},
     wiring::{Memory, Wiring},
 };
 use crate::{
     Deck, Design, Error, Measure, Result, cells,
     circuit::{Expr, Wave},
-    quantity::{Unit, rounded, significant},
+    quantity::significant,
     rails,
 };
 
@@ -21,12 +23,19 @@ pub struct Example {
     pub currents: Vec<f64>,
     /// Whether its label is the right one.
     pub positive: bool,
+    /// What chooses its phases. With `None`, its place among the examples does.
+    pub occasion: Option<Occasion>,
 }
 
 impl Example {
     /// An example from its input currents, in amperes, and its flag.
     pub fn new(currents: Vec<f64>, positive: bool) -> Self {
-        Self { currents, positive }
+        Self { currents, positive, occasion: None }
+    }
+
+    /// Its currents and starts, as example number `index` of a list.
+    pub fn stimulus(&self, design: &Design, index: usize) -> Stimulus {
+        Stimulus::draw(design, &self.currents, self.occasion.unwrap_or(Occasion::Training(index as u64)))
     }
 }
 
@@ -49,25 +58,16 @@ pub fn learning(design: &Design, network: &Network, examples: &[Example], floor:
         .collect();
     let mut wiring = Wiring::new(design, Memory::Trainable);
 
-    wiring.circuit.comment("The patterns, at one volt for each milliampere");
-    for index in 0..network.inputs() {
-        let site = Site::Neuron(0, index);
-        let mut points = vec![(0.0, 0.0)];
-        for (cycle, example) in
-            cycles.iter().zip(examples).filter(|(_, example)| example.currents[index] != 0.0)
-        {
-            let level = significant(example.currents[index] * cells::VOLTS_PER_AMPERE, 6);
-            if let Wave::Points(pulse) = Wave::pulses(0.0, level, CLOCK_EDGE, [cycle.present]) {
-                points.extend(&pulse[1..]);
-            }
-        }
-        wiring.circuit.drive(&site.node("level"), Wave::Points(points));
-        wiring.input_source(site, Expr::voltage(&site.node("level")) * cells::VOLTS_PER_AMPERE.recip());
-    }
+    add_patterns(&mut wiring, &cycles, examples);
     add_layers(&mut wiring, network);
-    for site in sites(network) {
+    for site in neurons(design, network) {
         wiring.circuit.comment(&format!("Training circuit of {site}"));
-        add_training(&mut wiring, site);
+        add_precharge(&mut wiring, site);
+        match site {
+            Site::Neuron(0, _) => {}
+            Site::Neuron(..) => add_row_gate(&mut wiring, site),
+            Site::Goodness(layer) => add_race(&mut wiring, layer, network.layers()[layer - 1].len(), &[]),
+        }
     }
     let flags: Vec<bool> = examples.iter().map(|example| example.positive).collect();
     add_clocks(&mut wiring, &cycles, &flags, floor);
@@ -80,7 +80,7 @@ pub fn learning(design: &Design, network: &Network, examples: &[Example], floor:
         let goodness = Site::Goodness(number);
         deck.save_voltage(&goodness.spike());
         deck.save_voltage(&goodness.trace());
-        for node in state_nodes(layer, number) {
+        for node in state_nodes(design, layer, number) {
             deck.save_voltage(&node);
             deck.measure(&format!("final_{node}"), Measure::VoltageAt(node, stop - GAP / 2.0));
         }
@@ -88,23 +88,61 @@ pub fn learning(design: &Design, network: &Network, examples: &[Example], floor:
     Ok(deck)
 }
 
+fn add_patterns(wiring: &mut Wiring, cycles: &[Cycle], examples: &[Example]) {
+    let (design, inputs) = (wiring.design, examples[0].currents.len());
+    let stimuli: Vec<Stimulus> =
+        examples.iter().enumerate().map(|(index, example)| example.stimulus(design, index)).collect();
+    let fan_in = Banks::of(design, 1).fan_in(inputs);
+    wiring.circuit.comment("The patterns, at one volt for each milliampere");
+    for index in 0..inputs {
+        let mut points = vec![(0.0, 0.0)];
+        for (cycle, stimulus) in cycles.iter().zip(&stimuli).filter(|(_, one)| one.currents[index] != 0.0) {
+            let (level, span) = if index < fan_in {
+                let level = significant(stimulus.currents[index] * cells::VOLTS_PER_AMPERE, 6);
+                (level, (cycle.present.0 + stimulus.starts[index], cycle.present.1))
+            } else {
+                // A label stays on while its bank is programmed.
+                (rails::supply(design), (cycle.reset.0, cycle.program.1 + GAP / 2.0))
+            };
+            if let Wave::Points(pulse) = Wave::pulses(0.0, level, CLOCK_EDGE, [span]) {
+                points.extend(&pulse[1..]);
+            }
+        }
+        if let Some(label) = index.checked_sub(fan_in) {
+            wiring.circuit.drive(&label_line(label), Wave::Points(points));
+            continue;
+        }
+        let site = Site::Neuron(0, index);
+        wiring.circuit.drive(&site.node("level"), Wave::Points(points));
+        wiring.input_source(site, Expr::voltage(&site.node("level")) * cells::VOLTS_PER_AMPERE.recip());
+    }
+}
+
 /// The voltages on the trace capacitors around one layer when a presentation ends.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct TraceVoltages<'a> {
     /// Those of the layer's inputs. One that never spiked may be `None`: it can give no pulse, so
-    /// it is left out with its synapses.
+    /// it is left out with its synapses. A label line of [`Banks`] is `Some` if it is high.
     pub pre: &'a [Option<f64>],
     /// Those of its neurons.
     pub post: &'a [f64],
     /// That of its goodness neuron.
     pub goodness: f64,
+    /// Those on its neurons' winner latches. If empty, no neuron has won.
+    pub won: &'a [f64],
 }
 
 impl<'a> TraceVoltages<'a> {
     /// From the voltages of the inputs, the neurons and the goodness neuron.
     pub fn new(pre: &'a [Option<f64>], post: &'a [f64], goodness: f64) -> Self {
-        Self { pre, post, goodness }
+        Self { pre, post, goodness, won: &[] }
+    }
+
+    /// Adds the voltages on the winner latches.
+    #[must_use]
+    pub fn with_winners(self, won: &'a [f64]) -> Self {
+        Self { won, ..self }
     }
 }
 
@@ -124,8 +162,8 @@ pub fn update(
     check_rails(design)?;
     assert!(layer.len() == traces.post.len() && layer.iter().all(|row| row.len() == traces.pre.len()));
     let mut wiring = Wiring::new(design, Memory::Trainable);
-    let pre = traces
-        .pre
+    let (inputs, labels) = Banks::of(design, number).split(traces.pre);
+    let pre = inputs
         .iter()
         .enumerate()
         .filter_map(|(index, &volts)| Some((Site::Neuron(number - 1, index), volts?)));
@@ -134,17 +172,19 @@ pub fn update(
         wiring.circuit.drive(&site.spike(), 0.0);
         wiring.circuit.drive(&site.node("b"), rails::supply(design));
         wiring.trace(site, Some(volts));
-        match site {
-            Site::Neuron(layer, _) if layer < number => add_precharge(&mut wiring, site),
-            _ => add_training(&mut wiring, site),
+        add_precharge(&mut wiring, site);
+        if matches!(site, Site::Neuron(layer, _) if layer == number) {
+            add_row_gate(&mut wiring, site);
         }
     }
+    add_race(&mut wiring, number, layer.len(), traces.won);
+    hold_label(&mut wiring, number, labels.iter().position(Option::is_some));
     let mut saved = Vec::new();
     for (index, row) in layer.iter().enumerate() {
         let site = Site::Neuron(number, index);
-        wiring.circuit.drive(&site.node("in"), 0.0);
-        for (input, &states) in row.iter().enumerate().filter(|(input, _)| traces.pre[*input].is_some()) {
-            wiring.synapse(site, input, states);
+        wiring.circuit.drive(&wiring.sum(site), 0.0);
+        for input in (0..inputs.len()).filter(|&input| inputs[input].is_some()) {
+            wiring.synapse(site, input, row[input], None);
             saved.extend(site.states(input));
         }
     }
@@ -164,58 +204,9 @@ pub fn update(
     Ok(deck)
 }
 
-fn check_rails(design: &Design) -> Result<()> {
-    let supply = rails::supply(design);
-    let needed = ["v_set", "v_reset", "v_return", "v_target"];
-    let outside = |rail: &rails::Rail| needed.contains(&rail.node) && !(0.0..=supply).contains(&rail.volts);
-    let Some(rail) = rails::all(design).into_iter().find(outside) else { return Ok(()) };
-    let cure = match rail.node {
-        "v_target" => "lower trace.full_scale below learning.v_threshold",
-        "v_return" => "memristor.v_tn must be larger in size than memristor.v_tp",
-        _ => "lower programming.overdrive",
-    };
-    let volts = rounded(rail.volts, Unit::Volt);
-    Err(Error::input(
-        "the training circuit",
-        format!("its rail {} would be {volts}, outside the supply; {cure}", rail.node),
-    ))
-}
-
-fn state_nodes(layer: &Layer, number: usize) -> impl Iterator<Item = String> {
-    let rows = layer.iter().enumerate();
+fn state_nodes(design: &Design, layer: &Layer, number: usize) -> impl Iterator<Item = String> {
+    let (rows, banks) = (layer.iter().enumerate(), Banks::of(design, number));
     rows.flat_map(move |(index, row)| {
-        (0..row.len()).flat_map(move |input| Site::Neuron(number, index).states(input))
+        (0..banks.fan_in(row.len())).flat_map(move |input| Site::Neuron(number, index).states(input))
     })
-}
-
-fn add_precharge(wiring: &mut Wiring, site: Site) {
-    let cell = cells::precharge(wiring.design);
-    wiring.place(&site.node("precharge"), &cell, &[&site.trace(), "reset", "v_zero"]);
-}
-
-fn add_training(wiring: &mut Wiring, site: Site) {
-    let goodness = Site::Goodness(site.layer());
-    let (up, down, pulse) = (&goodness.node("up"), &goodness.node("down"), &site.node("pulse"));
-    if site == goodness {
-        let nodes = [
-            &site.trace(),
-            pulse,
-            &site.node("discharge"),
-            "positive",
-            "program",
-            "reset",
-            up,
-            down,
-            "vdd_update",
-            "v_zero",
-            "v_target",
-            "v_ramp",
-        ];
-        return wiring.place(&site.node("error"), &cells::error_pulse(wiring.design), &nodes);
-    }
-    add_precharge(wiring, site);
-    if site.layer() > 0 {
-        let nodes = [pulse, "floor_b", up, down, &site.node("up"), &site.node("down"), "vdd_update"];
-        wiring.place(&site.node("row"), &cells::row_gate(wiring.design), &nodes);
-    }
 }

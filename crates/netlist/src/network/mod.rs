@@ -1,16 +1,21 @@
 //! Whole networks, single neurons cut out of them, and networks that train themselves.
 
+mod banks;
 mod cycle;
 mod learn;
 mod piece;
 mod site;
+mod stimulus;
+mod training;
 mod weights;
 mod whole;
 mod wiring;
 
+pub use banks::Banks;
 pub use cycle::{CLOCKS, Cycle};
 pub use learn::{Example, TraceVoltages, learning, update};
 pub use piece::{Drive, Piece, Spike};
 pub use site::Site;
+pub use stimulus::{Occasion, Stimulus};
 pub use weights::{Layer, Network, States};
-pub use whole::{sites, whole};
+pub use whole::{neurons, sites, whole, whole_under};

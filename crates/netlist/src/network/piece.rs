@@ -1,8 +1,10 @@
 use super::{
-    Site, States,
+    Cycle, Site, States,
+    cycle::{GAP, add_clocks},
+    training::{add_precharge, add_race, hold_label},
     wiring::{Memory, Wiring},
 };
-use crate::{Deck, Design, circuit::Wave, quantity::significant, rails};
+use crate::{Deck, Design, cells, circuit::Wave, quantity::significant, rails};
 
 /// With more silent synapses than this, their capacitance is worth one lumped copy.
 const NEGLIGIBLE_SILENT_SYNAPSES: usize = 4;
@@ -16,7 +18,9 @@ pub type Spike = (f64, f64);
 pub enum Drive<'a> {
     /// A constant current, in amperes.
     Current(f64),
-    /// A row of synapses, and the spikes that arrive at each.
+    /// A current in amperes, from a time in seconds.
+    LateCurrent(f64, f64),
+    /// A row of synapses, and the spikes that arrive at each. Label lines have no place in either.
     Synapses(&'a [States], &'a [Vec<Spike>]),
     /// The spikes of each neuron of the layer whose goodness this is.
     Layer(&'a [Vec<Spike>]),
@@ -36,44 +40,73 @@ pub struct Piece<'a> {
     pub fan_out: usize,
     /// Where its trace starts, in volts, if not at the design's precharge.
     pub trace_start: Option<f64>,
+    /// On a chip with the training circuit, whether the example is positive. The piece then has
+    /// that circuit's access switches, precharge and winner latches, and starts with its reset phase.
+    pub example: Option<bool>,
 }
 
 impl<'a> Piece<'a> {
     /// A piece that drives one synapse.
     pub fn new(site: Site, drive: Drive<'a>) -> Self {
-        Self { site, drive, fan_out: 1, trace_start: None }
+        Self { site, drive, fan_out: 1, trace_start: None, example: None }
     }
 
     /// The deck of one presentation, for ngspice only. It saves the site's spikes and trace, and
-    /// the current of each of [`Piece::replays`].
+    /// the current of each of [`Piece::replays`], and the voltage of each of [`Piece::latches`].
     ///
     /// # Panics
     /// If a site of layer 0 is driven by synapses.
     pub fn deck(&self, design: &Design) -> Deck {
         let memory = if design.reading_disturbs() { Memory::Live } else { Memory::Frozen };
-        let mut wiring = Wiring::new(design, memory);
+        let mut wiring =
+            if self.example.is_some() { Wiring::clocked(design, memory) } else { Wiring::new(design, memory) };
+        let (start, end) = self.presentation(design);
         match self.drive {
-            Drive::Current(amperes) => wiring.input_source(self.site, significant(amperes, 6).into()),
+            Drive::Current(amperes) => self.add_source(&mut wiring, amperes, start),
+            Drive::LateCurrent(amperes, late) => self.add_source(&mut wiring, amperes, start + late),
             Drive::Synapses(row, trains) => self.add_synapses(&mut wiring, row, trains),
-            Drive::Layer(trains) => {
-                wiring.goodness_inputs(self.site.layer(), trains.len());
-                for (index, train) in trains.iter().enumerate() {
-                    let spike_b = &Site::Neuron(self.site.layer(), index).node("b");
-                    wiring.circuit.drive(spike_b, replay(design, train, true));
-                }
-            }
+            Drive::Layer(trains) => self.add_layer(&mut wiring, trains),
         }
-        wiring.neuron(self.site, self.fan_out);
+        if self.site.layer() == 0 {
+            wiring.input_neuron(self.site, self.fan_out);
+            // Whichever label is shown, one switch is on and the others are off.
+            hold_label(&mut wiring, 1, Some(0));
+        } else {
+            wiring.neuron(self.site, self.fan_out);
+        }
         wiring.trace(self.site, self.trace_start);
+        if let Some(positive) = self.example {
+            add_precharge(&mut wiring, self.site);
+            let cycle = Cycle { program: (end, end), ..Cycle::nth(design, 0, positive) };
+            add_clocks(&mut wiring, &[cycle], &[positive], 0.0);
+        }
 
-        let mut deck = wiring.finish("memspike: one neuron of a network", design.presentation.window);
+        let stop = if self.example.is_some() { end + GAP / 2.0 } else { end };
+        let mut deck = wiring.finish("memspike: one neuron of a network", stop);
         deck.economise();
         deck.save_voltage(&self.site.spike());
         deck.save_voltage(&self.site.trace());
         for node in self.replays() {
             deck.save_current(&node);
         }
+        for node in self.latches(design) {
+            deck.save_voltage(&node);
+        }
         deck
+    }
+
+    /// When the pattern is on in its deck, in seconds. Spikes are given from the start of that.
+    pub fn presentation(&self, design: &Design) -> (f64, f64) {
+        self.example.map_or((0.0, design.presentation.window), |positive| Cycle::nth(design, 0, positive).present)
+    }
+
+    /// The nodes of the layer's winner latches, which the goodness neuron's piece has in training.
+    pub fn latches(&self, design: &Design) -> Vec<String> {
+        let size = match self.drive {
+            Drive::Layer(trains) if self.example.is_some() && design.learning.winner => trains.len(),
+            _ => 0,
+        };
+        (0..size).map(|index| Site::Neuron(self.site.layer(), index).won()).collect()
     }
 
     /// The nodes where ideal sources replay spikes, in place of the buffers upstream.
@@ -85,7 +118,7 @@ impl<'a> Piece<'a> {
                 .collect()
         };
         match self.drive {
-            Drive::Current(_) => Vec::new(),
+            Drive::Current(_) | Drive::LateCurrent(..) => Vec::new(),
             Drive::Synapses(_, trains) => spiking(trains, self.site.layer() - 1)
                 .iter()
                 .flat_map(|from| [from.spike(), from.node("b")])
@@ -96,27 +129,54 @@ impl<'a> Piece<'a> {
         }
     }
 
+    fn add_source(&self, wiring: &mut Wiring, amperes: f64, start: f64) {
+        let [amperes, seconds] = [amperes, start].map(|value| significant(value, 6));
+        if start == 0.0 {
+            return wiring.input_source(self.site, amperes.into());
+        }
+        cells::late_input_source(&mut wiring.circuit, &self.site.node("in"), amperes.into(), seconds.into());
+    }
+
+    fn add_layer(&self, wiring: &mut Wiring, trains: &[Vec<Spike>]) {
+        let (design, layer) = (wiring.design, self.site.layer());
+        let races = !self.latches(design).is_empty();
+        wiring.goodness_inputs(layer, trains.len());
+        for (index, train) in trains.iter().enumerate() {
+            let from = Site::Neuron(layer, index);
+            wiring.circuit.drive(&from.node("b"), self.replay(design, train, true));
+            if races {
+                wiring.circuit.drive(&from.spike(), self.replay(design, train, false));
+            }
+        }
+        if races {
+            add_race(wiring, layer, trains.len(), &[]);
+            // The label matters to a latch only in the program phase.
+            hold_label(wiring, layer, None);
+        }
+    }
+
     fn add_synapses(&self, wiring: &mut Wiring, row: &[States], trains: &[Vec<Spike>]) {
         let design = wiring.design;
         let silent: Vec<usize> = (0..trains.len()).filter(|&input| trains[input].is_empty()).collect();
         for (input, (&states, train)) in row.iter().zip(trains).enumerate() {
             if !train.is_empty() {
-                wiring.synapse(self.site, input, states);
+                wiring.synapse(self.site, input, states, None);
             } else if silent.len() > NEGLIGIBLE_SILENT_SYNAPSES && input == silent[0] {
-                wiring.synapse_copies(self.site, input, States::from_weight(0.0), silent.len());
+                wiring.synapse_copies(self.site, input, States::from_weight(0.0), None, silent.len());
             } else {
                 continue;
             }
             let from = Site::Neuron(self.site.layer() - 1, input);
-            wiring.circuit.drive(&from.spike(), replay(design, train, false));
-            wiring.circuit.drive(&from.node("b"), replay(design, train, true));
+            wiring.circuit.drive(&from.spike(), self.replay(design, train, false));
+            wiring.circuit.drive(&from.node("b"), self.replay(design, train, true));
         }
+        wiring.filter(self.site, row.len());
     }
-}
 
-fn replay(design: &Design, train: &[Spike], inverted: bool) -> Wave {
-    const EDGE: f64 = 100e-12;
-    let supply = rails::supply(design);
-    let (idle, active) = if inverted { (supply, 0.0) } else { (0.0, supply) };
-    Wave::pulses(idle, active, EDGE, train.iter().copied())
+    fn replay(&self, design: &Design, train: &[Spike], inverted: bool) -> Wave {
+        const EDGE: f64 = 100e-12;
+        let (supply, start) = (rails::supply(design), self.presentation(design).0);
+        let (idle, active) = if inverted { (supply, 0.0) } else { (0.0, supply) };
+        Wave::pulses(idle, active, EDGE, train.iter().map(|(rise, fall)| (start + rise, start + fall)))
+    }
 }

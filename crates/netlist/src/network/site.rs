@@ -29,6 +29,17 @@ impl Site {
         self.node("trace")
     }
 
+    /// The node that is high once it has won its layer's race, in the training circuit.
+    pub fn won(self) -> String {
+        self.node("won")
+    }
+
+    /// The nodes that carry its spikes and their inverse: to one bank, or to all that it drives.
+    pub(crate) fn outputs(self, bank: Option<usize>) -> [String; 2] {
+        let spike = bank.map_or(self.spike(), |bank| self.node(&format!("bank{bank}")));
+        [spike.clone(), spike + "_b"]
+    }
+
     /// The state nodes, excitatory then inhibitory, of its synapse from neuron `input` of the
     /// layer before.
     pub fn states(self, input: usize) -> [String; 2] {
@@ -56,4 +67,9 @@ impl fmt::Display for Site {
             Self::Goodness(layer) => write!(out, "good{layer}"),
         }
     }
+}
+
+/// The node of the line that switches on a bank.
+pub(super) fn label_line(label: usize) -> String {
+    format!("label{label}")
 }

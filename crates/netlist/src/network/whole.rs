@@ -1,27 +1,46 @@
 use super::{
-    Network, Site,
+    Banks, Network, Occasion, Site, Stimulus,
+    site::label_line,
     wiring::{Memory, Wiring},
 };
-use crate::{Deck, Design, Measure, quantity::significant};
+use crate::{Deck, Design, Measure, cells, circuit::Value::Numbered, quantity::significant, rails};
 
-/// One undivided deck that presents a pattern, given as a current in amperes for each input.
+/// One undivided deck that presents a pattern, given as a current in amperes for each input, with
+/// the timing that it is scored with.
 ///
-/// It saves the spikes and the trace of every [`Site`], and the current of every rail.
+/// It saves the spikes and the trace of every one of its [`neurons`], and the current of every
+/// rail. The parameters `input0_current`, `input0_start` and so on set the stimulus.
 ///
 /// # Panics
 /// If there is not one current for each input.
 pub fn whole(design: &Design, network: &Network, currents: &[f64]) -> Deck {
-    assert_eq!(currents.len(), network.inputs(), "give one current for each input");
+    whole_under(design, network, &Stimulus::draw(design, currents, Occasion::Scoring))
+}
+
+/// The same deck, for a stimulus of the caller's choosing.
+///
+/// # Panics
+/// If there is not one current and one start for each input.
+pub fn whole_under(design: &Design, network: &Network, stimulus: &Stimulus) -> Deck {
+    let Stimulus { currents, starts } = stimulus;
+    assert!([currents.len(), starts.len()] == [network.inputs(); 2], "give one current for each input");
     let mut wiring = Wiring::new(design, Memory::Live);
     wiring.circuit.comment("The pattern");
-    for (index, &amperes) in currents.iter().enumerate() {
-        wiring.input_source(Site::Neuron(0, index), significant(amperes, 6).into());
+    let (currents, labels) = Banks::of(design, 1).split(currents);
+    for (index, (&amperes, &seconds)) in currents.iter().zip(starts).enumerate() {
+        let [current, start] = [("current", amperes), ("start", seconds)]
+            .map(|(field, value)| Numbered("input", index, field, significant(value, 6)));
+        cells::late_input_source(&mut wiring.circuit, &Site::Neuron(0, index).node("in"), current, start);
+    }
+    for (label, &amperes) in labels.iter().enumerate() {
+        let volts = if amperes > 0.0 { rails::supply(design) } else { 0.0 };
+        wiring.circuit.drive(&label_line(label), Numbered("label", label, "level", volts));
     }
     add_layers(&mut wiring, network);
 
     let window = design.presentation.window;
     let mut deck = wiring.finish(&format!("memspike: {}, one presentation", describe(network)), window);
-    for site in sites(network) {
+    for site in neurons(design, network) {
         deck.save_voltage(&site.spike());
         deck.save_voltage(&site.trace());
         if let Site::Goodness(layer) = site {
@@ -31,13 +50,20 @@ pub fn whole(design: &Design, network: &Network, currents: &[f64]) -> Deck {
     deck
 }
 
-/// Every neuron of a network, layer by layer.
+/// Every input and neuron of a network, layer by layer.
 pub fn sites(network: &Network) -> Vec<Site> {
     let mut sites: Vec<Site> = (0..network.inputs()).map(|index| Site::Neuron(0, index)).collect();
     for (size, layer) in network.sizes().into_iter().zip(1..) {
         sites.extend((0..size).map(|index| Site::Neuron(layer, index)));
         sites.push(Site::Goodness(layer));
     }
+    sites
+}
+
+/// Those of its [`sites`] that have a neuron, which is all but the label lines of [`Banks`].
+pub fn neurons(design: &Design, network: &Network) -> Vec<Site> {
+    let mut sites = sites(network);
+    sites.drain(Banks::of(design, 1).fan_in(network.inputs())..network.inputs());
     sites
 }
 
@@ -48,23 +74,28 @@ pub(super) fn describe(network: &Network) -> String {
 
 pub(super) fn add_layers(wiring: &mut Wiring, network: &Network) {
     let sizes = network.sizes();
-    for site in sites(network) {
-        let mut fan_out = sizes.get(site.layer()).copied().unwrap_or(1);
+    for site in neurons(wiring.design, network) {
         match site {
-            Site::Neuron(0, index) => wiring.circuit.comment(&format!("Input {index}")),
+            Site::Neuron(0, index) => {
+                wiring.circuit.comment(&format!("Input {index}"));
+                wiring.input_neuron(site, sizes[0]);
+            }
             Site::Neuron(layer, index) => {
                 wiring.circuit.comment(&format!("Layer {layer}, neuron {index}"));
-                for (input, &states) in network.layers()[layer - 1][index].iter().enumerate() {
-                    wiring.synapse(site, input, states);
+                let banks = Banks::of(wiring.design, layer);
+                let row = banks.split(&network.layers()[layer - 1][index]).0;
+                for (input, &states) in row.iter().enumerate() {
+                    wiring.synapse(site, input, states, banks.label_of(index));
                 }
+                wiring.filter(site, row.len());
+                wiring.neuron(site, sizes.get(layer).copied().unwrap_or(1));
             }
             Site::Goodness(layer) => {
                 wiring.circuit.comment(&format!("Layer {layer}, goodness"));
                 wiring.goodness_inputs(layer, sizes[layer - 1]);
-                fan_out = 1;
+                wiring.neuron(site, 1);
             }
         }
-        wiring.neuron(site, fan_out);
         wiring.trace(site, None);
     }
 }

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::{Site, States};
+use super::{Banks, Site, States, site::label_line};
 use crate::{
     Deck, Design,
     cells::{self, EXCITATORY, INHIBITORY, Output},
@@ -24,6 +24,8 @@ pub(super) struct Wiring<'a> {
     pub design: &'a Design,
     pub circuit: Circuit,
     memory: Memory,
+    /// Whether the training circuit's clocks run the deck.
+    clocked: bool,
     synapse: Arc<Cell>,
     trace: Arc<Cell>,
 }
@@ -35,7 +37,14 @@ impl<'a> Wiring<'a> {
             Memory::Live => cells::synapse(design),
             Memory::Trainable => cells::trainable_synapse(design),
         };
-        Self { design, circuit: Circuit::new(design), memory, synapse, trace: cells::trace(design) }
+        let (clocked, trace) = (memory == Memory::Trainable, cells::trace(design));
+        Self { design, circuit: Circuit::new(design), memory, clocked, synapse, trace }
+    }
+
+    /// For a presentation on a chip that has the training circuit, in which nothing is written.
+    pub fn clocked(design: &'a Design, memory: Memory) -> Self {
+        let synapse = cells::idle_trainable_synapse(design, memory != Memory::Frozen);
+        Self { clocked: true, synapse, ..Self::new(design, memory) }
     }
 
     pub fn place(&mut self, name: &str, cell: &Arc<Cell>, nodes: &[&str]) {
@@ -47,20 +56,44 @@ impl<'a> Wiring<'a> {
     }
 
     pub fn neuron(&mut self, site: Site, fan_out: usize) {
-        let gated = self.memory == Memory::Trainable;
-        let cell = cells::neuron_with(self.design, Output { fan_out, gated });
+        let cell = cells::neuron_with(self.design, Output { fan_out, gated: self.clocked });
         let supply = if matches!(site, Site::Goodness(_)) { "vdd_goodness" } else { "vdd_neuron" };
         let nodes =
             [&site.node("in"), &site.node("vm"), &site.spike(), &site.node("b"), supply, "v_leak", "present"];
         self.place(&site.spike(), &cell, &nodes[..cell.ports.len()]);
     }
 
+    /// An input neuron that feeds a layer of `size` neurons, through label switches if that has banks.
+    pub fn input_neuron(&mut self, site: Site, size: usize) {
+        let banks = Banks::of(self.design, 1).count();
+        self.neuron(site, if banks == 0 { size } else { banks });
+        for bank in 0..banks {
+            let [spike, spike_b] = site.outputs(Some(bank));
+            let cell = cells::label_switch(self.design, size.div_ceil(banks));
+            self.place(&spike, &cell, &[&site.spike(), &label_line(bank), &spike, &spike_b, "vdd_neuron"]);
+        }
+    }
+
+    /// The filter of a neuron with `fan_in` synapses, if the design has filters.
+    pub fn filter(&mut self, site: Site, fan_in: usize) {
+        if self.design.filter.enabled {
+            let cell = cells::filter_with(self.design, fan_in, self.clocked);
+            let nodes = [&self.sum(site), &site.node("in"), "vdd_neuron", "present"];
+            self.place(&site.node("filter"), &cell, &nodes[..cell.ports.len()]);
+        }
+    }
+
+    /// The node that a neuron's synapses feed.
+    pub fn sum(&self, site: Site) -> String {
+        site.node(if self.design.filter.enabled { "sum" } else { "in" })
+    }
+
     /// Without `start`, the trace begins at the design's precharge.
     pub fn trace(&mut self, site: Site, start: Option<f64>) {
-        let bias = if self.memory == Memory::Trainable { "discharge_gate" } else { "v_discharge" };
-        let discharge = match (self.memory, site) {
-            (Memory::Trainable, Site::Goodness(_)) => &site.node("discharge"),
-            (Memory::Trainable, _) => "program",
+        let bias = if self.clocked { "discharge_gate" } else { "v_discharge" };
+        let discharge = match (self.clocked, site) {
+            (true, Site::Goodness(_)) => &site.node("discharge"),
+            (true, _) => "program",
             _ => GROUND,
         };
         let nodes =
@@ -69,30 +102,27 @@ impl<'a> Wiring<'a> {
         self.circuit.instance(&site.trace(), &self.trace, &nodes, start.as_slice());
     }
 
-    pub fn synapse(&mut self, site: Site, input: usize, states: States) {
-        self.synapse_copies(site, input, states, 1);
+    /// With a `bank`, the synapse gets its spikes through that label's switch.
+    pub fn synapse(&mut self, site: Site, input: usize, states: States, bank: Option<usize>) {
+        self.synapse_copies(site, input, states, bank, 1);
     }
 
-    pub fn synapse_copies(&mut self, site: Site, input: usize, states: States, copies: usize) {
+    pub fn synapse_copies(&mut self, site: Site, input: usize, states: States, bank: Option<usize>, copies: usize) {
         let from = Site::Neuron(site.layer() - 1, input);
-        let [excitatory, inhibitory] = site.states(input);
-        let nodes = [
-            &from.spike(),
-            &from.node("b"),
-            &site.node("in"),
-            "vdd_synapse",
-            "read_high",
-            "read_low",
-            &excitatory,
-            &inhibitory,
-            &from.node("pulse"),
-            &site.node("up"),
-            &site.node("down"),
-            "vdd_update",
-            "v_set",
-            "v_reset",
-            "v_return",
-        ];
+        let ([spike, spike_b], [state_exc, state_inh]) = (from.outputs(bank), site.states(input));
+        let node = |port: &str| match port {
+            "spike" => spike.clone(),
+            "spike_b" => spike_b.clone(),
+            "out" => self.sum(site),
+            "vdd" => "vdd_synapse".to_owned(),
+            "state_exc" => state_exc.clone(),
+            "state_inh" => state_inh.clone(),
+            "pre" => from.node("pulse"),
+            "row_up" => site.node("up"),
+            "row_down" => site.node("down"),
+            rail => rail.to_owned(),
+        };
+        let nodes: Vec<String> = self.synapse.ports().map(node).collect();
         let mut values: [f64; 2] = states.into();
         if self.memory == Memory::Frozen {
             let devices =
@@ -107,7 +137,7 @@ impl<'a> Wiring<'a> {
         self.circuit.instance(
             &site.synapse(input),
             &self.synapse,
-            &nodes[..self.synapse.ports.len()],
+            &nodes.iter().map(String::as_str).collect::<Vec<_>>(),
             &arguments,
         );
     }

@@ -10,8 +10,14 @@ use crate::{Error, Result};
 /// A config holds a few hundred values and perhaps two transistor models.
 const MAX_CONFIG_BYTES: usize = 1 << 20;
 
-/// Each value in a config, as line, `section.key` and text.
-pub(super) fn assignments(text: &str, origin: &str) -> Result<Vec<(usize, String, String)>> {
+pub(super) struct Contents {
+    /// The present one, if the file gives none.
+    pub format: i64,
+    /// Each value, as line, `section.key` and text.
+    pub assignments: Vec<(usize, String, String)>,
+}
+
+pub(super) fn read(text: &str, origin: &str) -> Result<Contents> {
     if text.len() > MAX_CONFIG_BYTES {
         return Err(Error::input(origin, "it is over the 1 MiB limit for a config; is it the right file?"));
     }
@@ -27,11 +33,11 @@ pub(super) fn assignments(text: &str, origin: &str) -> Result<Vec<(usize, String
     };
     let spans = DeTable::parse(text).map_err(syntax)?.into_inner();
     let values: BTreeMap<Spanned<String>, Value> = toml::from_str(text).map_err(syntax)?;
-    let mut found = Vec::new();
+    let (mut format, mut found) = (CONFIG_FORMAT, Vec::new());
     for (name, value) in &values {
         let line = line_of(name.span().start);
         match (name.get_ref().as_str(), value) {
-            ("format", version) => check_format(version, &format!("{origin}:{line}"))?,
+            ("format", version) => format = known_format(version, &format!("{origin}:{line}"))?,
             (name, Value::Table(table)) => {
                 let keys = spans.get(name).and_then(|table| table.get_ref().as_table());
                 for (key, value) in table {
@@ -44,15 +50,15 @@ pub(super) fn assignments(text: &str, origin: &str) -> Result<Vec<(usize, String
         }
     }
     found.sort();
-    Ok(found)
+    Ok(Contents { format, assignments: found })
 }
 
-fn check_format(version: &Value, place: &str) -> Result<()> {
-    if as_text(version).parse().is_ok_and(|version| (1..=CONFIG_FORMAT).contains(&version)) {
-        return Ok(());
+fn known_format(version: &Value, place: &str) -> Result<i64> {
+    if let Ok(known @ 1..=CONFIG_FORMAT) = as_text(version).parse() {
+        return Ok(known);
     }
     let problem =
-        format!("this version reads config format {CONFIG_FORMAT}, not {version}; upgrade memspike");
+        format!("this version reads config formats 1 to {CONFIG_FORMAT}, not {version}; upgrade memspike");
     Err(Error::input(place, problem))
 }
 
@@ -66,18 +72,28 @@ pub(super) fn as_text(value: &Value) -> String {
     }
 }
 
-pub(super) fn write(sections: &[&dyn Section], wanted: impl Fn(&str) -> bool) -> String {
+/// How a key appears in a written config.
+#[derive(PartialEq)]
+pub(super) enum Shown {
+    Set,
+    AsComment,
+    Not,
+}
+
+pub(super) fn write(sections: &[&dyn Section], shown: impl Fn(&str) -> Shown) -> String {
     let comment = |doc: &str| doc.lines().map(|line| format!("#{line}\n")).collect::<String>();
     let mut text =
         format!("# memspike config. Keys that are left out keep their defaults.\nformat = {CONFIG_FORMAT}\n");
     for section in sections {
         let mut entries = section.entries();
-        entries.retain(|entry| wanted(&format!("{}.{}", section.name(), entry.key)));
+        let shown = |key: &str| shown(&format!("{}.{key}", section.name()));
+        entries.retain(|entry| shown(entry.key) != Shown::Not);
         if !entries.is_empty() {
             text += &format!("\n{}[{}]\n", comment(section.doc()), section.name());
         }
         for entry in entries {
-            text += &format!("{}{} = {}\n", comment(entry.doc), entry.key, entry.value);
+            let mark = if shown(entry.key) == Shown::Set { "" } else { "# Follows the task, unless you set it:\n# " };
+            text += &format!("{}{mark}{} = {}\n", comment(entry.doc), entry.key, entry.value);
         }
     }
     text

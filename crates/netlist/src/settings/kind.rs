@@ -133,3 +133,20 @@ impl Kind for Dimensions {
         format!("{}x{}", size.0, size.1).into()
     }
 }
+
+/// `true` or `false`.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Flag;
+
+impl Kind for Flag {
+    type Value = bool;
+
+    fn parse(&self, text: &str) -> Result<bool, String> {
+        Choice(&[("true", true), ("false", false)]).parse(text)
+    }
+
+    fn write(&self, value: &bool) -> Value {
+        Value::Boolean(*value)
+    }
+}

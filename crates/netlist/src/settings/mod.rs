@@ -3,7 +3,8 @@
 mod file;
 mod kind;
 
-pub use kind::{Choice, Count, Counts, Dimensions, Kind, Range, Size};
+use file::Shown;
+pub use kind::{Choice, Count, Counts, Dimensions, Flag, Kind, Range, Size};
 
 use crate::{
     Error, Result,
@@ -11,7 +12,7 @@ use crate::{
 };
 
 /// The version written as `format` in a config file.
-const CONFIG_FORMAT: i64 = 1;
+const CONFIG_FORMAT: i64 = 2;
 
 /// One parameter, as a config file shows it.
 #[doc(hidden)]
@@ -46,6 +47,18 @@ pub trait Settings {
     #[doc(hidden)]
     fn conflicts(&self) -> Vec<(&'static str, String)>;
 
+    /// Gives each value that is still at its default the default of config format 1.
+    #[doc(hidden)]
+    fn adopt_format_1_defaults(&mut self) -> Result<()>;
+
+    /// Moves each value that is still as in `from` to what it is in `to`.
+    #[doc(hidden)]
+    fn rebase(&mut self, from: &Self, to: &Self) -> Result<()> {
+        let chosen = self.changed_keys(from);
+        let mut moved = to.changed_keys(from).into_iter().filter(|key| !chosen.contains(key));
+        moved.try_for_each(|key| self.set(&key, &to.get(&key)?))
+    }
+
     /// Sets `section.key` from text such as `150f`.
     fn set(&mut self, path: &str, text: &str) -> Result<()> {
         let (name, key) = path.split_once('.').unwrap_or((path, ""));
@@ -57,8 +70,15 @@ pub trait Settings {
     }
 
     /// Applies a TOML config on top of the present values. `origin` names it in errors.
+    ///
+    /// A config that says `format = 1` also brings that format's defaults, for every value that
+    /// has not been changed from its default. It then describes the circuit that it was written for.
     fn apply_toml(&mut self, text: &str, origin: &str) -> Result<()> {
-        for (line, path, value) in file::assignments(text, origin)? {
+        let file::Contents { format, assignments } = file::read(text, origin)?;
+        if format == 1 {
+            self.adopt_format_1_defaults()?;
+        }
+        for (line, path, value) in assignments {
             self.set(&path, &value).map_err(|cause| Error::input(format!("{origin}:{line}"), cause))?;
         }
         Ok(())
@@ -66,7 +86,14 @@ pub trait Settings {
 
     /// Every value as commented TOML, which [`Settings::apply_toml`] reads back exactly.
     fn to_toml(&self) -> String {
-        file::write(&self.sections(), |_| true)
+        file::write(&self.sections(), |_| Shown::Set)
+    }
+
+    /// The same, but with these keys commented out, so that the config leaves them alone.
+    #[doc(hidden)]
+    fn to_toml_leaving_open(&self, keys: &[String]) -> String {
+        let is_open = |path: &str| keys.iter().any(|key| key == path);
+        file::write(&self.sections(), |path| if is_open(path) { Shown::AsComment } else { Shown::Set })
     }
 
     /// Each `section.key` whose value differs from that of `base`.
@@ -79,7 +106,7 @@ pub trait Settings {
     /// Only those values, as commented TOML.
     fn changes_to_toml(&self, base: &Self) -> String {
         let changed = self.changed_keys(base);
-        file::write(&self.sections(), |path| changed.iter().any(|key| key == path))
+        file::write(&self.sections(), |path| if changed.iter().any(|key| key == path) { Shown::Set } else { Shown::Not })
     }
 
     /// The value of `section.key`, as text that [`Settings::set`] takes.

@@ -3,6 +3,7 @@
 mod circuit;
 mod pulses;
 mod rule;
+mod winner;
 
 use memspike_lab::{
     Energy, Lab,

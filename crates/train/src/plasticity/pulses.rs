@@ -4,10 +4,10 @@ use memspike_lab::{Energy, twin::MeasuredUpdate};
 use memspike_netlist::{
     Design,
     design::Memristor,
-    network::{Layer, Site, States},
+    network::{Banks, Layer, Site, States},
 };
 
-use super::{Lesson, Plasticity, rule::Traces};
+use super::{Lesson, Plasticity, rule::Traces, winner};
 use crate::{Result, Training};
 
 pub(super) struct Pulses<'a> {
@@ -41,19 +41,20 @@ impl Pulses<'_> {
 
 impl Plasticity for Pulses<'_> {
     fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Energy> {
-        if self.measured.is_none() && lesson.error.abs() <= self.training.dead_band {
+        let ignored = self.training.dead_band.max(self.design.learning.slack);
+        if self.measured.is_none() && lesson.error.abs() <= ignored {
             return Ok(Energy::default());
         }
         let traces = Traces::new(self.design, self.training, lesson);
-        for (neuron, row) in layer.iter_mut().enumerate() {
+        let chosen = winner::chosen(self.design, lesson);
+        let trains = Banks::of(self.design, lesson.number).split(&lesson.pre.spikes).0;
+        for (neuron, row) in layer.iter_mut().enumerate().filter(|(neuron, _)| chosen[*neuron]) {
             // Leakage leaves a few microvolts on the trace of a silent input, which is no pulse.
-            for (input, states) in
-                row.iter_mut().enumerate().filter(|(input, _)| !lesson.pre.spikes[*input].is_empty())
-            {
+            for (input, states) in row[..trains.len()].iter_mut().enumerate().filter(|(input, _)| !trains[*input].is_empty()) {
                 let changes = match &self.measured {
                     Some(measured) => {
                         let trace = traces.pre[input].min(traces.post[neuron]);
-                        measured.changes(states.weight(), lesson.positive, lesson.error.abs(), trace)
+                        measured.changes(states.weight(), lesson.positive, traces.error, trace)
                     }
                     None => {
                         let half = traces.change(neuron, input) / 2.0;

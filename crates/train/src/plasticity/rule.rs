@@ -11,6 +11,8 @@ pub(super) struct Traces<'a> {
     training: &'a Training,
     full_scale_spikes: f64,
     floor: f64,
+    /// The error's size, less the slack.
+    pub error: f64,
     pub pre: Vec<f64>,
     pub post: Vec<f64>,
 }
@@ -26,6 +28,7 @@ impl<'a> Traces<'a> {
             training,
             full_scale_spikes: design.targets.full_scale_spikes,
             floor,
+            error: (lesson.error.abs() - design.learning.slack).max(0.0),
             pre: scale(&lesson.pre.traces, 0.0),
             post: scale(&lesson.response.neurons.traces, floor),
         }
@@ -33,12 +36,12 @@ impl<'a> Traces<'a> {
 
     /// The change of weight that the rule asks of one synapse.
     pub fn change(&self, neuron: usize, input: usize) -> f64 {
-        let Lesson { error, rate, positive, pre, response, .. } = self.lesson;
+        let Lesson { rate, positive, pre, response, .. } = self.lesson;
         let size = match self.training.rule {
-            Rule::SignMinimum => error.abs().min(self.post[neuron]).min(self.pre[input]),
-            Rule::Product => error.abs() * self.post[neuron] * self.pre[input],
+            Rule::SignMinimum => self.error.min(self.post[neuron]).min(self.pre[input]),
+            Rule::Product => self.error * self.post[neuron] * self.pre[input],
             Rule::SpikeDriven => {
-                error.abs() * self.spike_driven(&pre.spikes[input], &response.neurons.spikes[neuron])
+                self.error * self.spike_driven(&pre.spikes[input], &response.neurons.spikes[neuron])
             }
         };
         rate * size * if *positive { self.training.gain_positive } else { -self.training.gain_negative }
@@ -64,7 +67,7 @@ mod tests {
 
     /// The change with a pre-synaptic trace of 0.5, a rate of 0.1 and a floor of 0.05.
     fn change(rule: Rule, error: f64, post: f64) -> f64 {
-        let design = Design::default();
+        let design = Design::paper();
         let training =
             Training { rule, floor: 0.05, gain_negative: 1.0, trace_decay: 100e-9, ..Training::default() };
         let (mut pre, mut response) = (Activity::default(), LayerResponse::default());

@@ -177,10 +177,14 @@ impl Plan {
         values
     }
 
+    /// Whether it was stored with the defaults of config format 1, which its command then still means.
+    #[doc(hidden)]
+    pub fn is_of_format_1(&self) -> bool {
+        self.config.lines().any(|line| line == "format = 1")
+    }
+
     fn base(&self) -> Result<Config> {
-        let mut config = Config::default();
-        config.apply_toml(&self.config, "the study's config")?;
-        Ok(config)
+        Config::stored(&self.config, "the study's config")
     }
 
     /// A job's settings.
@@ -201,7 +205,7 @@ impl Plan {
         self.axes.iter().try_for_each(|axis| self.check_has_effect(axis))?;
         let (base, repeats) = (self.base()?, self.axes.last().map_or(1, |axis| axis.values.len()));
         for job in (0..self.jobs()).step_by(repeats) {
-            let Config { design, train } = &self.config_from(base.clone(), job)?;
+            let Config { design, train, .. } = &self.config_from(base.clone(), job)?;
             if self.trains {
                 self.engine.check(design, train)?;
             }
@@ -228,7 +232,7 @@ impl Plan {
         }
         let problem = match axis.key.strip_prefix("train.").filter(|_| self.weights.is_some()) {
             Some(key) if BEFORE_TRAINING.contains(&key) => "it only shapes a new run; use `memspike sweep`",
-            Some(key) if !self.trains && key != "readout" => "it only acts in training; add --retrain",
+            Some(key) if !self.trains && !["readout", "compare"].contains(&key) => "it only acts in training; add --retrain",
             _ => return Ok(()),
         };
         Err(Error::input(&axis.key, problem))

@@ -14,26 +14,14 @@ use super::{Feature, Row, Task};
 use crate::{Error, Result, Training};
 
 const MAX_CLASSES: usize = 1000;
-const MAX_TRUTH_TABLE_BITS: usize = 12;
+pub(super) const MAX_TRUTH_TABLE_BITS: usize = 12;
 
 impl Task {
     /// A task whose label is in the column `label` (a name, or a number from 1); by default the one
     /// headed `label`, `class` or `target`, or else the last. Every other column is a feature, unless
-    /// it is in `ignored` or only numbers the rows. No row is held out until [`Task::split`].
+    /// it is in `ignored` or only numbers the rows; see [`Task::other_outputs`]. No row is held out until [`Task::split`].
     pub fn from_table(table: &Table, label: Option<&str>, ignored: &[String]) -> Result<Self> {
-        let ignored = ignored.iter().map(|name| table.column(name)).collect::<Result<Vec<_>>>()?;
-        let headed = || {
-            ["label", "class", "target"].into_iter().find_map(|name| table.optional_column(name).transpose())
-        };
-        let label_column =
-            label.map(|label| table.column(label)).or_else(headed).unwrap_or(Ok(table.width() - 1))?;
-        // In a file that is sorted by class, row numbers would give the label away.
-        let is_row_number = |column: usize| {
-            ["", "#", "id", "index", "unnamed: 0"].contains(&table.name(column).to_lowercase().as_str())
-        };
-        let columns: Vec<usize> = (0..table.width())
-            .filter(|&column| column != label_column && !ignored.contains(&column) && !is_row_number(column))
-            .collect();
+        let (columns, label_column) = features_and_label(table, label, ignored)?;
         if columns.is_empty() {
             return Err(Error::input(
                 table.origin(),
@@ -157,6 +145,19 @@ impl Task {
         };
         (0..table.height()).map(row).collect()
     }
+}
+
+/// The columns of the features, and that of the label.
+pub(super) fn features_and_label(table: &Table, label: Option<&str>, ignored: &[String]) -> Result<(Vec<usize>, usize)> {
+    let ignored = ignored.iter().map(|name| table.column(name)).collect::<Result<Vec<_>>>()?;
+    let headed = || ["label", "class", "target"].into_iter().find_map(|name| table.optional_column(name).transpose());
+    let label_column = label.map(|label| table.column(label)).or_else(headed).unwrap_or(Ok(table.width() - 1))?;
+    // In a file that is sorted by class, row numbers would give the label away.
+    let is_row_number = |column: usize| {
+        ["", "#", "id", "index", "unnamed: 0"].contains(&table.name(column).to_lowercase().as_str())
+    };
+    let is_feature = |column: &usize| *column != label_column && !ignored.contains(column) && !is_row_number(*column);
+    Ok(((0..table.width()).filter(is_feature).collect(), label_column))
 }
 
 fn values(table: &Table, row: usize, columns: &[usize]) -> Result<Vec<f64>> {

@@ -1,6 +1,7 @@
 //! What is to be learnt, and how it becomes input currents.
 
 mod from_table;
+mod outputs;
 mod pattern;
 
 use memspike_lab::rate_model::level_current;
@@ -87,6 +88,11 @@ impl Task {
     /// The function's name, or the file's.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The heading of the column that is learnt, if the table had a header.
+    pub fn label_name(&self) -> Option<&str> {
+        self.label_name.as_deref()
     }
 
     /// The number of features.

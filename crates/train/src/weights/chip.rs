@@ -2,7 +2,7 @@
 
 use memspike_netlist::{
     Design,
-    network::{Layer, Network, Site},
+    network::{Banks, Layer, Network, Site, States},
 };
 
 /// The network as it ends up when copied onto the design's chip, whose stuck devices stay put.
@@ -20,7 +20,7 @@ pub fn copied(design: &Design, network: Network) -> Network {
     let mut layers: Vec<Layer> = network.clone().into();
     for (layer, number) in layers.iter_mut().zip(1..).filter(|_| design.variation.write_spread > 0.0) {
         for (index, row) in layer.iter_mut().enumerate() {
-            for (input, states) in row.iter_mut().enumerate() {
+            for (input, states) in synapses(design, number, row) {
                 let (paths, wanted) = (Site::Neuron(number, index).devices(input), <[f64; 2]>::from(*states));
                 let factor = |side: usize| design.variation.write_factor(&paths[side], u64::MAX);
                 *states =
@@ -37,10 +37,16 @@ pub(crate) fn hold_stuck(design: &Design, number: usize, layer: &mut Layer) {
         return;
     }
     for (index, row) in layer.iter_mut().enumerate() {
-        for (input, states) in row.iter_mut().enumerate() {
+        for (input, states) in synapses(design, number, row) {
             let [exc, inh] =
                 Site::Neuron(number, index).devices(input).map(|path| design.variation.stuck_state(&path));
             *states = [exc.unwrap_or(states.excitatory), inh.unwrap_or(states.inhibitory)].into();
         }
     }
+}
+
+/// The columns of a row that have memristors behind them, which those of label lines do not.
+fn synapses<'a>(design: &Design, number: usize, row: &'a mut [States]) -> impl Iterator<Item = (usize, &'a mut States)> + use<'a> {
+    let fan_in = Banks::of(design, number).fan_in(row.len());
+    row[..fan_in].iter_mut().enumerate()
 }

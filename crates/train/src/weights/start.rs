@@ -16,7 +16,7 @@ pub fn random(config: &Config, inputs: usize) -> Result<Network> {
     draw(config, inputs, 0)
 }
 
-/// The one label that does not inhibit a first-layer neuron at the start.
+/// The label that a first-layer neuron belongs to, through its bank or `train.label_gate`.
 pub(crate) fn dealt_label(neuron: usize, labels: usize) -> usize {
     neuron % labels
 }
@@ -35,12 +35,17 @@ fn draw(config: &Config, inputs: usize, labels: usize) -> Result<Network> {
         );
         return Err(Error::input("train.layers", problem));
     }
+    let banks = config.design.goodness.banks;
     let mut random = ChaCha8Rng::seed_from_u64(training.seed as u64);
     Ok(Network::filled(inputs, &training.layers, |layer, neuron, input| {
         let (mean, spread) = match layer {
             0 => (training.first_mean, training.first_spread),
             _ => (training.later_mean, training.later_spread),
         };
+        if let Some(line) = (input + banks).checked_sub(inputs).filter(|_| layer == 0) {
+            // No synapse is there, so the column only shows which label switches the neuron on.
+            return if line == dealt_label(neuron, banks) { 1.0 } else { -1.0 };
+        }
         let label = (input + labels).checked_sub(inputs).filter(|_| layer == 0);
         let gate = if label.is_some_and(|label| label != dealt_label(neuron, labels)) {
             training.label_gate

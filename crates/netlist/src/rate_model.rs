@@ -1,6 +1,6 @@
 //! The paper's equation for a neuron's rate, with the constants of `design.targets`.
 
-use memspike_netlist::Design;
+use crate::Design;
 
 /// The rate in hertz, for a current in amperes.
 pub fn model_rate(design: &Design, current: f64) -> f64 {
@@ -9,7 +9,8 @@ pub fn model_rate(design: &Design, current: f64) -> f64 {
 }
 
 /// The current at which [`model_rate`] is `rate`, or 0 for a rate of 0.
-pub(crate) fn model_current(design: &Design, rate: f64) -> f64 {
+#[doc(hidden)]
+pub fn model_current(design: &Design, rate: f64) -> f64 {
     if rate > 0.0 {
         design.targets.leak + threshold_charge(design) / (1.0 / rate - dead_time(design))
     } else {
@@ -26,6 +27,8 @@ fn threshold_charge(design: &Design) -> f64 {
     design.targets.threshold * design.process.vdd * design.neuron.c_m
 }
 
-pub(crate) fn dead_time(design: &Design) -> f64 {
+/// The shortest time between spikes, in seconds.
+#[doc(hidden)]
+pub fn dead_time(design: &Design) -> f64 {
     design.targets.spike_width + design.targets.refractory
 }

@@ -1,0 +1,90 @@
+//! What a pattern becomes once the inputs' timing and spread are drawn.
+
+use std::{cell::RefCell, iter::zip};
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::Banks;
+use crate::{Design, design::Timing, rate_model::model_rate};
+
+/// Why a pattern is presented. No two occasions share their phases, so that a network is always
+/// scored on timing that played no part in its training or in the decision to stop.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Occasion {
+    /// To report a result.
+    #[default]
+    Scoring,
+    /// To learn from it. Each presentation takes another number.
+    Training(u64),
+    /// To see whether training can stop. Each check takes another number.
+    Check(u64),
+}
+
+/// The current into each input, and when it starts. Every engine gets the same one for the same
+/// design, pattern and occasion.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Stimulus {
+    /// In amperes.
+    pub currents: Vec<f64>,
+    /// In seconds after the presentation begins; one for each current.
+    pub starts: Vec<f64>,
+}
+
+impl Stimulus {
+    /// Exactly these currents, all starting at once.
+    pub fn locked(currents: &[f64]) -> Self {
+        Self { currents: currents.to_vec(), starts: vec![0.0; currents.len()] }
+    }
+
+    /// A pattern of nominal currents, in amperes, under the design's `presentation.timing`.
+    pub fn draw(design: &Design, pattern: &[f64], occasion: Occasion) -> Self {
+        let (mut stimulus, presentation) = (Self::locked(pattern), &design.presentation);
+        if presentation.timing == Timing::Locked {
+            return stimulus;
+        }
+        let mut random = phases(design, pattern, occasion);
+        let factors = current_factors(design, Banks::of(design, 1).fan_in(pattern.len()));
+        for ((current, start), factor) in zip(&mut stimulus.currents, &mut stimulus.starts).zip(factors) {
+            let rate = model_rate(design, *current);
+            if rate > 0.0 {
+                let latest = rate.recip().max(presentation.start_spread).min(presentation.window);
+                // Rounded, so that a deck can give both in a few digits.
+                *start = (random.random::<f64>() * latest * 1e11).floor() / 1e11;
+            }
+            *current = (*current * factor * 1e10).round() / 1e10;
+        }
+        stimulus
+    }
+}
+
+fn phases(design: &Design, pattern: &[f64], occasion: Occasion) -> ChaCha8Rng {
+    const FNV_PRIME: u64 = 0x100_0000_01b3;
+    let (kind, number) = match occasion {
+        Occasion::Scoring => (0, 0),
+        Occasion::Training(number) => (1, number),
+        Occasion::Check(number) => (2, number),
+    };
+    // In picoamperes, so that a current's last bits do not choose the phases.
+    let picoamperes = pattern.iter().map(|amperes| (amperes * 1e12).round() as u64);
+    let hash = picoamperes.fold(1, |hash: u64, value| (hash ^ value).wrapping_mul(FNV_PRIME));
+    let words = [design.presentation.draw as u64, kind, number, hash].map(u64::to_le_bytes);
+    ChaCha8Rng::from_seed(std::array::from_fn(|byte| words[byte / 8][byte % 8]))
+}
+
+/// Each factor costs a digest, and training asks for the same ones at every presentation.
+fn current_factors(design: &Design, inputs: usize) -> Vec<f64> {
+    thread_local! {
+        static KNOWN: RefCell<((usize, f64), Vec<f64>)> = RefCell::default();
+    }
+    let (chip, spread) = (design.variation.chip, design.presentation.current_spread);
+    KNOWN.with_borrow_mut(|(key, factors)| {
+        if *key != (chip, spread) || factors.len() != inputs {
+            *key = (chip, spread);
+            *factors = (0..inputs).map(|index| design.variation.input_factor(index, spread)).collect();
+        }
+        factors.clone()
+    })
+}

@@ -1,0 +1,90 @@
+//! Places the training circuit's cells at their sites.
+
+use super::{Banks, Site, site::label_line, wiring::Wiring};
+use crate::{
+    Design, Error, Result, cells,
+    quantity::{Unit, rounded, significant},
+    rails,
+};
+
+pub(super) fn check_rails(design: &Design) -> Result<()> {
+    let supply = rails::supply(design);
+    let needed = ["v_set", "v_reset", "v_return", "v_target", "v_slack"];
+    let outside = |rail: &rails::Rail| needed.contains(&rail.node) && !(0.0..=supply).contains(&rail.volts);
+    let Some(rail) = rails::all(design).into_iter().find(outside) else { return Ok(()) };
+    let cure = match rail.node {
+        "v_target" | "v_slack" => "lower trace.full_scale below learning.v_threshold",
+        "v_return" => "memristor.v_tn must be larger in size than memristor.v_tp",
+        _ => "lower programming.overdrive",
+    };
+    let volts = rounded(rail.volts, Unit::Volt);
+    Err(Error::input(
+        "the training circuit",
+        format!("its rail {} would be {volts}, outside the supply; {cure}", rail.node),
+    ))
+}
+
+/// What sets a site's trace before a presentation. For a goodness neuron that is the error circuit.
+pub(super) fn add_precharge(wiring: &mut Wiring, site: Site) {
+    if !matches!(site, Site::Goodness(_)) {
+        let cell = cells::precharge(wiring.design);
+        return wiring.place(&site.node("precharge"), &cell, &[&site.trace(), "reset", "v_zero"]);
+    }
+    let zero = if wiring.design.learning.slack > 0.0 { "v_slack" } else { "v_zero" };
+    let nodes = [
+        &site.trace(),
+        &site.node("pulse"),
+        &site.node("discharge"),
+        "positive",
+        "program",
+        "reset",
+        &site.node("up"),
+        &site.node("down"),
+        "vdd_update",
+        zero,
+        "v_target",
+        "v_ramp",
+    ];
+    wiring.place(&site.node("error"), &cells::error_pulse(wiring.design), &nodes);
+}
+
+/// The gates that give a hidden neuron's synapses their programming pulses.
+pub(super) fn add_row_gate(wiring: &mut Wiring, site: Site) {
+    let goodness = Site::Goodness(site.layer());
+    let up = if wiring.design.learning.winner { site.node("own_up") } else { goodness.node("up") };
+    let (pulse, down) = (site.node("pulse"), goodness.node("down"));
+    let nodes = [&pulse, "floor_b", &up, &down, &site.node("up"), &site.node("down"), "vdd_update"];
+    wiring.place(&site.node("row"), &cells::row_gate(wiring.design), &nodes);
+}
+
+/// The race among the `size` neurons of a layer, if the design has winners. `won` gives each
+/// latch's first voltage; without it they start cleared.
+pub(super) fn add_race(wiring: &mut Wiring, layer: usize, size: usize, won: &[f64]) {
+    let design = wiring.design;
+    if !design.learning.winner {
+        return;
+    }
+    let goodness = Site::Goodness(layer);
+    let [open, reset_b, up] = ["open", "reset_b", "up"].map(|role| goodness.node(role));
+    wiring.circuit.comment(&format!("Layer {layer}: the first neuron to spike wins"));
+    wiring.place(&goodness.node("race"), &cells::race(design, size), &["reset", &open, &reset_b, "vdd_update"]);
+    let cell = cells::winner_latch(design);
+    for index in 0..size {
+        let site = Site::Neuron(layer, index);
+        let label = Banks::of(design, layer).label_of(index).map_or("vdd_update".to_owned(), label_line);
+        let nodes =
+            [&site.spike(), &open, &reset_b, &label, &up, &site.won(), &site.node("own_up"), "vdd_update"];
+        let levels = won.get(index).map(|&volts| [("won", volts), ("won_b", rails::supply(design) - volts)]);
+        let start: Vec<_> =
+            levels.into_iter().flatten().map(|(name, volts)| (name, significant(volts, 3).into())).collect();
+        wiring.circuit.instance(&site.won(), &cell, &nodes, &start);
+    }
+}
+
+/// Holds the label lines of layer `number`, if it has banks, with only `label` high.
+pub(super) fn hold_label(wiring: &mut Wiring, number: usize, label: Option<usize>) {
+    for line in 0..Banks::of(wiring.design, number).count() {
+        let volts = if Some(line) == label { rails::supply(wiring.design) } else { 0.0 };
+        wiring.circuit.drive(&label_line(line), volts);
+    }
+}

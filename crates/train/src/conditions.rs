@@ -1,0 +1,43 @@
+//! What a figure was obtained under.
+
+use memspike_netlist::{design::Timing, settings::Settings};
+use serde::Serialize;
+
+use crate::{Config, Readout, Rule, Update};
+
+/// The choices that decide whether a real chip could give a result. Report them with it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Conditions {
+    /// As `train.rule` names it.
+    pub rule: String,
+    /// As `train.readout` names it.
+    pub readout: String,
+    /// Whether the inputs ran free or in step.
+    pub timing: Timing,
+    /// The seed of the phases, with free timing.
+    pub draw: Option<usize>,
+    /// Each step that the circuit does not have, so that it was computed outside. Empty by default.
+    pub outside_circuit: Vec<String>,
+}
+
+impl Conditions {
+    /// Those of a run under this config.
+    pub fn of(config: &Config) -> Self {
+        let Config { design, train, .. } = config;
+        let [rule, readout] = ["train.rule", "train.readout"].map(|key| config.get(key).unwrap_or_default());
+        let steps = [
+            (train.rule != Rule::SignMinimum, format!("the {rule} rule")),
+            (train.dead_band > 0.0 && train.update == Update::Ideal, "the dead band".to_owned()),
+            (train.readout != Readout::Goodness, format!("the {readout} read-out")),
+        ];
+        let timing = design.presentation.timing;
+        Self {
+            rule,
+            readout,
+            timing,
+            draw: (timing == Timing::Free).then_some(design.presentation.draw),
+            outside_circuit: steps.into_iter().filter(|step| step.0).map(|step| step.1).collect(),
+        }
+    }
+}
