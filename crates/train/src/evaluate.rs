@@ -4,12 +4,16 @@ use memspike_lab::{
     Energy,
     engine::{Engine, LayerResponse, Response, Whole},
 };
-use memspike_netlist::{Design, network::{Banks, Network, Occasion, Stimulus}};
+use memspike_netlist::{
+    Design,
+    network::{Banks, Network, Occasion, Stimulus},
+};
 use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::{
-    Compare, Conditions, Config, EngineKind, Observer, Readout, Result, Row, Task, Trainer, plasticity::normalised, weights,
+    Compare, Conditions, Config, EngineKind, Observer, Readout, Result, Row, Task, Trainer,
+    plasticity::normalised, weights,
 };
 
 /// A layer that is solved has a mean squared error below this.
@@ -133,7 +137,12 @@ impl Scorer<'_> {
             energy: response.energy.total(),
             score: layers.clone().enumerate().map(|(index, layer)| self.readout(index, layer, label)).sum(),
             spikes: response.counts().iter().sum::<usize>()
-                + Banks::of(self.design, 1).split(&response.inputs.spikes).0.iter().map(Vec::len).sum::<usize>(),
+                + Banks::of(self.design, 1)
+                    .split(&response.inputs.spikes)
+                    .0
+                    .iter()
+                    .map(Vec::len)
+                    .sum::<usize>(),
             blocks: response.energy,
         }
     }
@@ -143,7 +152,9 @@ impl Scorer<'_> {
         let (traces, classes) = (&layer.neurons.traces, self.task.classes().len());
         let mean = |traces: &[f64]| traces.iter().sum::<f64>() / traces.len().max(1) as f64;
         match self.config.train.readout {
-            Readout::Goodness if self.config.train.compare == Compare::Spikes => layer.goodness.spikes[0].len() as f64,
+            Readout::Goodness if self.config.train.compare == Compare::Spikes => {
+                layer.goodness.spikes[0].len() as f64
+            }
             Readout::Goodness => mean(&layer.goodness.traces),
             Readout::Dealt if index == 0 => {
                 let own = (0..traces.len()).filter(|&neuron| weights::dealt_label(neuron, classes) == label);

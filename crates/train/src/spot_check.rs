@@ -41,14 +41,22 @@ pub fn spot_check(lab: &Lab, run: &Run, neurons: usize, seed: u64) -> Result<Vec
         let label = (row.class.unwrap_or_default() + offset) % classes;
         let response = twin.present(network, &task.currents(config, &row.values, label))?;
 
-        let before = |layer: usize| layer.checked_sub(1).map_or(&response.inputs, |at| &response.layers[at].neurons);
-        let sites = sizes.iter().enumerate().flat_map(|(layer, &size)| (0..size).map(move |index| (layer, index)));
-        let switched_on: Vec<(usize, usize)> =
-            sites.filter(|&(layer, index)| Banks::of(design, layer + 1).is_on(index, &before(layer).spikes)).collect();
-        let &(layer, index) = switched_on.choose(&mut random).ok_or_else(|| Error::input("train.layers", "a label has no neuron in its bank; train with more"))?;
+        let before =
+            |layer: usize| layer.checked_sub(1).map_or(&response.inputs, |at| &response.layers[at].neurons);
+        let sites =
+            sizes.iter().enumerate().flat_map(|(layer, &size)| (0..size).map(move |index| (layer, index)));
+        let switched_on: Vec<(usize, usize)> = sites
+            .filter(|&(layer, index)| Banks::of(design, layer + 1).is_on(index, &before(layer).spikes))
+            .collect();
+        let &(layer, index) = switched_on.choose(&mut random).ok_or_else(|| {
+            Error::input("train.layers", "a label has no neuron in its bank; train with more")
+        })?;
 
         let banks = Banks::of(design, layer + 1);
-        let drive = Drive::Synapses(banks.split(&network.layers()[layer][index]).0, banks.split(&before(layer).spikes).0);
+        let drive = Drive::Synapses(
+            banks.split(&network.layers()[layer][index]).0,
+            banks.split(&before(layer).spikes).0,
+        );
         let mut piece = Piece::new(Site::Neuron(layer + 1, index), drive);
         piece.fan_out = Position::new(&sizes, layer + 1).fan_out;
         let twin = response.layers[layer].neurons.spikes[index].len();

@@ -165,7 +165,8 @@ impl<'a> Trainer<'a> {
         let design = &kind.design(&self.config.design);
         let engine = kind.layered(self.lab, design)?;
         let plasticity = plasticity::for_engine(kind, self.lab, design, training)?;
-        let scorer = Scorer { kind, design, config: self.config, task: self.task, occasion: Occasion::Scoring };
+        let scorer =
+            Scorer { kind, design, config: self.config, task: self.task, occasion: Occasion::Scoring };
 
         while !checkpoint.converged {
             // A frozen evaluation costs as much as an epoch, so it waits for a promising one.
@@ -186,7 +187,12 @@ impl<'a> Trainer<'a> {
         let checks = if design.presentation.timing == Timing::Free { train.checks } else { 1 };
         for check in 0..checks {
             let occasion = Occasion::Check(self.numbered(checkpoint.history.len() * checks + check));
-            let found = Scorer { occasion, ..scorer }.score(engine, &checkpoint.network, self.task.scoring_rows(), &())?;
+            let found = Scorer { occasion, ..scorer }.score(
+                engine,
+                &checkpoint.network,
+                self.task.scoring_rows(),
+                &(),
+            )?;
             if !self.all_settled(&found.mse, &found.margin, train.margin) {
                 return Ok(false);
             }

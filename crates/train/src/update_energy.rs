@@ -26,10 +26,12 @@ impl Trainer<'_> {
         let mut examples = self.examples(0);
         examples.truncate(EXAMPLES);
         let one = |example: &Example| {
-            let (mut pre, mut energy) = (engine.stimulate(&example.stimulus(design, 0), sizes[0])?.0, Energy::default());
+            let (mut pre, mut energy) =
+                (engine.stimulate(&example.stimulus(design, 0), sizes[0])?.0, Energy::default());
             for (layer, number) in network.layers().iter().zip(1..) {
                 let mut position = Position::new(&sizes, number);
-                (position.goodness_start, position.positive) = (circuit.goodness_start(example.positive), example.positive);
+                (position.goodness_start, position.positive) =
+                    (circuit.goodness_start(example.positive), example.positive);
                 let response = engine.layer(position, layer, &pre.spikes)?.0;
                 // The circuit finds its own error, and has no rate but its rails.
                 let lesson = Lesson {

@@ -67,7 +67,8 @@ impl Data {
             return Ok(Task::from_table(&table, label, &self.ignore)?);
         }
         let numbers = others.iter().map(|column| (column + 1).to_string());
-        let task = Task::from_table(&table, label, &self.ignore.iter().cloned().chain(numbers).collect::<Vec<_>>())?;
+        let task =
+            Task::from_table(&table, label, &self.ignore.iter().cloned().chain(numbers).collect::<Vec<_>>())?;
         let others: Vec<String> = others.iter().map(|&column| quoted(&table.name(column))).collect();
         output::note(&format!(
             "this truth table has several outputs, and a network learns one: {} is learnt, and {} left out; choose another with --label",

@@ -14,7 +14,10 @@ use memspike_train::Config;
 pub use runtime::{Engine, Runtime};
 pub use settings::{Settings, split_assignment};
 
-use crate::{error::{Failure, Result}, output};
+use crate::{
+    error::{Failure, Result},
+    output,
+};
 
 /// A comma-separated list of currents.
 pub fn currents(list: &str) -> Result<Vec<f64>> {
@@ -39,7 +42,9 @@ pub fn note_unused_label_weights(config: &Config, network: &Network) {
     let banks = Banks::of(&config.design, 1);
     let only_marks_its_bank = |(neuron, row): (usize, &Vec<States>)| {
         let mut lines = banks.split(row).1.iter().enumerate();
-        lines.all(|(label, states)| states.weight() == if banks.label_of(neuron) == Some(label) { 1.0 } else { -1.0 })
+        lines.all(|(label, states)| {
+            states.weight() == if banks.label_of(neuron) == Some(label) { 1.0 } else { -1.0 }
+        })
     };
     if !network.layers()[0].iter().enumerate().all(only_marks_its_bank) {
         output::note(

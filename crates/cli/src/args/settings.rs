@@ -1,6 +1,9 @@
 //! The flags that change a config.
 
-use std::{path::{Path, PathBuf}, sync::OnceLock};
+use std::{
+    path::{Path, PathBuf},
+    sync::OnceLock,
+};
 
 use clap::Args;
 use memspike_netlist::{
@@ -136,7 +139,12 @@ impl Settings {
     }
 
     /// The same, with the config `prelude` applied before any flag.
-    pub fn for_task_after(&self, prelude: &str, task: &Task, shorthands: &[(&str, &Option<String>)]) -> Result<Config> {
+    pub fn for_task_after(
+        &self,
+        prelude: &str,
+        task: &Task,
+        shorthands: &[(&str, &Option<String>)],
+    ) -> Result<Config> {
         let apply = |mut config: Config| {
             config.apply_toml(prelude, "the built-in config")?;
             self.apply(config, shorthands)
@@ -175,7 +183,10 @@ fn config_text(path: &Path) -> Result<String> {
     }
     if !path.exists() && path.extension().is_none() {
         let names = Config::preset_names().collect::<Vec<_>>().join(", ");
-        return Err(Failure::input(path.display(), format!("it is no file and no preset; the presets are: {names}")));
+        return Err(Failure::input(
+            path.display(),
+            format!("it is no file and no preset; the presets are: {names}"),
+        ));
     }
     Ok(text::read(path)?)
 }

@@ -63,7 +63,13 @@ fn check_run(args: &Args, folder: &Path) -> Result<()> {
             group.iter().map(|count| value(count)).sum::<usize>() as f64 / group.len().max(1) as f64
         };
         let (spikes, error) = (mean(|count| count.spice), mean(|count| count.twin.abs_diff(count.spice)));
-        let cells = row![name, group.len(), format!("{spikes:.2}"), format!("{error:.2}"), percent(error / full_count)];
+        let cells = row![
+            name,
+            group.len(),
+            format!("{spikes:.2}"),
+            format!("{error:.2}"),
+            percent(error / full_count)
+        ];
         (cells, json!({ "neurons": group.len(), "mean_count": spikes, "count_error": error / full_count }))
     };
     let (all, mut json) = summary("all", |_| true);
@@ -77,7 +83,9 @@ fn check_run(args: &Args, folder: &Path) -> Result<()> {
         (cells, json[key]) = summary(name, is_in);
         rows.push(cells);
     }
-    let text = Table::plain(["neurons", "drawn", "spikes in ngspice", "twin is off by", "of full scale"], rows).text();
+    let text =
+        Table::plain(["neurons", "drawn", "spikes in ngspice", "twin is off by", "of full scale"], rows)
+            .text();
     json["reference"] = json!(EngineKind::Spice);
     json["counts"] = counts.iter().map(|count| json!([count.twin, count.spice])).collect();
     output::result(args.runtime.json, &json, &text)

@@ -121,7 +121,11 @@ type Outcome = (String, String, Figure);
 
 pub fn run(args: &Args) -> Result<()> {
     for (flag, is_given, applies) in [
-        ("--currents", args.currents.is_some(), matches!(args.block, Block::Neuron | Block::Trace | Block::Filter)),
+        (
+            "--currents",
+            args.currents.is_some(),
+            matches!(args.block, Block::Neuron | Block::Trace | Block::Filter),
+        ),
         ("--presentations", args.presentations.is_some(), args.block == Block::Synapse),
         ("--from-raw", args.from_raw.is_some(), args.block != Block::Update),
     ] {

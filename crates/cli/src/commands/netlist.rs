@@ -95,7 +95,11 @@ struct NetworkArgs {
 
 pub fn run(args: &Args) -> Result<()> {
     for (flags, are_given, applies) in [
-        ("--currents", args.currents.is_some(), matches!(args.block, Block::Neuron | Block::Trace | Block::Filter)),
+        (
+            "--currents",
+            args.currents.is_some(),
+            matches!(args.block, Block::Neuron | Block::Trace | Block::Filter),
+        ),
         ("--subcircuit", args.subcircuit, args.block == Block::Memristor),
         ("the flags for networks", args.network != NetworkArgs::default(), args.block == Block::Network),
     ] {
@@ -146,7 +150,10 @@ fn network_deck(args: &Args) -> Result<Deck> {
             return Err(Failure::input("--learn", "training needs examples; add --task"));
         }
         if config.design.goodness.banks >= network.inputs() {
-            return Err(Failure::input("goodness.banks", "every input would be a label; add inputs, or lower it"));
+            return Err(Failure::input(
+                "goodness.banks",
+                "every input would be a label; add inputs, or lower it",
+            ));
         }
         return Ok(network::whole(
             &config.design,

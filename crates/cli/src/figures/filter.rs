@@ -23,8 +23,14 @@ pub fn response(deck: Deck, response: &Response, plot: &Plot, engine: &str) -> R
         let points = plot.waveform(&vector)?.points().map(|(time, amperes)| (time * 1e9, amperes * 1e6));
         panel = panel.with(&name, Style::Line, points);
     }
-    let columns = [("current", Unit::Ampere), ("output", Unit::Ampere), ("delay", Unit::Second), ("voltage", Unit::Volt)];
-    let rows = response.points.iter().map(|point| row![point.current, point.output, point.delay, point.voltage]);
+    let columns = [
+        ("current", Unit::Ampere),
+        ("output", Unit::Ampere),
+        ("delay", Unit::Second),
+        ("voltage", Unit::Volt),
+    ];
+    let rows =
+        response.points.iter().map(|point| row![point.current, point.output, point.delay, point.voltage]);
     Ok(Figure {
         name: "filter",
         svg: chart::svg(&format!("Filter: response to its input ({engine})"), &[panel]),

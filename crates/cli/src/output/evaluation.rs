@@ -48,7 +48,8 @@ pub fn energy_text(what: &str, energy: &Energy) -> String {
 
 pub fn conditions_text(conditions: &Conditions) -> String {
     let Conditions { rule, readout, draw, outside_circuit, .. } = conditions;
-    let timing = draw.map_or("inputs locked in step".to_owned(), |draw| format!("free-running inputs, draw {draw}"));
+    let timing =
+        draw.map_or("inputs locked in step".to_owned(), |draw| format!("free-running inputs, draw {draw}"));
     let mut text = format!("Conditions: {timing}; {rule} rule; {readout} read-out\n");
     if !outside_circuit.is_empty() {
         text += &format!("Computed outside the circuit: {}\n", outside_circuit.join(", "));

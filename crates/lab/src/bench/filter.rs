@@ -66,7 +66,8 @@ pub fn deck(design: &Design, currents: &[f64]) -> Deck {
     add_opposed_synapses(&mut circuit, design, stop);
     add_filter(&mut circuit, "");
 
-    let mut deck = finish("the filter under steps of current and under opposed spikes", design, circuit, stop);
+    let mut deck =
+        finish("the filter under steps of current and under opposed spikes", design, circuit, stop);
     deck.save_voltage("sum");
     deck.save_current("out");
     for copy in 1..=currents.len() {

@@ -4,7 +4,10 @@
 mod split;
 mod whole;
 
-use memspike_netlist::{Design, network::{Banks, Layer, Network, Spike, Stimulus}};
+use memspike_netlist::{
+    Design,
+    network::{Banks, Layer, Network, Spike, Stimulus},
+};
 pub use split::{PieceResponse, Split};
 pub use whole::Whole;
 
@@ -62,7 +65,12 @@ pub struct Position {
 impl Position {
     /// Layer `number` of a network with these layer sizes.
     pub fn new(sizes: &[usize], number: usize) -> Self {
-        Self { number, fan_out: sizes.get(number).copied().unwrap_or(1), goodness_start: None, positive: false }
+        Self {
+            number,
+            fan_out: sizes.get(number).copied().unwrap_or(1),
+            goodness_start: None,
+            positive: false,
+        }
     }
 }
 

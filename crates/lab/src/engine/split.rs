@@ -121,7 +121,8 @@ impl Layered for Split<'_> {
         let piece = |(index, (&amperes, &start))| {
             self.cut(Site::Neuron(0, index), Drive::LateCurrent(amperes, start), fan_out)
         };
-        let (mut activity, energy) = self.group(currents.iter().zip(&stimulus.starts).enumerate().map(piece))?;
+        let (mut activity, energy) =
+            self.group(currents.iter().zip(&stimulus.starts).enumerate().map(piece))?;
         activity.push_labels(&self.design, stimulus);
         Ok((activity, energy))
     }

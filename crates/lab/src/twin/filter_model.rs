@@ -57,7 +57,11 @@ impl FilterModel {
             for (band, output) in output.iter_mut().enumerate() {
                 *output = at(&format!("out{band}"))?;
             }
-            Ok(FilterPoint { diode: -at("sum")? / BANDS as f64, output, supply: -at("vdd_neuron")? / BANDS as f64 })
+            Ok(FilterPoint {
+                diode: -at("sum")? / BANDS as f64,
+                output,
+                supply: -at("vdd_neuron")? / BANDS as f64,
+            })
         };
         let points = (0..=STEPS).map(point).collect::<Result<_>>()?;
         Ok(Self { volts_per_step: rails::supply(design) / STEPS as f64, points })

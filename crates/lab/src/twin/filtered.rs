@@ -95,7 +95,9 @@ impl Filtered<'_> {
             knots,
             knots_per_volt: std::array::from_fn(|knot| (knots[knot + 1] - knots[knot]).recip()),
             knot_below: (0..points.len()).map(knot_below).collect(),
-            band_of_bin: std::array::from_fn(|bin| below(&EDGES[..BANDS], (bin as f64 + 0.5) / CHARGE_BINS as f64)),
+            band_of_bin: std::array::from_fn(|bin| {
+                below(&EDGES[..BANDS], (bin as f64 + 0.5) / CHARGE_BINS as f64)
+            }),
         }
     }
 

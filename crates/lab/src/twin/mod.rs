@@ -70,7 +70,8 @@ impl Twin {
         let key = content(synapse_model::goodness_deck(nominal, &neuron))?;
         let goodness = cached(lab, "goodness-1", &key, || GoodnessModel::measure(lab, nominal, &neuron))?;
         let key = content(filter_model::deck(nominal, neuron.threshold))?;
-        let filter = || cached(lab, "filter-1", &key, || FilterModel::measure(lab, nominal, neuron.threshold));
+        let filter =
+            || cached(lab, "filter-1", &key, || FilterModel::measure(lab, nominal, neuron.threshold));
         let filter = design.filter.enabled.then(filter).transpose()?;
         Ok(Self { design: design.clone(), supply: rails::supply(design), neuron, synapses, goodness, filter })
     }
@@ -130,7 +131,13 @@ impl Twin {
 
     /// The spikes of neurons whose `synapses[neuron][input]` flows while that input spikes, and whose
     /// synapses add `load` farads to the node that they feed.
-    fn hidden_neurons(&self, trains: &[Vec<Spike>], synapses: &[Vec<Currents>], load: f64, energy: &mut Energy) -> Vec<Vec<Spike>> {
+    fn hidden_neurons(
+        &self,
+        trains: &[Vec<Spike>],
+        synapses: &[Vec<Currents>],
+        load: f64,
+        energy: &mut Energy,
+    ) -> Vec<Vec<Spike>> {
         let NeuronModel { threshold, leak, .. } = self.neuron;
         let Some(model) = &self.filter else {
             let (membrane, events) = (self.membrane(load), membrane::events(trains));
@@ -153,7 +160,8 @@ impl Twin {
         let (size, model) = (trains.len(), &self.goodness);
         let steady = std::array::from_fn(|band| self.neuron.leak[band] + model.leak[band]);
         let membrane = self.membrane(size as f64 * model.synapse.capacitance);
-        let (spikes, refused) = membrane.run(0.0, steady, &membrane::events(trains), |_| &model.synapse.currents);
+        let (spikes, refused) =
+            membrane.run(0.0, steady, &membrane::events(trains), |_| &model.synapse.currents);
         energy.add(Block::Goodness, -self.supply * refused);
         let arrivals = trains.iter().map(|train| spiking_time(train)).sum::<f64>() / self.neuron.width;
         energy.add(Block::Goodness, model.power * membrane.window + arrivals * model.synapse.spike_energy);
@@ -200,7 +208,8 @@ impl Layered for Twin {
         let row = |index: usize| {
             let mut currents = vec![Currents::default(); trains.len()];
             for input in (0..trains.len()).filter(|&input| arrivals[input] > 0.0) {
-                let weight = self.effective_weight(Site::Neuron(position.number, index), input, layer[index][input]);
+                let weight =
+                    self.effective_weight(Site::Neuron(position.number, index), input, layer[index][input]);
                 let spike_energy;
                 (currents[input], spike_energy) = self.synapse(weight);
                 energy.add(Block::Synapses, arrivals[input] * spike_energy);
@@ -208,11 +217,13 @@ impl Layered for Twin {
             }
             currents
         };
-        let synapses: Vec<_> = (0..layer.len()).filter(|&index| banks.is_on(index, spikes)).map(row).collect();
+        let synapses: Vec<_> =
+            (0..layer.len()).filter(|&index| banks.is_on(index, spikes)).map(row).collect();
         let load = trains.len() as f64 * typical.capacitance;
         let mut fired = self.hidden_neurons(trains, &synapses, load, &mut energy).into_iter();
         for index in 0..layer.len() {
-            let train = if banks.is_on(index, spikes) { fired.next().unwrap_or_default() } else { Vec::new() };
+            let train =
+                if banks.is_on(index, spikes) { fired.next().unwrap_or_default() } else { Vec::new() };
             self.record(train, self.design.trace.precharge, Block::Neurons, &mut neurons, &mut energy);
         }
         let goodness = self.goodness(position, &neurons.spikes, &mut energy);

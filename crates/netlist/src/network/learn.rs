@@ -2,9 +2,9 @@
 
 use super::{
     Banks, Layer, Network, Occasion, Site, Stimulus,
+    cycle::{CLOCK_EDGE, Cycle, GAP, add_clocks, program_time, save_clocks},
     site::label_line,
     training::{add_precharge, add_race, add_row_gate, check_rails, hold_label},
-    cycle::{CLOCK_EDGE, Cycle, GAP, add_clocks, program_time, save_clocks},
     whole::{add_layers, describe, neurons},
     wiring::{Memory, Wiring},
 };

@@ -58,8 +58,11 @@ impl<'a> Piece<'a> {
     /// If a site of layer 0 is driven by synapses.
     pub fn deck(&self, design: &Design) -> Deck {
         let memory = if design.reading_disturbs() { Memory::Live } else { Memory::Frozen };
-        let mut wiring =
-            if self.example.is_some() { Wiring::clocked(design, memory) } else { Wiring::new(design, memory) };
+        let mut wiring = if self.example.is_some() {
+            Wiring::clocked(design, memory)
+        } else {
+            Wiring::new(design, memory)
+        };
         let (start, end) = self.presentation(design);
         match self.drive {
             Drive::Current(amperes) => self.add_source(&mut wiring, amperes, start),
@@ -97,7 +100,8 @@ impl<'a> Piece<'a> {
 
     /// When the pattern is on in its deck, in seconds. Spikes are given from the start of that.
     pub fn presentation(&self, design: &Design) -> (f64, f64) {
-        self.example.map_or((0.0, design.presentation.window), |positive| Cycle::nth(design, 0, positive).present)
+        self.example
+            .map_or((0.0, design.presentation.window), |positive| Cycle::nth(design, 0, positive).present)
     }
 
     /// The nodes of the layer's winner latches, which the goodness neuron's piece has in training.

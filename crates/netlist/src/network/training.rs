@@ -67,7 +67,11 @@ pub(super) fn add_race(wiring: &mut Wiring, layer: usize, size: usize, won: &[f6
     let goodness = Site::Goodness(layer);
     let [open, reset_b, up] = ["open", "reset_b", "up"].map(|role| goodness.node(role));
     wiring.circuit.comment(&format!("Layer {layer}: the first neuron to spike wins"));
-    wiring.place(&goodness.node("race"), &cells::race(design, size), &["reset", &open, &reset_b, "vdd_update"]);
+    wiring.place(
+        &goodness.node("race"),
+        &cells::race(design, size),
+        &["reset", &open, &reset_b, "vdd_update"],
+    );
     let cell = cells::winner_latch(design);
     for index in 0..size {
         let site = Site::Neuron(layer, index);

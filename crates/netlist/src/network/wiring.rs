@@ -107,7 +107,14 @@ impl<'a> Wiring<'a> {
         self.synapse_copies(site, input, states, bank, 1);
     }
 
-    pub fn synapse_copies(&mut self, site: Site, input: usize, states: States, bank: Option<usize>, copies: usize) {
+    pub fn synapse_copies(
+        &mut self,
+        site: Site,
+        input: usize,
+        states: States,
+        bank: Option<usize>,
+        copies: usize,
+    ) {
         let from = Site::Neuron(site.layer() - 1, input);
         let ([spike, spike_b], [state_exc, state_inh]) = (from.outputs(bank), site.states(input));
         let node = |port: &str| match port {

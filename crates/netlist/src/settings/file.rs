@@ -92,7 +92,11 @@ pub(super) fn write(sections: &[&dyn Section], shown: impl Fn(&str) -> Shown) ->
             text += &format!("\n{}[{}]\n", comment(section.doc()), section.name());
         }
         for entry in entries {
-            let mark = if shown(entry.key) == Shown::Set { "" } else { "# Follows the task, unless you set it:\n# " };
+            let mark = if shown(entry.key) == Shown::Set {
+                ""
+            } else {
+                "# Follows the task, unless you set it:\n# "
+            };
             text += &format!("{}{mark}{} = {}\n", comment(entry.doc), entry.key, entry.value);
         }
     }

@@ -106,7 +106,9 @@ pub trait Settings {
     /// Only those values, as commented TOML.
     fn changes_to_toml(&self, base: &Self) -> String {
         let changed = self.changed_keys(base);
-        file::write(&self.sections(), |path| if changed.iter().any(|key| key == path) { Shown::Set } else { Shown::Not })
+        file::write(&self.sections(), |path| {
+            if changed.iter().any(|key| key == path) { Shown::Set } else { Shown::Not }
+        })
     }
 
     /// The value of `section.key`, as text that [`Settings::set`] takes.

@@ -6,8 +6,11 @@ pub(super) fn config(shape: &Shape) -> Config {
     if !shape.is_truth_table {
         config.design.goodness.banks = shape.classes;
         config.train.layers = vec![6 * shape.classes];
-        (config.train.encoding, config.train.fields) = (if shape.features > 16 { Encoding::Bias } else { Encoding::Fields }, 4);
+        (config.train.encoding, config.train.fields) =
+            (if shape.features > 16 { Encoding::Bias } else { Encoding::Fields }, 4);
     }
-    if let Some(layers) = &shape.layers { config.train.layers.clone_from(layers); }
+    if let Some(layers) = &shape.layers {
+        config.train.layers.clone_from(layers);
+    }
     config
 }

@@ -24,7 +24,8 @@ impl Plasticity for Circuit<'_> {
     fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Energy> {
         let Lesson { number, pre, response, positive, .. } = *lesson;
         let spiked = pre.spiked_traces();
-        let traces = TraceVoltages::new(&spiked, &response.neurons.traces, response.goodness.traces[0]).with_winners(&response.won);
+        let traces = TraceVoltages::new(&spiked, &response.neurons.traces, response.goodness.traces[0])
+            .with_winners(&response.won);
         let deck = network::update(self.design, number, layer, traces, positive, self.floor)?;
         let energy;
         (*layer, energy) = program(self.lab, self.design, &deck, number, layer)?;

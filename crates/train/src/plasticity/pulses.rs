@@ -50,7 +50,9 @@ impl Plasticity for Pulses<'_> {
         let trains = Banks::of(self.design, lesson.number).split(&lesson.pre.spikes).0;
         for (neuron, row) in layer.iter_mut().enumerate().filter(|(neuron, _)| chosen[*neuron]) {
             // Leakage leaves a few microvolts on the trace of a silent input, which is no pulse.
-            for (input, states) in row[..trains.len()].iter_mut().enumerate().filter(|(input, _)| !trains[*input].is_empty()) {
+            for (input, states) in
+                row[..trains.len()].iter_mut().enumerate().filter(|(input, _)| !trains[*input].is_empty())
+            {
                 let changes = match &self.measured {
                     Some(measured) => {
                         let trace = traces.pre[input].min(traces.post[neuron]);

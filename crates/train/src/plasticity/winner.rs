@@ -14,6 +14,7 @@ pub(super) fn chosen(design: &Design, lesson: &Lesson) -> Vec<bool> {
     let closes = (0..trains.len()).map(first_spike).fold(f64::INFINITY, f64::min) + DEAD_HEAT;
     let races = design.learning.winner && lesson.positive;
     // If none fired, the race never closes, and all share the pulse.
-    let is_chosen = |neuron| banks.is_on(neuron, &lesson.pre.spikes) && (!races || first_spike(neuron) <= closes);
+    let is_chosen =
+        |neuron| banks.is_on(neuron, &lesson.pre.spikes) && (!races || first_spike(neuron) <= closes);
     (0..trains.len()).map(is_chosen).collect()
 }

@@ -232,7 +232,9 @@ impl Plan {
         }
         let problem = match axis.key.strip_prefix("train.").filter(|_| self.weights.is_some()) {
             Some(key) if BEFORE_TRAINING.contains(&key) => "it only shapes a new run; use `memspike sweep`",
-            Some(key) if !self.trains && !["readout", "compare"].contains(&key) => "it only acts in training; add --retrain",
+            Some(key) if !self.trains && !["readout", "compare"].contains(&key) => {
+                "it only acts in training; add --retrain"
+            }
             _ => return Ok(()),
         };
         Err(Error::input(&axis.key, problem))

@@ -148,15 +148,22 @@ impl Task {
 }
 
 /// The columns of the features, and that of the label.
-pub(super) fn features_and_label(table: &Table, label: Option<&str>, ignored: &[String]) -> Result<(Vec<usize>, usize)> {
+pub(super) fn features_and_label(
+    table: &Table,
+    label: Option<&str>,
+    ignored: &[String],
+) -> Result<(Vec<usize>, usize)> {
     let ignored = ignored.iter().map(|name| table.column(name)).collect::<Result<Vec<_>>>()?;
-    let headed = || ["label", "class", "target"].into_iter().find_map(|name| table.optional_column(name).transpose());
-    let label_column = label.map(|label| table.column(label)).or_else(headed).unwrap_or(Ok(table.width() - 1))?;
+    let headed =
+        || ["label", "class", "target"].into_iter().find_map(|name| table.optional_column(name).transpose());
+    let label_column =
+        label.map(|label| table.column(label)).or_else(headed).unwrap_or(Ok(table.width() - 1))?;
     // In a file that is sorted by class, row numbers would give the label away.
     let is_row_number = |column: usize| {
         ["", "#", "id", "index", "unnamed: 0"].contains(&table.name(column).to_lowercase().as_str())
     };
-    let is_feature = |column: &usize| *column != label_column && !ignored.contains(column) && !is_row_number(*column);
+    let is_feature =
+        |column: &usize| *column != label_column && !ignored.contains(column) && !is_row_number(*column);
     Ok(((0..table.width()).filter(is_feature).collect(), label_column))
 }
 

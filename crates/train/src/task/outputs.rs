@@ -13,18 +13,25 @@ impl Task {
     pub fn other_outputs(table: &Table, label: Option<&str>, ignored: &[String]) -> Result<Vec<usize>> {
         let (columns, _) = features_and_label(table, label, ignored)?;
         let (rows, bits) = (table.height(), table.height().trailing_zeros() as usize);
-        let bit = |row: usize, column: usize| table.number(row, column).ok().filter(|x| [0.0, 1.0].contains(x));
+        let bit =
+            |row: usize, column: usize| table.number(row, column).ok().filter(|x| [0.0, 1.0].contains(x));
         let is_binary = |&column: &usize| (0..rows).all(|row| bit(row, column).is_some());
-        if !rows.is_power_of_two() || !(1..=MAX_TRUTH_TABLE_BITS).contains(&bits) || !columns.iter().all(is_binary) {
+        if !rows.is_power_of_two()
+            || !(1..=MAX_TRUTH_TABLE_BITS).contains(&bits)
+            || !columns.iter().all(is_binary)
+        {
             return Ok(Vec::new());
         }
         let numbers = |inputs: &[usize]| -> Vec<usize> {
-            let number = |row| inputs.iter().fold(0, |n, &column| 2 * n + usize::from(bit(row, column) == Some(1.0)));
+            let number =
+                |row| inputs.iter().fold(0, |n, &column| 2 * n + usize::from(bit(row, column) == Some(1.0)));
             (0..rows).map(number).collect()
         };
         // An adder's sum could stand in for one of its inputs, so columns that count up come first.
         let counting = columns.windows(bits).find(|inputs| numbers(inputs).into_iter().eq(0..rows));
-        let complete = || columns.windows(bits).find(|inputs| HashSet::<usize>::from_iter(numbers(inputs)).len() == rows);
+        let complete = || {
+            columns.windows(bits).find(|inputs| HashSet::<usize>::from_iter(numbers(inputs)).len() == rows)
+        };
         let Some(inputs) = counting.or_else(complete) else { return Ok(Vec::new()) };
         Ok(columns.iter().copied().filter(|column| !inputs.contains(column)).collect())
     }

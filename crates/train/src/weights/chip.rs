@@ -46,7 +46,11 @@ pub(crate) fn hold_stuck(design: &Design, number: usize, layer: &mut Layer) {
 }
 
 /// The columns of a row that have memristors behind them, which those of label lines do not.
-fn synapses<'a>(design: &Design, number: usize, row: &'a mut [States]) -> impl Iterator<Item = (usize, &'a mut States)> + use<'a> {
+fn synapses<'a>(
+    design: &Design,
+    number: usize,
+    row: &'a mut [States],
+) -> impl Iterator<Item = (usize, &'a mut States)> + use<'a> {
     let fan_in = Banks::of(design, number).fan_in(row.len());
     row[..fan_in].iter_mut().enumerate()
 }

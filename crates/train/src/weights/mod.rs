@@ -23,7 +23,8 @@ pub fn check_fits(network: &Network, config: &Config, task: &Task) -> Result<()>
     }
     let (banks, classes) = (config.design.goodness.banks, task.classes().len());
     if banks != 0 && banks != classes {
-        let problem = format!("it is {banks}, and the task has {classes} labels; use {classes}, or 0 for no banks");
+        let problem =
+            format!("it is {banks}, and the task has {classes} labels; use {classes}, or 0 for no banks");
         return Err(Error::input("goodness.banks", problem));
     }
     if has == needs {
