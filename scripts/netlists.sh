@@ -8,7 +8,7 @@ memspike=${MEMSPIKE:-$here/run.sh}
 "$memspike" netlist memristor --subcircuit -o "$root/models/memristor.sub"
 for dialect in ngspice ltspice; do
     write() { "$memspike" netlist "${@:2}" --dialect "$dialect" -o "$root/netlists/$dialect/$1.cir"; }
-    for block in memristor neuron trace synapse; do
+    for block in memristor neuron trace synapse filter; do
         write "$block" "$block"
     done
     write network network --pattern 011

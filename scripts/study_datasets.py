@@ -1,4 +1,6 @@
-"""Trains on Iris and on the 8x8 digits, over five splits, and checks the twin against ngspice.
+"""Trains on a data set over five splits, and checks the twin against ngspice.
+
+`sign` is the sign of x*y at 500 points, uniform on a square.
 
 Needs `pip install scikit-learn`, whose package holds both data sets. Iris is R. A. Fisher's (1936),
 from E. Anderson's measurements; the digits are E. Alpaydin and C. Kaynak's (1998), from the UCI
@@ -7,6 +9,7 @@ Machine Learning Repository.
 
 import csv
 import json
+import random
 import statistics
 from pathlib import Path
 
@@ -14,14 +17,20 @@ from common import parser, print_table, remembered, text
 from sklearn import datasets
 
 
-def write_csv(name: str, path: Path) -> None:
+def table(name: str) -> list[list[object]]:
+    if name == "sign":
+        chance = random.Random(1)
+        points = [(chance.uniform(-1, 1), chance.uniform(-1, 1)) for _ in range(500)]
+        return [["x", "y", "label"], *([x, y, "plus" if x * y > 0 else "minus"] for x, y in points)]
     data = getattr(datasets, f"load_{name}")()
+    rows = zip(data.data, data.target_names[data.target], strict=True)
+    return [[*data.feature_names, "label"], *([*values, label] for values, label in rows)]
+
+
+def write_csv(name: str, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("w", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow([*data.feature_names, "label"])
-        for values, target in zip(data.data, data.target, strict=True):
-            writer.writerow([*values, data.target_names[target]])
+        csv.writer(file).writerows(table(name))
 
 
 def write_tuning_rows(out: Path, name: str, seeds: list[int]) -> None:
@@ -40,8 +49,9 @@ def write_tuning_rows(out: Path, name: str, seeds: list[int]) -> None:
 
 def main() -> None:
     arguments = parser(__doc__, "datasets")
-    arguments.add_argument("name", choices=["iris", "digits"])
+    arguments.add_argument("name", choices=["iris", "digits", "sign"])
     arguments.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3, 4, 5])
+    arguments.add_argument("--twin-only", action="store_true", help="leave out the check in ngspice")
     arguments.add_argument("--tuning-rows", action="store_true", help="only write the rows to tune on")
     args = arguments.parse_args()
     out, name = args.out, args.name
@@ -60,15 +70,17 @@ def main() -> None:
     if len(scores) > 1:
         print(f"Mean {statistics.mean(scores):.1%}, standard deviation {statistics.stdev(scores):.1%}")
 
+    if args.twin_only:
+        return
+
     first = out / f"{name}{args.seeds[0]}"
     if name == "iris":
         spice = remembered(first / "spice.json", "eval", first, "--engine", "spice")
-        print(f"The first in ngspice, on all test rows: {spice['accuracy']:.1%}")
+        twin = json.loads((first / "evaluation.json").read_text())
+        same = sum(a == b for a, b in zip(spice["predictions"], twin["predictions"], strict=True))
+        print(f"The first in ngspice: {spice['accuracy']:.1%}, with the twin's answer on {same} test rows")
     else:
-        sampled = remembered(first / "sampled.json", "calibrate", "--from", first, "--neurons", 100)
-        print(
-            f"100 active neurons of the first in ngspice: off by {sampled['count_error']:.2%} of full scale"
-        )
+        print(text("calibrate", "--from", first, "--neurons", 100))
 
 
 if __name__ == "__main__":

@@ -28,6 +28,40 @@ fn a_format_1_run_opens_scores_and_trains_on() {
 }
 
 #[test]
+fn the_papers_preset_and_a_bare_format_1_config_train_as_that_release_did() {
+    let desk = desk();
+    desk.write("bare.toml", "format = 1\n");
+    let old = Run::load(&desk.path("old/run")).unwrap();
+    let states = |run: &Run| -> Vec<f64> {
+        run.checkpoint.network.layers().concat().concat().iter().map(|states| states.weight()).collect()
+    };
+    for config in ["paper", "bare.toml"] {
+        let seed = old.config.train.seed;
+        desk.run(&format!(
+            "train xor --engine twin --epochs 3 --seed {seed} --config {config} --out new --force"
+        ));
+        let new = Run::load(&desk.path("new")).unwrap();
+        assert_eq!(new.config, old.config, "{config}");
+        approx::assert_relative_eq!(states(&new)[..], states(&old)[..], epsilon = 1e-3);
+    }
+}
+
+#[test]
+fn a_format_2_run_keeps_every_value_and_trains_on() {
+    let desk = Desk::new();
+    desk.copy_in(&repository().join("tests/fixtures/format-2/run"), "run");
+    let written = Run::load(&desk.path("run")).unwrap().config.to_toml();
+    let text = desk.read("run/config.toml");
+    for line in text
+        .lines()
+        .filter(|line| line.contains(" = ") && !line.starts_with('#') && !line.starts_with("format"))
+    {
+        assert!(written.lines().any(|kept| kept == line), "{line}");
+    }
+    assert_eq!(desk.json("train xor --out run --resume --epochs 150")["solved"], true);
+}
+
+#[test]
 fn a_format_1_config_keeps_every_value() {
     let (text, mut config) = (desk().read("old/config.toml"), Config::default());
     config.apply_toml(&text, "old").unwrap();

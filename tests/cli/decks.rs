@@ -6,12 +6,15 @@ use approx::assert_relative_eq;
 
 use crate::{Desk, column, number, repository};
 
-const GENERATORS: [&str; 7] = [
+const GENERATORS: [&str; 10] = [
     "memristor",
     "neuron",
     "trace",
     "synapse",
+    "filter",
     "update",
+    "network --task not.csv --layers 2 --set goodness.banks=2",
+    "network --learn --task not.csv --layers 2 --epochs 1 --set goodness.banks=2",
     "network --inputs 2 --layers 2,1",
     "network --learn --task not.csv --layers 1 --epochs 1",
 ];
@@ -113,6 +116,7 @@ fn a_run_from_the_users_own_simulator_measures_as_ours_does() {
         ("neuron", "--currents 6u", "rate"),
         ("trace", "", "voltage"),
         ("synapse", "", "current"),
+        ("filter", "", "output"),
         ("memristor", "", "state"),
     ] {
         desk.run(&format!("netlist {block} --set presentation.window=60n -o own.cir"));
@@ -200,5 +204,5 @@ fn the_shipped_decks_are_current() {
             compared += 1;
         }
     }
-    assert_eq!(compared, 13);
+    assert_eq!(compared, 15);
 }

@@ -27,6 +27,8 @@ fn bad_input_exits_with_two_and_names_the_cause() {
         ("netlist neuron --set neuron.c_m", "KEY=VALUE"),
         ("netlist neuron --set neuron.c_m=1uA", "the unit F"),
         ("netlist neuron --config none.toml", "none.toml: cannot read it"),
+        ("netlist neuron --config papre", "the presets are: paper"),
+        ("train xor --engine twin --set goodness.banks=3", "the task has 2 labels"),
         ("netlist neuron --config /dev/zero", "over the limit of 32 MiB"),
         ("netlist neuron --pattern 011", "not for this block"),
         ("netlist network --pattern 012", "like 000"),
@@ -95,6 +97,21 @@ fn the_printed_config_is_complete_and_changes_nothing() {
         desk.run("netlist network --set neuron.c_m=150fF")
     );
     assert_ne!(desk.run("netlist network --config all.toml"), desk.run("netlist network"));
+}
+
+#[test]
+fn an_unedited_config_leaves_a_data_set_its_own_defaults() {
+    let rows: String = (0..30).map(|row| format!("{row},{}\n", row / 10)).collect();
+    let desk = Desk::with("data.csv", &rows);
+    desk.run("config -o my.toml");
+    assert_eq!(desk.run("config --task data.csv --config my.toml"), desk.run("config --task data.csv"));
+}
+
+#[test]
+fn a_config_may_come_through_a_pipe() {
+    let desk = Desk::with("my.toml", "[neuron]\nc_m = '150f'\n");
+    let piped = desk.shell("cat my.toml | memspike config --config /dev/stdin");
+    assert_eq!(String::from_utf8(piped.stdout).unwrap(), desk.run("config --set neuron.c_m=150f"));
 }
 
 #[test]

@@ -31,6 +31,16 @@ fn the_transistors_learn_and_the_undivided_deck_agrees() {
         (&json!("01"), &json!([spikes]))
     );
     assert!(spikes >= 6);
+    assert_eq!([&result["rule"], &result["readout"], &result["timing"]], ["sign-min", "goodness", "free"]);
+
+    let starts = |line: &str| line.starts_with(".param input") && line.contains("_start=");
+    let late = |line: &str| match line.split_once('=') {
+        Some((name, _)) if starts(line) => format!("{name}=300n\n"),
+        _ => format!("{line}\n"),
+    };
+    desk.write("late.cir", &desk.read("plain.cir").lines().map(late).collect::<String>());
+    let edges = desk.ngspice("late").waveform("v(good1)").unwrap().rising_edges(0.5);
+    assert!(edges[0] > 300e-9 && edges.len() < spikes, "{edges:?}");
 }
 
 #[test]
@@ -61,10 +71,10 @@ fn the_training_circuit_lowers_the_error_and_its_energy_is_told_apart() {
     let (before, after) = (train(0), train(4));
     assert!(number(&after["mse"][0]) < 0.7 * number(&before["mse"][0]), "{before} {after}");
     let energy = desk.json("eval run --engine onchip");
-    assert!(
-        number(&energy["update_energy_by_block"]["programming"]) > 0.0
-            && energy["energy_by_block"]["programming"].is_null()
-    );
+    // An inference only leaks through the access switches.
+    let [update, inference] =
+        ["update_energy_by_block", "energy_by_block"].map(|phase| number(&energy[phase]["programming"]));
+    assert!(inference > 0.0 && update > 10.0 * inference, "{energy}");
 }
 
 #[test]
@@ -76,6 +86,29 @@ fn weights_from_elsewhere_become_a_deck_and_a_run() {
     let deck = desk.run("netlist network --from run --pattern 011");
     assert_eq!(desk.run("netlist network --weights run/weights.csv --task xor --pattern 011"), deck);
     assert_eq!(desk.run("netlist network --weights run/weights.csv --pattern 011001"), deck);
+}
+
+#[test]
+fn a_table_with_several_outputs_says_which_it_learnt() {
+    let desk = Desk::with("adder.csv", "a,b,sum,carry\n0,0,0,0\n0,1,1,0\n1,0,1,0\n1,1,0,1\n");
+    for (flags, label) in [("", "carry"), ("--label sum", "sum")] {
+        let output = desk.command(&format!("train adder.csv --engine twin --json {flags}")).output().unwrap();
+        let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert_eq!((&result["label"], &result["solved"]), (&json!(label), &json!(true)));
+        assert!(String::from_utf8(output.stderr).unwrap().contains(&format!("`{label}` is learnt")));
+    }
+}
+
+#[test]
+fn a_rule_or_read_out_that_the_circuit_lacks_is_named() {
+    let desk = Desk::new();
+    assert!(!desk.run("train and --engine twin").contains("outside the circuit"));
+    for setting in ["rule=product", "readout=activity", "dead_band=0.1"] {
+        assert!(
+            desk.run(&format!("train and --engine twin --set train.{setting}"))
+                .contains("outside the circuit")
+        );
+    }
 }
 
 #[test]

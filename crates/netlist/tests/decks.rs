@@ -93,6 +93,7 @@ fn the_cells_have_the_transistor_counts_that_the_docs_give() {
     let counts = [cells::neuron, cells::trace, cells::synapse, cells::trainable_synapse]
         .map(|cell| cell(&design).transistor_count());
     assert_eq!(counts, [22, 8, 6, 24]);
+    assert_eq!([8, 9, 32, 33].map(|fan_in| cells::filter(&design, fan_in).transistor_count()), [4, 5, 5, 6]);
 }
 
 fn threshold_shifts(deck: &Deck, cell: &str) -> Vec<f64> {

@@ -65,11 +65,19 @@ fn a_config_error_names_the_line_and_the_cure() {
         "my.toml:2: neuron.c_m: `-1` is out of range; use a value from 1e-16 to 1 nF"
     );
     assert_eq!(
-        message("format = 2"),
-        "my.toml:1: this version reads config format 1, not 2; upgrade memspike"
+        message("format = 3"),
+        "my.toml:1: this version reads config formats 1 to 2, not 3; upgrade memspike"
     );
     assert!(message("[neuron]\nc_m = 120f").starts_with("my.toml:2: "));
     assert!(message("[neuron]\nshunt = '180n'").contains("such as 4x1"));
+}
+
+#[test]
+fn format_1_brings_its_own_defaults_but_keeps_what_was_chosen() {
+    let (mut design, mut expected) = (Design::default(), Design::paper());
+    (design.neuron.c_m, expected.neuron.c_m, expected.goodness.leak) = (150e-15, 150e-15, 1e-6);
+    design.apply_toml("format = 1\n[goodness]\nleak = '1u'", "old.toml").unwrap();
+    assert_eq!(design, expected);
 }
 
 #[test]

@@ -38,6 +38,68 @@ fn every_logic_task_is_solved_by_learning_and_not_by_luck() {
 }
 
 #[test]
+fn a_solution_holds_on_new_draws_where_the_papers_does_not() {
+    let (task, lab) = (Task::logic("xor").unwrap(), Lab::new(1));
+    let draws_solved = |preset: &str| {
+        let mut config = Config::for_task(&task);
+        config.apply_toml(preset, "preset").unwrap();
+        let trainer = Trainer::new(&lab, &config, &task);
+        let mut checkpoint = trainer.start(EngineKind::Twin).unwrap();
+        assert_eq!(trainer.run(&mut checkpoint, &mut ()).unwrap().solved, Some(true));
+        config.set("presentation.timing", "free").unwrap();
+        let is_solved = |&draw: &usize| {
+            config.design.presentation.draw = draw;
+            let trainer = Trainer::new(&lab, &config, &task);
+            trainer.evaluate(EngineKind::Twin, &checkpoint.network, task.scoring_rows(), &()).unwrap().solved
+                == Some(true)
+        };
+        (2..22).filter(is_solved).count()
+    };
+    assert_eq!((draws_solved(""), draws_solved(Config::preset("paper").unwrap())), (20, 0));
+}
+
+#[test]
+fn a_positive_example_potentiates_one_neuron_unless_the_winner_is_off() {
+    // The first input is on in only one positive example.
+    let task = Task::from_table(&table("x,y\n0,a\n1,b\n"), None, &[]).unwrap();
+    let risen = |winner| {
+        let settings = [
+            ("learning.winner", winner),
+            ("train.layers", "6"),
+            ("train.first_mean", "0.1"),
+            ("train.first_spread", "0.05"),
+            ("goodness.current", "2u"),
+            ("train.gain_negative", "0"),
+            ("train.rate", "0.01"),
+        ];
+        let [before, after] = ["0", "1"].map(|epochs| {
+            let network = train(&task, &[&settings[..], &[("train.epochs", epochs)]].concat()).0.network;
+            network.layers()[0].iter().map(|row| row[0].weight()).collect::<Vec<_>>()
+        });
+        before.iter().zip(after).filter(|(before, after)| after > before).count()
+    };
+    assert_eq!((risen("true"), risen("false")), (1, 6));
+}
+
+#[test]
+fn parity_of_three_bits_needs_no_settings() {
+    let row = |number: u32| {
+        format!("{},{},{},{}\n", number >> 2, number >> 1 & 1, number & 1, number.count_ones() % 2)
+    };
+    let task = Task::from_table(&table(&(0..8).map(row).collect::<String>()), None, &[]).unwrap();
+    let is_solved = |seed: &usize| train(&task, &[("train.seed", &seed.to_string())]).1.solved == Some(true);
+    assert!((1..=10).filter(is_solved).count() >= 9);
+}
+
+#[test]
+fn the_outputs_of_an_adder_are_not_taken_for_inputs() {
+    let adder = table("a,b,sum,carry\n0,0,0,0\n0,1,1,0\n1,0,1,0\n1,1,0,1\n");
+    assert_eq!(Task::other_outputs(&adder, None, &[]).unwrap(), [2]);
+    assert_eq!(Task::other_outputs(&adder, Some("sum"), &[]).unwrap(), [3]);
+    assert!(Task::other_outputs(&adder, Some("sum"), &["carry".into()]).unwrap().is_empty());
+}
+
+#[test]
 fn the_other_rules_and_the_greedy_schedule_learn_too() {
     for setting in [("train.rule", "product"), ("train.rule", "spike"), ("train.schedule", "greedy")] {
         assert!(solved("and", &[setting]) >= 5, "{setting:?}");
@@ -115,6 +177,7 @@ fn a_data_set_is_split_by_class_scaled_without_its_test_rows_and_learnt() {
 
     let evaluation = train(&task, &[]).1;
     assert!(evaluation.accuracy.unwrap() > 0.9 && evaluation.solved.is_none(), "{:?}", evaluation.confusion);
+    assert!(evaluation.conditions.outside_circuit.is_empty());
     assert!(evaluation.confusion.iter().all(|row| row.iter().sum::<usize>() == 4));
 
     let reordered = task.rows_from(&table("y,x\n1,2\n")).unwrap();
@@ -135,11 +198,13 @@ fn an_accent_is_one_label_however_it_was_typed() {
 }
 
 #[test]
-fn the_default_rate_falls_with_the_rows_whether_or_not_they_are_split() {
+fn the_rate_of_format_1_falls_with_the_rows_whether_or_not_they_are_split() {
     let rate = |rows: usize, splits: bool| {
         let text: String = (0..rows).map(|row| format!("{row},{}\n", row % 2)).collect();
         let task = Task::from_table(&table(&text), None, &[]).unwrap();
-        Config::for_task(&if splits { task.split(&Config::default().train) } else { task }).train.rate
+        let mut config = Config::for_task(&if splits { task.split(&Config::default().train) } else { task });
+        config.apply_toml("format = 1", "old").unwrap();
+        config.train.rate
     };
     assert_eq!(rate(20, false), rate(150, false));
     assert_relative_eq!(rate(1500, true), rate(150, false) / 10.0);
@@ -157,10 +222,43 @@ fn the_dealt_readout_ignores_a_neuron_that_fires_under_another_label() {
     });
     for (readout, label) in [("activity", 1), ("dealt", 0)] {
         let mut config = Config::default();
+        config.apply_toml("format = 1", "old").unwrap();
         config.set("train.readout", readout).unwrap();
         let trainer = Trainer::new(&lab, &config, &task);
         let scored = trainer.evaluate(EngineKind::Twin, &network, task.scoring_rows(), &()).unwrap();
         assert_eq!(scored.predictions, [Some(label); 4], "{readout}");
+        assert_eq!(scored.conditions.outside_circuit.last(), Some(&format!("the {readout} read-out")));
+    }
+}
+
+#[test]
+fn equal_goodness_counts_are_a_tie_and_a_tie_is_wrong() {
+    let (task, lab, config) = (Task::logic("and").unwrap(), Lab::new(1), Config::default());
+    let network = Network::filled(6, &[1], |_, _, _| 1.0);
+    let trainer = Trainer::new(&lab, &config, &task);
+    let scored = trainer.evaluate(EngineKind::Twin, &network, task.scoring_rows(), &()).unwrap();
+    let tied: Vec<bool> =
+        scored.patterns.chunks(2).map(|row| row[0].goodness_spikes == row[1].goodness_spikes).collect();
+    assert!(tied.contains(&true));
+    assert_eq!(scored.predictions.iter().map(Option::is_none).collect::<Vec<_>>(), tied);
+    assert!(scored.accuracy.unwrap() <= tied.iter().filter(|&&tied| !tied).count() as f64 / 4.0);
+}
+
+#[test]
+fn only_the_listed_keys_follow_the_task() {
+    let wide: String = (0..40).map(|row| format!("{}{}\n", format!("{row},").repeat(30), row % 4)).collect();
+    let narrow: String = (0..40).map(|row| format!("{row},{}\n", row % 2)).collect();
+    let bits: String = (0..16)
+        .map(|n| format!("{},{},{},{},{}\n", n >> 3, n >> 2 & 1, n >> 1 & 1, n & 1, n % 3 % 2))
+        .collect();
+    for text in [wide, narrow, bits] {
+        let config = Config::for_task(&Task::from_table(&table(&text), None, &[]).unwrap());
+        let changed = config.changed_keys(&Config::default());
+        assert!(!changed.is_empty());
+        assert!(
+            changed.iter().all(|key| Config::KEYS_THAT_FOLLOW_THE_TASK.contains(&key.as_str())),
+            "{changed:?}"
+        );
     }
 }
 

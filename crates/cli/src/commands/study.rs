@@ -155,7 +155,7 @@ pub fn sweep(args: &Sweep) -> Result<()> {
             "every seed trains on the same chip, so the yield is over seeds; add --grid variation.chip=1..N for more",
         );
     }
-    if !task.is_truth_table() && sweeps("train.layers") {
+    if !task.is_truth_table() && !config.design.filter.enabled && sweeps("train.layers") {
         output::note(
             "goodness.current stays as it is for every size; `train --layers` would scale it, so sweep it too",
         );

@@ -1,7 +1,7 @@
 use approx::assert_relative_eq;
 use memspike_lab::{
     Error,
-    bench::{memristor, neuron, synapse, trace},
+    bench::{filter, memristor, neuron, synapse, trace},
     tune,
 };
 use memspike_netlist::{
@@ -102,6 +102,18 @@ fn the_synapse_is_linear_and_centred_and_reading_leaves_it_alone() {
 }
 
 #[test]
+fn the_filter_passes_the_mean_current_and_cancels_spikes_that_are_out_of_step() {
+    let design = Design::default();
+    let found = filter::measure(&lab().run(&filter::deck(&design, &[1.5e-6, 6e-6, 18e-6])).unwrap()).unwrap();
+    for point in &found.points {
+        assert_relative_eq!(point.output / point.current, design.targets.filter_gain, max_relative = 0.04);
+    }
+    assert_relative_eq!(found.points[1].delay, design.targets.filter_delay, max_relative = 0.03);
+    let excitation_alone = design.targets.filter_gain * design.targets.synapse_current * 13.0 / 25.0;
+    assert!(found.uncancelled < 0.13 * excitation_alone, "{found:?}");
+}
+
+#[test]
 fn read_rails_past_the_threshold_show_up_as_drift() {
     let mut design = Design::default();
     (design.synapse.v_read_low, design.synapse.v_read_high) = (0.0, 1.0);
@@ -155,10 +167,11 @@ fn tuning_meets_targets_far_from_the_defaults() {
     let targets = &mut design.targets;
     (targets.leak, targets.spike_width, targets.refractory, targets.synapse_current) =
         (200e-9, 20e-9, 8e-9, 15e-6);
+    (targets.filter_gain, targets.filter_delay) = (1.5, 100e-9);
     let missed = |design: &Design| {
         tune::check(&lab, design).unwrap().iter().filter(|one| one.error().abs() > 0.1).count()
     };
-    assert!(missed(&design) >= 4);
+    assert!(missed(&design) >= 6);
     assert_eq!(missed(&tune::tune(&lab, &design).unwrap()), 0);
 }
 

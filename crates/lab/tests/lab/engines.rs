@@ -6,7 +6,12 @@ use memspike_lab::{
     engine::{Engine, Response, Split, Whole},
     twin::{Twin, compare, random_case},
 };
-use memspike_netlist::{Design, network::Network, rails::Block};
+use memspike_netlist::{
+    Design,
+    design::Timing,
+    network::{Network, Stimulus},
+    rails::Block,
+};
 
 use crate::lab;
 
@@ -45,7 +50,7 @@ fn pieces_with_frozen_memristors_bypass_and_no_silent_synapses_match_the_whole()
 #[test]
 fn lumped_silent_synapses_load_a_neuron_as_the_real_ones_do() {
     let currents: Vec<f64> = (0..10).map(|input| if input == 3 { 6e-6 } else { 0.0 }).collect();
-    assert_pieces_match_the_whole(&short_window(), &Network::filled(10, &[1], |_, _, _| 0.19), &currents);
+    assert_pieces_match_the_whole(&short_window(), &Network::filled(10, &[1], |_, _, _| 0.3), &currents);
 }
 
 #[test]
@@ -57,8 +62,42 @@ fn pieces_of_an_imperfect_chip_match_the_whole() {
 }
 
 #[test]
+fn pieces_of_the_papers_system_match_the_whole() {
+    let mut design = Design::paper();
+    design.presentation.window = 250e-9;
+    assert_pieces_match_the_whole(
+        &design,
+        &Network::filled(2, &[1], |_, _, input| [0.9, -0.4][input]),
+        &[6e-6; 2],
+    );
+}
+
+#[test]
+fn a_label_switches_on_its_own_bank_alone() {
+    let mut design = short_window();
+    design.goodness.banks = 2;
+    let network = Network::filled(3, &[3], |_, _, _| 0.5);
+    for (labels, firing) in [([6e-6, 0.0], [true, false, true]), ([0.0, 6e-6], [false, true, false])] {
+        let whole = assert_pieces_match_the_whole(&design, &network, &[10e-6, labels[0], labels[1]]);
+        let fired: Vec<bool> = whole.layers[0].neurons.spikes.iter().map(|train| !train.is_empty()).collect();
+        assert_eq!(fired, firing);
+    }
+}
+
+#[test]
+fn inhibition_that_comes_out_of_step_counts_only_behind_a_filter() {
+    let (lab, network) = (lab(), Network::filled(2, &[1], |_, _, input| [0.5, -1.0][input]));
+    let mut stimulus = Stimulus::locked(&[10e-6; 2]);
+    stimulus.starts[0] = 17e-9;
+    let spikes = |design: &Design| Split::new(&lab, design).respond(&network, &stimulus).unwrap().counts()[0];
+    assert!(spikes(&Design::paper()) >= 5);
+    assert_eq!(spikes(&Design::default()), 0);
+}
+
+#[test]
 fn a_piece_that_has_run_is_not_run_again() {
-    let (lab, design) = (lab(), short_window());
+    let (lab, mut design) = (lab(), short_window());
+    design.presentation.timing = Timing::Locked;
     let (split, network) = (Split::new(&lab, &design), Network::filled(3, &[2], |_, _, _| 0.3));
     let first = split.present(&network, &[6e-6, 6e-6, 0.0]).unwrap();
     // An active input, a silent one, the two equal neurons, and the goodness neuron.
@@ -91,6 +130,7 @@ fn the_twin_predicts_random_networks_that_it_was_not_fitted_to() {
 #[test]
 fn a_calibration_is_found_again_by_its_content() {
     let (folder, mut design) = (tempfile::tempdir().unwrap(), Design::default());
+    design.presentation.timing = Timing::Locked;
     let calibrate = |design: &Design| {
         let lab = Lab::new(2).cache_in(Some(folder.path().to_owned()));
         let response = Twin::calibrate(&lab, design)

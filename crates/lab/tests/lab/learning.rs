@@ -6,7 +6,7 @@ use memspike_lab::{
 };
 use memspike_netlist::{
     Design,
-    network::{self, Example, Layer, Network, Site, States, TraceVoltages},
+    network::{self, Drive, Example, Layer, Network, Piece, Site, States, TraceVoltages},
     rails,
 };
 
@@ -23,6 +23,7 @@ fn the_circuit_takes_the_minimum_with_the_right_sign_and_spares_unselected_synap
         let goodness = rails::trace_start(&design, positive)
             + design.trace.full_scale * if positive { 0.4 } else { 0.6 };
         let (pre_volts, post_volts) = (pre.map(|level| Some(volts(level))), post.map(volts));
+        // No latch is set, so both neurons share a positive example's pulse.
         let deck = network::update(
             &design,
             1,
@@ -52,36 +53,98 @@ fn the_circuit_takes_the_minimum_with_the_right_sign_and_spares_unselected_synap
 }
 
 #[test]
-fn training_in_pieces_moves_the_states_as_the_undivided_deck_does() {
+fn the_first_spike_sets_one_latch_and_only_a_dead_heat_sets_two() {
     let (lab, mut design) = (lab(), Design::default());
-    design.presentation.window = 300e-9;
-    let network = Network::filled(2, &[1], |_, _, input| [0.15, 0.3][input]);
-    let examples = [Example::new(vec![6e-6, 0.0], true), Example::new(vec![2e-6, 6e-6], false)];
-    let whole = lab.run(&network::learning(&design, &network, &examples, 0.07).unwrap()).unwrap();
+    design.presentation.window = 100e-9;
+    let split = Split::new(&lab, &design);
+    for (lag, won) in [(5e-9, [0, 1, 0]), (100e-12, [0, 1, 0]), (25e-12, [1, 1, 0]), (-5e-9, [1, 0, 0])] {
+        let trains = [vec![(30e-9 + lag, 43e-9), (60e-9, 73e-9)], vec![(30e-9, 43e-9)], vec![]];
+        let mut piece = Piece::new(Site::Goodness(1), Drive::Layer(&trains));
+        piece.example = Some(true);
+        let volts = split.piece(piece).unwrap().won;
+        assert!(
+            volts.iter().zip(won).all(|(volts, won)| (volts - f64::from(won)).abs() < 0.05),
+            "{lag}: {volts:?}"
+        );
+    }
+}
 
-    design.trace.precharge = rails::trace_start(&design, false);
-    let (split, mut layer) = (Split::new(&lab, &design), network.layers()[0].clone());
-    for (cycle, example) in examples.iter().enumerate() {
-        let inputs = split.inputs(&example.currents, 1).unwrap().0;
-        let mut position = Position::new(&[1], 1);
-        position.goodness_start = Some(rails::trace_start(&design, example.positive));
-        let response = split.layer(position, &layer, &inputs.spikes).unwrap().0;
-        let pre = inputs.spiked_traces();
-        let traces = TraceVoltages::new(&pre, &response.neurons.traces, response.goodness.traces[0]);
-        let deck = network::update(&design, 1, &layer, traces, example.positive, 0.07).unwrap();
-        let before = layer[0][0].weight();
-        layer = update::program(&lab, &design, &deck, 1, &layer).unwrap().0;
-        assert!((layer[0][0].weight() - before).abs() > 0.015, "the example teaches nothing");
-
-        let end = network::Cycle::nth(&design, cycle, example.positive).end - 1e-9;
-        for (input, states) in layer[0].iter().enumerate() {
-            let [exc, inh] = Site::Neuron(1, 0)
-                .states(input)
-                .map(|node| whole.waveform(&node).unwrap().sample_at(end).unwrap());
-            assert!(
-                (exc - inh - states.weight()).abs() < 0.03 * update::largest_step(&design),
-                "{cycle} {input}: {exc} {inh} {states:?}"
-            );
+#[test]
+fn only_the_winner_is_potentiated_and_all_that_fired_are_depressed() {
+    let (lab, design) = (lab(), Design::default());
+    let volts = |level: f64| rails::trace_start(&design, false) + level * design.trace.full_scale;
+    let layer: Layer = vec![vec![States::from_weight(0.0)]; 3];
+    for (positive, rule) in [(true, [0.0, 0.4, 0.0]), (false, [-0.15, -0.12, 0.0])] {
+        let goodness = rails::trace_start(&design, positive) + 0.5 * design.trace.full_scale;
+        let (pre, post) = ([Some(volts(1.0))], [0.8, 0.4, 0.0].map(volts));
+        let traces = TraceVoltages::new(&pre, &post, goodness).with_winners(&[0.0, 1.0, 0.0]);
+        let deck = network::update(&design, 1, &layer, traces, positive, 0.1).unwrap();
+        for (row, rule) in update::program(&lab, &design, &deck, 1, &layer).unwrap().0.iter().zip(rule) {
+            let circuit = row[0].weight() / update::largest_step(&design);
+            assert!((circuit - rule).abs() < if rule == 0.0 { 0.001 } else { 0.05 }, "{circuit} for {rule}");
         }
     }
+}
+
+fn assert_pieces_train_as_the_undivided_deck(mut design: Design, network: &Network, examples: &[Example]) {
+    let (lab, sizes) = (lab(), network.sizes());
+    design.presentation.window = 300e-9;
+    let whole = lab.run(&network::learning(&design, network, examples, 0.07).unwrap()).unwrap();
+
+    design.trace.precharge = rails::trace_start(&design, false);
+    let (mut split, mut layer) = (Split::new(&lab, &design), network.layers()[0].clone());
+    if design.learning.in_presentations {
+        split = split.with_training_circuit();
+    }
+    for (cycle, example) in examples.iter().enumerate() {
+        let inputs = split.stimulate(&example.stimulus(&design, cycle), sizes[0]).unwrap().0;
+        let mut position = Position::new(&sizes, 1);
+        (position.goodness_start, position.positive) =
+            (Some(rails::goodness_start(&design, example.positive)), example.positive);
+        let response = split.layer(position, &layer, &inputs.spikes).unwrap().0;
+        let pre = inputs.spiked_traces();
+        let traces = TraceVoltages::new(&pre, &response.neurons.traces, response.goodness.traces[0])
+            .with_winners(&response.won);
+        let deck = network::update(&design, 1, &layer, traces, example.positive, 0.07).unwrap();
+        let total = |layer: &Layer| layer.iter().flatten().map(|states| states.weight()).sum::<f64>();
+        let before = total(&layer);
+        layer = update::program(&lab, &design, &deck, 1, &layer).unwrap().0;
+        assert!((total(&layer) - before).abs() > 0.015, "example {cycle} teaches nothing");
+
+        let end = network::Cycle::nth(&design, cycle, example.positive).end - 1e-9;
+        for (neuron, row) in layer.iter().enumerate() {
+            for (input, states) in network::Banks::of(&design, 1).split(row).0.iter().enumerate() {
+                let [exc, inh] = Site::Neuron(1, neuron)
+                    .states(input)
+                    .map(|node| whole.waveform(&node).unwrap().sample_at(end).unwrap());
+                assert!(
+                    (exc - inh - states.weight()).abs() < 0.03 * update::largest_step(&design),
+                    "{cycle} {neuron} {input}: {exc} {inh} {states:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn training_in_pieces_moves_the_states_as_the_undivided_deck_does() {
+    let network = Network::filled(2, &[2], |_, neuron, input| [[0.2, 0.3], [0.35, 0.1]][neuron][input]);
+    let examples = [Example::new(vec![10e-6, 0.0], true), Example::new(vec![2e-6, 10e-6], false)];
+    assert_pieces_train_as_the_undivided_deck(Design::default(), &network, &examples);
+}
+
+#[test]
+fn so_it_does_with_banks_even_when_no_neuron_fires() {
+    let mut design = Design::default();
+    design.goodness.banks = 2;
+    let network = Network::filled(3, &[2], |_, neuron, _| [0.5, -0.3][neuron]);
+    let examples = [Example::new(vec![10e-6, 0.0, 1e-6], true), Example::new(vec![10e-6, 1e-6, 0.0], false)];
+    assert_pieces_train_as_the_undivided_deck(design, &network, &examples);
+}
+
+#[test]
+fn so_it_does_in_the_papers_system() {
+    let network = Network::filled(2, &[1], |_, _, input| [0.15, 0.3][input]);
+    let examples = [Example::new(vec![6e-6, 0.0], true), Example::new(vec![2e-6, 6e-6], false)];
+    assert_pieces_train_as_the_undivided_deck(Design::paper(), &network, &examples);
 }

@@ -80,9 +80,9 @@ parameters! {
         /// A synapse's current at a weight of 1 (A).
         synapse_current: f64 = 24e-6, Range(Ampere, 10e-9, 1e-3);
         /// The filter's output over its input, when that is a quarter of `synapse_current`.
-        filter_gain: f64 = 1.0, Range(Unit::None, 0.05, 20.0);
+        filter_gain: f64 = 3.0, Range(Unit::None, 0.05, 20.0);
         /// The time that its output takes to get half way, under a step of that size (s).
-        filter_delay: f64 = 90e-9, Range(Second, 1e-9, 10e-6);
+        filter_delay: f64 = 49e-9, Range(Second, 1e-9, 10e-6);
     }
 }
 
