@@ -32,11 +32,11 @@ def epoch_lines(run: Path, *flags: object) -> subprocess.Popen[str]:
     return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
 
 
-def snapshots(out: Path, seed: int) -> list[Path]:
+def snapshots(out: Path, flags: list[object]) -> list[Path]:
     """A real run's folder before its first, middle and last epochs."""
     run, saved = out / "run", [out / "after0"]
-    text("train", "xor", "--out", saved[0], "--seed", seed, "--epochs", 0)
-    with epoch_lines(run, "--seed", seed) as training:
+    text("train", "xor", "--out", saved[0], *flags, "--epochs", 0)
+    with epoch_lines(run, *flags) as training:
         for line in training.stderr or []:
             if line.startswith("epoch"):
                 saved.append(out / f"after{len(saved)}")
@@ -69,8 +69,8 @@ def engine_bench(*arguments: object) -> dict[str, float]:
     return result
 
 
-def epochs(out: Path, seed: int) -> None:
-    chosen = snapshots(out, seed)
+def epochs(out: Path, seed: int, system: str) -> None:
+    chosen = snapshots(out, ["--seed", seed, *(["--config", system] if system == "paper" else [])])
     times = [[one_epoch(run, 1), one_epoch(run, 2), engine_bench("twin", run)["seconds"]] for run in chosen]
     print("memspike is done; the rest of this stage needs one core", file=sys.stderr, flush=True)
     for run, row in zip(chosen, times, strict=True):
@@ -123,6 +123,7 @@ def main() -> None:
     arguments = parser(__doc__, "benchmark")
     arguments.add_argument("--only", nargs="+", choices=stages, default=stages)
     arguments.add_argument("--seed", type=int, default=1)
+    arguments.add_argument("--system", choices=["default", "paper"], default="default")
     args = arguments.parse_args()
     out = (args.out / time.strftime("%Y%m%d-%H%M%S")).resolve()
     os.environ["MEMSPIKE_CACHE"] = str(out / "cache")
@@ -130,9 +131,10 @@ def main() -> None:
         if stage == "sweep":
             sweep()
         elif stage == "epochs":
-            epochs(out, args.seed)
+            epochs(out, args.seed, args.system)
         else:
-            print_table([stage, "value"], ([k, f"{v:.4g}"] for k, v in engine_bench(stage).items()))
+            figures = engine_bench(stage, args.system)
+            print_table([stage, "value"], ([name, f"{value:.4g}"] for name, value in figures.items()))
 
 
 if __name__ == "__main__":

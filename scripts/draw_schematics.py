@@ -195,7 +195,10 @@ def winner() -> Sheet:
     s.gate(590, 290, "up")
     s.wire((650, 290), (660, 290))
     s.port(660, 290, "own_up", "right")
-    s.dots((340, 110), (340, 210))
+    s.capacitor(490, 140, "c_latch")
+    s.ground(490, 170)
+    s.dots((340, 110), (340, 210), (490, 110))
+    s.note(22, 354, "In the upper NAND, the two transistors on won_b are weak keepers.")
     s.note(22, 372, "own_up is the up input of the neuron's row gate. Without banks, label is the supply.")
 
     s.region(740, 10, 250, 380, "Per layer: the race")

@@ -36,9 +36,9 @@ fn twin(folder: &Path) -> Result<Figures> {
 }
 
 /// In-loop time per synapse, from the XOR network to ten times its size.
-fn scaling() -> Result<Figures> {
+fn scaling(design: Design) -> Result<Figures> {
     const CASES: u64 = 3;
-    let (lab, design) = (Lab::new(2), Design::default());
+    let lab = Lab::new(2);
     let measure = |(inputs, first, second): (usize, usize, usize)| {
         let present = |seed| {
             let (network, currents) = random_case(&design, inputs, &[first, second], seed);
@@ -52,8 +52,7 @@ fn scaling() -> Result<Figures> {
 }
 
 /// The time to build and write a deck, per synapse.
-fn writing() -> Result<Figures> {
-    let design = Design::default();
+fn writing(design: Design) -> Result<Figures> {
     let measure = |hidden: usize| {
         let network = Network::filled(784, &[hidden, 10], |_, neuron, input| ((neuron * input) as f64).sin());
         let write = || {
@@ -66,8 +65,8 @@ fn writing() -> Result<Figures> {
 }
 
 /// Resident memory over 10,000 short transients. Linux only.
-fn memory() -> Result<Figures> {
-    let (lab, mut design) = (Lab::new(1), Design::default());
+fn memory(mut design: Design) -> Result<Figures> {
+    let lab = Lab::new(1);
     design.presentation.window = 2e-9;
     let (split, trains) = (Split::new(&lab, &design), [vec![(0.5e-9, 1.5e-9)]]);
     let mut figures = Vec::new();
@@ -97,13 +96,14 @@ fn megabytes(process: &str) -> f64 {
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let design = |name: &str| if name == "paper" { Design::paper() } else { Design::default() };
     let figures = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["twin", run] => twin(Path::new(run))?,
-        ["scaling"] => scaling()?,
-        ["writing"] => writing()?,
-        ["memory"] => memory()?,
+        ["scaling", name] => scaling(design(name))?,
+        ["writing", name] => writing(design(name))?,
+        ["memory", name] => memory(design(name))?,
         _ => {
-            eprintln!("usage: twin RUN | scaling | writing | memory");
+            eprintln!("usage: twin RUN, or scaling, writing or memory and then paper or default");
             return Ok(());
         }
     };

@@ -233,15 +233,14 @@ fn the_dealt_readout_ignores_a_neuron_that_fires_under_another_label() {
 
 #[test]
 fn equal_goodness_counts_are_a_tie_and_a_tie_is_wrong() {
-    let (task, lab, config) = (Task::logic("and").unwrap(), Lab::new(1), Config::default());
-    let network = Network::filled(6, &[1], |_, _, _| 1.0);
-    let trainer = Trainer::new(&lab, &config, &task);
-    let scored = trainer.evaluate(EngineKind::Twin, &network, task.scoring_rows(), &()).unwrap();
-    let tied: Vec<bool> =
-        scored.patterns.chunks(2).map(|row| row[0].goodness_spikes == row[1].goodness_spikes).collect();
-    assert!(tied.contains(&true));
-    assert_eq!(scored.predictions.iter().map(Option::is_none).collect::<Vec<_>>(), tied);
-    assert!(scored.accuracy.unwrap() <= tied.iter().filter(|&&tied| !tied).count() as f64 / 4.0);
+    // The labels' weights differ too little to change a count.
+    let (task, lab, mut config) = (Task::logic("and").unwrap(), Lab::new(1), Config::default());
+    let network = Network::filled(6, &[1], |_, _, input| if input == 5 { 0.51 } else { 0.5 });
+    config.set("presentation.timing", "locked").unwrap();
+    let scored = Trainer::new(&lab, &config, &task);
+    let scored = scored.evaluate(EngineKind::Twin, &network, task.scoring_rows(), &()).unwrap();
+    assert!(scored.patterns.iter().all(|pattern| pattern.goodness_spikes[0] > 5));
+    assert_eq!((scored.predictions, scored.accuracy), (vec![None; 4], Some(0.0)));
 }
 
 #[test]

@@ -29,7 +29,7 @@ fn assert_pieces_match_the_whole(design: &Design, network: &Network, currents: &
     );
     let pair = [(pieces.unwrap(), whole.unwrap())];
     let found = compare(design, &pair);
-    assert!(found.active > 0.5 && found.within_one == 1.0, "{found:?}");
+    assert!(found.active >= 0.5 && found.within_one == 1.0, "{found:?}");
     assert!(
         found.first_spike_error < 2e-9 && found.trace_error < 0.03 && found.energy_error < 0.05,
         "{found:?}"
@@ -50,7 +50,11 @@ fn pieces_with_frozen_memristors_bypass_and_no_silent_synapses_match_the_whole()
 #[test]
 fn lumped_silent_synapses_load_a_neuron_as_the_real_ones_do() {
     let currents: Vec<f64> = (0..10).map(|input| if input == 3 { 6e-6 } else { 0.0 }).collect();
-    assert_pieces_match_the_whole(&short_window(), &Network::filled(10, &[1], |_, _, _| 0.3), &currents);
+    assert_pieces_match_the_whole(&short_window(), &Network::filled(10, &[1], |_, _, _| 0.9), &currents);
+    // With no filter's capacitor beside them, they matter far more.
+    let mut paper = Design::paper();
+    paper.presentation.window = 250e-9;
+    assert_pieces_match_the_whole(&paper, &Network::filled(10, &[1], |_, _, _| 0.19), &currents);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use memspike_lab::{
     bench::update,
-    engine::{Layered, Position, Split},
+    engine::{Engine, Layered, Position, Split},
 };
 use memspike_netlist::{
     Design,
@@ -57,7 +57,7 @@ fn the_first_spike_sets_one_latch_and_only_a_dead_heat_sets_two() {
     let (lab, mut design) = (lab(), Design::default());
     design.presentation.window = 100e-9;
     let split = Split::new(&lab, &design);
-    for (lag, won) in [(5e-9, [0, 1, 0]), (100e-12, [0, 1, 0]), (25e-12, [1, 1, 0]), (-5e-9, [1, 0, 0])] {
+    for (lag, won) in [(5e-9, [0, 1, 0]), (100e-12, [0, 1, 0]), (10e-12, [1, 1, 0]), (-5e-9, [1, 0, 0])] {
         let trains = [vec![(30e-9 + lag, 43e-9), (60e-9, 73e-9)], vec![(30e-9, 43e-9)], vec![]];
         let mut piece = Piece::new(Site::Goodness(1), Drive::Layer(&trains));
         piece.example = Some(true);
@@ -67,6 +67,21 @@ fn the_first_spike_sets_one_latch_and_only_a_dead_heat_sets_two() {
             "{lag}: {volts:?}"
         );
     }
+}
+
+#[test]
+fn the_idle_training_circuit_barely_changes_a_presentation() {
+    let (lab, mut design) = (lab(), Design::default());
+    design.presentation.window = 300e-9;
+    // Enough silent synapses to be lumped.
+    let (network, mut currents) = (Network::filled(6, &[1], |_, _, _| 0.6), [0.0; 6]);
+    currents[2] = 10e-6;
+    let [plain, trainable] = [Split::new(&lab, &design), Split::new(&lab, &design).with_training_circuit()]
+        .map(|split| split.present(&network, &currents).unwrap().counts());
+    assert!(
+        plain[0] > 3 && plain.iter().zip(&trainable).all(|(a, b)| a.abs_diff(*b) <= 1),
+        "{plain:?} {trainable:?}"
+    );
 }
 
 #[test]

@@ -32,15 +32,23 @@ pub(crate) fn frozen_synapse(design: &Design) -> Arc<Cell> {
 
 /// The trainable synapse as a presentation sees it: with its access switches, which are all off,
 /// but not the gates behind them. Unless it is `live`, it has resistors as [`frozen_synapse`] does.
-pub(crate) fn idle_trainable_synapse(design: &Design, live: bool) -> Arc<Cell> {
+/// A `lumped` one can stand for several, through `m`.
+pub(crate) fn idle_trainable_synapse(design: &Design, live: bool, lumped: bool) -> Arc<Cell> {
     let mut c = read_path(design, live);
-    // The switches are an instance of the same name, so that they have the same mismatch.
-    let mut switches = Circuit::new(design);
-    access_switches(&mut switches, design, [GROUND, "vdd"], [GROUND, "vdd"]);
-    let ports = [&["top", "drive", "bottom", "vdd"][..], &WRITE_RAILS].concat();
-    c.instance("write", &switches.into_cell("idle_write_path", &ports, &[]), &ports, &[]);
+    let add_switches = |c: &mut Circuit| access_switches(c, design, [GROUND, "vdd"], [GROUND, "vdd"]);
+    if lumped {
+        // ngspice cannot pass `m` on to a subcircuit that has no parameters.
+        add_switches(&mut c);
+    } else {
+        // The switches are an instance of the same name, so that they have the same mismatch.
+        let mut switches = Circuit::new(design);
+        add_switches(&mut switches);
+        let ports = [&["top", "drive", "bottom", "vdd"][..], &WRITE_RAILS].concat();
+        c.instance("write", &switches.into_cell("idle_write_path", &ports, &[]), &ports, &[]);
+    }
     let (states, defaults) = if live { (&STATE_PORTS[..], STATES) } else { (&[][..], resistances(design)) };
-    c.into_cell("idle_trainable_synapse", &[&READ_PORTS[..], states, &WRITE_RAILS].concat(), &defaults)
+    let name = if lumped { "idle_trainable_synapses" } else { "idle_trainable_synapse" };
+    c.into_cell(name, &[&READ_PORTS[..], states, &WRITE_RAILS].concat(), &defaults)
 }
 
 fn resistances(design: &Design) -> [(&'static str, f64); 2] {

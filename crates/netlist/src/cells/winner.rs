@@ -5,7 +5,10 @@ use std::sync::Arc;
 use super::update::and;
 use crate::{
     Design,
-    circuit::{Cell, Circuit, GROUND, Value::Argument},
+    circuit::{
+        Cell, Circuit, GROUND,
+        Value::{Argument, Named},
+    },
     rails,
 };
 
@@ -19,7 +22,12 @@ pub(crate) fn winner_latch(design: &Design) -> Arc<Cell> {
 
     c.comment("A spike sets the latch while the race is open, and that closes the race");
     c.nand(["spike", "open"], "set_b", logic);
-    c.nand(["set_b", "won_b"], "won", logic);
+    // With a plain NAND here, one long time step can land the simulator in the latch's other state.
+    c.pmos("set", ["won", "set_b", "vdd"], logic[1]);
+    c.pmos("keep_high", ["won", "won_b", "vdd"], design.learning.keeper);
+    c.nmos("release", ["won", "set_b", "kept"], logic[0]);
+    c.nmos("keep_low", ["kept", "won_b", GROUND], design.learning.keeper);
+    c.capacitor("latch", ["won", GROUND], Named("c_latch", design.learning.c_latch));
     c.nand(["won", "reset_b"], "won_b", logic);
     c.nmos("close", ["open", "won", GROUND], design.process.logic_n.widened(4.0));
     for node in ["won", "won_b"] {

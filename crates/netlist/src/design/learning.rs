@@ -2,7 +2,7 @@
 
 use crate::{
     parameters,
-    quantity::Unit::{self, Second, Volt},
+    quantity::Unit::{self, Farad, Second, Volt},
     settings::{Dimensions, Flag, Range, Size},
 };
 
@@ -52,5 +52,9 @@ parameters! {
         precharge: Size = Size(8.0, 1.0), Dimensions;
         /// The weak PMOS that holds a layer's `open` line high until a neuron has won.
         pull_up: Size = Size(1.0, 12.0), Dimensions;
+        /// The two weak transistors that keep a winner latch's state.
+        keeper: Size = Size(1.0, 12.0), Dimensions;
+        /// The capacitor that steadies that state (F).
+        c_latch: f64 = 10e-15, Range(Farad, 0.1e-15, 1e-9);
     }
 }

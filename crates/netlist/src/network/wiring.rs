@@ -27,6 +27,8 @@ pub(super) struct Wiring<'a> {
     /// Whether the training circuit's clocks run the deck.
     clocked: bool,
     synapse: Arc<Cell>,
+    /// What stands for several silent synapses.
+    lumped: Arc<Cell>,
     trace: Arc<Cell>,
 }
 
@@ -38,13 +40,15 @@ impl<'a> Wiring<'a> {
             Memory::Trainable => cells::trainable_synapse(design),
         };
         let (clocked, trace) = (memory == Memory::Trainable, cells::trace(design));
-        Self { design, circuit: Circuit::new(design), memory, clocked, synapse, trace }
+        let lumped = Arc::clone(&synapse);
+        Self { design, circuit: Circuit::new(design), memory, clocked, synapse, lumped, trace }
     }
 
     /// For a presentation on a chip that has the training circuit, in which nothing is written.
     pub fn clocked(design: &'a Design, memory: Memory) -> Self {
-        let synapse = cells::idle_trainable_synapse(design, memory != Memory::Frozen);
-        Self { clocked: true, synapse, ..Self::new(design, memory) }
+        let [synapse, lumped] = [false, true]
+            .map(|lumped| cells::idle_trainable_synapse(design, memory != Memory::Frozen, lumped));
+        Self { clocked: true, synapse, lumped, ..Self::new(design, memory) }
     }
 
     pub fn place(&mut self, name: &str, cell: &Arc<Cell>, nodes: &[&str]) {
@@ -129,7 +133,8 @@ impl<'a> Wiring<'a> {
             "row_down" => site.node("down"),
             rail => rail.to_owned(),
         };
-        let nodes: Vec<String> = self.synapse.ports().map(node).collect();
+        let cell = if copies > 1 { &self.lumped } else { &self.synapse };
+        let nodes: Vec<String> = cell.ports().map(node).collect();
         let mut values: [f64; 2] = states.into();
         if self.memory == Memory::Frozen {
             let devices =
@@ -143,7 +148,7 @@ impl<'a> Wiring<'a> {
         }
         self.circuit.instance(
             &site.synapse(input),
-            &self.synapse,
+            cell,
             &nodes.iter().map(String::as_str).collect::<Vec<_>>(),
             &arguments,
         );

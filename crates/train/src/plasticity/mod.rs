@@ -12,7 +12,7 @@ use memspike_lab::{
 };
 use memspike_netlist::{Design, network::Layer};
 
-use crate::{EngineKind, Result, Training, Update};
+use crate::{EngineKind, Result, Training, Update, defaults::Origin};
 
 /// What one layer saw of one example. Nothing from any other layer is in it.
 pub(crate) struct Lesson<'a> {
@@ -59,7 +59,8 @@ pub(crate) fn for_engine<'a>(
 /// For when the training circuit makes the updates.
 pub(crate) fn note_unused_rates(lab: &Lab, training: &Training) {
     let rates = |t: &Training| [t.rate, t.rate_decay, t.gain_positive, t.gain_negative, t.dead_band];
-    if rates(training) != rates(&Training::default()) {
+    // The circuit is sized for the defaults of either format.
+    if !Origin::Defaults.defaults().iter().flatten().any(|config| rates(&config.train) == rates(training)) {
         lab.note(
             "the training circuit takes no rate, decay, gain or dead band from [train]; \
              memristor.rate, programming.overdrive and [learning] set its step",
