@@ -22,7 +22,7 @@ for crate in "$CARGO_TARGET_DIR"/package/memspike*.crate; do
 done
 # The packages stand in for their published selves.
 echo '[patch.crates-io]' >.cargo/config.toml
-for name in netlist sim lab train; do
+for name in files netlist sim lab train; do
     echo "memspike-$name = { path = \"$(echo "$work"/packages/memspike-"$name"-*)\" }" >>.cargo/config.toml
 done
 cargo install --quiet --path packages/memspike-[0-9]* --root from-packages

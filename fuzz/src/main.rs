@@ -9,10 +9,12 @@ use memspike_lab::{
     user_deck,
 };
 use memspike_netlist::{
+    Design, Dialect,
     card::ModelCard,
     quantity::{self, Unit},
     settings::Settings,
     text,
+    user_neuron::UserNeuron,
 };
 use memspike_sim::raw::Reader;
 use memspike_train::{Config, Task, study::Axis, weights};
@@ -22,11 +24,24 @@ static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("PARSER").expec
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
     "settings" => settings(&text::decode(bytes)),
     "card" => card(&text::decode(bytes)),
+    "neuron" => neuron(&text::decode(bytes)),
     "table" => table(&text::decode(bytes)),
     "raw" => raw(bytes),
     "deck" => deck(bytes),
     other => panic!("there is no parser {other}"),
 });
+
+/// Whatever is accepted can be stored, and written into a deck.
+fn neuron(text: &str) {
+    let Ok(neuron) = UserNeuron::parse(text, "fuzz") else { return };
+    let (mut design, mut stored) = (Design::default(), Design::default());
+    design.neuron.subcircuit = Some(neuron);
+    stored.set("neuron.subcircuit", &design.get("neuron.subcircuit").expect("a key")).expect("it reads back");
+    assert_eq!(stored, design);
+    memspike_lab::bench::neuron::deck(&design, 1e-6, 1e-7)
+        .write(Dialect::Ngspice)
+        .expect("it can be written");
+}
 
 /// A config, and each of its lines as a quantity, a grid axis and a pattern.
 fn settings(text: &str) {

@@ -92,20 +92,37 @@ fn every_ltspice_deck_is_portable_and_is_its_ngspice_counterpart_but_for_directi
     );
 }
 
+/// LTspice has no `delvto`, so this is where its deck is another circuit.
 #[test]
-fn ltspice_decks_run_in_ngspice_to_the_same_waveforms_even_with_mismatch() {
+fn ltspices_gate_sources_shift_thresholds_as_delvto_does() {
     let desk = Desk::new();
-    let varied = "network --inputs 1 --layers 1 --set train.first_mean=1 --set presentation.window=200n --mismatch 30m";
-    for (generator, vector) in [("memristor", "v(state)"), ("neuron", "v(spike)"), (varied, "v(good1_trace)")]
+    let period = |flags: &str| {
+        desk.write("n.cir", &without_ltspice_directives(&desk.run(&format!("netlist neuron {flags}"))));
+        1.0 / desk.ngspice("n").waveform("spike").unwrap().rate(0.5).unwrap()
+    };
+    let varied = "--mismatch 60m --chip 3";
+    assert_portable(&desk.run(&format!("netlist neuron {varied} --dialect ltspice")));
+    let (ideal, by_delvto) = (period(""), period(varied));
+    let by_sources = period(&format!("{varied} --dialect ltspice"));
+    assert!(
+        (by_sources - by_delvto).abs() < 0.2 * (by_delvto - ideal).abs(),
+        "{ideal} {by_delvto} {by_sources}"
+    );
+}
+
+#[test]
+fn mismatch_works_on_cards_that_lack_delvto() {
+    let desk = Desk::new();
+    for (level, takes_delvto) in
+        [("1", false), ("2", false), ("3", false), ("49 version=3.1", false), ("49 version=3.2", true)]
     {
-        let ltspice = desk.run(&format!("netlist {generator} --dialect ltspice"));
-        assert_portable(&ltspice);
-        desk.write("lt.cir", &without_ltspice_directives(&ltspice));
-        desk.run(&format!("netlist {generator} -o ng.cir"));
-        let [theirs, ours] =
-            ["lt", "ng"].map(|name| desk.ngspice(name).waveform(vector).unwrap().integral(0.0, 1.0));
-        assert!(ours > 1e-9);
-        assert_relative_eq!(theirs, ours, max_relative = 0.02);
+        desk.write(
+            "card.lib",
+            &format!(".model n nmos level={level} tox=4n\n.model p pmos level={level} tox=4n\n"),
+        );
+        let flags = "--model-card card.lib --set process.l_min=1u --set process.vdd=2 --mismatch 20m";
+        assert_eq!(desk.run(&format!("netlist synapse {flags}")).contains("delvto"), takes_delvto, "{level}");
+        desk.run(&format!("characterize synapse --set presentation.window=30n {flags}"));
     }
 }
 
@@ -113,7 +130,7 @@ fn ltspice_decks_run_in_ngspice_to_the_same_waveforms_even_with_mismatch() {
 fn a_run_from_the_users_own_simulator_measures_as_ours_does() {
     let desk = Desk::new();
     for (block, flags, field) in [
-        ("neuron", "--currents 6u", "rate"),
+        ("neuron", "--currents 10u", "rate"),
         ("trace", "", "voltage"),
         ("synapse", "", "current"),
         ("filter", "", "output"),
@@ -142,15 +159,12 @@ fn a_run_from_the_users_own_simulator_measures_as_ours_does() {
 fn a_stepped_file_in_ltspices_layout_gives_a_point_for_each_step() {
     let desk = Desk::new();
     let (mut body, mut points) = (Vec::new(), 0);
-    for current in ["2u", "20u"] {
-        desk.run(&format!("netlist neuron --set presentation.input_current={current} -o step.cir"));
-        let plot = desk.ngspice("step");
-        let [level, spike] = ["level", "spike"].map(|node| plot.waveform(node).unwrap());
-        for ((time, level), (_, spike)) in level.points().zip(spike.points()) {
-            body.extend(
-                [&time.to_le_bytes()[..], &(level as f32).to_le_bytes(), &(spike as f32).to_le_bytes()]
-                    .concat(),
-            );
+    // Square waves of 10 and 25 MHz, high for 20 ns. LTspice marks some times with a minus sign.
+    for (level, period) in [(2e-3f32, 100), (20e-3, 40)] {
+        for nanosecond in 0..=1000 {
+            let time = f64::from(nanosecond) * if nanosecond % 7 == 3 { -1e-9 } else { 1e-9 };
+            let spike = f32::from(u8::from((10..30).contains(&(nanosecond % period))));
+            body.extend([&time.to_le_bytes()[..], &level.to_le_bytes(), &spike.to_le_bytes()].concat());
             points += 1;
         }
     }
@@ -165,7 +179,9 @@ fn a_stepped_file_in_ltspices_layout_gives_a_point_for_each_step() {
     .unwrap();
     let points = &desk.json("characterize neuron --from-raw lt.raw")["points"];
     assert_eq!(column(points, "current"), [2e-6, 20e-6]);
-    assert_relative_eq!(column(points, "rate")[..], column(points, "model_rate")[..], max_relative = 0.05);
+    assert_relative_eq!(column(points, "rate")[..], [10e6, 25e6][..], max_relative = 1e-9);
+    assert_relative_eq!(column(points, "spike_width")[..], [20e-9; 2][..], max_relative = 1e-9);
+    assert_eq!(column(points, "count"), [10.0, 25.0]);
     let csv = desk.run("raw lt.raw --csv --var spike --plot lt.svg");
     assert!(
         csv.starts_with("time,V(spike),step\n0,")

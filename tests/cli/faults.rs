@@ -8,6 +8,8 @@ use std::{
     time::{Duration, Instant},
 };
 
+use memspike_sim::{Job, Simulator};
+
 use crate::{Desk, NOT};
 
 const TRAIN: &str = "train not.csv --layers 2 --epochs 3 --set presentation.window=200n --resume --out";
@@ -115,16 +117,36 @@ fn a_run_is_never_overwritten_unasked_or_written_by_two() {
 }
 
 #[test]
-fn a_users_spiceinit_and_locale_change_nothing_and_no_file_appears() {
+fn ngspice_never_gets_the_users_locale() {
+    // With a decimal comma in force, its C library would read 0.5 as 0.
+    let desk =
+        Desk::with("deck.cir", "t\nR1 a 0 1\n.control\nshell printenv LC_ALL > seen\nquit\n.endc\n.end\n");
+    assert!(
+        desk.command("run deck.cir --allow-control")
+            .env("LC_ALL", "de_DE.UTF-8")
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
+    assert_eq!(desk.read("seen"), "C\n");
+}
+
+#[test]
+fn a_program_can_name_its_worker() {
+    let job = Job::new("t\nV1 a 0 2\nR1 a 0 1\n.tran 1n 2n\n");
+    let run = |program: &str| Simulator::new(1).worker_program(program).transient(&job, 2e-9);
+    assert_eq!(run(env!("CARGO_BIN_EXE_memspike")).unwrap().waveform("a").unwrap().last(), 2.0);
+    assert!(run("no-such-program").is_err());
+}
+
+#[test]
+fn a_users_spiceinit_changes_nothing_and_no_file_appears() {
     let command = "characterize neuron --currents 5u";
     let desk = Desk::with(".spiceinit", "option temp=120 gmin=1e-4\nshell touch ran\n");
     let output = desk
         .command(command)
-        .envs([
-            ("LC_ALL", "de_DE.UTF-8".into()),
-            ("HOME", desk.path("")),
-            ("SPICE_USERINIT_DIR", desk.path("")),
-        ])
+        .envs([("HOME", desk.path("")), ("SPICE_USERINIT_DIR", desk.path(""))])
         .output()
         .unwrap();
     assert_eq!(String::from_utf8(output.stdout).unwrap(), Desk::new().run(command));

@@ -27,6 +27,17 @@ fn bad_input_exits_with_two_and_names_the_cause() {
         ("netlist neuron --set neuron.c_m", "KEY=VALUE"),
         ("netlist neuron --set neuron.c_m=1uA", "the unit F"),
         ("netlist neuron --config none.toml", "none.toml: cannot read it"),
+        ("netlist neuron --process none", "use one of ptm45"),
+        ("netlist neuron --set train.rate=0.1", "a single cell is not trained"),
+        ("netlist neuron --label y", "none is read here"),
+        ("train xor --label y", "none is read here"),
+        ("train xor --set train.test_fraction=0.5", "no test rows"),
+        ("train xor --engine twin --set synapse.v_read_high=0.9", "each read moves a state"),
+        ("sweep xor --set train.seed=4 --out s", "from --seeds"),
+        ("sweep xor --set train.rate=0.1 --grid train.rate=0.2,0.3 --out s", "--grid gives its values"),
+        ("sweep xor --grid goodness.banks=0,3 --out s", "at goodness.banks=3"),
+        ("sweep xor --grid train.layers=5;9999,9999 --out s", "the limit is 1 to 2000000"),
+        ("sweep xor --engine onchip --grid programming.overdrive=0.3,2 --out s", "outside the supply"),
         ("netlist neuron --config papre", "the presets are: paper"),
         ("train xor --engine twin --set goodness.banks=3", "the task has 2 labels"),
         ("netlist neuron --config /dev/zero", "over the limit of 32 MiB"),
@@ -99,19 +110,58 @@ fn the_printed_config_is_complete_and_changes_nothing() {
     assert_ne!(desk.run("netlist network --config all.toml"), desk.run("netlist network"));
 }
 
-#[test]
-fn an_unedited_config_leaves_a_data_set_its_own_defaults() {
-    let rows: String = (0..30).map(|row| format!("{row},{}\n", row / 10)).collect();
-    let desk = Desk::with("data.csv", &rows);
-    desk.run("config -o my.toml");
-    assert_eq!(desk.run("config --task data.csv --config my.toml"), desk.run("config --task data.csv"));
+fn desk_with_cases() -> Desk {
+    let desk = Desk::new();
+    for name in ["three-sizes.csv", "three-epochs.toml"] {
+        desk.copy_in(&crate::repository().join("tests/fixtures/cases").join(name), name);
+    }
+    desk
 }
 
 #[test]
-fn a_config_may_come_through_a_pipe() {
-    let desk = Desk::with("my.toml", "[neuron]\nc_m = '150f'\n");
-    let piped = desk.shell("cat my.toml | memspike config --config /dev/stdin");
-    assert_eq!(String::from_utf8(piped.stdout).unwrap(), desk.run("config --set neuron.c_m=150f"));
+fn an_unedited_config_leaves_a_data_set_its_own_defaults() {
+    let desk = desk_with_cases();
+    desk.run("config -o my.toml");
+    let task = "config --task three-sizes.csv";
+    assert_eq!(desk.run(&format!("{task} --config my.toml")), desk.run(task));
+    assert_eq!(desk.json("train three-sizes.csv --engine twin --config my.toml")["accuracy"], 1.0);
+
+    desk.copy_in(&crate::repository().join("tests/fixtures/format-1/config.toml"), "old.toml");
+    assert!(desk.notes(&format!("{task} --config old.toml")).contains("XOR's layers and epochs"));
+}
+
+#[test]
+fn every_kind_of_input_may_come_through_a_pipe() {
+    let desk = desk_with_cases();
+    for model in ["ptm45_hp.lib", "axon_hillock.sub"] {
+        desk.copy_in(&crate::repository().join("models").join(model), model);
+    }
+    desk.write("ptm45_hp.lib", &desk.read("ptm45_hp.lib").replace("tnom=27", "tnom=28"));
+    for (command, file) in [
+        ("config --task three-sizes.csv --config", "three-epochs.toml"),
+        ("config --task", "three-sizes.csv"),
+        ("netlist network --model-card", "ptm45_hp.lib"),
+        ("netlist network --neuron", "axon_hillock.sub"),
+    ] {
+        let piped = desk.shell(&format!("cat {file} | memspike {command} /dev/stdin"));
+        assert_eq!(
+            String::from_utf8(piped.stdout).unwrap(),
+            desk.run(&format!("{command} {file}")),
+            "{file}"
+        );
+    }
+    assert!(desk.run("config --task three-sizes.csv --config three-epochs.toml").contains("\nepochs = 3\n"));
+}
+
+#[test]
+fn a_dead_cell_names_the_likely_cause_and_the_cure() {
+    let desk = Desk::with("not.csv", crate::NOT);
+    let dead = "--set neuron.leak=400x1 --set presentation.window=300n";
+    for command in ["characterize neuron --currents 10u", "train not.csv --layers 1 --epochs 0"] {
+        let notes = desk.notes(&format!("{command} {dead}"));
+        assert!(notes.contains("process.l_min") && notes.matches("`memspike tune").count() == 1, "{notes}");
+    }
+    assert_eq!(desk.notes("characterize neuron --currents 0.1u,10u"), "");
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod decks;
 mod docs;
 mod faults;
 mod input;
+mod neuron;
 mod studies;
 mod training;
 
@@ -77,6 +78,12 @@ impl Desk {
     #[track_caller]
     fn json(&self, line: &str) -> Value {
         serde_json::from_str(&self.run(&format!("{line} --json"))).unwrap()
+    }
+
+    /// Gives the standard error of a command that works.
+    #[track_caller]
+    fn notes(&self, line: &str) -> String {
+        self.fails(line, 0)
     }
 
     /// Gives the message.

@@ -28,6 +28,43 @@ fn a_sweep_names_its_missing_jobs_and_runs_only_those_again() {
     assert!(desk.fails(&SWEEP.replace("1..3", "1..4"), 2).contains("a different study"));
 }
 
+/// Runs each task of the array at once, as Slurm would in its own time.
+const SBATCH: &str = r#"#!/bin/sh
+echo "$@" >> ../sbatch.log
+for word; do
+    case $word in --array=*) range=${word#*=} ;; -*) ;; *) break ;; esac
+    shift
+done
+for task in $(seq "${range%-*}" "${range#*-}"); do SLURM_ARRAY_TASK_ID=$task sh "$@" || exit 1; done
+echo 42
+"#;
+
+#[test]
+fn a_sweep_through_sbatch_gives_the_local_table_and_submits_only_what_is_missing() {
+    let desk = Desk::with("sbatch", SBATCH);
+    let through_slurm = |line: &str| {
+        let output = desk
+            .shell(&format!("chmod +x sbatch; PATH=$PWD:$PATH memspike {line} --slurm --sbatch=--time=5"));
+        assert!(output.status.success(), "{output:?}");
+        desk.read("sbatch.log").lines().last().unwrap().to_owned()
+    };
+    desk.run(&SWEEP.replace("--out sweep", "--out local"));
+    assert!(through_slurm(SWEEP).contains("--array=0-5 --wait --time=5 job.sh"));
+    fs::remove_file(desk.path("sweep/results/4.json")).unwrap();
+    assert!(through_slurm("collect sweep").contains("--array=4 "));
+    assert_eq!(desk.read("sweep/results.csv"), desk.read("local/results.csv"));
+}
+
+#[test]
+fn a_warm_sweep_credits_the_twin_with_its_epochs() {
+    let desk = Desk::with("not.csv", crate::NOT);
+    let sweep = "sweep not.csv --set train.layers=2 --seeds 1 --warm-start --out sweep";
+    assert!(desk.run(sweep).starts_with("Engine: twin, then spice."));
+    let alone = desk.json("train not.csv --layers 2 --engine twin");
+    assert_eq!(desk.json(sweep)["groups"][0]["median_warm_epochs"].as_f64(), alone["epochs"].as_f64());
+    assert!(desk.read("sweep/results.csv").lines().next().unwrap().ends_with(",warm_epochs"));
+}
+
 #[test]
 fn stuck_devices_cost_yield_and_learning_in_place_wins_some_back() {
     let desk = Desk::new();
@@ -57,6 +94,9 @@ fn settings_that_a_stored_run_would_ignore_are_refused() {
     for (line, cause) in [
         ("vary run --engine twin --grid train.rate=0.1,0.2", "add --retrain"),
         ("vary run --engine twin --grid train.layers=4,5 --retrain 1", "only shapes a new run"),
+        ("vary run --engine twin --set train.rate=0.1", "only acts in training"),
+        ("eval run --engine twin --set train.rule=product", "only acts in training"),
+        ("eval run --engine twin --set train.first_mean=0", "only shapes a new run"),
         ("netlist network --from run --set train.layers=9", "weights fix its layers"),
     ] {
         assert!(desk.fails(line, 2).contains(cause), "{line}");

@@ -90,8 +90,9 @@ fn weights_from_elsewhere_become_a_deck_and_a_run() {
 
 #[test]
 fn a_table_with_several_outputs_says_which_it_learnt() {
-    let desk = Desk::with("adder.csv", "a,b,sum,carry\n0,0,0,0\n0,1,1,0\n1,0,1,0\n1,1,0,1\n");
-    for (flags, label) in [("", "carry"), ("--label sum", "sum")] {
+    let desk = Desk::new();
+    desk.copy_in(&crate::repository().join("tests/fixtures/cases/full-adder.csv"), "adder.csv");
+    for (flags, label) in [("", "cout"), ("--label sum", "sum")] {
         let output = desk.command(&format!("train adder.csv --engine twin --json {flags}")).output().unwrap();
         let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
         assert_eq!((&result["label"], &result["solved"]), (&json!(label), &json!(true)));

@@ -1,4 +1,6 @@
-use std::{fmt::Display, io, process::ExitCode};
+use std::{fmt::Display, io};
+
+use memspike_files::disk::WriteError;
 
 pub type Result<T> = std::result::Result<T, Failure>;
 
@@ -17,16 +19,6 @@ impl Failure {
     pub fn input(place: impl Display, problem: impl Display) -> Self {
         Self::Input(format!("{place}: {problem}"))
     }
-
-    pub fn report(self) -> ExitCode {
-        let (code, message) = match self {
-            Self::Input(message) => (2, message),
-            Self::Work(message) => (1, message),
-            Self::OutputClosed => return ExitCode::SUCCESS,
-        };
-        crate::output::to_stderr(&format!("error: {message}"));
-        ExitCode::from(code)
-    }
 }
 
 impl From<memspike_lab::Error> for Failure {
@@ -37,6 +29,18 @@ impl From<memspike_lab::Error> for Failure {
 
 impl From<memspike_netlist::Error> for Failure {
     fn from(error: memspike_netlist::Error) -> Self {
+        memspike_lab::Error::from(error).into()
+    }
+}
+
+impl From<memspike_files::Error> for Failure {
+    fn from(error: memspike_files::Error) -> Self {
+        memspike_lab::Error::from(error).into()
+    }
+}
+
+impl From<WriteError> for Failure {
+    fn from(error: WriteError) -> Self {
         memspike_lab::Error::from(error).into()
     }
 }

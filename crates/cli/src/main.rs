@@ -14,7 +14,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use commands::*;
-use error::Result;
+use error::{Failure, Result};
 
 /// Design, simulate and train memristor spiking hardware at transistor level.
 #[derive(Parser)]
@@ -89,8 +89,11 @@ fn dispatch(command: Command) -> Result<()> {
 }
 
 fn main() -> ExitCode {
-    match dispatch(Cli::parse().command) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(),
-    }
+    let (code, message) = match dispatch(Cli::parse().command) {
+        Ok(()) | Err(Failure::OutputClosed) => return ExitCode::SUCCESS,
+        Err(Failure::Input(message)) => (2, message),
+        Err(Failure::Work(message)) => (1, message),
+    };
+    output::to_stderr(&format!("error: {message}"));
+    ExitCode::from(code)
 }

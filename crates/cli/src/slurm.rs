@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, process::Command};
 
-use memspike_lab::files;
+use memspike_files::disk;
 use memspike_train::study::Study;
 
 use crate::error::{Failure, Result};
@@ -16,8 +16,8 @@ const SCRIPT: &str =
 
 /// Gives the array's job id. With `wait`, it returns when every task has ended.
 pub fn submit(study: &Study, jobs: &[usize], options: &[String], wait: bool) -> Result<String> {
-    files::write(&study.folder().join("job.sh"), SCRIPT)?;
-    files::make_folder(&study.folder().join("logs"))?;
+    disk::write(&study.folder().join("job.sh"), SCRIPT)?;
+    disk::make_folder(&study.folder().join("logs"))?;
     let mut sbatch = Command::new("sbatch");
     (sbatch.current_dir(study.folder()))
         .args(["--parsable", "--job-name=memspike", "--output=logs/%A_%a.log"])

@@ -3,12 +3,13 @@
 use std::{fs, time::Instant};
 
 use indicatif::{HumanDuration, ProgressBar};
-use memspike_lab::{Lab, files};
+use memspike_files::disk;
+use memspike_lab::Lab;
 use memspike_train::{Checkpoint, Evaluation, Observer, Run, RunFolder, Trainer, weights};
 
 use crate::{
     error::Result,
-    figures,
+    figures::{self, Figure},
     output::{self, progress},
 };
 
@@ -18,16 +19,19 @@ const EVALUATION: &str = "evaluation.json";
 /// Trains to the end, saving each checkpoint and then the results.
 pub fn finish(lab: &Lab, folder: &RunFolder, run: &mut Run, always_print: bool) -> Result<Evaluation> {
     // Results of an earlier run, or of fewer epochs, must not outlive an interruption.
-    for name in [WEIGHTS, EVALUATION, "mse.csv", "mse.svg", "probabilities.csv", "probabilities.svg"] {
-        let _ = fs::remove_file(folder.path().join(name));
+    let plots = [figures::training::MSE, figures::training::PROBABILITIES]
+        .map(|name| Figure::paths(name, folder.path()));
+    for path in [WEIGHTS, EVALUATION].map(|name| folder.path().join(name)).iter().chain(plots.as_flattened())
+    {
+        let _ = fs::remove_file(path);
     }
     let mut watcher = Watcher::new(folder, run, always_print);
     let evaluation = Trainer::new(lab, &run.config, &run.task).run(&mut run.checkpoint, &mut watcher)?;
     folder.save_checkpoint(&run.checkpoint)?;
     figures::training::mse(&run.task, &run.checkpoint).save(folder.path())?;
     figures::training::probabilities(&run.task, &evaluation).save(folder.path())?;
-    files::write(&folder.path().join(WEIGHTS), weights::to_csv(&run.checkpoint.network))?;
-    files::write(&folder.path().join(EVALUATION), output::json(&evaluation))?;
+    disk::write(&folder.path().join(WEIGHTS), weights::to_csv(&run.checkpoint.network))?;
+    disk::write(&folder.path().join(EVALUATION), output::json(&evaluation))?;
     Ok(evaluation)
 }
 

@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
+use memspike_files::disk;
 use serde::{Serialize, de::DeserializeOwned};
 use sha2::{Digest, Sha256};
 
-use crate::{Lab, Result, files};
+use crate::{Lab, Result};
 
 /// The user's cache folder, or the one that `MEMSPIKE_CACHE` names.
 pub(crate) fn default_folder() -> Option<PathBuf> {
@@ -34,7 +35,7 @@ pub(crate) fn cached<T: Serialize + DeserializeOwned>(
     }
     let value = measure()?;
     let json = serde_json::to_vec(&value).map_err(|cause| crate::Error::input(path.display(), cause));
-    if let Err(cause) = json.and_then(|json| files::write(&path, json)) {
+    if let Err(cause) = json.and_then(|json| Ok(disk::write(&path, json)?)) {
         lab.note(&format!("the measurement was not cached: {cause}"));
     }
     Ok(value)

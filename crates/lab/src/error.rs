@@ -1,5 +1,7 @@
 use std::path::PathBuf;
 
+use memspike_files::disk::WriteError;
+
 /// A result whose error is this crate's [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -49,5 +51,17 @@ impl Error {
             self,
             Self::Netlist(_) | Self::Sim(Refused { .. } | Raw { .. } | NoVariable { .. } | NotAWaveform(_))
         )
+    }
+}
+
+impl From<memspike_files::Error> for Error {
+    fn from(error: memspike_files::Error) -> Self {
+        Self::Netlist(error.into())
+    }
+}
+
+impl From<WriteError> for Error {
+    fn from(WriteError { path, cause }: WriteError) -> Self {
+        Self::Write { path, cause }
     }
 }

@@ -3,10 +3,11 @@ use std::{
     sync::atomic::{AtomicU64, Ordering},
 };
 
+use memspike_files::disk;
 use memspike_netlist::{Deck, Dialect};
 use memspike_sim::{Job, Plot, Simulator};
 
-use crate::{Error, Result, cache, files};
+use crate::{Error, Result, cache};
 
 /// A transient that does not converge is tried once more, with steps this many times smaller.
 const SAFER_STEP_DIVISOR: f64 = 4.0;
@@ -23,8 +24,13 @@ pub struct Lab {
 impl Lab {
     /// A lab that runs up to `jobs` transients at once, and prints notes to standard error.
     pub fn new(jobs: usize) -> Self {
+        Self::on(Simulator::new(jobs))
+    }
+
+    /// The same on a pool that the caller has set up, such as one with its own worker program.
+    pub fn on(simulator: Simulator) -> Self {
         Self {
-            simulator: Simulator::new(jobs),
+            simulator,
             cache_folder: cache::default_folder(),
             failure_folder: std::env::temp_dir(),
             on_note: Box::new(|note| eprintln!("note: {note}")),
@@ -102,7 +108,7 @@ impl Lab {
     fn failure(&self, cause: memspike_sim::Error, text: &str) -> Error {
         use memspike_sim::Error::{NoLibrary, Spawn};
         let deck = self.failure_folder.join(format!("memspike-failed-{}.cir", &cache::digest(text)[..12]));
-        if matches!(cause, NoLibrary(_) | Spawn(_)) || files::write(&deck, text).is_err() {
+        if matches!(cause, NoLibrary(_) | Spawn(_)) || disk::write(&deck, text).is_err() {
             return cause.into();
         }
         Error::Deck { cause, deck }

@@ -1,5 +1,9 @@
-//! memspike's cells on the simulator: test benches, the engines that present a pattern to a
-//! network, and fitting, tuning and calibration.
+//! memspike's cells on the simulator. A [`Lab`] runs decks, for two kinds of work:
+//!
+//! - To measure a cell or a device, use a [`mod@bench`], [`tune`] or [`fit`].
+//! - To present a pattern to a network, use an [`engine`] or the [`twin`].
+//!
+//! A transient counts only if it reached its stop time, and nothing here falls back from ngspice to a model.
 //!
 //! ```
 //! use memspike_lab::{Lab, bench};
@@ -10,25 +14,19 @@
 //! # Ok::<(), memspike_lab::Error>(())
 //! ```
 
-pub mod bench;
 mod cache;
-mod energy;
-pub mod engine;
 mod error;
-#[doc(hidden)]
-pub mod files;
-pub mod fit;
+mod foreign;
 mod lab;
-mod least_squares;
+mod measure;
 mod numeric;
-pub mod paper;
-pub mod table;
-pub mod tune;
-pub mod twin;
-pub mod user_deck;
+mod present;
+pub mod rate_model;
 
-pub use energy::Energy;
 pub use error::{Error, Result};
+pub use foreign::{table, user_deck};
 pub use lab::Lab;
-#[doc(inline)]
-pub use memspike_netlist::rate_model;
+pub use measure::{bench, fit, paper, tune};
+#[doc(hidden)]
+pub use memspike_files::disk as files;
+pub use present::{Energy, engine, twin};

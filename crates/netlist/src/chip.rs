@@ -13,14 +13,16 @@ pub(crate) fn add_flaws(design: &Design, circuit: &mut Circuit, parent: &str) {
     for element in &mut circuit.elements {
         let path = format!("{parent}{}", element.name);
         match &mut element.device {
-            Device::Transistor { width, length, threshold_shift, .. } => {
-                let spread = variation.mismatch * design.process.l_min / (*width * *length).sqrt();
+            Device::Transistor { drawn, threshold_shift } => {
+                let spread = crate::process::kit(design.process.name).threshold_spread(design, *drawn);
                 *threshold_shift = significant(variation.normal(&path, spread), 4);
             }
             Device::Instance { cell, arguments } if cell.name == "memristor" => {
-                let device = variation.device(&design.memristor, &path);
-                let values = [("r_on", device.r_on), ("r_off", device.r_off), ("rate", device.rate)];
-                arguments.extend(values.map(|(name, value)| (name, significant(value, 6).into())));
+                let mut device = variation.device(&design.memristor, &path);
+                let own = device.parameters().into_iter().map(|(name, _, value)| (name, *value));
+                let varied = own
+                    .filter(|own| cell.defaults.iter().any(|default| default.0 == own.0 && default != own));
+                arguments.extend(varied.map(|(name, value)| (name, significant(value, 6).into())));
             }
             // A lump of silent synapses stands for their average.
             Device::Instance { arguments, .. } if arguments.iter().any(|argument| argument.0 == "m") => {}

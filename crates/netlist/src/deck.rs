@@ -16,6 +16,7 @@ pub struct Deck {
     pub stop: f64,
     /// The time step and the tolerances.
     pub simulation: Simulation,
+    pub(crate) process: crate::settings::Listed,
     pub(crate) bypass: bool,
     pub(crate) voltages: Vec<String>,
     pub(crate) currents: Vec<String>,
@@ -56,6 +57,7 @@ impl Deck {
             ),
             stop,
             simulation: design.sim.clone(),
+            process: design.process.name,
             bypass: false,
             voltages: Vec::new(),
             currents: Vec::new(),

@@ -24,8 +24,8 @@ impl Dialect {
 pub(crate) trait Syntax {
     /// Lines that only this simulator needs.
     fn directives(&self, deck: &Deck) -> Vec<String>;
-    /// The instance parameter that shifts a threshold. Without one, a source goes in the gate.
-    fn threshold_shift(&self) -> Option<&'static str>;
+    /// Whether an instance parameter can shift a threshold. If not, a source goes in the gate.
+    fn shifts_thresholds(&self) -> bool;
 }
 
 struct Ngspice;
@@ -36,8 +36,8 @@ impl Syntax for Ngspice {
         vec![format!(".options num_threads=1{}", if deck.bypass { " bypass=1" } else { "" })]
     }
 
-    fn threshold_shift(&self) -> Option<&'static str> {
-        Some("delvto")
+    fn shifts_thresholds(&self) -> bool {
+        true
     }
 }
 
@@ -54,7 +54,7 @@ impl Syntax for Ltspice {
         lines
     }
 
-    fn threshold_shift(&self) -> Option<&'static str> {
-        None
+    fn shifts_thresholds(&self) -> bool {
+        false
     }
 }

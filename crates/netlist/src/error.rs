@@ -25,3 +25,9 @@ impl Error {
         Self::Input { place: place.to_string(), problem: problem.to_string() }
     }
 }
+
+impl From<memspike_files::Error> for Error {
+    fn from(memspike_files::Error { place, problem }: memspike_files::Error) -> Self {
+        Self::Input { place, problem }
+    }
+}

@@ -20,18 +20,22 @@ mod chip;
 pub mod circuit;
 mod deck;
 pub mod design;
+pub mod device;
 mod dialect;
 mod error;
 pub mod network;
+pub mod process;
 pub mod quantity;
 pub mod rails;
 pub mod rate_model;
 pub mod settings;
-#[doc(hidden)]
-pub mod text;
+mod statements;
+pub mod user_neuron;
 mod writer;
 
 pub use deck::{Deck, Measure};
 pub use design::Design;
 pub use dialect::Dialect;
 pub use error::{Error, Result};
+#[doc(hidden)]
+pub use memspike_files::text;

@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 
 use crate::{
-    Deck, Error, Measure, Result,
+    Deck, Design, Error, Measure, Result,
     card::ModelCard,
     circuit::{Circuit, Device, Element, Hierarchy, Polarity, Term, Value, Wave},
     dialect::Syntax,
+    process::{self, Kit, Transistor},
     quantity::spice,
 };
 
@@ -16,32 +17,30 @@ const MAX_TIME_STEPS: f64 = 2e7;
 
 pub(crate) fn deck(deck: &Deck, syntax: &dyn Syntax) -> Result<String> {
     let hierarchy = checked(deck)?;
-    let mut out = Writer { text: String::new(), syntax };
+    let mut out = Writer { text: String::new(), syntax, kit: process::kit(deck.process), card: &deck.card };
     out.comment(&deck.title);
     out.definitions(&hierarchy);
     out.line("");
     out.circuit(&deck.circuit);
     out.analysis(deck);
-    if hierarchy.has_transistors {
+    if !hierarchy.transistors.is_empty() {
+        let (credit, models) = out.kit.models(&deck.card, &hierarchy.transistors);
         out.line("");
-        out.comment(if deck.card == ModelCard::default() {
-            "Arizona State University's Predictive Technology Model, 45 nm HP (Zhao and Cao, 2006)"
-        } else {
-            "Transistor models"
-        });
-        out.text += &deck.card.statements();
+        out.comment(credit);
+        out.text += &models;
     }
     out.line(".end");
     Ok(out.text)
 }
 
 /// Only the parameters and subcircuits that a circuit uses, for others to include.
-pub(crate) fn library(title: &str, circuit: &Circuit) -> Result<String> {
+pub(crate) fn library(title: &str, design: &Design, circuit: &Circuit) -> Result<String> {
     let hierarchy = Hierarchy::of(circuit);
     if !hierarchy.problems.is_empty() {
         return Err(Error::Circuit(hierarchy.problems));
     }
-    let mut out = Writer { text: String::new(), syntax: crate::Dialect::Ltspice.syntax() };
+    let (kit, card) = (process::kit(design.process.name), &design.process.card);
+    let mut out = Writer { text: String::new(), syntax: crate::Dialect::Ltspice.syntax(), kit, card };
     out.comment(title);
     out.definitions(&hierarchy);
     Ok(out.text)
@@ -83,6 +82,8 @@ fn checked(deck: &Deck) -> Result<Hierarchy<'_>> {
 struct Writer<'a> {
     text: String,
     syntax: &'a dyn Syntax,
+    kit: &'a dyn Kit,
+    card: &'a ModelCard,
 }
 
 impl Writer<'_> {
@@ -135,15 +136,14 @@ impl Writer<'_> {
 
     fn element(&mut self, element: &Element) {
         let name = element.full_name().unwrap_or_default();
-        let mut nodes = element.nodes.clone();
+        let nodes = &element.nodes;
         let rest = match &element.device {
             Device::Comment(text) => return self.comment(text),
             Device::InitialVoltage(volts) => {
                 return self.line(&format!(".ic V({})={}", nodes[0], value(*volts)));
             }
-            Device::Transistor { polarity, width, length, threshold_shift } => {
-                let shift = self.threshold_shift(&element.name, &mut nodes[1], *polarity, *threshold_shift);
-                format!("{} W={} L={}{shift}", polarity.model(), spice(*width), spice(*length))
+            Device::Transistor { drawn, threshold_shift } => {
+                return self.transistor(element, *drawn, *threshold_shift);
             }
             Device::Resistor(size) | Device::Capacitor(size) => value(*size),
             Device::Voltage(level) | Device::Current(level) => wave(level),
@@ -158,17 +158,18 @@ impl Writer<'_> {
     }
 
     /// A positive shift makes either kind of transistor harder to turn on.
-    fn threshold_shift(&mut self, name: &str, gate: &mut String, polarity: Polarity, shift: f64) -> String {
-        if shift == 0.0 {
-            return String::new();
+    fn transistor(&mut self, Element { name, nodes, .. }: &Element, drawn: Transistor, shift: f64) {
+        let (mut call, mut nodes) = (self.kit.call(self.card, drawn), nodes.clone());
+        let volts = || spice(if drawn.polarity == Polarity::N { shift } else { -shift });
+        match call.threshold_shift.filter(|_| self.syntax.shifts_thresholds()) {
+            _ if shift == 0.0 => {}
+            Some(parameter) => call.text += &format!(" {parameter}={}", volts()),
+            None => {
+                let outer = std::mem::replace(&mut nodes[1], format!("shifted_{name}"));
+                self.line(&format!("V{gate} {outer} {gate} {}", volts(), gate = nodes[1]));
+            }
         }
-        let volts = spice(if polarity == Polarity::N { shift } else { -shift });
-        if let Some(parameter) = self.syntax.threshold_shift() {
-            return format!(" {parameter}={volts}");
-        }
-        let outer = std::mem::replace(gate, format!("shifted_{name}"));
-        self.line(&format!("V{gate} {outer} {gate} {volts}"));
-        String::new()
+        self.line(&format!("{}{name} {} {}", call.letter, nodes.join(" "), call.text));
     }
 
     fn analysis(&mut self, deck: &Deck) {

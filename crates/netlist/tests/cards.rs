@@ -72,6 +72,11 @@ fn a_card_that_cannot_work_is_refused_with_the_line_and_the_cause() {
             ".model n nmos level=54\nsome words\n+ vth0=0.3",
             "card:3: this line breaks into a .model; start it with + to continue, or * for a comment",
         ),
+        (
+            ".subckt big d g s b\n.model n nmos level=54\n.ends",
+            "card:3: the model is inside the subcircuit `big`, whose sizes and parasitics would be lost; \
+             if the bare model is what you mean, copy it out of the subcircuit",
+        ),
         (".include other", "card:2: no file can be included here; give each model file with --model-card"),
         ("", "card: it has no nmos model; give the file that has one with another --model-card"),
     ] {

@@ -4,7 +4,7 @@ use memspike_netlist::{
     Deck, Design, Dialect, Measure, cells,
     circuit::{Circuit, Expr, Value, Wave},
     network::{self, Drive, Network, Piece, Site},
-    rails,
+    ports, rails,
     settings::Size,
 };
 
@@ -85,6 +85,24 @@ fn every_problem_is_reported_with_its_path() {
       top: there is no node "nowhere" to save or measure
       top: 1s in steps of 500ps is outside the limit of 1 to 20000000 steps; change the time or sim.step
     "#);
+}
+
+#[test]
+fn ports_connect_by_name_and_a_wrong_name_is_reported_with_its_path() {
+    let design = Design::default();
+    let deck = |nodes| {
+        let (mut inner, mut top) = (Circuit::new(&design), Circuit::new(&design));
+        inner.connect("f", &cells::filter(&design, 1), nodes, &[]);
+        top.connect("outer", &inner.into_cell("outer", &[], &[]), Vec::new(), &[]);
+        Deck::new("t", &design, top, 1e-9).write(Dialect::Ngspice)
+    };
+    assert!(deck(ports![vdd, out = "b", sum = "a"]).unwrap().contains("\nXf a b vdd filter\n"));
+    insta::assert_snapshot!(deck(ports![sum, output = "b", vdd, vdd]).unwrap_err(), @r"
+    the circuit cannot be written:
+      top/Xouter/Xf: the port `out` is not connected; the ports are sum out vdd
+      top/Xouter/Xf: `output` is no port; the ports are sum out vdd
+      top/Xouter/Xf: `vdd` is connected twice; the ports are sum out vdd
+    ");
 }
 
 #[test]

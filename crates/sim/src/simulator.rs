@@ -1,4 +1,5 @@
 use std::{
+    path::PathBuf,
     sync::{Condvar, Mutex, MutexGuard, PoisonError},
     time::Duration,
 };
@@ -17,6 +18,7 @@ const STALL_ATTEMPTS: usize = 2;
 pub struct Simulator {
     jobs: usize,
     stall: Duration,
+    program: Option<PathBuf>,
     /// One entry for each free slot, holding its worker if one is running.
     free: Mutex<Vec<Option<Worker>>>,
     returned: Condvar,
@@ -38,13 +40,28 @@ impl Simulator {
         let jobs = jobs.max(1);
         let seconds = std::env::var("MEMSPIKE_STALL_SECONDS").ok().and_then(|text| text.parse().ok());
         let stall = seconds.map_or(DEFAULT_STALL, Duration::from_secs);
-        Self { jobs, stall, free: Mutex::new((0..jobs).map(|_| None).collect()), returned: Condvar::new() }
+        Self {
+            jobs,
+            stall,
+            program: None,
+            free: Mutex::new((0..jobs).map(|_| None).collect()),
+            returned: Condvar::new(),
+        }
     }
 
     /// Sets how long a simulation may go without progress before its worker is replaced.
     #[must_use]
     pub fn stall_timeout(mut self, timeout: Duration) -> Self {
         self.stall = timeout;
+        self
+    }
+
+    /// Starts workers from this program, in place of the running one. Use it where this crate is loaded
+    /// into a host, such as an interpreter, that cannot turn into a worker. The program must link the
+    /// same version of this crate, as the `memspike` command does.
+    #[must_use]
+    pub fn worker_program(mut self, path: impl Into<PathBuf>) -> Self {
+        self.program = Some(path.into());
         self
     }
 
@@ -83,7 +100,10 @@ impl Simulator {
         let mut attempts = 0;
         loop {
             attempts += 1;
-            let worker = slot.worker.take().map_or_else(|| Worker::start(self.stall.max(MIN_START)), Ok);
+            let worker = slot
+                .worker
+                .take()
+                .map_or_else(|| Worker::start(self.program.as_deref(), self.stall.max(MIN_START)), Ok);
             // After any failure the library's state is unknown, so the worker is dropped.
             match worker.and_then(|mut worker| Ok((work(&mut worker)?, worker))) {
                 Ok((result, worker)) => {

@@ -101,6 +101,35 @@ fn an_aborted_run_gives_the_points_that_its_header_does_not_count() {
 }
 
 #[test]
+fn bytes_after_the_last_point_are_no_points_unless_the_axis_goes_on() {
+    for (bytes, _) in layouts() {
+        for tail in [vec![0; 48], b"End of Xyce(TM) Sensitivity Simulation\n".to_vec(), b"3 . .\n".to_vec()] {
+            let plot = parse(&[&bytes[..], &tail].concat()).unwrap().remove(0);
+            assert_eq!((&plot.variables[1].real[..], plot.incomplete), (&[5.0, 6.0, 7.0][..], None));
+        }
+    }
+    let plot = parse(&[layouts().remove(0).0, doubles(&[3.0, 8.0])].concat()).unwrap().remove(0);
+    assert!(plot.variables[1].real == [5.0, 6.0, 7.0, 8.0] && plot.incomplete.is_some());
+}
+
+#[test]
+fn qspices_frequency_is_one_real_number() {
+    let plot = parse(include_bytes!("lowpass.qraw")).unwrap().remove(0);
+    let [frequency, _, out] = &plot.variables[..] else { panic!("{plot:?}") };
+    assert_eq!((plot.points(), &plot.incomplete), (9, &None));
+    assert_relative_eq!(
+        [0, 4, 8].map(|point| frequency.real[point])[..],
+        [10.0, 1e3, 1e5][..],
+        max_relative = 1e-9
+    );
+    assert_relative_eq!(
+        [out.real[4], out.imaginary.as_ref().unwrap()[4]][..],
+        [0.5, -0.5][..],
+        max_relative = 1e-9
+    );
+}
+
+#[test]
 fn steps_start_where_the_axis_returns_and_survive_writing() {
     let values = doubles(&[0.0, 1.0, 1.0, 2.0, 0.0, 3.0, 1.0, 4.0, 2.0, 5.0]);
     let plots = parse(&[header("real stepped", 5, "Binary").into_bytes(), values].concat()).unwrap();

@@ -24,10 +24,15 @@ pub struct Conditions {
 impl Conditions {
     /// Those of a run under this config.
     pub fn of(config: &Config) -> Self {
+        Self::under(config, None)
+    }
+
+    pub(crate) fn under(config: &Config, own_rule: Option<&str>) -> Self {
         let Config { design, train, .. } = config;
         let [rule, readout] = ["train.rule", "train.readout"].map(|key| config.get(key).unwrap_or_default());
+        let rule = own_rule.map_or(rule, str::to_owned);
         let steps = [
-            (train.rule != Rule::SignMinimum, format!("the {rule} rule")),
+            (train.rule != Rule::SignMinimum || own_rule.is_some(), format!("the {rule} rule")),
             (train.dead_band > 0.0 && train.update == Update::Ideal, "the dead band".to_owned()),
             (train.readout != Readout::Goodness, format!("the {readout} read-out")),
         ];

@@ -133,6 +133,30 @@ parameters! {
     }
 }
 
+/// The last point in a run's life at which a setting has any effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    /// When its first weights and its test rows are drawn.
+    Starting,
+    /// While it learns.
+    Learning,
+    /// Whenever a pattern is presented.
+    Scoring,
+}
+
+impl Stage {
+    /// That of a key such as `train.rate`.
+    pub fn of(key: &str) -> Self {
+        match key.split_once('.').unwrap_or_default() {
+            ("train", "layers" | "label_gate" | "test_fraction") => Self::Starting,
+            ("train", "first_mean" | "first_spread" | "later_mean" | "later_spread") => Self::Starting,
+            ("train", "readout" | "compare" | "encoding" | "fields") => Self::Scoring,
+            ("train", _) => Self::Learning,
+            _ => Self::Scoring,
+        }
+    }
+}
+
 /// Everything that can be set: the hardware and how it is trained.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]

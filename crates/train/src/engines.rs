@@ -1,14 +1,18 @@
 use std::fmt;
 
 use memspike_lab::{
-    Lab,
-    engine::{Layered, Split},
+    Energy, Lab, bench,
+    engine::{Activity, LayerResponse, Layered, Position, Split},
     twin::Twin,
 };
-use memspike_netlist::{Design, rails};
+use memspike_netlist::{
+    Design,
+    network::{Layer, Spike, Stimulus},
+    rails,
+};
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Result, Rule, Training};
+use crate::{Error, Result, Rule, Training, Update};
 
 /// What produced a figure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -23,6 +27,8 @@ pub enum EngineKind {
     Onchip,
     /// ngspice, one undivided deck. For evaluation only.
     Whole,
+    /// The caller's own, from [`Trainer::with_engine`](crate::Trainer::with_engine).
+    Custom,
 }
 
 impl EngineKind {
@@ -51,10 +57,16 @@ impl EngineKind {
                 "learning.in_presentations",
                 "the winner's latches work during a presentation; set it to true, or learning.winner to false",
             ),
-            Self::Twin => return Twin::check(design),
-            _ => return Ok(()),
+            _ => return self.check_circuit(design, training),
         };
         Err(Error::input(place, problem))
+    }
+
+    fn check_circuit(self, design: &Design, training: &Training) -> Result<()> {
+        if self == Self::Onchip || training.update == Update::Measured {
+            bench::update::deck(design, 0.0, true, 1.0)?;
+        }
+        if self == Self::Twin { Twin::check(design) } else { Ok(()) }
     }
 
     /// The whole deck cannot be run by layers, so that engine gets the pieces.
@@ -64,8 +76,39 @@ impl EngineKind {
             Self::Onchip if design.learning.in_presentations => {
                 Box::new(Split::new(lab, design).with_training_circuit())
             }
+            Self::Custom => {
+                let problem =
+                    "it was a program's own; go on in that program, or score the run with `eval --engine`";
+                return Err(Error::input("the engine", problem));
+            }
             _ => Box::new(Split::new(lab, design)),
         })
+    }
+}
+
+/// A caller's engine, where one that the trainer owns would stand.
+pub(crate) struct Lent<'a>(pub &'a dyn Layered);
+
+impl Layered for Lent<'_> {
+    fn inputs(&self, currents: &[f64], fan_out: usize) -> Result<(Activity, Energy)> {
+        self.0.inputs(currents, fan_out)
+    }
+
+    fn stimulate(&self, stimulus: &Stimulus, fan_out: usize) -> Result<(Activity, Energy)> {
+        self.0.stimulate(stimulus, fan_out)
+    }
+
+    fn layer(
+        &self,
+        position: Position,
+        layer: &Layer,
+        spikes: &[Vec<Spike>],
+    ) -> Result<(LayerResponse, Energy)> {
+        self.0.layer(position, layer, spikes)
+    }
+
+    fn is_slow(&self) -> bool {
+        self.0.is_slow()
     }
 }
 
@@ -76,6 +119,7 @@ impl fmt::Display for EngineKind {
             Self::Twin => "twin",
             Self::Onchip => "onchip",
             Self::Whole => "whole",
+            Self::Custom => "custom",
         })
     }
 }

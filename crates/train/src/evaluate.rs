@@ -85,15 +85,20 @@ impl Trainer<'_> {
         rows: &[Row],
         observer: &dyn Observer,
     ) -> Result<Evaluation> {
-        let Self { lab, config, task } = *self;
+        let Self { lab, config, task, .. } = *self;
         weights::check_fits(network, config, task)?;
         let design = &engine.design(&config.design);
         let network = &weights::on_chip(design, network.clone());
-        let scorer = Scorer { kind: engine, design, config, task, occasion: Occasion::Scoring };
+        let scorer = self.scorer(engine, design);
         if engine == EngineKind::Whole {
             return scorer.score(&Whole::new(lab, design), network, rows, observer);
         }
-        scorer.score(&*engine.layered(lab, design)?, network, rows, observer)
+        scorer.score(&*self.engine(engine, design)?, network, rows, observer)
+    }
+
+    pub(crate) fn scorer<'b>(&'b self, kind: EngineKind, design: &'b Design) -> Scorer<'b> {
+        let own_rule = self.own_rule.map(|rule| rule.name());
+        Scorer { kind, design, config: self.config, task: self.task, occasion: Occasion::Scoring, own_rule }
     }
 }
 
@@ -104,6 +109,7 @@ pub(crate) struct Scorer<'a> {
     pub config: &'a Config,
     pub task: &'a Task,
     pub occasion: Occasion,
+    pub own_rule: Option<&'a str>,
 }
 
 impl Scorer<'_> {
@@ -192,7 +198,7 @@ impl Scorer<'_> {
         let per_inference = energy.scaled(1.0 / rows.len().max(1) as f64);
         Evaluation {
             engine: self.kind,
-            conditions: Conditions::of(self.config),
+            conditions: Conditions::under(self.config, self.own_rule),
             accuracy: (labelled > 0).then(|| correct as f64 / labelled as f64),
             solved: is_whole_table
                 .then(|| patterns_right == patterns.len() && mse.iter().all(|&mse| mse < SOLVED_MSE)),

@@ -31,10 +31,13 @@ pub mod weights;
 
 pub use checkpoint::{Checkpoint, EpochRecord};
 pub use conditions::Conditions;
+#[doc(hidden)]
+pub use config::Stage;
 pub use config::{Compare, Config, Encoding, Readout, Rule, Schedule, Training, Update};
 pub use engines::EngineKind;
 pub use evaluate::{Evaluation, PatternScore};
 pub use memspike_lab::{Error, Result};
+pub use plasticity::{LearningRule, SynapseActivity};
 pub use run_folder::{Run, RunFolder};
 pub use spot_check::{SpotCount, spot_check};
 pub use task::{Row, Task, level_currents};

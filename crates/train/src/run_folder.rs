@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use memspike_lab::files;
+use memspike_files::disk;
 use memspike_netlist::{settings::Settings, text};
 
 use crate::{Checkpoint, Config, Error, Result, Task, stored, weights};
@@ -79,7 +79,7 @@ pub struct RunFolder {
 impl RunFolder {
     /// Makes the folder if need be, and locks it.
     pub fn lock(path: &Path) -> Result<Self> {
-        files::make_folder(path)?;
+        disk::make_folder(path)?;
         let lock = File::options().create(true).append(true).open(path.join(LOCK));
         let lock =
             lock.map_err(|cause| Error::input(path.display(), format!("cannot write to it: {cause}")))?;
@@ -92,7 +92,7 @@ impl RunFolder {
         }
         for name in Self::contents(path)
             .iter()
-            .filter(|name| name.starts_with(".tmp") && name.ends_with(files::PARTIAL_SUFFIX))
+            .filter(|name| name.starts_with(".tmp") && name.ends_with(disk::PARTIAL_SUFFIX))
         {
             let _ = fs::remove_file(path.join(name));
         }
@@ -110,7 +110,7 @@ impl RunFolder {
         let was_locked = names.iter().any(|name| name == LOCK);
         // A run that was killed before its first checkpoint leaves these.
         let is_leftover = |name: &String| {
-            [LOCK, CONFIG, TASK].contains(&name.as_str()) || name.ends_with(files::PARTIAL_SUFFIX)
+            [LOCK, CONFIG, TASK].contains(&name.as_str()) || name.ends_with(disk::PARTIAL_SUFFIX)
         };
         names.is_empty() || (was_locked && names.iter().all(is_leftover))
     }
@@ -131,7 +131,7 @@ impl RunFolder {
 
     /// Replaces the config.
     pub fn save_config(&self, config: &Config) -> Result<()> {
-        files::write(&self.path.join(CONFIG), config.to_toml())
+        Ok(disk::write(&self.path.join(CONFIG), config.to_toml())?)
     }
 
     /// Replaces the checkpoint in one step, and the history table after it.
@@ -143,6 +143,6 @@ impl RunFolder {
                 text += &format!("{epoch},{},{layer},{mse},{margin}\n", record.engine);
             }
         }
-        files::write(&self.path.join("history.csv"), text)
+        Ok(disk::write(&self.path.join("history.csv"), text)?)
     }
 }

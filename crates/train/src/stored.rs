@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use memspike_lab::files;
+use memspike_files::disk;
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 
@@ -21,7 +21,7 @@ struct Versioned<'a, T> {
 pub(crate) fn write(path: &Path, content: &impl Serialize) -> Result<()> {
     let text = serde_json::to_string(&Versioned { format: FORMAT, content })
         .map_err(|cause| Error::input(path.display(), cause))?;
-    files::write(path, text + "\n")
+    Ok(disk::write(path, text + "\n")?)
 }
 
 pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {

@@ -1,6 +1,6 @@
 use memspike_lab::{Lab, engine::Layered};
 use memspike_netlist::{
-    Deck,
+    Deck, Design,
     design::Timing,
     network::{self, Example, Layer, Network, Occasion},
     settings::Settings,
@@ -10,9 +10,10 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::{
     Checkpoint, Config, EngineKind, EpochRecord, Error, Evaluation, Result, Schedule, Task,
+    engines::Lent,
     epoch::Epoch,
     evaluate::{Scorer, error_summary, is_settled},
-    plasticity::{self, Plasticity},
+    plasticity::{self, LearningRule, Plasticity},
     weights,
 };
 
@@ -69,12 +70,37 @@ pub struct Trainer<'a> {
     pub(crate) lab: &'a Lab,
     pub(crate) config: &'a Config,
     pub(crate) task: &'a Task,
+    own_engine: Option<&'a dyn Layered>,
+    pub(crate) own_rule: Option<&'a dyn LearningRule>,
 }
 
 impl<'a> Trainer<'a> {
     /// A trainer for one task under one config.
     pub fn new(lab: &'a Lab, config: &'a Config, task: &'a Task) -> Self {
-        Self { lab, config, task }
+        Self { lab, config, task, own_engine: None, own_rule: None }
+    }
+
+    /// Gives the engine that [`EngineKind::Custom`] stands for, in starting, resuming and scoring a run.
+    /// Its traces must be in volts, on the scale of the config's `trace.full_scale`.
+    #[must_use]
+    pub fn with_engine(mut self, engine: &'a dyn Layered) -> Self {
+        self.own_engine = Some(engine);
+        self
+    }
+
+    /// Trains by this rule in place of `train.rule`. A checkpoint does not hold the rule, so give it
+    /// again to resume.
+    #[must_use]
+    pub fn with_rule(mut self, rule: &'a dyn LearningRule) -> Self {
+        self.own_rule = Some(rule);
+        self
+    }
+
+    pub(crate) fn engine(&self, kind: EngineKind, design: &Design) -> Result<Box<dyn Layered + 'a>> {
+        match self.own_engine.filter(|_| kind == EngineKind::Custom) {
+            Some(engine) => Ok(Box::new(Lent(engine))),
+            None => kind.layered(self.lab, design),
+        }
     }
 
     /// The checkpoint before the first epoch.
@@ -163,10 +189,9 @@ impl<'a> Trainer<'a> {
     fn run_stage(&self, checkpoint: &mut Checkpoint, observer: &mut dyn Observer) -> Result<Evaluation> {
         let (kind, training) = (checkpoint.stage, &self.config.train);
         let design = &kind.design(&self.config.design);
-        let engine = kind.layered(self.lab, design)?;
-        let plasticity = plasticity::for_engine(kind, self.lab, design, training)?;
-        let scorer =
-            Scorer { kind, design, config: self.config, task: self.task, occasion: Occasion::Scoring };
+        let engine = self.engine(kind, design)?;
+        let plasticity = plasticity::for_engine(kind, self.lab, design, training, self.own_rule)?;
+        let scorer = self.scorer(kind, design);
 
         while !checkpoint.converged {
             // A frozen evaluation costs as much as an epoch, so it waits for a promising one.
@@ -214,7 +239,7 @@ impl<'a> Trainer<'a> {
     fn run_epoch(
         &self,
         checkpoint: &mut Checkpoint,
-        design: &memspike_netlist::Design,
+        design: &Design,
         engine: &dyn Layered,
         plasticity: &dyn Plasticity,
         observer: &dyn Observer,

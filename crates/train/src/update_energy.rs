@@ -18,11 +18,11 @@ impl Trainer<'_> {
     ///
     /// Layers are programmed one at a time, so the trace circuits between two layers count twice.
     pub fn update_energy(&self, network: &Network) -> Result<Energy> {
-        let Self { lab, config, task } = *self;
+        let Self { lab, config, task, .. } = *self;
         weights::check_fits(network, config, task)?;
         let (design, sizes) = (&EngineKind::Onchip.design(&config.design), network.sizes());
         let engine = EngineKind::Onchip.layered(lab, design)?;
-        let circuit = plasticity::for_engine(EngineKind::Onchip, lab, design, &config.train)?;
+        let circuit = plasticity::for_engine(EngineKind::Onchip, lab, design, &config.train, None)?;
         let mut examples = self.examples(0);
         examples.truncate(EXAMPLES);
         let one = |example: &Example| {

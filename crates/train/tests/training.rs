@@ -1,10 +1,11 @@
 //! The training loop on the twin, which is calibrated in the real ngspice.
 
 use approx::assert_relative_eq;
-use memspike_lab::{Lab, table::Table};
+use memspike_lab::{Lab, table::Table, twin::Twin};
 use memspike_netlist::{network::Network, settings::Settings};
 use memspike_train::{
-    Checkpoint, Config, EngineKind, Evaluation, Task, Trainer, study::wilson_interval, weights,
+    Checkpoint, Config, EngineKind, Evaluation, LearningRule, SynapseActivity, Task, Trainer,
+    study::wilson_interval, weights,
 };
 
 fn train(task: &Task, settings: &[(&str, &str)]) -> (Checkpoint, Evaluation) {
@@ -259,6 +260,84 @@ fn only_the_listed_keys_follow_the_task() {
             "{changed:?}"
         );
     }
+}
+
+#[test]
+fn states_that_a_weight_cannot_give_survive_csv_unless_the_weight_is_edited() {
+    let mut config = Config::default();
+    let ideal = weights::random(&config, 2).unwrap();
+    assert!(weights::to_csv(&ideal).starts_with("layer,neuron,input,weight\n"));
+    config.set("variation.stuck", "0.3").unwrap();
+    let stuck = weights::on_chip(&config.design, ideal);
+    assert_eq!(weights::from_table(&table(&weights::to_csv(&stuck))).unwrap(), stuck);
+    let edited = table("layer,neuron,input,weight,excitatory,inhibitory\n1,0,0,0.5,1,1\n");
+    assert_eq!(<[f64; 2]>::from(weights::from_table(&edited).unwrap().layers()[0][0][0]), [0.75, 0.25]);
+}
+
+#[test]
+fn a_task_from_arrays_is_the_one_that_a_table_gives() {
+    let rows = [[0.5, 1.0], [2.0, 3.0], [1.0, 0.0], [4.0, 2.0]];
+    let from_table = Task::from_table(&table("0.5,1,10\n2,3,9\n1,0,10\n4,2,9\n"), None, &[]).unwrap();
+    assert_eq!(Task::from_arrays("t", &rows, &[10, 9, 10, 9]).unwrap(), from_table);
+    assert!(Task::from_arrays("t", &rows, &[1, 2]).unwrap_err().to_string().contains("4 rows"));
+    assert!(
+        Task::from_arrays("t", &[[0.0], [f64::NAN]], &[1, 2])
+            .unwrap_err()
+            .to_string()
+            .starts_with("t, row 1")
+    );
+}
+
+#[test]
+fn a_caller_can_bring_an_engine_and_a_rule() {
+    struct Product(f64);
+    impl LearningRule for Product {
+        fn name(&self) -> &str {
+            "mine"
+        }
+
+        fn change(&self, synapse: &SynapseActivity) -> f64 {
+            let gain = if synapse.positive { 1.0 } else { 0.3 };
+            -self.0 * gain * f64::from(synapse.chosen) * synapse.error * synapse.pre * synapse.post.max(0.1)
+        }
+    }
+    let (task, lab, config) = (Task::logic("and").unwrap(), Lab::new(1), Config::default());
+    let twin = Twin::calibrate(&lab, &config.design).unwrap();
+    let run = |trainer: Trainer| {
+        let mut checkpoint = trainer.start(EngineKind::Custom)?;
+        trainer.run(&mut checkpoint, &mut ()).map(|scored| (checkpoint.network, scored))
+    };
+    let trainer = || Trainer::new(&lab, &config, &task);
+    assert!(run(trainer()).unwrap_err().to_string().contains("a program's own"));
+    let (network, scored) = run(trainer().with_engine(&twin)).unwrap();
+    assert_eq!((network, scored.engine), (train(&task, &[]).0.network, EngineKind::Custom));
+
+    let by_rule = |rate| run(trainer().with_engine(&twin).with_rule(&Product(rate))).map(|run| run.1);
+    let scored = by_rule(0.36).unwrap();
+    assert_eq!((scored.solved, by_rule(0.0).unwrap().solved), (Some(true), Some(false)));
+    assert_eq!(scored.conditions.outside_circuit, ["the mine rule"]);
+    assert!(by_rule(f64::NAN).is_err());
+}
+
+#[test]
+fn the_measured_update_follows_the_circuit_and_not_the_rate() {
+    let task = Task::logic("and").unwrap();
+    // A long step, so that measuring the circuit takes a minute and not several.
+    let change = |settings: &[(&str, &str)]| -> Vec<f64> {
+        let [before, after] = ["0", "1"].map(|epochs| {
+            let common = [
+                ("train.epochs", epochs),
+                ("train.layers", "1"),
+                ("sim.step", "3n"),
+                ("train.first_mean", "0.3"),
+            ];
+            train(&task, &[&common, settings].concat()).0.network.layers()[0][0].clone()
+        });
+        before.iter().zip(after).map(|(before, after)| after.weight() - before.weight()).collect()
+    };
+    let (ideal, measured) = (change(&[]), change(&[("train.update", "measured"), ("train.rate", "0")]));
+    assert!(ideal.iter().any(|change| change.abs() > 0.15), "{ideal:?}");
+    assert_relative_eq!(ideal[..], measured[..], epsilon = 0.06);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! One neuron drives another through a synapse, and a deck that crashes ngspice harms neither.
 
 use memspike_lab::{Lab, Result};
-use memspike_netlist::{Deck, Design, cells, circuit::Circuit, rails};
+use memspike_netlist::{Deck, Design, cells, circuit::Circuit, ports, rails};
 use memspike_sim::Job;
 
 fn main() -> Result<()> {
@@ -14,10 +14,24 @@ fn main() -> Result<()> {
     let mut circuit = Circuit::new(&design);
     let neuron = cells::neuron(&design);
     cells::input_source(&mut circuit, "in1", 10e-6.into());
-    circuit.instance("first", &neuron, &["in1", "vm1", "spike1", "spike1_b", "vdd_neuron", "v_leak"], &[]);
-    let nodes = ["spike1", "spike1_b", "in2", "vdd_synapse", "read_high", "read_low", "exc", "inh"];
-    circuit.instance("link", &cells::synapse(&design), &nodes, &[("exc", 0.58.into()), ("inh", 0.42.into())]);
-    circuit.instance("second", &neuron, &["in2", "vm2", "spike2", "spike2_b", "vdd_neuron", "v_leak"], &[]);
+    for n in [1, 2] {
+        let nodes = ports![
+            in = format!("in{n}"), membrane = format!("vm{n}"), spike = format!("spike{n}"),
+            spike_b = format!("spike{n}_b"), vdd = "vdd_neuron", v_leak,
+        ];
+        circuit.connect(&format!("neuron{n}"), &neuron, nodes, &[]);
+    }
+    let nodes = ports![
+        spike = "spike1",
+        spike_b = "spike1_b",
+        out = "in2",
+        vdd = "vdd_synapse",
+        read_high,
+        read_low,
+        state_exc,
+        state_inh,
+    ];
+    circuit.connect("link", &cells::synapse(&design), nodes, &[("exc", 0.58.into()), ("inh", 0.42.into())]);
     rails::connect(&design, &mut circuit);
 
     let plot = lab.run(&Deck::new("Two neurons", &design, circuit, 500e-9))?;

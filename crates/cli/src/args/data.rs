@@ -7,7 +7,10 @@ use memspike_lab::table::{DecimalMark, Table};
 use memspike_netlist::{network::Network, text::quoted};
 use memspike_train::{Task, weights};
 
-use crate::{error::Result, output};
+use crate::{
+    error::{Failure, Result},
+    output,
+};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Decimal {
@@ -50,6 +53,15 @@ pub struct Data {
 }
 
 impl Data {
+    /// For when there is no table to take columns from.
+    pub fn refuse_columns(&self) -> Result<()> {
+        if self.label.is_none() && self.ignore.is_empty() {
+            return Ok(());
+        }
+        let flag = if self.label.is_some() { "--label" } else { "--ignore" };
+        Err(Failure::input(flag, "it names a column of a table, and none is read here; leave it out"))
+    }
+
     /// A logic function by name, or a table from a file. No rows are held out yet.
     pub fn task(&self, name: &str) -> Result<Task> {
         self.task_like(name, None)
@@ -59,7 +71,8 @@ impl Data {
     pub fn task_like(&self, name: &str, stored: Option<&Task>) -> Result<Task> {
         let is_named = Task::logic_names().any(|known| known.eq_ignore_ascii_case(name));
         if is_named || !(Path::new(name).exists() || name.contains(['.', '/', '\\'])) {
-            return Ok(Task::logic(name)?);
+            let task = Task::logic(name)?;
+            return self.refuse_columns().map(|()| task);
         }
         let (table, label) = (self.csv.read(Path::new(name))?, self.label.as_deref());
         let others = Task::other_outputs(&table, label, &self.ignore)?;

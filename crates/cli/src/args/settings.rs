@@ -9,10 +9,12 @@ use clap::Args;
 use memspike_netlist::{
     card::{ModelCard, Selection},
     design::Variation,
+    process,
     settings::Settings as _,
     text,
+    user_neuron::UserNeuron,
 };
-use memspike_train::{Config, Run, Task, weights};
+use memspike_train::{Config, Run, Stage, Task, weights};
 
 use crate::{
     error::{Failure, Result},
@@ -28,6 +30,12 @@ pub struct Settings {
     /// One value, such as neuron.c_m=150f. It wins over --config.
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
+    /// The process, with its supply and sizes [default: ptm45]
+    #[arg(long, value_name = "NAME")]
+    process: Option<String>,
+    /// A neuron of your own: a subcircuit with the ports in, spike and vdd.
+    #[arg(long, value_name = "FILE.sub")]
+    neuron: Option<PathBuf>,
     /// A transistor model file or a folder of them, in place of PTM 45 nm HP.
     #[arg(long, value_name = "FILE")]
     model_card: Vec<PathBuf>,
@@ -65,6 +73,7 @@ struct Files {
     /// Each config's name and text.
     configs: Vec<(String, String)>,
     card: Option<ModelCard>,
+    neuron: Option<UserNeuron>,
 }
 
 impl Settings {
@@ -77,7 +86,8 @@ impl Settings {
         (selection.nmos, selection.pmos, selection.section) =
             (self.nmos.clone(), self.pmos.clone(), self.card_section.clone());
         let card = (!self.model_card.is_empty()).then(|| ModelCard::read(&self.model_card, &selection));
-        let files = Files { configs: configs.collect::<Result<_>>()?, card: card.transpose()? };
+        let neuron = self.neuron.as_deref().map(UserNeuron::read).transpose()?;
+        let files = Files { configs: configs.collect::<Result<_>>()?, card: card.transpose()?, neuron };
         Ok(self.files.get_or_init(|| files))
     }
 
@@ -97,8 +107,33 @@ impl Settings {
             || self.set.iter().any(|set| set.starts_with("variation."))
     }
 
+    /// Refuses a `--set` that the command would ignore. `why` gives the cause and the cure for such a key.
+    /// A config file may hold anything, since one file serves many commands.
+    pub fn refuse_set(&self, why: impl Fn(&str) -> Option<&'static str>) -> Result<()> {
+        for assignment in &self.set {
+            let key = split_assignment("--set", assignment)?.0;
+            // A misspelt key gets its own error later.
+            if let Some(problem) = why(key).filter(|_| Config::default().get(key).is_ok()) {
+                return Err(Failure::input(format!("--set {key}"), problem));
+            }
+        }
+        Ok(())
+    }
+
+    /// The same for a command that takes given weights, and goes on from `first`.
+    pub fn refuse_set_before(&self, first: Stage) -> Result<()> {
+        self.refuse_set(|key| match Stage::of(key) {
+            stage if stage >= first || key == "train.layers" => None,
+            Stage::Starting => Some("it only shapes a new run; leave it out"),
+            _ => Some("it only acts in training; leave it out"),
+        })
+    }
+
     /// The design for a single cell's bench, which has no stored weight to be stuck or miswritten.
     pub fn bench_design(&self) -> Result<memspike_netlist::Design> {
+        self.refuse_set(|key| {
+            key.starts_with("train.").then_some("a single cell is not trained; leave it out")
+        })?;
         let design = self.load()?.design;
         if design.variation.stuck > 0.0 || design.variation.write_spread > 0.0 {
             output::note("stuck devices and write spread apply to networks, not to this bench");
@@ -149,17 +184,42 @@ impl Settings {
             config.apply_toml(prelude, "the built-in config")?;
             self.apply(config, shorthands)
         };
-        apply(Config::for_layers(task, &apply(Config::for_task(task))?.train.layers))
+        self.refuse_set(|key| match (key, task.is_truth_table()) {
+            ("train.test_fraction", true) => Some("a truth table has no test rows; leave it out"),
+            ("train.margin" | "train.checks", false) => {
+                Some("a data set trains for all of its epochs; leave it out")
+            }
+            _ => None,
+        })?;
+        let own = apply(Config::for_task(task))?;
+        let (xor, follows) = (Config::default().train, Config::for_task(task).train);
+        if follows.layers != xor.layers
+            && own.train.layers == xor.layers
+            && own.train.epochs == xor.epochs
+            && !self.config.is_empty()
+        {
+            output::note(
+                "a config gives this task XOR's layers and epochs, as an older `memspike config` wrote them; \
+                 if you did not choose them, write a new one",
+            );
+        }
+        apply(Config::for_layers(task, &own.train.layers))
     }
 
     /// `shorthands` are flags such as `--seed` that stand for a key, and win over everything.
     pub fn apply(&self, mut config: Config, shorthands: &[(&str, &Option<String>)]) -> Result<Config> {
-        let Files { configs, card } = self.files()?;
+        let Files { configs, card, neuron } = self.files()?;
+        if let Some(name) = &self.process {
+            config.apply_toml(process::preset(name)?, name)?;
+        }
         for (name, text) in configs {
             config.apply_toml(text, name)?;
         }
         if let Some(card) = card {
             config.design.process.card = card.clone();
+        }
+        if neuron.is_some() {
+            config.design.neuron.subcircuit.clone_from(neuron);
         }
         for assignment in &self.set {
             let (key, value) = split_assignment("--set", assignment)?;

@@ -5,7 +5,7 @@ use memspike_lab::{
     twin::{self, Twin},
 };
 use memspike_netlist::quantity::{Unit, rounded};
-use memspike_train::{EngineKind, SpotCount, spot_check, weights};
+use memspike_train::{EngineKind, SpotCount, Stage, spot_check, weights};
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -92,6 +92,7 @@ fn check_run(args: &Args, folder: &Path) -> Result<()> {
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    args.settings.refuse_set_before(Stage::Scoring)?;
     if let Some(folder) = &args.from {
         return check_run(args, folder);
     }
@@ -102,7 +103,7 @@ pub fn run(args: &Args) -> Result<()> {
     let sizes = weights::random(&config, args.inputs)?.sizes();
     let (lab, design) = (&args.runtime.lab(), &config.design);
     let bar = progress::bar(args.cases.into(), "comparing");
-    let (twin, split) = (Twin::calibrate(lab, design)?, Split::new(lab, design));
+    let (twin, split) = (Twin::unverified(lab, design)?, Split::new(lab, design));
     let compare = |case: u16| -> Result<[(Response, Response); 2]> {
         let (network, currents) =
             twin::random_case(design, args.inputs, &sizes, u64::from(args.seed) + u64::from(case));
@@ -121,6 +122,9 @@ pub fn run(args: &Args) -> Result<()> {
 
     let [twin, spice] = [0, 1]
         .map(|side| twin::compare(design, &cases.iter().map(|case| case[side].clone()).collect::<Vec<_>>()));
+    if !twin.is_close() {
+        output::note("the twin does not match these cells, so use --engine spice for any figure");
+    }
     let spice = (args.against == Engine::Whole).then_some(spice);
     let rows = [("twin", Some(&twin)), ("spice", spice.as_ref())].into_iter().filter_map(|(name, found)| {
         let found = found?;

@@ -1,7 +1,8 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use memspike_lab::{Lab, bench, files};
+use memspike_files::disk;
+use memspike_lab::{Lab, bench, rate_model::model_rate};
 use memspike_netlist::{
     Deck, Design,
     quantity::{Unit, rounded},
@@ -144,7 +145,7 @@ pub fn run(args: &Args) -> Result<()> {
     spinner.finish_and_clear();
     if let Some(folder) = &args.out {
         figure.save(folder)?;
-        files::write(&folder.join(format!("{}.json", figure.name.trim_end_matches("_waveforms"))), &json)?;
+        disk::write(&folder.join(format!("{}.json", figure.name.trim_end_matches("_waveforms"))), &json)?;
     }
     output::print(&if args.runtime.json { json } else { format!("Engine: {}\n{text}", source.engine) })
 }
@@ -152,19 +153,34 @@ pub fn run(args: &Args) -> Result<()> {
 fn measure(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
     let engine = &source.engine;
     let currents = |defaults: &[f64]| args.currents.as_deref().map_or(Ok(defaults.to_vec()), args::currents);
+    let note_if_dead = |is_dead: bool, symptom: &str| {
+        if is_dead {
+            output::note(&bench::dead_cell(design, symptom));
+        }
+    };
     Ok(match args.block {
         Block::Neuron => {
             let points = neuron_points(design, source, &currents(bench::neuron::CURRENTS)?)?;
+            let is_dead = |point: &bench::neuron::Point| point.count == 0 && point.model_count > 10;
+            note_if_dead(
+                points.iter().any(is_dead),
+                "the neuron is silent at a current that should make it fire",
+            );
             let figure = figures::neuron::rates(design, &points, engine);
             (figure.data.text(), output::json(&Labelled { engine, result: Points { points } }), figure)
         }
         Block::Trace => {
             let plot = source.plot(&bench::trace::deck(design, &currents(bench::trace::CURRENTS)?))?;
             let points = bench::trace::measure(design, &plot)?;
+            let is_dead = |point: &bench::trace::Point| {
+                point.voltage < 0.05 * design.trace.full_scale
+                    && model_rate(design, point.current) * bench::neuron::WINDOW > 10.0
+            };
+            note_if_dead(points.iter().any(is_dead), "the trace stays empty");
             let (table, figure) =
                 (figures::trace::table(&points), figures::trace::waveforms(design, &points, &plot, engine)?);
             if let Some(folder) = &args.out {
-                files::write(&folder.join("trace.csv"), table.csv())?;
+                disk::write(&folder.join("trace.csv"), table.csv())?;
             }
             (table.text(), output::json(&Labelled { engine, result: Points { points } }), figure)
         }
@@ -178,6 +194,10 @@ fn measure(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
             }
             let deck = bench::synapse::deck(design, &bench::synapse::weights(), stop);
             let result = bench::synapse::measure(design, &source.plot(&deck)?)?;
+            note_if_dead(
+                result.gain < 0.1 * design.targets.synapse_current,
+                "the synapse gives next to no current",
+            );
             let figure = figures::synapse::transfer(deck, &result, engine);
             let [nonlinearity, offset] = [result.nonlinearity, result.offset].map(percent);
             let gain = rounded(result.gain, Unit::Ampere);
@@ -191,6 +211,10 @@ fn measure(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
             let deck = bench::filter::deck(design, &currents(bench::filter::CURRENTS)?);
             let plot = source.plot(&deck)?;
             let result = bench::filter::measure(&plot)?;
+            let is_dead = |point: &bench::filter::Point| {
+                point.output < 0.1 * design.targets.filter_gain * point.current
+            };
+            note_if_dead(result.points.iter().all(is_dead), "the filter passes next to no current");
             let figure = figures::filter::response(deck, &result, &plot, engine)?;
             let left = rounded(result.uncancelled, Unit::Ampere);
             let text = format!("{}Weights of 1 and -1 that spike in turn leave {left}\n", figure.data.text());

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use memspike_train::{Observer, Trainer};
+use memspike_train::{Observer, Stage, Trainer};
 use serde_json::json;
 
 use crate::{
@@ -45,6 +45,7 @@ impl Observer for Counter<'_> {
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    args.settings.refuse_set_before(Stage::Scoring)?;
     let run = args.settings.run(&args.run, &[])?;
     let (config, task, network) = (&run.config, &run.task, &run.checkpoint.network);
     let (rows, rows_name) = match &args.data {

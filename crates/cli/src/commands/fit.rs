@@ -1,9 +1,7 @@
 use std::path::PathBuf;
 
-use memspike_lab::{
-    files,
-    fit::{self, Fit, Layout, Sweep},
-};
+use memspike_files::disk;
+use memspike_lab::fit::{self, Fit, Layout, Sweep};
 use memspike_netlist::{
     Design,
     design::Memristor,
@@ -15,7 +13,7 @@ use serde_json::json;
 use crate::{
     args::Csv,
     error::Result,
-    figures,
+    figures::{self, Figure},
     output::{
         self, percent,
         table::{Table, row},
@@ -62,20 +60,11 @@ pub struct Args {
     csv: Csv,
 }
 
-fn parameters(device: &mut Memristor) -> [(&'static str, Unit, &mut f64); 7] {
-    [
-        ("r_on", Unit::Ohm, &mut device.r_on),
-        ("r_off", Unit::Ohm, &mut device.r_off),
-        ("v_tp", Unit::Volt, &mut device.v_tp),
-        ("v_tn", Unit::Volt, &mut device.v_tn),
-        ("xi_p", Unit::Volt, &mut device.xi_p),
-        ("xi_n", Unit::Volt, &mut device.xi_n),
-        ("rate", Unit::None, &mut device.rate),
-    ]
-}
-
 pub fn run(args: &Args) -> Result<()> {
-    output::check_spares(&args.file, args.out.iter().map(|folder| folder.join("fit.csv")))?;
+    output::check_spares(
+        &args.file,
+        args.out.iter().flat_map(|folder| Figure::paths(figures::fit::NAME, folder)),
+    )?;
     let mut layout = Layout::default();
     (layout.time.name, layout.time.unit) = (args.time_column.clone(), args.time_unit.clone());
     (layout.voltage.name, layout.voltage.unit) = (args.voltage_column.clone(), args.voltage_unit.clone());
@@ -91,7 +80,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let mut values = serde_json::Map::new();
     let mut rows = Vec::new();
-    for (name, unit, value) in parameters(&mut design.memristor) {
+    for (name, unit, value) in design.memristor.parameters() {
         *value = significant(*value, 4);
         let is_fitted = sweep.timed || name != "rate";
         values.insert(name.to_owned(), json!(is_fitted.then_some(*value)));
@@ -116,7 +105,7 @@ pub fn run(args: &Args) -> Result<()> {
         );
     }
     if let Some(folder) = &args.out {
-        files::write(&folder.join("memristor.toml"), &toml)?;
+        disk::write(&folder.join("memristor.toml"), &toml)?;
         figures::fit::loops(&sweep, &fit).save(folder)?;
     }
     let json = json!({

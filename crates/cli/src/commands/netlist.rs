@@ -6,7 +6,7 @@ use memspike_netlist::{
     Deck, Dialect, cells,
     network::{self, Network},
 };
-use memspike_train::{Config, Task, Trainer, level_currents, weights};
+use memspike_train::{Config, Stage, Task, Trainer, level_currents, weights};
 
 use crate::{
     args::{self, Data, Settings},
@@ -107,6 +107,12 @@ pub fn run(args: &Args) -> Result<()> {
             return Err(Failure::input(flags, "not for this block; see `memspike netlist --help`"));
         }
     }
+    if args.network.task.is_none() {
+        args.data.refuse_columns()?;
+    }
+    if args.network.from.is_some() {
+        args.settings.refuse_set_before(if args.network.learn { Stage::Learning } else { Stage::Scoring })?;
+    }
     let dialect = match args.dialect {
         Simulator::Ngspice => Dialect::Ngspice,
         Simulator::Ltspice => Dialect::Ltspice,
@@ -117,7 +123,7 @@ pub fn run(args: &Args) -> Result<()> {
         );
     }
     let text = if args.subcircuit {
-        cells::memristor_library(&args.settings.load()?.design)?
+        cells::memristor_library(&args.settings.bench_design()?)?
     } else {
         deck(args)?.write(dialect)?
     };

@@ -5,7 +5,8 @@ use std::{
     path::PathBuf,
 };
 
-use memspike_lab::{files, user_deck};
+use memspike_files::disk;
+use memspike_lab::user_deck;
 use memspike_sim::raw::{self, Reader};
 
 use crate::{
@@ -87,7 +88,7 @@ impl View {
         let (summaries, svg) =
             waveforms::scan(reader, &selection, csv.as_mut().map(|out| out as &mut dyn Write))?;
         if let (Some(path), Some(svg)) = (&self.plot, svg) {
-            files::write(path, svg)?;
+            disk::write(path, svg)?;
         }
         if let Some(mut csv) = csv {
             log.iter().for_each(|line| output::to_stderr(line));
@@ -142,7 +143,7 @@ pub fn run(args: &Run) -> Result<()> {
     let mut bytes = Vec::new();
     raw::write(&mut bytes, &result.plots)?;
     if let Some(path) = &args.output {
-        files::write(path, &bytes)?;
+        disk::write(path, &bytes)?;
     }
     args.view.show(Reader::new(Cursor::new(bytes), "the result")?, args.runtime.json, &log)
 }

@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
+use memspike_files::disk;
 use memspike_lab::{
-    Lab, bench, files,
+    Lab, bench,
     paper::{self, Comparison},
 };
 use memspike_netlist::{
@@ -83,8 +84,8 @@ pub fn run(args: &Args) -> Result<()> {
     }
     report.folded("Every setting", &run.config.to_toml());
     let page = args.out.join("index.html");
-    files::write(&args.out.join("comparison.csv"), table.csv())?;
-    files::write(&page, report.finish())?;
+    disk::write(&args.out.join("comparison.csv"), table.csv())?;
+    disk::write(&page, report.finish())?;
 
     let rows: Vec<_> = (comparisons.iter())
         .map(|one| json!({ "quantity": one.quantity, "paper": one.paper, "ours": one.ours, "error": one.error(), "source": one.source }))

@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use memspike_lab::files;
+use memspike_files::disk;
 use memspike_netlist::{
     quantity::Unit,
     settings::{Kind, Range},
 };
 use memspike_train::{
-    Run, RunFolder,
+    Run, RunFolder, Stage,
     study::{Axis, Plan, Study, summarise},
 };
 use serde_json::json;
@@ -129,20 +129,25 @@ impl Shared {
         let axis = |text: &String| {
             split_assignment("--grid", text).and_then(|(key, values)| Ok(Axis::parse(key, values)?))
         };
-        self.grid.iter().map(axis).collect()
+        let grid: Vec<Axis> = self.grid.iter().map(axis).collect::<Result<_>>()?;
+        let is_swept = |key: &str| grid.iter().any(|axis| axis.key == key);
+        self.settings.refuse_set(|key| is_swept(key).then_some("--grid gives its values; leave one out"))?;
+        Ok(grid)
     }
 
     fn start(&self, path: &Path, plan: Plan) -> Result<()> {
         if !Study::exists(path) && !RunFolder::is_vacant(path) {
             return Err(Failure::input(path.display(), "it has other files in it; choose another --out"));
         }
-        plan.validate()?;
-        let folder = RunFolder::lock(path)?;
-        finish(&Study::create(&folder, plan.pass_at(self.pass))?, Some(&self.place), &self.runtime)
+        let (_lock, study) = Study::create_at(path, plan.pass_at(self.pass))?;
+        finish(&study, Some(&self.place), &self.runtime)
     }
 }
 
 pub fn sweep(args: &Sweep) -> Result<()> {
+    args.shared
+        .settings
+        .refuse_set(|key| (key == "train.seed").then_some("a sweep takes its seeds from --seeds"))?;
     // The command that made a study resumes it, with the defaults that it had then.
     let stored = Study::open(&args.out).ok().filter(|study| study.plan().is_of_format_1());
     let task = args.data.task_like(&args.task, stored.as_ref().map(|study| study.plan().task()))?;
@@ -166,6 +171,11 @@ pub fn sweep(args: &Sweep) -> Result<()> {
 
 pub fn vary(args: &Vary) -> Result<()> {
     let (mut run, grid) = (Run::load(&args.run)?, args.shared.grid()?);
+    args.shared.settings.refuse_set_before(if args.retrain.is_some() {
+        Stage::Learning
+    } else {
+        Stage::Scoring
+    })?;
     let chip = run.config.design.variation.chip;
     run.config = args.shared.settings.over_run(run.config, &[("train.epochs", &args.retrain)])?;
     let variation = &mut run.config.design.variation;
@@ -264,12 +274,12 @@ fn finish(study: &Study, place: Option<&Place>, runtime: &Runtime) -> Result<()>
     let (plan, outcomes) = (study.plan(), study.outcomes());
     let missing = Study::missing_from(&outcomes);
     let groups = summarise(plan, &outcomes);
-    let json = json!({ "engine": plan.engine(), "axes": plan.axes(), "pass_accuracy": plan.pass_accuracy(), "groups": groups, "missing": missing });
+    let json = json!({ "engine": plan.engine(), "warm_start": plan.starts_on_twin(), "axes": plan.axes(), "pass_accuracy": plan.pass_accuracy(), "groups": groups, "missing": missing });
     figures::study::results(plan, &outcomes, &groups).save(study.folder())?;
-    files::write(&study.folder().join("summary.json"), output::json(&json))?;
+    disk::write(&study.folder().join("summary.json"), output::json(&json))?;
     let text = format!(
         "Engine: {}. The yield counts an accuracy of at least {}.\n{}The table and the plot are in {folder}\n",
-        plan.engine(),
+        figures::study::engine(plan),
         percent(plan.pass_accuracy()),
         figures::study::summary_table(plan, &groups).text()
     );

@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
-use memspike_lab::{files, tune};
+use memspike_files::disk;
+use memspike_lab::tune;
 use memspike_netlist::{quantity::rounded, settings::Settings as _};
 use memspike_train::Config;
 use serde_json::json;
@@ -54,7 +55,7 @@ pub fn run(args: &Args) -> Result<()> {
     let toml = table.lines().map(|line| format!("# {line}\n")).collect::<String>()
         + &config.changes_to_toml(&Config::default());
     if let Some(path) = &args.output {
-        files::write(path, &toml)?;
+        disk::write(path, &toml)?;
     }
     let targets: Vec<_> = achieved
         .iter()

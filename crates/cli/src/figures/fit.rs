@@ -7,6 +7,8 @@ use crate::output::{
     table::{Table, row},
 };
 
+pub const NAME: &str = "fit";
+
 pub fn loops(sweep: &Sweep, fit: &Fit) -> Figure {
     let stride = sweep.volts.len().div_ceil(2000);
     let curve = |amperes: &[f64]| {
@@ -19,7 +21,7 @@ pub fn loops(sweep: &Sweep, fit: &Fit) -> Figure {
     let rows = (0..sweep.volts.len())
         .map(|index| row![sweep.volts[index], sweep.amperes[index], fit.amperes[index]]);
     Figure {
-        name: "fit",
+        name: NAME,
         svg: chart::svg("Memristor fit (the Rust model)", &[panel]),
         data: Table::new(columns, rows),
         deck: None,

@@ -10,9 +10,9 @@ pub mod trace;
 pub mod training;
 pub mod update;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use memspike_lab::files;
+use memspike_files::disk;
 use memspike_netlist::{Deck, Dialect, quantity::Unit};
 use memspike_sim::Plot;
 
@@ -31,11 +31,20 @@ pub struct Figure {
 }
 
 impl Figure {
+    /// Where a figure of this name would put its plot and its data.
+    pub fn paths(name: &str, folder: &Path) -> [PathBuf; 2] {
+        Self::file_names(name).map(|file| folder.join(file))
+    }
+
+    fn file_names(name: &str) -> [String; 2] {
+        ["svg", "csv"].map(|ending| format!("{name}.{ending}"))
+    }
+
     /// Each of its files, as name and contents.
     pub fn files(&self) -> Result<Vec<(String, String)>> {
         let name = self.name;
-        let mut files =
-            vec![(format!("{name}.svg"), self.svg.clone()), (format!("{name}.csv"), self.data.csv())];
+        let mut files: Vec<_> =
+            Self::file_names(name).into_iter().zip([self.svg.clone(), self.data.csv()]).collect();
         if let Some(deck) = &self.deck {
             files.push((format!("{name}.cir"), deck.write(Dialect::Ngspice)?));
             files.push((format!("{name}.ltspice.cir"), deck.write(Dialect::Ltspice)?));
@@ -44,7 +53,7 @@ impl Figure {
     }
 
     pub fn save(&self, folder: &Path) -> Result<()> {
-        self.files()?.iter().try_for_each(|(name, contents)| Ok(files::write(&folder.join(name), contents)?))
+        self.files()?.iter().try_for_each(|(name, contents)| Ok(disk::write(&folder.join(name), contents)?))
     }
 }
 

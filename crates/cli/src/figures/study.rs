@@ -14,6 +14,11 @@ fn cell(value: &str) -> Cell {
     units.iter().find_map(|&unit| quantity::parse(value, unit).ok()).map_or(value.into(), Cell::Number)
 }
 
+/// What did a study's work.
+pub fn engine(plan: &Plan) -> String {
+    format!("{}{}", if plan.starts_on_twin() { "twin, then " } else { "" }, plan.engine())
+}
+
 pub fn summary_table(plan: &Plan, groups: &[Group]) -> Table {
     let grid = &plan.axes()[..plan.axes().len() - 1];
     let names = grid.iter().map(|axis| axis.key.as_str()).chain([
@@ -24,6 +29,7 @@ pub fn summary_table(plan: &Plan, groups: &[Group]) -> Table {
         "95% interval",
         "median epochs",
     ]);
+    let names = names.chain(plan.starts_on_twin().then_some("median epochs on the twin first"));
     let row = |group: &Group| {
         let spread =
             group.accuracy_spread.map(|spread| format!(" +/- {}", percent(spread))).unwrap_or_default();
@@ -35,7 +41,8 @@ pub fn summary_table(plan: &Plan, groups: &[Group]) -> Table {
             group.yield_interval.map(percent).join(" to "),
             group.median_epochs
         ];
-        group.values.iter().map(|value| value.as_str().into()).chain(figures).collect()
+        let warm = plan.starts_on_twin().then(|| group.median_warm_epochs.into());
+        group.values.iter().map(|value| value.as_str().into()).chain(figures).chain(warm).collect()
     };
     Table::plain(names, groups.iter().map(row))
 }
@@ -48,6 +55,7 @@ pub fn results(plan: &Plan, outcomes: &[Option<Outcome>], groups: &[Group]) -> F
         .map(|axis| axis.key.as_str())
         .chain(["engine", "solved", "accuracy", "epochs", "mse"]);
     let columns = names.map(|name| (name, Unit::None)).chain([("energy_per_inference", Unit::Joule)]);
+    let columns = columns.chain(plan.starts_on_twin().then_some(("warm_epochs", Unit::None)));
     let rows = done().map(|(job, found)| {
         let solved = found.solved.map(|solved| solved.to_string());
         let figures = row![
@@ -58,7 +66,8 @@ pub fn results(plan: &Plan, outcomes: &[Option<Outcome>], groups: &[Group]) -> F
             found.mse,
             found.energy_per_inference
         ];
-        plan.values(job).into_iter().map(cell).chain(figures).collect()
+        let warm = plan.starts_on_twin().then(|| found.warm_epochs.into());
+        plan.values(job).into_iter().map(cell).chain(figures).chain(warm).collect()
     });
     let panels = match plan.axes() {
         [repeats] => {
@@ -82,7 +91,7 @@ pub fn results(plan: &Plan, outcomes: &[Option<Outcome>], groups: &[Group]) -> F
         }
         _ => grid_panels(plan, groups),
     };
-    let title = format!("{} (engine: {})", plan.task().name(), plan.engine());
+    let title = format!("{} (engine: {})", plan.task().name(), engine(plan));
     Figure { name: "results", svg: chart::svg(&title, &panels), data: Table::new(columns, rows), deck: None }
 }
 

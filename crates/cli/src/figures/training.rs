@@ -7,6 +7,9 @@ use crate::output::{
     table::{Table, row},
 };
 
+pub const MSE: &str = "mse";
+pub const PROBABILITIES: &str = "probabilities";
+
 pub fn mse(task: &Task, checkpoint: &Checkpoint) -> Figure {
     let records = || checkpoint.history.iter().zip(1usize..);
     let layers = checkpoint.network.layers().len();
@@ -26,7 +29,7 @@ pub fn mse(task: &Task, checkpoint: &Checkpoint) -> Figure {
         [row![epoch, record.engine.to_string()], record.mse.iter().map(|&mse| mse.into()).collect()].concat()
     });
     Figure {
-        name: "mse",
+        name: MSE,
         svg: chart::svg(
             &format!("{}: error while learning (engine: {})", task.name(), engines.join(", then ")),
             &[panel],
@@ -79,7 +82,7 @@ pub fn probabilities(task: &Task, evaluation: &Evaluation) -> Figure {
     }
     let title = format!("{}: probabilities with frozen weights (engine: {})", task.name(), evaluation.engine);
     Figure {
-        name: "probabilities",
+        name: PROBABILITIES,
         svg: chart::svg(&title, &[panel]),
         data: pattern_table(patterns, layers),
         deck: None,

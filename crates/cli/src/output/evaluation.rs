@@ -41,6 +41,7 @@ pub fn energy_text(what: &str, energy: &Energy) -> String {
     };
     let blocks: Vec<String> = energy
         .blocks()
+        .filter(|&(_, joules)| joules != 0.0)
         .map(|(block, joules)| format!("{} {}", name(block), rounded(joules, Unit::Joule)))
         .collect();
     format!("Energy per {what}: {} ({})\n", rounded(energy.total(), Unit::Joule), blocks.join(", "))

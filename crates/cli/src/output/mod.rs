@@ -10,7 +10,7 @@ use std::{
     path::Path,
 };
 
-use memspike_lab::files;
+use memspike_files::disk;
 use serde::Serialize;
 
 use crate::error::{Failure, Result};
@@ -32,7 +32,7 @@ pub fn result(as_json: bool, value: &impl Serialize, text: &str) -> Result<()> {
 
 /// Writes to the file if there is one, and otherwise prints.
 pub fn deliver(path: Option<&Path>, text: &str) -> Result<()> {
-    path.map_or_else(|| print(text), |path| Ok(files::write(path, text)?))
+    path.map_or_else(|| print(text), |path| Ok(disk::write(path, text)?))
 }
 
 /// Refuses to write a result over the file that it is made from.

@@ -37,7 +37,7 @@ fn the_neuron_follows_the_papers_equation_at_the_default_step_and_at_half() {
             let equation = 1.0 / (0.7 * 120e-15 / (point.current - 365e-9) + 25e-9);
             assert_relative_eq!(point.model_rate, equation, max_relative = 1e-12);
             assert!(
-                (point.rate / equation - 1.0).abs() < 0.05 && (point.spike_width - 13e-9).abs() < 1e-9,
+                (point.rate / equation - 1.0).abs() < 0.035 && (point.spike_width - 13e-9).abs() < 0.4e-9,
                 "{point:?}"
             );
         }
@@ -72,7 +72,11 @@ fn no_node_of_the_neuron_leaves_the_rails() {
         let nodes: Vec<_> = plot.variables.iter().filter(|variable| variable.kind == "voltage").collect();
         assert!(nodes.len() > 14);
         for node in nodes {
-            assert!(node.real.iter().all(|volts| (-0.1..=1.1).contains(volts)), "{} at {current}", node.name);
+            assert!(
+                node.real.iter().all(|volts| (-0.03..=1.03).contains(volts)),
+                "{} at {current}",
+                node.name
+            );
         }
     }
 }
@@ -85,7 +89,7 @@ fn the_trace_counts_spikes_and_gives_a_pulse_only_above_its_threshold() {
             .unwrap();
     assert_eq!(points[0].pulse_width, 0.0);
     assert!(points.is_sorted_by(|a, b| a.pulse_width < b.pulse_width));
-    assert!(points[3].voltage > 0.8 && points.iter().all(|point| point.nonlinearity < 0.05), "{points:?}");
+    assert!(points[3].voltage > 0.8 && points.iter().all(|point| point.nonlinearity < 0.01), "{points:?}");
     assert_relative_eq!(points[1].volts_per_spike, 240e-9 * 13e-9 / 100e-15, max_relative = 0.05);
     assert_relative_eq!(points[2].discharge_current, 100e-9, max_relative = 0.05);
 }
@@ -97,8 +101,8 @@ fn the_synapse_is_linear_and_centred_and_reading_leaves_it_alone() {
         synapse::measure(&design, &lab().run(&synapse::deck(&design, &synapse::weights(), 100e-9)).unwrap())
             .unwrap();
     assert!(transfer.points.is_sorted_by(|a, b| a.current < b.current));
-    assert!(transfer.nonlinearity < 0.05 && transfer.offset.abs() < 0.02, "{transfer:?}");
-    assert!(transfer.points.iter().all(|point| 100.0 * point.read_drift < 0.001));
+    assert!(transfer.nonlinearity < 0.007 && transfer.offset.abs() < 0.005, "{transfer:?}");
+    assert!(transfer.points.iter().all(|point| 100.0 * point.read_drift < 1e-9));
 }
 
 #[test]
@@ -127,7 +131,7 @@ fn the_memristor_subcircuit_follows_the_rust_model_and_stays_in_bounds() {
     let mut design = Design::default();
     design.memristor.xi_n = 0.3;
     let sweep = memristor::measure(&design, &lab().run(&memristor::deck(&design)).unwrap()).unwrap();
-    assert!(sweep.current_error < 0.01 && sweep.state_error < 0.01);
+    assert!(sweep.current_error < 0.006 && sweep.state_error < 0.006);
     assert!(sweep.points.iter().all(|point| (-1e-9..=1.0 + 1e-9).contains(&point.state)));
     assert!(
         sweep.points.iter().any(|point| point.state > 0.999) && sweep.points.last().unwrap().state < 0.001

@@ -31,7 +31,7 @@ fn assert_pieces_match_the_whole(design: &Design, network: &Network, currents: &
     let found = compare(design, &pair);
     assert!(found.active >= 0.5 && found.within_one == 1.0, "{found:?}");
     assert!(
-        found.first_spike_error < 2e-9 && found.trace_error < 0.03 && found.energy_error < 0.05,
+        found.first_spike_error < 2e-9 && found.trace_error < 0.03 && found.energy_error < 0.02,
         "{found:?}"
     );
     pair[0].1.clone()
@@ -125,10 +125,18 @@ fn the_twin_predicts_random_networks_that_it_was_not_fitted_to() {
     assert!(
         found.active > 0.5
             && found.count_error < 0.02
-            && found.energy_error < 0.05
-            && found.trace_error < 0.04,
+            && found.energy_error < 0.03
+            && found.trace_error < 0.03,
         "{found:?}"
     );
+}
+
+#[test]
+fn a_rail_that_only_leaks_is_given_no_energy() {
+    let network = Network::filled(1, &[1], |_, _, _| 0.5);
+    let energy = Split::new(&lab(), &short_window()).present(&network, &[10e-6]).unwrap().energy;
+    assert!(energy.of(Block::Bias) != 0.0 && energy.blocks().any(|block| block == (Block::Bias, 0.0)));
+    assert_eq!(energy.blocks().filter(|block| block.1 > 0.0).count(), 5);
 }
 
 #[test]

@@ -8,9 +8,9 @@ use std::{
     sync::{Arc, LazyLock},
 };
 
-use scan::{Found, Scanner};
+use scan::Found;
 
-use crate::{Error, Result, circuit::Polarity, quantity, settings::Kind, text::quoted};
+use crate::{Error, Result, circuit::Polarity, quantity, settings::Kind, statements, text::quoted};
 
 /// MOSFET levels that both ngspice and LTspice implement.
 const LEVELS: [f64; 7] = [1.0, 2.0, 3.0, 8.0, 14.0, 49.0, 54.0];
@@ -53,19 +53,13 @@ impl Default for ModelCard {
 impl ModelCard {
     /// Reads files, or every file in a folder, following `.include` and `.lib` lines.
     pub fn read<P: AsRef<Path>>(paths: &[P], selection: &Selection) -> Result<Self> {
-        let mut scanner = Scanner::default();
-        for path in paths {
-            scanner.path(path.as_ref())?;
-        }
         let names: Vec<String> = paths.iter().map(|path| path.as_ref().display().to_string()).collect();
-        Self::choose(&scanner.found, selection, &names.join(", "))
+        Self::choose(&scan::models(&statements::read(paths)?)?, selection, &names.join(", "))
     }
 
     /// Reads text that holds one NMOS and one PMOS model. `origin` names it in errors.
     pub fn parse(text: &str, origin: &str) -> Result<Self> {
-        let mut scanner = Scanner::default();
-        scanner.text(text, origin)?;
-        Self::choose(&scanner.found, &Selection::default(), origin)
+        Self::choose(&scan::models(&statements::parse(text, origin)?)?, &Selection::default(), origin)
     }
 
     fn choose(found: &[Found], selection: &Selection, origin: &str) -> Result<Self> {
@@ -97,6 +91,19 @@ impl ModelCard {
             text += &(line + "\n");
         }
         text
+    }
+
+    /// Whether ngspice's form of a model takes `delvto`: BSIM4 does, and BSIM3 from version 3.2.
+    pub(crate) fn shifts_threshold(&self, polarity: Polarity) -> bool {
+        let model = &self.models[usize::from(polarity == Polarity::P)];
+        let value = |wanted: &str| {
+            model.parameters.iter().rfind(|(key, _)| key == wanted).map(|(_, value)| value.as_str())
+        };
+        match value("level") {
+            Some("14" | "54") => true,
+            Some("8" | "49") => value("version").is_none_or(|version| version >= "3.2"),
+            _ => false,
+        }
     }
 
     /// The same card without BSIM4's gate and body resistors, whose few ohms add four nodes to
@@ -141,6 +148,14 @@ fn choose_one<'a>(
 
 impl Model {
     fn checked(found: &Found) -> Result<Self> {
+        if let Some(wrapper) = &found.wrapper {
+            let problem = format!(
+                "the model is inside the subcircuit {}, whose sizes and parasitics would be lost; \
+                 if the bare model is what you mean, copy it out of the subcircuit",
+                quoted(wrapper)
+            );
+            return Err(Error::input(format!("{}:{}", found.file, found.line), problem));
+        }
         let mut parameters: Vec<(String, String)> = Vec::new();
         let mut words = found.words.iter();
         while let Some((line, key)) = words.next() {

@@ -24,15 +24,38 @@ pub(crate) struct Output {
     pub gated: bool,
 }
 
-/// The leaky integrate-and-fire neuron. Ports: `in membrane spike spike_b vdd v_leak`.
+/// The leaky integrate-and-fire neuron, or the design's `neuron.subcircuit` behind the same output
+/// buffer. Ports: `in membrane spike spike_b vdd v_leak`.
 pub fn neuron(design: &Design) -> Arc<Cell> {
     neuron_with(design, Output { fan_out: 1, gated: false })
 }
 
 pub(crate) fn neuron_with(design: &Design, output: Output) -> Arc<Cell> {
-    let p = &design.neuron;
     let mut c = Circuit::new(design);
 
+    match &design.neuron.subcircuit {
+        Some(own) => add_users_core(&mut c, &own.cell(design)),
+        None => add_core(&mut c, design),
+    }
+
+    c.comment("Output buffer");
+    let (mut name, buffer) = buffered("neuron", design, output.fan_out);
+    let mut ports = vec!["in", "membrane", "spike", "spike_b", "vdd", "v_leak"];
+    if output.gated {
+        c.nand(["reset", "enable"], "spike_b", buffer);
+        ports.push("enable");
+        name += "_gated";
+    } else {
+        c.inverter("reset", "spike_b", buffer);
+    }
+    c.inverter("spike_b", "spike", buffer);
+
+    c.into_cell(&name, &ports, &[])
+}
+
+/// Everything from `in` to `reset`, which is high during a spike.
+fn add_core(c: &mut Circuit, design: &Design) {
+    let p = &design.neuron;
     c.comment("Input gate; while it is open the input current goes to ground");
     c.nmos("gate_n", ["in", "reset_b", "membrane"], p.gate);
     c.pmos("gate_p", ["in", "reset", "membrane"], p.gate);
@@ -62,20 +85,19 @@ pub(crate) fn neuron_with(design: &Design, output: Output) -> Arc<Cell> {
     for node in ["membrane", "hold", "reset"] {
         c.initial_voltage(node, 0.0);
     }
+}
 
-    c.comment("Output buffer");
-    let (mut name, buffer) = buffered("neuron", design, output.fan_out);
-    let mut ports = vec!["in", "membrane", "spike", "spike_b", "vdd", "v_leak"];
-    if output.gated {
-        c.nand(["reset", "enable"], "spike_b", buffer);
-        ports.push("enable");
-        name += "_gated";
-    } else {
-        c.inverter("reset", "spike_b", buffer);
+fn add_users_core(c: &mut Circuit, core: &Arc<Cell>) {
+    let node = |port: &str| match port {
+        "spike" => "reset".to_owned(),
+        "spike_b" => "reset_b".to_owned(),
+        same => same.to_owned(),
+    };
+    c.connect("core", core, core.ports().map(|port| (port, node(port))).collect(), &[]);
+    if !core.has_port("membrane") {
+        c.comment("The input stands in for the membrane in plots; no current flows here");
+        c.resistor("probe", ["in", "membrane"], 1e3);
     }
-    c.inverter("spike_b", "spike", buffer);
-
-    c.into_cell(&name, &ports, &[])
 }
 
 /// Passes an input neuron's spikes to the `fan_out` synapses of one bank while its label is high.

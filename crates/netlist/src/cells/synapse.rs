@@ -5,6 +5,7 @@ use crate::{
     Design,
     circuit::{Cell, Circuit, GROUND, Value::Argument},
     design::Memristor,
+    ports,
 };
 
 /// The instance names of the two memristors, and the parameters that hold their states.
@@ -44,7 +45,8 @@ pub(crate) fn idle_trainable_synapse(design: &Design, live: bool, lumped: bool) 
         let mut switches = Circuit::new(design);
         add_switches(&mut switches);
         let ports = [&["top", "drive", "bottom", "vdd"][..], &WRITE_RAILS].concat();
-        c.instance("write", &switches.into_cell("idle_write_path", &ports, &[]), &ports, &[]);
+        let cell = switches.into_cell("idle_write_path", &ports, &[]);
+        c.connect("write", &cell, cell.same_names(), &[]);
     }
     let (states, defaults) = if live { (&STATE_PORTS[..], STATES) } else { (&[][..], resistances(design)) };
     let name = if lumped { "idle_trainable_synapses" } else { "idle_trainable_synapse" };
@@ -72,7 +74,9 @@ pub(crate) fn read_resistances(design: &Design, devices: &[Memristor; 2], states
 pub fn trainable_synapse(design: &Design) -> Arc<Cell> {
     let mut c = read_path(design, true);
     let write_ports = ["pre", "row_up", "row_down", "vdd_update", "v_set", "v_reset", "v_return"];
-    c.instance("write", &write_path(design), &[&["top", "drive", "bottom"][..], &write_ports].concat(), &[]);
+    let nodes =
+        ports![top, drive, bottom, pre, row_up, row_down, vdd = "vdd_update", v_set, v_reset, v_return];
+    c.connect("write", &write_path(design), nodes, &[]);
     c.into_cell("trainable_synapse", &[&READ_PORTS[..], &STATE_PORTS, &write_ports].concat(), &STATES)
 }
 
@@ -85,7 +89,8 @@ fn read_path(design: &Design, live: bool) -> Circuit {
     c.pmos("read_p", ["top", "spike_b", "read_high"], p.read_p);
     for (name, plus, minus) in [(INHIBITORY, "drive", "top"), (EXCITATORY, "bottom", "drive")] {
         if live {
-            c.instance(name, &device, &[plus, minus, &format!("state_{name}")], &[("x0", Argument(name))]);
+            let nodes = ports![plus = plus, minus = minus, state = format!("state_{name}")];
+            c.connect(name, &device, nodes, &[("x0", Argument(name))]);
         } else {
             c.resistor(name, [plus, minus], Argument(name));
         }

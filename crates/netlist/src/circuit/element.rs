@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use super::{Cell, Expr, Value, expr::Term};
+use crate::process::Transistor;
 
 /// The channel type of a transistor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +75,7 @@ pub(crate) struct Element {
 pub(crate) enum Device {
     Comment(String),
     InitialVoltage(Value),
-    Transistor { polarity: Polarity, width: f64, length: f64, threshold_shift: f64 },
+    Transistor { drawn: Transistor, threshold_shift: f64 },
     Resistor(Value),
     Capacitor(Value),
     Voltage(Wave),
@@ -102,8 +103,8 @@ impl Element {
     pub fn values(&self) -> Vec<Value> {
         match &self.device {
             Device::Comment(_) => Vec::new(),
-            Device::Transistor { width, length, threshold_shift, .. } => {
-                [*width, *length, *threshold_shift].map(Value::Number).into()
+            Device::Transistor { drawn, threshold_shift } => {
+                [drawn.width, drawn.length, *threshold_shift].map(Value::Number).into()
             }
             Device::InitialVoltage(value) | Device::Resistor(value) | Device::Capacitor(value) => {
                 vec![*value]

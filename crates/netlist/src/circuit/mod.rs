@@ -10,9 +10,9 @@ pub use element::Wave;
 pub(crate) use element::{Device, Element, Polarity};
 pub(crate) use expr::Term;
 pub use expr::{Expr, Value};
-pub(crate) use validate::{Hierarchy, is_identifier};
+pub(crate) use validate::{Hierarchy, RESERVED, is_identifier};
 
-use crate::{Design, settings::Size};
+use crate::{Design, process::Transistor, settings::Size, text::quoted};
 
 /// The ground node.
 pub const GROUND: &str = "0";
@@ -23,7 +23,28 @@ pub const GROUND: &str = "0";
 #[derive(Clone, Debug, PartialEq)]
 pub struct Circuit {
     pub(crate) elements: Vec<Element>,
+    /// Wrong connections, which are reported with their paths when a deck is written.
+    pub(crate) faults: Vec<String>,
     l_min: f64,
+}
+
+/// The nodes of an instance, by port name, for [`Circuit::connect`]. A bare name connects a port to
+/// the node of the same name.
+///
+/// ```
+/// use memspike_netlist::{Design, cells, circuit::Circuit, ports};
+///
+/// let design = Design::default();
+/// let nodes = ports![sum, out = "neuron_in", vdd = "vdd_neuron"];
+/// Circuit::new(&design).connect("filter", &cells::filter(&design, 4), nodes, &[]);
+/// ```
+#[macro_export]
+macro_rules! ports {
+    (@node $port:ident) => { stringify!($port).to_owned() };
+    (@node $port:ident $node:expr) => { $node.to_string() };
+    ($($port:ident $(= $node:expr)?),* $(,)?) => {
+        ::std::vec![$((stringify!($port), $crate::ports!(@node $port $($node)?))),*]
+    };
 }
 
 /// A subcircuit.
@@ -41,6 +62,16 @@ impl Cell {
         self.ports.iter().map(String::as_str)
     }
 
+    /// Whether it has a port of this name.
+    pub fn has_port(&self, name: &str) -> bool {
+        self.ports().any(|port| port == name)
+    }
+
+    /// Each port on the node of its own name, for [`Circuit::connect`].
+    pub fn same_names(&self) -> Vec<(&str, String)> {
+        self.ports().map(|port| (port, port.to_owned())).collect()
+    }
+
     /// The number of transistors, with those of the cells inside it.
     pub fn transistor_count(&self) -> usize {
         let count = |element: &Element| match &element.device {
@@ -55,7 +86,7 @@ impl Cell {
 impl Circuit {
     /// An empty circuit whose transistor sizes are multiples of the design's minimum length.
     pub fn new(design: &Design) -> Self {
-        Self { elements: Vec::new(), l_min: design.process.l_min }
+        Self { elements: Vec::new(), faults: Vec::new(), l_min: design.process.l_min }
     }
 
     fn add(&mut self, name: &str, nodes: &[&str], device: Device) {
@@ -81,7 +112,11 @@ impl Circuit {
     fn transistor(&mut self, name: &str, nodes: [&str; 4], polarity: Polarity, size: Size) {
         let [width, length] =
             [size.0, size.1].map(|multiple| crate::quantity::significant(multiple * self.l_min, 6));
-        self.add(name, &nodes, Device::Transistor { polarity, width, length, threshold_shift: 0.0 });
+        self.add(
+            name,
+            &nodes,
+            Device::Transistor { drawn: Transistor { polarity, width, length }, threshold_shift: 0.0 },
+        );
     }
 
     /// An inverter on `vdd`, from the sizes of its NMOS and its PMOS.
@@ -129,7 +164,40 @@ impl Circuit {
         self.add("", &[node], Device::InitialVoltage(volts.into()));
     }
 
-    /// An instance of a cell, with values for any of its parameters.
+    /// An instance of a cell, with its nodes by port name (see [`ports!`](crate::ports)) and values for
+    /// any of its parameters. Each port must be given once; writing the deck reports any that is not.
+    pub fn connect(
+        &mut self,
+        name: &str,
+        cell: &Arc<Cell>,
+        mut nodes: Vec<(&str, String)>,
+        arguments: &[(&'static str, Value)],
+    ) {
+        let mut fault = |problem: String| {
+            self.faults.push(format!(
+                "X{}: {problem}; the ports are {}",
+                name.escape_debug(),
+                cell.ports.join(" ")
+            ));
+        };
+        let mut take = |port: &str| match nodes.iter().position(|given| given.0 == port) {
+            Some(index) => nodes.remove(index).1,
+            None => {
+                fault(format!("the port {} is not connected", quoted(port)));
+                GROUND.to_owned()
+            }
+        };
+        let in_order = cell.ports().map(&mut take).collect();
+        for (port, _) in nodes {
+            let cause = if cell.has_port(port) { "is connected twice" } else { "is no port" };
+            fault(format!("{} {cause}", quoted(port)));
+        }
+        let device = Device::Instance { cell: Arc::clone(cell), arguments: arguments.to_vec() };
+        self.elements.push(Element { name: name.to_owned(), nodes: in_order, device });
+    }
+
+    /// The same with its nodes in the order of [`Cell::ports`]. Prefer [`Circuit::connect`], which
+    /// cannot swap two nodes unnoticed.
     pub fn instance(
         &mut self,
         name: &str,

@@ -6,10 +6,10 @@ use std::{
 };
 
 use super::{Cell, Circuit, Device, Element, GROUND, Value, Wave};
-use crate::text::quoted;
+use crate::{process::Transistor, text::quoted};
 
 /// Names that one simulator or the other treats as its own. A node named `temper` crashes ngspice.
-const RESERVED: [&str; 5] = ["temper", "temp", "time", "gnd", "pi"];
+pub(crate) const RESERVED: [&str; 5] = ["temper", "temp", "time", "gnd", "pi"];
 
 pub(crate) fn is_identifier(name: &str) -> bool {
     name.starts_with(|c: char| c.is_ascii_lowercase())
@@ -21,7 +21,8 @@ pub(crate) struct Hierarchy<'a> {
     /// Each cell comes after the cells that it uses.
     pub cells: Vec<&'a Cell>,
     pub parameters: Vec<(String, f64)>,
-    pub has_transistors: bool,
+    /// One of each size.
+    pub transistors: Vec<Transistor>,
     pub problems: Vec<String>,
     by_name: HashMap<&'a str, &'a Arc<Cell>>,
 }
@@ -44,6 +45,7 @@ impl<'a> Hierarchy<'a> {
     }
 
     fn walk(&mut self, circuit: &'a Circuit, parent: &str, arguments: &[(&str, f64)]) {
+        self.problems.extend(circuit.faults.iter().map(|fault| format!("{parent}/{fault}")));
         let mut names = HashSet::new();
         for element in &circuit.elements {
             let name = element.full_name();
@@ -90,9 +92,11 @@ impl<'a> Hierarchy<'a> {
             }
         };
         match &element.device {
-            Device::Transistor { width, length, .. } => {
-                require(*width > 0.0 && *length > 0.0, "width and length must be above zero");
-                self.has_transistors = true;
+            Device::Transistor { drawn, .. } => {
+                require(drawn.width > 0.0 && drawn.length > 0.0, "width and length must be above zero");
+                if !self.transistors.contains(drawn) {
+                    self.transistors.push(*drawn);
+                }
             }
             Device::Resistor(size) | Device::Capacitor(size) => {
                 require(size.number().is_none_or(|size| size > 0.0), "the value must be above zero");

@@ -4,6 +4,7 @@ use crate::{
     parameters,
     quantity::Unit::{Ampere, Farad, Volt},
     settings::{Count, Dimensions, Flag, Range, Size},
+    user_neuron::{Subcircuit, UserNeuron},
 };
 
 const BIAS: Range = Range(Volt, 0.0, 6.0);
@@ -12,6 +13,9 @@ const CAPACITANCE: Range = Range(Farad, 0.1e-15, 1e-9);
 parameters! {
     /// The leaky integrate-and-fire neuron.
     pub struct Neuron in "neuron" {
+        /// A subcircuit of your own, from `--neuron`. Of the other keys here, it takes only `v_leak` and
+        /// the output buffer's sizes. Empty means the built-in neuron.
+        subcircuit: Option<UserNeuron> = None, Subcircuit;
         /// The membrane capacitor (F).
         c_m: f64 = 120e-15, CAPACITANCE;
         /// The gate bias of the leak transistor (V).

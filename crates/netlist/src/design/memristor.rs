@@ -1,12 +1,14 @@
 use crate::{
-    parameters,
+    device, parameters,
     quantity::Unit::{self, Ohm, Volt},
-    settings::Range,
+    settings::{Listed, OneOf, Range, Section},
 };
 
 parameters! {
     /// The memristor. Its state runs from 0 (off) to 1 (on).
     pub struct Memristor in "memristor" {
+        /// The law that it follows.
+        model: Listed = Listed::default(), OneOf(device::names);
         /// The resistance at a state of 1 (ohm).
         r_on: f64 = 1800.0, Range(Ohm, 1.0, 1e12);
         /// The small-signal resistance at a state of 0 (ohm).
@@ -25,26 +27,34 @@ parameters! {
 }
 
 impl Memristor {
-    /// The sinh's argument stops here. Left unbounded, it overflows in a Newton step and ends
-    /// the transient.
-    pub(crate) const SINH_LIMIT: f64 = 10.0;
+    /// The name, the unit and the value of each number, for code that treats them all alike.
+    pub fn parameters(&mut self) -> Vec<(&'static str, Unit, &mut f64)> {
+        self.quantities()
+    }
 
     /// The current in amperes at a voltage and a state.
     pub fn current(&self, volts: f64, state: f64) -> f64 {
-        let xi = if volts > 0.0 { self.xi_p } else { self.xi_n };
-        let argument = (volts / xi).clamp(-Self::SINH_LIMIT, Self::SINH_LIMIT);
-        let off = xi * argument.sinh();
-        state * volts / self.r_on + (1.0 - state) * off / self.r_off
+        device::law(self.model).current(self, volts, state)
     }
 
     /// The small-signal conductance at a state, in siemens.
     pub fn conductance(&self, state: f64) -> f64 {
-        state / self.r_on + (1.0 - state) / self.r_off
+        device::law(self.model).conductance(self, state)
     }
 
-    /// The state after `volts` have stood across the device for `seconds`.
+    /// The state after `volts` have stood across the device for `seconds`. It stays from 0 to 1.
     pub fn after_pulse(&self, state: f64, volts: f64, seconds: f64) -> f64 {
-        let overdrive = (volts - self.v_tp).max(0.0) + (volts - self.v_tn).min(0.0);
-        (state + self.rate * overdrive * seconds).clamp(0.0, 1.0)
+        device::law(self.model).after_pulse(self, state, volts, seconds)
+    }
+
+    /// The volts and the seconds of the pulse that moves the state by `change`, at `overdrive` volts
+    /// past a threshold. Use it on the nominal device, and [`Memristor::after_pulse`] on the real one.
+    pub fn pulse_for(&self, change: f64, overdrive: f64) -> (f64, f64) {
+        device::law(self.model).pulse_for(self, change, overdrive)
+    }
+
+    /// The negative and the positive voltage between which a read leaves the state alone.
+    pub fn safe_reads(&self) -> (f64, f64) {
+        device::law(self.model).safe_reads(self)
     }
 }

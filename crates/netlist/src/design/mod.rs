@@ -70,9 +70,10 @@ impl Design {
         design
     }
 
-    /// Whether a spike through a synapse can take one of its memristors past a threshold.
+    /// Whether a spike through a synapse can take one of its memristors past a threshold, at this chip's supply.
     pub fn reading_disturbs(&self) -> bool {
-        self.synapse.v_read_low - self.synapse.v_read_high < self.memristor.v_tn
+        let span = (self.synapse.v_read_low - self.synapse.v_read_high) * self.variation.supply_factor();
+        span < self.memristor.safe_reads().0
     }
 }
 

@@ -4,12 +4,14 @@ use crate::{
     card::{ModelCard, Statements},
     parameters,
     quantity::Unit::{self, Ampere, Celsius, Metre, Second, Volt},
-    settings::{Choice, Count, Dimensions, Range, Size},
+    settings::{Choice, Count, Dimensions, Listed, OneOf, Range, Size},
 };
 
 parameters! {
     /// The CMOS process. A size such as "4x1" is width by length, in multiples of `l_min`.
     pub struct Process in "process" {
+        /// How transistors are written. `--process` sets it, with a supply and sizes to match.
+        name: Listed = Listed::default(), OneOf(crate::process::names);
         /// The .model statements of one NMOS and one PMOS. Empty means PTM 45 nm HP.
         card: ModelCard = ModelCard::default(), Statements;
         /// The supply (V).

@@ -1,7 +1,7 @@
 //! The phases of the training circuit, and the clocks that drive them.
 
 use super::wiring::Wiring;
-use crate::{Deck, Design, cells, circuit::Wave, quantity::significant, rails};
+use crate::{Deck, Design, cells, circuit::Wave, ports, quantity::significant, rails};
 
 /// The nodes that ideal clocks drive. `positive` is the example's flag.
 #[doc(hidden)]
@@ -51,8 +51,14 @@ pub(super) fn add_clocks(wiring: &mut Wiring, cycles: &[Cycle], flags: &[bool], 
     let supply = rails::supply(wiring.design);
     let floor_time = floor * wiring.design.learning.program_time;
     wiring.circuit.comment("Clocks, and the discharge bias that the flag picks");
-    let nodes = ["positive", "discharge_gate", "vdd_update", "v_discharge", "v_discharge_negative"];
-    wiring.place("bias_select", &cells::bias_select(wiring.design), &nodes);
+    let nodes = ports![
+        positive,
+        bias = "discharge_gate",
+        vdd = "vdd_update",
+        v_positive = "v_discharge",
+        v_negative = "v_discharge_negative",
+    ];
+    wiring.place("bias_select", &cells::bias_select(wiring.design), nodes);
     let mut clock = |node: &str, idle: f64, span: &dyn Fn(&Cycle) -> (f64, f64)| {
         let spans = cycles.iter().map(span).filter(|(start, end)| end > start);
         wiring.circuit.drive(node, Wave::pulses(idle, supply - idle, CLOCK_EDGE, spans));

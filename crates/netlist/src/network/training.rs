@@ -2,7 +2,7 @@
 
 use super::{Banks, Site, site::label_line, wiring::Wiring};
 use crate::{
-    Design, Error, Result, cells,
+    Design, Error, Result, cells, ports,
     quantity::{Unit, rounded, significant},
     rails,
 };
@@ -28,33 +28,40 @@ pub(super) fn check_rails(design: &Design) -> Result<()> {
 pub(super) fn add_precharge(wiring: &mut Wiring, site: Site) {
     if !matches!(site, Site::Goodness(_)) {
         let cell = cells::precharge(wiring.design);
-        return wiring.place(&site.node("precharge"), &cell, &[&site.trace(), "reset", "v_zero"]);
+        return wiring.place(&site.node("precharge"), &cell, ports![store = site.trace(), reset, v_zero]);
     }
     let zero = if wiring.design.learning.slack > 0.0 { "v_slack" } else { "v_zero" };
-    let nodes = [
-        &site.trace(),
-        &site.node("pulse"),
-        &site.node("discharge"),
-        "positive",
-        "program",
-        "reset",
-        &site.node("up"),
-        &site.node("down"),
-        "vdd_update",
-        zero,
-        "v_target",
-        "v_ramp",
+    let nodes = ports![
+        store = site.trace(),
+        pulse = site.node("pulse"),
+        discharge = site.node("discharge"),
+        positive,
+        program,
+        reset,
+        up = site.node("up"),
+        down = site.node("down"),
+        vdd = "vdd_update",
+        v_zero = zero,
+        v_target,
+        v_ramp,
     ];
-    wiring.place(&site.node("error"), &cells::error_pulse(wiring.design), &nodes);
+    wiring.place(&site.node("error"), &cells::error_pulse(wiring.design), nodes);
 }
 
 /// The gates that give a hidden neuron's synapses their programming pulses.
 pub(super) fn add_row_gate(wiring: &mut Wiring, site: Site) {
     let goodness = Site::Goodness(site.layer());
     let up = if wiring.design.learning.winner { site.node("own_up") } else { goodness.node("up") };
-    let (pulse, down) = (site.node("pulse"), goodness.node("down"));
-    let nodes = [&pulse, "floor_b", &up, &down, &site.node("up"), &site.node("down"), "vdd_update"];
-    wiring.place(&site.node("row"), &cells::row_gate(wiring.design), &nodes);
+    let nodes = ports![
+        post = site.node("pulse"),
+        floor_b,
+        up = up,
+        down = goodness.node("down"),
+        row_up = site.node("up"),
+        row_down = site.node("down"),
+        vdd = "vdd_update",
+    ];
+    wiring.place(&site.node("row"), &cells::row_gate(wiring.design), nodes);
 }
 
 /// The race among the `size` neurons of a layer, if the design has winners. `won` gives each
@@ -70,18 +77,26 @@ pub(super) fn add_race(wiring: &mut Wiring, layer: usize, size: usize, won: &[f6
     wiring.place(
         &goodness.node("race"),
         &cells::race(design, size),
-        &["reset", &open, &reset_b, "vdd_update"],
+        ports![reset, open = open, reset_b = reset_b, vdd = "vdd_update"],
     );
     let cell = cells::winner_latch(design);
     for index in 0..size {
         let site = Site::Neuron(layer, index);
         let label = Banks::of(design, layer).label_of(index).map_or("vdd_update".to_owned(), label_line);
-        let nodes =
-            [&site.spike(), &open, &reset_b, &label, &up, &site.won(), &site.node("own_up"), "vdd_update"];
+        let nodes = ports![
+            spike = site.spike(),
+            open = open,
+            reset_b = reset_b,
+            label = label,
+            up = up,
+            won = site.won(),
+            own_up = site.node("own_up"),
+            vdd = "vdd_update",
+        ];
         let levels = won.get(index).map(|&volts| [("won", volts), ("won_b", rails::supply(design) - volts)]);
         let start: Vec<_> =
             levels.into_iter().flatten().map(|(name, volts)| (name, significant(volts, 3).into())).collect();
-        wiring.circuit.instance(&site.won(), &cell, &nodes, &start);
+        wiring.circuit.connect(&site.won(), &cell, nodes, &start);
     }
 }
 

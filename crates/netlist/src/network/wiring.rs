@@ -8,6 +8,7 @@ use crate::{
     Deck, Design,
     cells::{self, EXCITATORY, INHIBITORY, Output},
     circuit::{Cell, Circuit, Expr, GROUND, Value},
+    ports,
     quantity::significant,
     rails,
 };
@@ -51,8 +52,14 @@ impl<'a> Wiring<'a> {
         Self { clocked: true, synapse, lumped, ..Self::new(design, memory) }
     }
 
-    pub fn place(&mut self, name: &str, cell: &Arc<Cell>, nodes: &[&str]) {
-        self.circuit.instance(name, cell, nodes, &[]);
+    pub fn place(&mut self, name: &str, cell: &Arc<Cell>, nodes: Vec<(&str, String)>) {
+        self.circuit.connect(name, cell, nodes, &[]);
+    }
+
+    /// Adds the port by which the clocks, if there are any, gate a cell.
+    fn enabled(&self, mut nodes: Vec<(&'static str, String)>) -> Vec<(&'static str, String)> {
+        nodes.extend(self.clocked.then(|| ("enable", "present".to_owned())));
+        nodes
     }
 
     pub fn input_source(&mut self, site: Site, amperes: Expr) {
@@ -62,9 +69,11 @@ impl<'a> Wiring<'a> {
     pub fn neuron(&mut self, site: Site, fan_out: usize) {
         let cell = cells::neuron_with(self.design, Output { fan_out, gated: self.clocked });
         let supply = if matches!(site, Site::Goodness(_)) { "vdd_goodness" } else { "vdd_neuron" };
-        let nodes =
-            [&site.node("in"), &site.node("vm"), &site.spike(), &site.node("b"), supply, "v_leak", "present"];
-        self.place(&site.spike(), &cell, &nodes[..cell.ports.len()]);
+        let nodes = ports![
+            in = site.node("in"), membrane = site.node("vm"), spike = site.spike(), spike_b = site.node("b"),
+            vdd = supply, v_leak,
+        ];
+        self.place(&site.spike(), &cell, self.enabled(nodes));
     }
 
     /// An input neuron that feeds a layer of `size` neurons, through label switches if that has banks.
@@ -74,7 +83,10 @@ impl<'a> Wiring<'a> {
         for bank in 0..banks {
             let [spike, spike_b] = site.outputs(Some(bank));
             let cell = cells::label_switch(self.design, size.div_ceil(banks));
-            self.place(&spike, &cell, &[&site.spike(), &label_line(bank), &spike, &spike_b, "vdd_neuron"]);
+            let nodes = ports![
+                in = site.spike(), label = label_line(bank), spike = spike, spike_b = spike_b, vdd = "vdd_neuron",
+            ];
+            self.place(&spike, &cell, nodes);
         }
     }
 
@@ -82,8 +94,8 @@ impl<'a> Wiring<'a> {
     pub fn filter(&mut self, site: Site, fan_in: usize) {
         if self.design.filter.enabled {
             let cell = cells::filter_with(self.design, fan_in, self.clocked);
-            let nodes = [&self.sum(site), &site.node("in"), "vdd_neuron", "present"];
-            self.place(&site.node("filter"), &cell, &nodes[..cell.ports.len()]);
+            let nodes = ports![sum = self.sum(site), out = site.node("in"), vdd = "vdd_neuron"];
+            self.place(&site.node("filter"), &cell, self.enabled(nodes));
         }
     }
 
@@ -100,10 +112,17 @@ impl<'a> Wiring<'a> {
             (true, _) => "program",
             _ => GROUND,
         };
-        let nodes =
-            [&site.node("b"), discharge, &site.trace(), &site.node("pulse"), "vdd_trace", "v_charge", bias];
+        let nodes = ports![
+            spike_b = site.node("b"),
+            discharge = discharge,
+            store = site.trace(),
+            pulse = site.node("pulse"),
+            vdd = "vdd_trace",
+            v_charge,
+            v_discharge = bias,
+        ];
         let start = start.map(|volts| ("start", significant(volts, 6).into()));
-        self.circuit.instance(&site.trace(), &self.trace, &nodes, start.as_slice());
+        self.circuit.connect(&site.trace(), &self.trace, nodes, start.as_slice());
     }
 
     /// With a `bank`, the synapse gets its spikes through that label's switch.
@@ -134,7 +153,7 @@ impl<'a> Wiring<'a> {
             rail => rail.to_owned(),
         };
         let cell = if copies > 1 { &self.lumped } else { &self.synapse };
-        let nodes: Vec<String> = cell.ports().map(node).collect();
+        let nodes = cell.ports().map(|port| (port, node(port))).collect();
         let mut values: [f64; 2] = states.into();
         if self.memory == Memory::Frozen {
             let devices =
@@ -146,12 +165,7 @@ impl<'a> Wiring<'a> {
         if copies > 1 {
             arguments.push(("m", (copies as f64).into()));
         }
-        self.circuit.instance(
-            &site.synapse(input),
-            cell,
-            &nodes.iter().map(String::as_str).collect::<Vec<_>>(),
-            &arguments,
-        );
+        self.circuit.connect(&site.synapse(input), cell, nodes, &arguments);
     }
 
     /// The constant weights from all `size` neurons of a layer, and the goodness threshold.
@@ -159,11 +173,12 @@ impl<'a> Wiring<'a> {
         let site = Site::Goodness(layer);
         let (input, bias) = (&site.node("in"), &site.node("bias"));
         let mirrors = cells::goodness_bias(self.design);
-        self.place(bias, &mirrors, &[input, "vdd_goodness", bias]);
+        self.place(bias, &mirrors, ports![in = input, vdd = "vdd_goodness", bias = bias]);
         let weight = cells::goodness_synapse(self.design);
         for index in 0..size {
             let spike_b = &Site::Neuron(layer, index).node("b");
-            self.place(&site.synapse(index), &weight, &[spike_b, input, "vdd_goodness", bias]);
+            let nodes = ports![spike_b = spike_b, out = input, vdd = "vdd_goodness", bias = bias];
+            self.place(&site.synapse(index), &weight, nodes);
         }
     }
 

@@ -11,6 +11,10 @@ pub trait Kind {
     type Value;
     fn parse(&self, text: &str) -> Result<Self::Value, String>;
     fn write(&self, value: &Self::Value) -> Value;
+    /// The unit and the number, of a kind that has them.
+    fn quantity<'a>(&self, _: &'a mut Self::Value) -> Option<(Unit, &'a mut f64)> {
+        None
+    }
 }
 
 /// A quantity between two inclusive limits.
@@ -36,6 +40,10 @@ impl Kind for Range {
             Unit::None => Value::Float(*value),
             unit => Value::String(quantity::exact(*value, unit)),
         }
+    }
+
+    fn quantity<'a>(&self, value: &'a mut f64) -> Option<(Unit, &'a mut f64)> {
+        Some((self.0, value))
     }
 }
 
@@ -96,6 +104,32 @@ impl<T: Copy + PartialEq> Kind for Choice<T> {
 
     fn write(&self, value: &T) -> Value {
         self.0.iter().find(|choice| choice.1 == *value).map_or("", |choice| choice.0).into()
+    }
+}
+
+/// An entry in a list of things that plug in, such as processes. Choose one by name with
+/// [`Settings::set`](super::Settings::set). The default is the list's first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Listed(pub(crate) usize);
+
+/// A [`Listed`], written as one of the names that the function gives.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct OneOf(pub fn() -> Vec<&'static str>);
+
+impl Kind for OneOf {
+    type Value = Listed;
+
+    fn parse(&self, text: &str) -> Result<Listed, String> {
+        let names = self.0();
+        let found = names.iter().position(|name| name.eq_ignore_ascii_case(text.trim()));
+        found
+            .map(Listed)
+            .ok_or_else(|| format!("{} is not a choice; use one of {}", quoted(text), names.join(", ")))
+    }
+
+    fn write(&self, value: &Listed) -> Value {
+        self.0().get(value.0).copied().unwrap_or_default().into()
     }
 }
 

@@ -4,7 +4,7 @@ mod file;
 mod kind;
 
 use file::Shown;
-pub use kind::{Choice, Count, Counts, Dimensions, Flag, Kind, Range, Size};
+pub use kind::{Choice, Count, Counts, Dimensions, Flag, Kind, Listed, OneOf, Range, Size};
 
 use crate::{
     Error, Result,
@@ -33,6 +33,8 @@ pub trait Section {
     fn entries(&self) -> Vec<Entry>;
     /// `None` when there is no such key.
     fn assign(&mut self, key: &str, text: &str) -> Option<std::result::Result<(), String>>;
+    /// Each parameter that is a number with a unit, in the order declared.
+    fn quantities(&mut self) -> Vec<(&'static str, crate::quantity::Unit, &mut f64)>;
 }
 
 /// A whole config: a set of sections whose values can be read, set and written by name.
@@ -191,6 +193,12 @@ macro_rules! parameters {
                     &$kind,
                     &self.$field,
                 ),)+]
+            }
+
+            fn quantities(&mut self) -> Vec<(&'static str, $crate::quantity::Unit, &mut f64)> {
+                use $crate::settings::Kind;
+                let all = [$((stringify!($field), $kind.quantity(&mut self.$field)),)+];
+                all.into_iter().filter_map(|(key, found)| found.map(|(unit, value)| (key, unit, value))).collect()
             }
 
             fn assign(&mut self, key: &str, text: &str) -> Option<::std::result::Result<(), String>> {

@@ -23,6 +23,7 @@ pub(super) struct Header {
     pub offset: f64,
     pub binary: bool,
     pub ltspice: bool,
+    qspice: bool,
     flags: String,
 }
 
@@ -65,7 +66,10 @@ impl Header {
             match key.trim().to_ascii_lowercase().as_str() {
                 "plotname" => header.name = value.to_owned(),
                 "flags" => header.flags = value.to_ascii_lowercase(),
-                "command" => header.ltspice |= value.to_ascii_lowercase().contains("ltspice"),
+                "command" => {
+                    header.ltspice |= value.to_ascii_lowercase().contains("ltspice");
+                    header.qspice |= value.to_ascii_lowercase().contains("qspice");
+                }
                 "offset" => header.offset = value.parse().map_err(|_| not_a_number())?,
                 "no. points" => header.points = value.parse().map_err(|_| not_a_number())?,
                 "no. variables" => {
@@ -100,6 +104,8 @@ impl Header {
     /// The bytes that each variable takes in a binary point.
     pub fn widths(&self) -> Vec<usize> {
         let (axis, others) = match (self.has("complex"), self.ltspice && !self.has("double")) {
+            // QSPICE writes the frequency as one real number.
+            (true, _) if self.qspice => (8, 16),
             (true, _) => (16, 16),
             (_, true) => (8, 4),
             _ => (8, 8),

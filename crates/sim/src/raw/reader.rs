@@ -162,8 +162,11 @@ impl Cursor {
 
     fn advance(&mut self, source: &mut Source<impl Read + Seek>) -> io::Result<bool> {
         let previous_axis = self.values[0][0];
-        if !if self.header.binary { self.binary_point(source)? } else { self.text_point(source)? } {
-            return Ok(false);
+        let is_uncounted = (1..=self.count).contains(&self.header.points);
+        match if self.header.binary { self.binary_point(source) } else { self.text_point(source) } {
+            Ok(true) => {}
+            Err(cause) if !is_uncounted => return Err(cause),
+            _ => return Ok(false),
         }
         let axis = &mut self.values[0];
         match self.header.variables[0].kind.as_str() {
@@ -171,6 +174,13 @@ impl Cursor {
             "time" if self.header.ltspice => axis[0] = axis[0].abs() + self.header.offset,
             "frequency" => axis[1] = 0.0,
             _ => {}
+        }
+        // Past the header's count come either the points of a run that was killed, which go on along
+        // the axis, or bytes that are no points at all.
+        let (step, span) = (axis[0] - previous_axis, previous_axis - self.first_axis);
+        let goes_on = step / span > 0.0 && step / span <= 1.0 && axis[0].abs() > f64::from(f32::MIN_POSITIVE);
+        if is_uncounted && !goes_on {
+            return Ok(false);
         }
         if self.count == 0 {
             self.first_axis = axis[0];
@@ -260,7 +270,7 @@ impl Cursor {
             }
             for word in line.replace(", ", ",").split_whitespace() {
                 if let Some(value) = words.checked_sub(1).and_then(|index| self.values.get_mut(index)) {
-                    let is_complex = self.widths[0] == 16;
+                    let is_complex = self.widths.contains(&16);
                     let (real, imaginary) =
                         word.split_once(',').filter(|_| is_complex).unwrap_or((word, "0"));
                     let (Ok(real), Ok(imaginary)) = (real.parse(), imaginary.parse()) else {

@@ -8,7 +8,7 @@ mod serve;
 use std::{
     env,
     io::{self, BufReader},
-    path::PathBuf,
+    path::{Path, PathBuf},
     process::{Child, Command, Stdio},
     sync::mpsc::{self, Receiver, RecvTimeoutError, Sender},
     thread,
@@ -42,8 +42,8 @@ struct Process {
 }
 
 impl Worker {
-    pub fn start(timeout: Duration) -> Result<Self> {
-        let mut process = Process::spawn().map_err(Error::Spawn)?;
+    pub fn start(program: Option<&Path>, timeout: Duration) -> Result<Self> {
+        let mut process = Process::spawn(program).map_err(Error::Spawn)?;
         match process.reply(timeout)? {
             Reply::Ready(library) => Ok(Self { process, library, jobs_done: 0 }),
             other => Err(failure(other)),
@@ -83,7 +83,7 @@ fn failure(reply: Reply) -> Error {
 }
 
 impl Process {
-    fn spawn() -> io::Result<Self> {
+    fn spawn(program: Option<&Path>) -> io::Result<Self> {
         if env::var_os(FOLDER_VARIABLE).is_some() {
             return Err(io::Error::other(
                 "this program did not turn into a worker; link memspike-sim into the executable",
@@ -92,7 +92,7 @@ impl Process {
         let folder = tempfile::Builder::new().prefix("memspike-worker-").tempdir()?;
         // The first `.spiceinit` found wins, so an empty one hides the user's.
         std::fs::write(folder.path().join(".spiceinit"), "")?;
-        let mut child = command(&folder)?.spawn()?;
+        let mut child = command(program, &folder)?.spawn()?;
         let (Some(mut stdin), Some(stdout)) = (child.stdin.take(), child.stdout.take()) else {
             return Err(io::Error::other("it has no pipes"));
         };
@@ -129,10 +129,14 @@ impl Drop for Process {
     }
 }
 
-fn command(folder: &TempDir) -> io::Result<Command> {
-    // This link still works after the program's file has been rebuilt or removed.
-    let program =
-        if cfg!(target_os = "linux") { PathBuf::from("/proc/self/exe") } else { env::current_exe()? };
+fn command(program: Option<&Path>, folder: &TempDir) -> io::Result<Command> {
+    let program = match program {
+        // The worker starts in a folder of its own.
+        Some(path) => std::path::absolute(path)?,
+        // This link still works after the program's file has been rebuilt or removed.
+        None if cfg!(target_os = "linux") => PathBuf::from("/proc/self/exe"),
+        None => env::current_exe()?,
+    };
     let mut command = Command::new(program);
     command
         .current_dir(folder.path())

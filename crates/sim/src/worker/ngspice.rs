@@ -7,7 +7,10 @@ use std::{
     sync::{Mutex, MutexGuard, PoisonError},
 };
 
-use super::{locate, protocol::Reply, serve};
+use super::{
+    locate,
+    protocol::{self, Reply},
+};
 use crate::{Library, Output, Plot, Variable};
 
 const MAX_LOG_LINES: usize = 5000;
@@ -69,7 +72,7 @@ unsafe extern "C" fn on_status(status: *mut c_char, _: c_int, _: *mut c_void) ->
     // SAFETY: ngspice passes a C string.
     let status = unsafe { text(status) };
     if std::mem::replace(&mut heard().status, status.clone()) != status {
-        serve::reply(&Reply::Progress);
+        protocol::reply(&Reply::Progress);
     }
     0
 }

@@ -32,6 +32,12 @@ pub(super) fn send(stream: &mut impl Write, message: &impl Serialize) -> io::Res
     stream.flush()
 }
 
+/// From inside a worker, to its pool.
+pub(super) fn reply(reply: &Reply) {
+    // If the pool is gone, the listening thread is already ending the process.
+    let _ = send(&mut io::stdout().lock(), reply);
+}
+
 pub(super) fn receive<T: DeserializeOwned>(stream: &mut impl BufRead) -> io::Result<T> {
     let mut line = Vec::new();
     while !line.ends_with(MARK) {

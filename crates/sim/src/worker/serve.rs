@@ -6,7 +6,7 @@ use std::{env, io, path::PathBuf, sync::mpsc, thread};
 use super::{
     FOLDER_VARIABLE,
     ngspice::Ngspice,
-    protocol::{self, Reply, Request},
+    protocol::{self, Reply, Request, reply},
 };
 
 #[ctor::ctor]
@@ -14,11 +14,6 @@ fn become_worker_if_asked() {
     if let Some(folder) = env::var_os(FOLDER_VARIABLE) {
         serve(folder.into());
     }
-}
-
-pub(super) fn reply(reply: &Reply) {
-    // If the pool is gone, the listening thread is already ending the process.
-    let _ = protocol::send(&mut io::stdout().lock(), reply);
 }
 
 fn serve(folder: PathBuf) -> ! {

@@ -1,6 +1,7 @@
 //! What happens to a layer's memristors after a presentation.
 
 mod circuit;
+mod own_rule;
 mod pulses;
 mod rule;
 mod winner;
@@ -11,8 +12,9 @@ use memspike_lab::{
     twin::MeasuredUpdate,
 };
 use memspike_netlist::{Design, network::Layer};
+pub use own_rule::{LearningRule, SynapseActivity};
 
-use crate::{EngineKind, Result, Training, Update, defaults::Origin};
+use crate::{EngineKind, Error, Result, Training, Update, defaults::Origin};
 
 /// What one layer saw of one example. Nothing from any other layer is in it.
 pub(crate) struct Lesson<'a> {
@@ -43,14 +45,19 @@ pub(crate) fn for_engine<'a>(
     lab: &'a Lab,
     design: &'a Design,
     training: &'a Training,
+    own_rule: Option<&'a dyn LearningRule>,
 ) -> Result<Box<dyn Plasticity + 'a>> {
     if engine == EngineKind::Onchip || training.update == Update::Measured {
+        if let Some(rule) = own_rule {
+            let problem = "the training circuit has only its own rule; use the spice or twin engine, with train.update ideal";
+            return Err(Error::input(rule.name(), problem));
+        }
         note_unused_rates(lab, training);
     }
     if engine != EngineKind::Onchip {
         let measured = (training.update == Update::Measured)
             .then(|| MeasuredUpdate::calibrate(lab, &design.without_local_variation()));
-        return Ok(Box::new(pulses::Pulses { design, training, measured: measured.transpose()? }));
+        return Ok(Box::new(pulses::Pulses { design, training, measured: measured.transpose()?, own_rule }));
     }
     engine.check(design, training)?;
     Ok(Box::new(circuit::Circuit { lab, design, floor: training.floor }))

@@ -7,21 +7,21 @@ use memspike_netlist::{
     network::{Banks, Layer, Site, States},
 };
 
-use super::{Lesson, Plasticity, rule::Traces, winner};
-use crate::{Result, Training};
+use super::{LearningRule, Lesson, Plasticity, SynapseActivity, normalised, rule::Traces, winner};
+use crate::{Error, Result, Training};
 
 pub(super) struct Pulses<'a> {
     pub design: &'a Design,
     pub training: &'a Training,
     pub measured: Option<MeasuredUpdate>,
+    pub own_rule: Option<&'a dyn LearningRule>,
 }
 
 impl Pulses<'_> {
     /// The state after the pulse that would move a nominal device by `change`.
     fn pulse(&self, device: &Memristor, state: f64, change: f64) -> f64 {
-        let (nominal, overdrive) = (&self.design.memristor, self.design.programming.overdrive);
-        let volts = if change > 0.0 { nominal.v_tp + overdrive } else { nominal.v_tn - overdrive };
-        device.after_pulse(state, volts, change.abs() / (nominal.rate * overdrive))
+        let (volts, seconds) = self.design.memristor.pulse_for(change, self.design.programming.overdrive);
+        device.after_pulse(state, volts, seconds)
     }
 
     fn write(&self, site: Site, input: usize, serial: u64, states: States, changes: [f64; 2]) -> States {
@@ -37,10 +37,50 @@ impl Pulses<'_> {
         };
         [0, 1].map(write).into()
     }
+
+    fn apply_own(&self, rule: &dyn LearningRule, lesson: &Lesson, layer: &mut Layer) -> Result<()> {
+        let Lesson { number, pre, response, positive, error, rate, serial } = *lesson;
+        let (banks, chosen) = (Banks::of(self.design, number), winner::chosen(self.design, lesson));
+        for (neuron, row) in
+            layer.iter_mut().enumerate().filter(|(neuron, _)| banks.is_on(*neuron, &pre.spikes))
+        {
+            for (input, states) in row[..banks.fan_in(pre.spikes.len())].iter_mut().enumerate() {
+                let change = rule.change(&SynapseActivity {
+                    layer: number,
+                    weight: states.weight(),
+                    positive,
+                    error,
+                    rate,
+                    pre: normalised(self.design, pre.traces[input], None),
+                    post: normalised(self.design, response.neurons.traces[neuron], None),
+                    pre_spikes: &pre.spikes[input],
+                    post_spikes: &response.neurons.spikes[neuron],
+                    chosen: chosen[neuron],
+                });
+                if !change.is_finite() {
+                    return Err(Error::input(
+                        rule.name(),
+                        format!("it asked for a change of {change}; keep it finite"),
+                    ));
+                }
+                *states = self.write(
+                    Site::Neuron(number, neuron),
+                    input,
+                    serial,
+                    *states,
+                    [change / 2.0, -change / 2.0],
+                );
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Plasticity for Pulses<'_> {
     fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Energy> {
+        if let Some(rule) = self.own_rule {
+            return self.apply_own(rule, lesson, layer).map(|()| Energy::default());
+        }
         let ignored = self.training.dead_band.max(self.design.learning.slack);
         if self.measured.is_none() && lesson.error.abs() <= ignored {
             return Ok(Energy::default());

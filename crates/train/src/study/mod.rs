@@ -34,8 +34,11 @@ pub struct Outcome {
     pub solved: Option<bool>,
     /// As in [`Evaluation::accuracy`].
     pub accuracy: f64,
-    /// The epochs trained.
+    /// The epochs trained on the plan's engine.
     pub epochs: usize,
+    /// After a warm start, those trained on the twin first. Results from before this was stored lack it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub warm_epochs: Option<usize>,
     /// The largest of the layers' mean squared errors.
     pub mse: f64,
     /// In joules.
@@ -48,6 +51,7 @@ impl Outcome {
             solved: evaluation.solved,
             accuracy: evaluation.accuracy.unwrap_or_default(),
             epochs,
+            warm_epochs: None,
             mse: evaluation.mse.iter().copied().fold(0.0, f64::max),
             energy_per_inference: evaluation.energy_per_inference,
         }
@@ -69,9 +73,20 @@ impl Study {
 
     /// Stores the plan, or goes on with the same plan if the folder has it already.
     pub fn create(folder: &RunFolder, plan: Plan) -> Result<Self> {
-        let path = folder.path();
-        if !Self::exists(path) {
+        if !Self::exists(folder.path()) {
             plan.validate()?;
+        }
+        Self::store(folder.path(), plan)
+    }
+
+    /// The same, but it makes and locks the folder, and only once the plan is known to be good.
+    pub fn create_at(path: &Path, plan: Plan) -> Result<(RunFolder, Self)> {
+        plan.validate()?;
+        Ok((RunFolder::lock(path)?, Self::store(path, plan)?))
+    }
+
+    fn store(path: &Path, plan: Plan) -> Result<Self> {
+        if !Self::exists(path) {
             stored::write(&path.join(PLAN), &plan)?;
         } else if Self::open(path)?.plan != plan {
             return Err(Error::input(
@@ -175,7 +190,8 @@ impl Study {
             }
             trainer.run(&mut checkpoint, &mut folder)?
         };
-        Ok(Outcome::new(&evaluation, checkpoint.epochs_on(engine)))
+        let warm_epochs = self.plan.starts_on_twin().then(|| checkpoint.epochs_on(EngineKind::Twin));
+        Ok(Outcome { warm_epochs, ..Outcome::new(&evaluation, checkpoint.epochs_on(engine)) })
     }
 }
 

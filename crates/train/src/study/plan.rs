@@ -1,9 +1,14 @@
 use std::collections::HashSet;
 
-use memspike_netlist::{network::Network, settings::Settings, text::quoted};
+use memspike_netlist::{
+    Dialect,
+    network::{Drive, Network, Piece, Site},
+    settings::Settings,
+    text::quoted,
+};
 use serde::{Deserialize, Serialize};
 
-use crate::{Config, EngineKind, Error, Result, Run, Task};
+use crate::{Config, EngineKind, Error, Result, Run, Stage, Task, weights};
 
 const MAX_JOBS: usize = 100_000;
 
@@ -152,6 +157,11 @@ impl Plan {
         self.engine
     }
 
+    /// Whether each job trains on the twin before that engine takes over.
+    pub fn starts_on_twin(&self) -> bool {
+        self.warm_start && self.engine != EngineKind::Twin
+    }
+
     /// What is learnt.
     pub fn task(&self) -> &Task {
         &self.task
@@ -205,36 +215,42 @@ impl Plan {
         self.axes.iter().try_for_each(|axis| self.check_has_effect(axis))?;
         let (base, repeats) = (self.base()?, self.axes.last().map_or(1, |axis| axis.values.len()));
         for job in (0..self.jobs()).step_by(repeats) {
-            let Config { design, train, .. } = &self.config_from(base.clone(), job)?;
-            if self.trains {
-                self.engine.check(design, train)?;
-            }
-            if self.warm_start || self.engine == EngineKind::Twin {
-                EngineKind::Twin.check(design, train)?;
-            }
+            self.check_point(&self.config_from(base.clone(), job)?).map_err(|cause| {
+                let point = self.axes.iter().zip(self.values(job)).take(self.axes.len() - 1);
+                let point: String = point.map(|(axis, value)| format!(" {}={value}", axis.key)).collect();
+                if point.is_empty() { cause } else { Error::input(format!("at{point}"), cause) }
+            })?;
         }
         Ok(())
     }
 
+    /// All that a job checks before it simulates.
+    fn check_point(&self, config: &Config) -> Result<()> {
+        let Config { design, train, .. } = config;
+        if self.trains {
+            self.engine.check(design, train)?;
+        }
+        if self.warm_start || self.engine == EngineKind::Twin {
+            EngineKind::Twin.check(design, train)?;
+        }
+        match &self.weights {
+            Some(network) => weights::check_fits(network, config, &self.task)?,
+            None => weights::check_fits(&weights::for_task(config, &self.task)?, config, &self.task)?,
+        }
+        Ok(Piece::new(Site::Neuron(0, 0), Drive::Current(0.0))
+            .deck(design)
+            .write(Dialect::Ngspice)
+            .map(drop)?)
+    }
+
     fn check_has_effect(&self, axis: &Axis) -> Result<()> {
-        const BEFORE_TRAINING: [&str; 7] = [
-            "layers",
-            "first_mean",
-            "first_spread",
-            "label_gate",
-            "later_mean",
-            "later_spread",
-            "test_fraction",
-        ];
         let mut seen = HashSet::new();
         if let Some(value) = axis.values.iter().find(|value| !seen.insert(*value)) {
             return Err(Error::input(&axis.key, format!("{} is given twice; remove one", quoted(value))));
         }
-        let problem = match axis.key.strip_prefix("train.").filter(|_| self.weights.is_some()) {
-            Some(key) if BEFORE_TRAINING.contains(&key) => "it only shapes a new run; use `memspike sweep`",
-            Some(key) if !self.trains && !["readout", "compare"].contains(&key) => {
-                "it only acts in training; add --retrain"
-            }
+        let problem = match Stage::of(&axis.key) {
+            Stage::Starting if self.weights.is_some() => "it only shapes a new run; use `memspike sweep`",
+            Stage::Learning if !self.trains => "it only acts in training; add --retrain",
             _ => return Ok(()),
         };
         Err(Error::input(&axis.key, problem))

@@ -23,6 +23,8 @@ pub struct Group {
     pub accuracy_spread: Option<f64>,
     /// The median number of epochs.
     pub median_epochs: f64,
+    /// After a warm start, the median number that the twin trained first.
+    pub median_warm_epochs: Option<f64>,
 }
 
 /// Wilson's 95% score interval, which stays honest at few samples and at yields of 0 and 1.
@@ -42,8 +44,10 @@ pub fn summarise(plan: &Plan, outcomes: &[Option<Outcome>]) -> Vec<Group> {
         let accuracy = done.iter().map(|outcome| outcome.accuracy).sum::<f64>() / samples as f64;
         let squares: f64 = done.iter().map(|outcome| (outcome.accuracy - accuracy).powi(2)).sum();
         let passes = done.iter().filter(|outcome| outcome.accuracy >= plan.pass_accuracy()).count();
-        let mut epochs: Vec<usize> = done.iter().map(|outcome| outcome.epochs).collect();
-        epochs.sort_unstable();
+        let median = |mut counts: Vec<usize>| {
+            counts.sort_unstable();
+            (counts[(samples - 1) / 2] + counts[samples / 2]) as f64 / 2.0
+        };
         Some(Group {
             values: plan
                 .values(point * repeats)
@@ -58,7 +62,12 @@ pub fn summarise(plan: &Plan, outcomes: &[Option<Outcome>]) -> Vec<Group> {
             yield_interval: wilson_interval(passes, samples),
             accuracy,
             accuracy_spread: (samples > 1).then(|| (squares / (samples - 1) as f64).sqrt()),
-            median_epochs: (epochs[(samples - 1) / 2] + epochs[samples / 2]) as f64 / 2.0,
+            median_epochs: median(done.iter().map(|outcome| outcome.epochs).collect()),
+            median_warm_epochs: done
+                .iter()
+                .map(|outcome| outcome.warm_epochs)
+                .collect::<Option<_>>()
+                .map(median),
         })
     };
     outcomes.chunks(repeats).enumerate().filter_map(group).collect()

@@ -13,7 +13,7 @@ use rand_chacha::ChaCha8Rng;
 use super::{Feature, Row, Task};
 use crate::{Error, Result, Training};
 
-const MAX_CLASSES: usize = 1000;
+pub(super) const MAX_CLASSES: usize = 1000;
 pub(super) const MAX_TRUTH_TABLE_BITS: usize = 12;
 
 impl Task {
@@ -94,7 +94,7 @@ impl Task {
         self
     }
 
-    fn fit_scaling(&mut self) {
+    pub(super) fn fit_scaling(&mut self) {
         for (index, feature) in self.features.iter_mut().enumerate() {
             let values = self.train.iter().map(|row| row.values[index]);
             feature.low = values.clone().fold(f64::INFINITY, f64::min);
@@ -182,7 +182,7 @@ fn label_of(table: &Table, row: usize, column: usize) -> Result<String> {
 }
 
 fn classes(table: &Table, column: usize, labels: &[String]) -> Result<Vec<String>> {
-    let mut classes: Vec<String> = labels.iter().collect::<BTreeSet<_>>().into_iter().cloned().collect();
+    let classes = distinct(labels);
     let is_measurement = classes.len() > 20 && 2 * classes.len() > labels.len();
     if !(2..=MAX_CLASSES).contains(&classes.len()) || is_measurement {
         let problem = format!(
@@ -202,10 +202,15 @@ fn classes(table: &Table, column: usize, labels: &[String]) -> Result<Vec<String
             format!("{} is also spelt with other capitals; spell it one way", quoted(twin)),
         ));
     }
-    // Numbers in their own order, so that 10 follows 9.
+    Ok(classes)
+}
+
+/// Each label once: numbers in their own order, so that 10 follows 9, and then text.
+pub(super) fn distinct(labels: &[String]) -> Vec<String> {
+    let mut classes: Vec<String> = labels.iter().collect::<BTreeSet<_>>().into_iter().cloned().collect();
     let number = |class: &String| class.parse::<f64>().unwrap_or(f64::INFINITY);
     classes.sort_by(|a, b| number(a).total_cmp(&number(b)));
-    Ok(classes)
+    classes
 }
 
 /// A label that appears once is nearly always a slip of the pen, and could not be tested anyway.
@@ -222,7 +227,7 @@ fn check_no_class_is_alone(table: &Table, column: usize, labels: &[String]) -> R
     Err(table.error(row, column, format!("only this row has the label {}; {cure}", quoted(&labels[row]))))
 }
 
-fn is_truth_table(rows: &[Row]) -> bool {
+pub(super) fn is_truth_table(rows: &[Row]) -> bool {
     let bits = rows[0].values.len();
     let is_binary = |row: &Row| row.values.iter().all(|value| [0.0, 1.0].contains(value));
     let distinct = || {

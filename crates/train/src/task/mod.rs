@@ -1,5 +1,6 @@
 //! What is to be learnt, and how it becomes input currents.
 
+mod from_arrays;
 mod from_table;
 mod outputs;
 mod pattern;

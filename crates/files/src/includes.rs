@@ -1,0 +1,182 @@
+//! Follows the `.include` and `.lib` lines of SPICE files.
+
+use std::{
+    collections::HashSet,
+    path::{Path, PathBuf},
+};
+
+use crate::{
+    Error, Result,
+    text::{self, MAX_FILE_BYTES, quoted},
+};
+
+const MAX_DEPTH: usize = 16;
+const MAX_FILES: usize = 1000;
+
+/// What the files are, which decides what counts of them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reading {
+    /// As a simulator reads a deck: the first line is a title, a `.lib` section counts only where it
+    /// is called, and a file counts each time that it is included.
+    Deck,
+    /// As one searches a library: every section of a plain file counts, a file counts once, and
+    /// `.control` blocks are left out.
+    Library,
+}
+
+/// A line that is no `.include`, `.lib` or `.endl`.
+#[derive(Clone, Copy, Debug)]
+pub struct Line<'a> {
+    /// As it stands in the file.
+    pub text: &'a str,
+    /// The file's name.
+    pub file: &'a str,
+    /// Counted from 1.
+    pub number: usize,
+    /// The outermost `.lib` section that it is in.
+    pub section: Option<&'a str>,
+}
+
+/// Gives each line of a tree of files to `visit`, in the order that a simulator would meet them.
+pub struct Walker<F> {
+    reading: Reading,
+    visit: F,
+    visited: HashSet<(PathBuf, Option<String>, Option<String>)>,
+    files: usize,
+    bytes: usize,
+}
+
+/// How a file was reached.
+#[derive(Clone, Copy, Default)]
+struct Call<'a> {
+    only_section: Option<&'a str>,
+    outer_section: Option<&'a str>,
+    depth: usize,
+}
+
+impl<F: FnMut(Line) -> Result<()>> Walker<F> {
+    /// Its limits hold for all that it is then given.
+    pub fn new(reading: Reading, visit: F) -> Self {
+        Self { reading, visit, visited: HashSet::new(), files: 0, bytes: 0 }
+    }
+
+    /// Walks a file, or each file of a folder in the order of their names.
+    pub fn path(&mut self, path: &Path) -> Result<()> {
+        let Some(folder) = path.read_dir().ok().filter(|_| self.reading == Reading::Library) else {
+            return self.file(path, Call::default());
+        };
+        let mut files: Vec<PathBuf> =
+            folder.flatten().map(|entry| entry.path()).filter(|path| path.is_file()).collect();
+        files.sort();
+        files.iter().try_for_each(|file| self.file(file, Call::default()))
+    }
+
+    /// Walks text that is no file, and so can include none. `name` stands for it in errors.
+    pub fn text(&mut self, text: &str, name: &str) -> Result<()> {
+        self.lines(text, name, None, Call::default())
+    }
+
+    fn file(&mut self, path: &Path, call: Call) -> Result<()> {
+        if self.reading == Reading::Library {
+            let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+            let [only, outer] = [call.only_section, call.outer_section].map(|name| name.map(str::to_owned));
+            if !self.visited.insert((identity, only, outer)) {
+                return Ok(());
+            }
+        }
+        let contents = text::read(path)?;
+        (self.files, self.bytes) = (self.files + 1, self.bytes + contents.len());
+        let most_bytes = MAX_FILE_BYTES * if self.reading == Reading::Deck { 2 } else { 32 };
+        if call.depth > MAX_DEPTH || self.files > MAX_FILES || self.bytes as u64 > most_bytes {
+            let limits = format!("{MAX_DEPTH} levels, {MAX_FILES} files or {} MiB", most_bytes >> 20);
+            let problem = format!("includes go past the limit of {limits}; does a file include itself?");
+            return Err(Error::input(path.display(), problem));
+        }
+        self.lines(&contents, &path.display().to_string(), path.parent(), call)
+    }
+
+    fn lines(&mut self, contents: &str, file: &str, folder: Option<&Path>, call: Call) -> Result<()> {
+        let is_deck = self.reading == Reading::Deck;
+        let is_file = |name: &str| {
+            name.contains(['.', '/', '\\']) || (is_deck && folder.is_some_and(|at| at.join(name).is_file()))
+        };
+        let (mut inside, mut found, mut in_control) = (None::<&str>, call.only_section.is_none(), false);
+        for (text, number) in contents.lines().zip(1..) {
+            let words = if is_deck && call.depth == 0 && number == 1 { Vec::new() } else { directive(text) };
+            let keyword = words.first().map(|word| word.to_ascii_lowercase()).unwrap_or_default();
+            let counts = match call.only_section {
+                Some(only) => inside.is_some_and(|name| name.eq_ignore_ascii_case(only)),
+                None => inside.is_none() || !is_deck,
+            };
+            found |= counts;
+            let section = call.outer_section.or(inside);
+            match (keyword.as_str(), words.get(1..).unwrap_or_default()) {
+                (".control" | ".endc", _) if !is_deck => in_control = keyword == ".control",
+                (".lib", [name]) if !is_file(name) => inside = Some(name),
+                (".endl", _) => inside = None,
+                _ if in_control || !counts => {}
+                (".end", _) if call.depth > 0 => {}
+                (".lib" | ".inc" | ".include", rest) => {
+                    let path = included(rest.first().copied(), folder, self.reading)
+                        .map_err(|problem| Error::input(format!("{file}:{number}"), problem))?;
+                    let only_section = rest.get(1).copied().filter(|_| keyword == ".lib");
+                    self.file(&path, Call { only_section, outer_section: section, depth: call.depth + 1 })?;
+                }
+                _ => (self.visit)(Line { text, file, number, section })?,
+            }
+        }
+        let problem = match (inside, call.only_section) {
+            (Some(name), _) if is_deck => {
+                format!(".lib {} is not a file, nor a section that an .endl closes", quoted(name))
+            }
+            (_, Some(wanted)) if !found && is_deck => format!("it has no .lib section {}", quoted(wanted)),
+            _ => return Ok(()),
+        };
+        Err(Error::input(file, problem))
+    }
+}
+
+fn included(
+    name: Option<&str>,
+    folder: Option<&Path>,
+    reading: Reading,
+) -> std::result::Result<PathBuf, String> {
+    let cure = match reading {
+        Reading::Deck => "paths are taken from the including file's folder",
+        Reading::Library => "give each model file with --model-card",
+    };
+    let (Some(name), Some(folder)) = (name, folder) else {
+        return Err(format!("no file can be included here; {cure}"));
+    };
+    let path = folder.join(name);
+    let cause = if path.is_file() {
+        return Ok(path);
+    } else if name.starts_with(['\'', '"']) {
+        "lacks its closing quote"
+    } else if name.contains('$') {
+        "uses an environment variable, which is not expanded"
+    } else {
+        "is not a file"
+    };
+    Err(format!("the included path {} {cause}; {cure}", quoted(name)))
+}
+
+/// The first three words of a dot line. Quotes keep the spaces of a path.
+fn directive(line: &str) -> Vec<&str> {
+    let (mut rest, mut words) = (line.trim(), Vec::new());
+    if !rest.starts_with('.') {
+        return words;
+    }
+    // A path may start with a variable, and a comment with a lone dollar.
+    while !(rest.is_empty() || rest.starts_with(';') || (rest.starts_with('$') && words.len() != 1))
+        && words.len() < 3
+    {
+        let quote = rest.chars().next().filter(|first| ['"', '\''].contains(first));
+        let (word, after) = quote.and_then(|quote| rest[1..].split_once(quote)).unwrap_or_else(|| {
+            rest.split_at(rest.find(|c: char| c.is_whitespace() || c == ';').unwrap_or(rest.len()))
+        });
+        words.push(word);
+        rest = after.trim_start();
+    }
+    words
+}

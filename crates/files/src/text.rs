@@ -1,0 +1,71 @@
+//! Text files as editors and spreadsheets save them.
+
+use std::{fs::File, io::Read, path::Path};
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
+
+use crate::{Error, Result};
+
+/// The largest config, card, deck or table that is read, in bytes.
+pub const MAX_FILE_BYTES: u64 = 32 << 20;
+
+/// Reads a whole file through [`decode`], refusing one over [`MAX_FILE_BYTES`].
+pub fn read(path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|cause| Error::input(path.display(), format!("cannot read it: {cause}")))?;
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        let problem = format!("it is over the limit of {} MiB; use a smaller file", MAX_FILE_BYTES >> 20);
+        return Err(Error::input(path.display(), problem));
+    }
+    Ok(decode(&bytes))
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252.
+/// Every line ends in a line feed afterwards.
+pub fn decode(bytes: &[u8]) -> String {
+    let (text, _, _) = unmarked_encoding(bytes).decode(bytes);
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+    let head = &bytes[..bytes.len().min(200)];
+    let mostly_zero =
+        |from: usize| 4 * head.iter().skip(from).step_by(2).filter(|&&byte| byte == 0).count() > head.len();
+    if mostly_zero(1) {
+        UTF_16LE
+    } else if mostly_zero(0) {
+        UTF_16BE
+    } else if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    }
+}
+
+/// One spelling for a name whose accents may be letters of their own, as macOS writes them.
+pub fn composed(name: &str) -> String {
+    if name.is_ascii() { name.to_owned() } else { name.nfc().collect() }
+}
+
+/// The user's text for a message: quoted, on one line, and cut short.
+pub fn quoted(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let shown = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c });
+    let cut = if text.chars().nth(LONGEST).is_some() { "..." } else { "" };
+    format!("`{}{cut}`", shown.collect::<String>())
+}
+
+/// The candidate that `typed` most likely meant, if any is close.
+pub fn closest<S: AsRef<str>>(typed: &str, candidates: impl IntoIterator<Item = S>) -> Option<S> {
+    let typed: String = typed.to_lowercase().chars().take(80).collect();
+    let score = |name: &S| strsim::normalized_damerau_levenshtein(&typed, &name.as_ref().to_lowercase());
+    candidates
+        .into_iter()
+        .map(|name| (score(&name), name))
+        .filter(|(score, _)| *score >= 0.6)
+        .reduce(|best, next| if next.0 > best.0 { next } else { best })
+        .map(|(_, name)| name)
+}

@@ -1,0 +1,99 @@
+//! CSV files as people save them: any common separator and encoding, titles, blank rows and
+//! decimal commas. What could mean two things is refused.
+
+use std::path::Path;
+
+use memspike_files::table as plain;
+
+use crate::{Error, Result};
+
+/// What separates a number's whole part from its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DecimalMark {
+    /// `1.5`
+    Point,
+    /// `1,5`
+    Comma,
+}
+
+impl DecimalMark {
+    fn plain(self) -> plain::DecimalMark {
+        match self {
+            Self::Point => plain::DecimalMark::Point,
+            Self::Comma => plain::DecimalMark::Comma,
+        }
+    }
+}
+
+/// The cells of a file, as trimmed text. It has a row or more, all equally wide. Rows and columns are
+/// indexed from 0, and an index past the end panics.
+#[derive(Clone, Debug)]
+pub struct Table(plain::Table);
+
+impl Table {
+    /// Reads a file. Without `mark`, the decimal mark is taken from the numbers.
+    pub fn read(path: &Path, mark: Option<DecimalMark>) -> Result<Self> {
+        Ok(Self(plain::Table::read(path, mark.map(DecimalMark::plain))?))
+    }
+
+    /// Reads text. `origin` names it in errors.
+    pub fn parse(text: &str, origin: &str, mark: Option<DecimalMark>) -> Result<Self> {
+        Ok(Self(plain::Table::parse(text, origin, mark.map(DecimalMark::plain))?))
+    }
+
+    /// The file's name.
+    pub fn origin(&self) -> &str {
+        self.0.origin()
+    }
+
+    /// The number of columns, less any that are wholly empty.
+    pub fn width(&self) -> usize {
+        self.0.width()
+    }
+
+    /// The number of rows of data.
+    pub fn height(&self) -> usize {
+        self.0.height()
+    }
+
+    /// The column names, if there are any.
+    pub fn header(&self) -> Option<&[String]> {
+        self.0.header()
+    }
+
+    /// A column's name, or its number from 1.
+    pub fn name(&self, column: usize) -> String {
+        self.0.name(column)
+    }
+
+    /// Finds a column by its name in any case, or by its number from 1.
+    pub fn column(&self, wanted: &str) -> Result<usize> {
+        Ok(self.0.column(wanted)?)
+    }
+
+    /// The same for a column that may be absent. It is still an error if several have the name.
+    pub fn optional_column(&self, wanted: &str) -> Result<Option<usize>> {
+        Ok(self.0.optional_column(wanted)?)
+    }
+
+    /// Whether a cell is empty, or holds a mark for a missing value such as `NA`.
+    pub fn is_missing(&self, row: usize, column: usize) -> bool {
+        self.0.is_missing(row, column)
+    }
+
+    /// A cell's text.
+    pub fn text(&self, row: usize, column: usize) -> &str {
+        self.0.text(row, column)
+    }
+
+    /// A cell's number, which is always finite. TRUE and FALSE are 1 and 0.
+    pub fn number(&self, row: usize, column: usize) -> Result<f64> {
+        Ok(self.0.number(row, column)?)
+    }
+
+    /// An error that names a cell's line and column, for a caller's own checks.
+    pub fn error(&self, row: usize, column: usize, problem: impl std::fmt::Display) -> Error {
+        self.0.error(row, column, problem).into()
+    }
+}

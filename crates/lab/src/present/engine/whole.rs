@@ -1,0 +1,62 @@
+use memspike_netlist::{
+    Design,
+    network::{self, Network, Occasion, Site, Spike, Stimulus},
+};
+use memspike_sim::Plot;
+
+use super::{DeadInputs, Engine, LayerResponse, Response, check_pattern};
+use crate::{
+    Energy, Lab, Result,
+    bench::{logic_level, voltage},
+};
+
+/// One undivided deck for each pattern, with live memristors and no short cuts.
+pub struct Whole<'a> {
+    lab: &'a Lab,
+    design: Design,
+    dead_inputs: DeadInputs,
+}
+
+impl<'a> Whole<'a> {
+    /// An engine for networks of this design.
+    pub fn new(lab: &'a Lab, design: &Design) -> Self {
+        Self { lab, design: design.clone(), dead_inputs: DeadInputs::default() }
+    }
+
+    fn measure(design: &Design, network: &Network, plot: &Plot) -> Result<Response> {
+        let mut response = Response {
+            layers: vec![LayerResponse::default(); network.layers().len()],
+            energy: Energy::measure(design, plot, 0.0, design.presentation.window),
+            ..Response::default()
+        };
+        for site in network::neurons(design, network) {
+            let group = match site {
+                Site::Neuron(0, _) => &mut response.inputs,
+                Site::Goodness(layer) => &mut response.layers[layer - 1].goodness,
+                _ => &mut response.layers[site.layer() - 1].neurons,
+            };
+            let (spikes, trace) = measure_site(design, plot, site)?;
+            group.push(spikes, trace);
+        }
+        Ok(response)
+    }
+}
+
+pub(super) fn measure_site(design: &Design, plot: &Plot, site: Site) -> Result<(Vec<Spike>, f64)> {
+    Ok((voltage(plot, &site.spike())?.pulses(logic_level(design)), voltage(plot, &site.trace())?.last()))
+}
+
+impl Engine for Whole<'_> {
+    fn present(&self, network: &Network, currents: &[f64]) -> Result<Response> {
+        self.respond(network, &Stimulus::draw(&self.design, currents, Occasion::Scoring))
+    }
+
+    fn respond(&self, network: &Network, stimulus: &Stimulus) -> Result<Response> {
+        check_pattern(network, stimulus)?;
+        let plot = self.lab.run(&network::whole_under(&self.design, network, stimulus))?;
+        let mut response = Self::measure(&self.design, network, &plot)?;
+        self.dead_inputs.check(self.lab, &self.design, stimulus, &response.inputs);
+        response.inputs.push_labels(&self.design, stimulus);
+        Ok(response)
+    }
+}

@@ -1,0 +1,7 @@
+//! Presents a pattern to a network.
+
+mod energy;
+pub mod engine;
+pub mod twin;
+
+pub use energy::Energy;
