@@ -13,6 +13,9 @@ use crate::{Error, Result, cache};
 const SAFER_STEP_DIVISOR: f64 = 4.0;
 
 /// Runs generated decks. Share one between threads.
+///
+/// Benches, engines and training all simulate through one. It holds the pool of workers and knows where
+/// calibrations and failed decks go, but has no design, so one lab serves any number of them.
 pub struct Lab {
     simulator: Simulator,
     cache_folder: Option<PathBuf>,
@@ -38,14 +41,15 @@ impl Lab {
         }
     }
 
-    /// Sets where calibrations are kept. With `None` they are measured each time.
+    /// Sets where calibrations are kept. With `None` they are measured each time. The default is the folder
+    /// that `MEMSPIKE_CACHE` names, or else `memspike` in the user's cache folder.
     #[must_use]
     pub fn cache_in(mut self, folder: Option<PathBuf>) -> Self {
         self.cache_folder = folder;
         self
     }
 
-    /// Sets where a deck that fails is saved.
+    /// Sets where a deck that fails is saved. The default is the system's temporary folder.
     #[must_use]
     pub fn save_failures_in(mut self, folder: &Path) -> Self {
         self.failure_folder = folder.to_owned();
@@ -59,17 +63,19 @@ impl Lab {
         self
     }
 
-    /// Passes on something that the user should know.
+    /// Passes something that the user should know to the handler of [`Lab::on_note`], on the calling
+    /// thread.
     pub fn note(&self, note: &str) {
         (self.on_note)(note);
     }
 
-    /// The pool of workers.
+    /// The pool of workers, for decks that are only text. What runs on it directly gets no retry with a
+    /// smaller step, is not saved on failure, and is not counted in [`Lab::transients`].
     pub fn simulator(&self) -> &Simulator {
         &self.simulator
     }
 
-    /// How many transients have been started.
+    /// How many transients have been started, with failed ones and retries at a smaller step.
     pub fn transients(&self) -> u64 {
         self.transients.load(Ordering::Relaxed)
     }
@@ -78,7 +84,12 @@ impl Lab {
         self.cache_folder.as_deref()
     }
 
-    /// Simulates a deck in ngspice, to its stop time.
+    /// Simulates a deck in ngspice, to its stop time. One that does not finish is tried once more with a
+    /// smaller time step, and a note says so.
+    ///
+    /// # Errors
+    /// [`Error::Netlist`] if the deck cannot be written. A failed simulation gives [`Error::Deck`], which
+    /// names a saved copy, or [`Error::Sim`] if ngspice could not start or the copy could not be saved.
     pub fn run(&self, deck: &Deck) -> Result<Plot> {
         self.run_written(deck, &deck.write(Dialect::Ngspice)?)
     }

@@ -1,6 +1,9 @@
 use crate::{Design, Dialect, Result, card::ModelCard, circuit::Circuit, design::Simulation, writer};
 
 /// A circuit with its models and its transient analysis: everything that a simulator needs.
+///
+/// It copies what it needs from the design, so later changes to the design do not reach it. Nothing is
+/// checked until [`Deck::write`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Deck {
@@ -95,7 +98,8 @@ impl Deck {
         voltages.chain(self.currents.iter().map(|node| format!("i(v{node})"))).collect()
     }
 
-    /// Adds a `.meas` line.
+    /// Adds a `.meas` line, whose result the simulator prints under `name`. Its node must be at the top
+    /// level.
     pub fn measure(&mut self, name: &str, measure: Measure) {
         self.measures.push((name.to_owned(), measure));
     }
@@ -106,6 +110,10 @@ impl Deck {
     }
 
     /// The self-contained text of the deck, or every problem that stands in its way.
+    ///
+    /// # Errors
+    /// [`Error::Circuit`](crate::Error::Circuit) for faults such as a bad or repeated name, an unconnected
+    /// port, a value that is not finite, or a saved or measured node that does not exist.
     pub fn write(&self, dialect: Dialect) -> Result<String> {
         writer::deck(self, dialect.syntax())
     }

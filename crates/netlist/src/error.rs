@@ -20,7 +20,8 @@ pub enum Error {
 }
 
 impl Error {
-    /// An [`Error::Input`].
+    /// An [`Error::Input`], shown as `place: problem`. Give the key, or the file and line, as the place,
+    /// and both the cause and its cure as the problem.
     pub fn input(place: impl std::fmt::Display, problem: impl std::fmt::Display) -> Self {
         Self::Input { place: place.to_string(), problem: problem.to_string() }
     }

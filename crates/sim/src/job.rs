@@ -1,6 +1,9 @@
 use crate::{Error, Plot, Result, worker::Request};
 
 /// A self-contained deck to simulate.
+///
+/// Unless [`Job::allow_commands`] says otherwise, a deck that could run a program, as with `.control`,
+/// `.include` or `.lib`, gives [`Error::Refused`] and never reaches ngspice.
 #[derive(Clone, Debug)]
 pub struct Job {
     deck: String,
@@ -18,7 +21,8 @@ pub struct Output {
 }
 
 impl Job {
-    /// A job from the text of a deck, whose first line is its title.
+    /// A job from the text of a deck. The first line is its title and is never simulated, and a missing
+    /// `.end` is added. Nothing is checked until [`Job::check`] or a run.
     pub fn new(deck: impl Into<String>) -> Self {
         Self { deck: deck.into(), allow_commands: false }
     }

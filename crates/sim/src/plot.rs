@@ -2,7 +2,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result, Waveform};
 
-/// The result of one analysis.
+/// The result of one analysis, from a simulator or a raw file. Measure it through [`Plot::waveform`].
+///
+/// One from a raw file may lack points, so look at [`Plot::incomplete`] before trusting its end.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Plot {
@@ -52,7 +54,8 @@ impl Plot {
         self.variables.first().is_some_and(|axis| axis.kind == "time")
     }
 
-    /// The position of a variable, found in any simulator's spelling.
+    /// The position of a variable, found in any simulator's spelling: case is ignored, `V(out)` is `out`,
+    /// and `I(V1)` is `v1#branch`. If there is none, [`Error::NoVariable`] lists some that exist.
     pub fn index_of(&self, name: &str) -> Result<usize> {
         let wanted = canonical(name);
         self.variables.iter().position(|variable| canonical(&variable.name) == wanted).ok_or_else(|| {
@@ -63,6 +66,10 @@ impl Plot {
     }
 
     /// A real variable against the axis. Split a stepped plot with [`Plot::steps`] first.
+    ///
+    /// # Errors
+    /// [`Error::NoVariable`] for an unknown name, and [`Error::NotAWaveform`] if the variable is complex or
+    /// [`Waveform::new`] refuses its points.
     pub fn waveform(&self, name: &str) -> Result<Waveform<'_>> {
         let variable = &self.variables[self.index_of(name)?];
         if variable.imaginary.is_some() {
@@ -71,7 +78,7 @@ impl Plot {
         Waveform::new(&self.variables[0].real, &variable.real)
     }
 
-    /// Each step as a plot of its own.
+    /// Each step as a plot of its own, with a copy of its values.
     pub fn steps(&self) -> impl Iterator<Item = Self> {
         let ends = self.step_starts.iter().skip(1).copied().chain([self.points()]);
         self.step_starts.iter().zip(ends).map(|(&start, end)| {

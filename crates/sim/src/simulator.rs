@@ -35,7 +35,8 @@ pub struct Library {
 }
 
 impl Simulator {
-    /// A pool that runs up to `jobs` decks at once.
+    /// A pool that runs up to `jobs` decks at once, and at least one. It starts nothing yet, so call
+    /// [`Simulator::library`] to find out early whether libngspice loads.
     pub fn new(jobs: usize) -> Self {
         let jobs = jobs.max(1);
         let seconds = std::env::var("MEMSPIKE_STALL_SECONDS").ok().and_then(|text| text.parse().ok());
@@ -49,7 +50,8 @@ impl Simulator {
         }
     }
 
-    /// Sets how long a simulation may go without progress before its worker is replaced.
+    /// Sets how long a simulation may go without progress before its worker is replaced. The default is
+    /// `MEMSPIKE_STALL_SECONDS`, or else 300 s. It does not limit a run that keeps advancing.
     #[must_use]
     pub fn stall_timeout(mut self, timeout: Duration) -> Self {
         self.stall = timeout;
@@ -70,18 +72,23 @@ impl Simulator {
         self.jobs
     }
 
-    /// Finds and loads libngspice.
+    /// Finds and loads libngspice in a worker, or gives [`Error::NoLibrary`]. If `MEMSPIKE_LIBNGSPICE`
+    /// names a file, only that is tried.
     pub fn library(&self) -> Result<Library> {
         self.with_worker(|worker| Ok(worker.library().clone()))
     }
 
     /// Runs every analysis of a deck. It is an error if there is none, or one does not finish.
+    ///
+    /// It blocks until a worker is free and the deck is done. A crash or a stall is retried on a new worker
+    /// before it is reported, and the pool stays usable after any error.
     pub fn run(&self, job: &Job) -> Result<Output> {
         let request = job.request()?;
         self.with_worker(|worker| worker.run(request.clone(), self.stall))
     }
 
-    /// Runs a deck with a transient, which must reach `stop` seconds.
+    /// Runs a deck and gives its last transient. `stop` is the deck's own stop time, in seconds: a
+    /// transient that ends at any other time gives [`Error::Aborted`].
     pub fn transient(&self, job: &Job, stop: f64) -> Result<Plot> {
         let Output { plots, log } = self.run(job)?;
         let plot = plots

@@ -1,6 +1,9 @@
 use crate::{Error, Result};
 
 /// Values against time, joined by straight lines. Times are in seconds.
+///
+/// It borrows its points, which are finite, in order of time and at least one. Samples and edges are
+/// interpolated between them.
 #[derive(Clone, Copy, Debug)]
 pub struct Waveform<'a> {
     times: &'a [f64],
@@ -8,7 +11,8 @@ pub struct Waveform<'a> {
 }
 
 impl<'a> Waveform<'a> {
-    /// Needs at least one point, as many values as times, and times that never go back.
+    /// Needs at least one point, as many values as times, only finite numbers, and times that never go
+    /// back. Anything else gives [`Error::NotAWaveform`].
     pub fn new(times: &'a [f64], values: &'a [f64]) -> Result<Self> {
         let problem = if times.is_empty() || times.len() != values.len() {
             "a waveform needs one value for each of one or more times"
@@ -65,7 +69,8 @@ impl<'a> Waveform<'a> {
         crosses.map(|(a, b)| between((a.1, a.0), (b.1, b.0), level)).collect()
     }
 
-    /// The times at which it rises through a level.
+    /// The times at which it rises through a level. Starting above the level is not a rise, and there is no
+    /// hysteresis, so ringing about the level counts each time.
     pub fn rising_edges(&self, level: f64) -> Vec<f64> {
         self.crossings(level, true)
     }
@@ -99,7 +104,8 @@ impl<'a> Waveform<'a> {
         }
     }
 
-    /// The integral over the part of the waveform between two times.
+    /// The integral over the part of the waveform between two times, in its unit times seconds. It is 0 if
+    /// they enclose none of it, or `to` is before `from`.
     pub fn integral(&self, from: f64, to: f64) -> f64 {
         let area = |(a, b): ((f64, f64), (f64, f64))| {
             let (start, end) = (a.0.max(from), b.0.min(to));

@@ -4,6 +4,9 @@ use serde::{Deserialize, Serialize};
 use crate::EngineKind;
 
 /// All that training needs to go on. It holds nothing that depends on timing or on `--jobs`.
+///
+/// [`Trainer::start`](crate::Trainer::start) makes one, and [`Trainer::run`](crate::Trainer::run) moves it
+/// on. The config and the task are not in it; a [`Run`](crate::Run) keeps all three together.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Checkpoint {
@@ -36,7 +39,8 @@ pub struct EpochRecord {
 }
 
 impl Checkpoint {
-    /// The number of epochs that an engine has run.
+    /// The number of epochs that an engine has run. `train.epochs` limits each engine's own count, so a
+    /// warm start on the twin does not use up the epochs of the engine that follows.
     pub fn epochs_on(&self, engine: EngineKind) -> usize {
         self.history.iter().filter(|record| record.engine == engine).count()
     }

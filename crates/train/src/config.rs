@@ -158,6 +158,9 @@ impl Stage {
 }
 
 /// Everything that can be set: the hardware and how it is trained.
+///
+/// Start from [`Config::for_task`], since the default suits a function of two bits. Change fields directly,
+/// or by name and from TOML through [`Settings`].
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Config {

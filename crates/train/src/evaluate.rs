@@ -78,6 +78,9 @@ pub struct Evaluation {
 
 impl Trainer<'_> {
     /// Scores a network on rows. The observer hears of each presentation.
+    ///
+    /// Each row is presented once with each label, on a copy of the network that has the chip's stuck
+    /// devices. Weights that do not fit the task are an error.
     pub fn evaluate(
         &self,
         engine: EngineKind,

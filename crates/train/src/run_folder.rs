@@ -16,6 +16,8 @@ const CHECKPOINT: &str = "checkpoint.json";
 const LOCK: &str = ".lock";
 
 /// What a run folder stores. Everything else in it is made from these.
+///
+/// Read one with [`Run::load`], and store one with [`RunFolder::create`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Run {
@@ -38,7 +40,11 @@ impl Run {
         folder.join(CHECKPOINT).exists()
     }
 
-    /// Reads a run, which may still be training.
+    /// Reads a run, which may still be training: it takes no lock.
+    ///
+    /// # Errors
+    /// If the folder has no checkpoint, a file is damaged or of an unknown format, or the weights do not
+    /// fit the config and the task.
     pub fn load(folder: &Path) -> Result<Self> {
         if !Self::exists(folder) {
             return Err(Error::input(
@@ -70,6 +76,8 @@ impl Run {
 }
 
 /// The right to write to a folder. It ends with this value or with the process, however that ends.
+///
+/// As the [`Observer`](crate::Observer) of a training run, it saves every checkpoint.
 #[derive(Debug)]
 pub struct RunFolder {
     path: PathBuf,
@@ -77,7 +85,10 @@ pub struct RunFolder {
 }
 
 impl RunFolder {
-    /// Makes the folder if need be, and locks it.
+    /// Makes the folder if need be, locks it, and removes files that a killed writer left half written.
+    ///
+    /// It does not wait: a folder that is already locked is an error. On a file system with no locks it
+    /// succeeds, and keeps no other writer out.
     pub fn lock(path: &Path) -> Result<Self> {
         disk::make_folder(path)?;
         let lock = File::options().create(true).append(true).open(path.join(LOCK));
@@ -120,7 +131,8 @@ impl RunFolder {
         &self.path
     }
 
-    /// Stores a new run, in place of any that was there.
+    /// Stores a new run, in place of any that was there. To avoid losing one, ask [`RunFolder::is_vacant`]
+    /// first.
     pub fn create(&self, run: &Run) -> Result<()> {
         // The old checkpoint goes first, so that it is never paired with the new config.
         let _ = fs::remove_file(self.path.join(CHECKPOINT));
@@ -129,7 +141,7 @@ impl RunFolder {
         self.save_checkpoint(&run.checkpoint)
     }
 
-    /// Replaces the config.
+    /// Replaces the config in one step. It is not checked against the stored checkpoint.
     pub fn save_config(&self, config: &Config) -> Result<()> {
         Ok(disk::write(&self.path.join(CONFIG), config.to_toml())?)
     }

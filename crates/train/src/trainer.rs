@@ -19,7 +19,7 @@ use crate::{
 
 /// Follows a training run. `()` ignores everything.
 pub trait Observer: Sync {
-    /// An example has been presented.
+    /// An example has been presented. This may be called from any thread.
     fn example(&self) {}
 
     /// The checkpoint has moved on. An error ends the run.
@@ -51,7 +51,8 @@ impl Start {
         self
     }
 
-    /// Gives the first weights.
+    /// Gives the first weights, in place of seeded random ones; `None` keeps those. Their layer sizes are
+    /// used, whatever `train.layers` says.
     #[must_use]
     pub fn weights(mut self, weights: impl Into<Option<Network>>) -> Self {
         self.weights = weights.into();
@@ -66,6 +67,10 @@ impl From<EngineKind> for Start {
 }
 
 /// The training loop, the same for every engine.
+///
+/// Get a [`Checkpoint`] from [`Trainer::start`], or from a stored run, and give it to [`Trainer::run`]. All
+/// progress is in the checkpoint; to store it as training goes, make a [`RunFolder`](crate::RunFolder) the
+/// observer.
 pub struct Trainer<'a> {
     pub(crate) lab: &'a Lab,
     pub(crate) config: &'a Config,
@@ -75,7 +80,7 @@ pub struct Trainer<'a> {
 }
 
 impl<'a> Trainer<'a> {
-    /// A trainer for one task under one config.
+    /// A trainer for one task under one config. The config is not checked until a run starts or goes on.
     pub fn new(lab: &'a Lab, config: &'a Config, task: &'a Task) -> Self {
         Self { lab, config, task, own_engine: None, own_rule: None }
     }
@@ -103,7 +108,10 @@ impl<'a> Trainer<'a> {
         }
     }
 
-    /// The checkpoint before the first epoch.
+    /// The checkpoint before the first epoch, with the chip's stuck devices in place. It simulates nothing.
+    ///
+    /// # Errors
+    /// If the config is not valid, the engine cannot train under it, or the weights do not fit the task.
     pub fn start(&self, start: impl Into<Start>) -> Result<Checkpoint> {
         let Start { engine, warm: warm_start, weights } = start.into();
         self.config.validate()?;
@@ -149,6 +157,10 @@ impl<'a> Trainer<'a> {
     }
 
     /// One deck whose transient is the config's epochs of training, from these weights.
+    ///
+    /// # Errors
+    /// If the training circuit cannot run the config, the schedule is greedy, devices are stuck, or the
+    /// epochs do not come to between 1 and 4000 examples.
     pub fn learning_deck(&self, network: &Network) -> Result<Deck> {
         const MAX_EXAMPLES: usize = 4000;
         let Config { design, train, .. } = self.config;
@@ -174,6 +186,9 @@ impl<'a> Trainer<'a> {
     /// Trains until the task is solved with its margin or the epochs run out, and scores the
     /// frozen weights on the checkpoint's engine. With free timing, that score is on phases that
     /// neither the training nor the decision to stop has seen.
+    ///
+    /// Only a truth table stops early, and running out of epochs is no error. After an error the checkpoint
+    /// holds the last whole epoch, and another call goes on from there.
     pub fn run(&self, checkpoint: &mut Checkpoint, observer: &mut dyn Observer) -> Result<Evaluation> {
         self.config.validate()?;
         weights::check_fits(&checkpoint.network, self.config, self.task)?;

@@ -12,12 +12,17 @@ use memspike_sim::{Plot, Waveform};
 use serde::{Serialize, Serializer};
 
 /// The energy that the ideal sources deliver to each block, in joules.
+///
+/// Energies add block by block, with `+=` or `sum`, and the default is zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Energy([f64; Block::ALL.len()]);
 
 impl Energy {
     /// Integrates the current of every rail and clock that a plot has, between two times.
     /// A rail that takes current in is credited with it.
+    ///
+    /// Times are in seconds. A rail whose current was not saved counts as zero, and so does a plot of
+    /// several steps: split that first.
     pub fn measure(design: &Design, plot: &Plot, from: f64, to: f64) -> Self {
         let mut energy = Self::default();
         for rail in rails::all(design) {
@@ -53,7 +58,7 @@ impl Energy {
         self.0.iter().sum()
     }
 
-    /// One block's share.
+    /// One block's energy, in joules. It is negative if its rails took in more than they gave.
     pub fn of(&self, block: Block) -> f64 {
         self.0[block as usize]
     }

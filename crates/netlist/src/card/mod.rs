@@ -21,6 +21,9 @@ static BUILT_IN: LazyLock<ModelCard> = LazyLock::new(|| {
 });
 
 /// One NMOS and one PMOS model. The default is the PTM 45 nm high-performance pair.
+///
+/// To use one, assign it to a design's `process.card`, and set `process.vdd` and `process.l_min` to suit
+/// it. Clones share their data.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ModelCard {
     models: Arc<[Model; 2]>,
@@ -52,6 +55,11 @@ impl Default for ModelCard {
 
 impl ModelCard {
     /// Reads files, or every file in a folder, following `.include` and `.lib` lines.
+    ///
+    /// # Errors
+    /// If a file cannot be read, or the selection does not leave exactly one NMOS and one PMOS. A chosen
+    /// model is refused if it is a size bin, is inside a subcircuit, has an expression for a value, or has
+    /// no supported level.
     pub fn read<P: AsRef<Path>>(paths: &[P], selection: &Selection) -> Result<Self> {
         let names: Vec<String> = paths.iter().map(|path| path.as_ref().display().to_string()).collect();
         Self::choose(&scan::models(&statements::read(paths)?)?, selection, &names.join(", "))

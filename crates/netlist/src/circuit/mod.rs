@@ -19,7 +19,9 @@ pub const GROUND: &str = "0";
 
 /// A list of devices and the named nodes between them.
 ///
-/// Names are lower-case letters, digits and underscores. They are checked when a deck is written.
+/// A node exists once a device names it. Names are lower-case letters, digits and underscores, and a node
+/// other than [`GROUND`] starts with a letter. Adding a device never fails: names, values and connections
+/// are checked when a deck is written.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Circuit {
     pub(crate) elements: Vec<Element>,
@@ -47,7 +49,11 @@ macro_rules! ports {
     };
 }
 
-/// A subcircuit.
+/// A subcircuit, from [`cells`](crate::cells) or [`Circuit::into_cell`]. Place it with
+/// [`Circuit::connect`].
+///
+/// A deck defines each cell once, however often it is placed, unless local variation gives each instance a
+/// copy of its own. Two different cells under one name cannot be written.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cell {
     pub(crate) name: String,

@@ -18,6 +18,9 @@ use crate::settings::{Section, Settings};
 
 /// The parameters that all generators take. Change fields directly, or by name through
 /// [`Settings`].
+///
+/// Values are in SI units, and temperatures in degrees Celsius. A field that is assigned directly is not
+/// checked, so call [`Settings::validate`] before generating from it.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 #[allow(missing_docs)]
@@ -70,7 +73,8 @@ impl Design {
         design
     }
 
-    /// Whether a spike through a synapse can take one of its memristors past a threshold, at this chip's supply.
+    /// Whether a spike through a synapse can take one of its memristors past a threshold, at this chip's
+    /// supply.
     pub fn reading_disturbs(&self) -> bool {
         let span = (self.synapse.v_read_low - self.synapse.v_read_high) * self.variation.supply_factor();
         span < self.memristor.safe_reads().0

@@ -3,12 +3,14 @@ use std::fmt;
 use crate::cells::{EXCITATORY, INHIBITORY};
 
 /// A neuron's place in a network, which names its nodes in every deck.
+///
+/// Use it to find a neuron's waveforms in a plot. It is not checked against any network.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Site {
     /// Layer and index. The inputs are layer 0, and indices count from 0.
     Neuron(usize, usize),
-    /// The goodness neuron of a layer.
+    /// The goodness neuron of a layer, counted from 1. The inputs have none.
     Goodness(usize),
 }
 

@@ -34,12 +34,15 @@ pub struct Stimulus {
 }
 
 impl Stimulus {
-    /// Exactly these currents, all starting at once.
+    /// Exactly these currents, in amperes, all starting at time 0, whatever the design's timing.
     pub fn locked(currents: &[f64]) -> Self {
         Self { currents: currents.to_vec(), starts: vec![0.0; currents.len()] }
     }
 
     /// A pattern of nominal currents, in amperes, under the design's `presentation.timing`.
+    ///
+    /// With free timing, each current gets its chip's spread, and each input that should fire gets a late
+    /// start. The same arguments always give the same stimulus.
     pub fn draw(design: &Design, pattern: &[f64], occasion: Occasion) -> Self {
         let (mut stimulus, presentation) = (Self::locked(pattern), &design.presentation);
         if presentation.timing == Timing::Locked {

@@ -1,6 +1,9 @@
 use serde::{Deserialize, Serialize};
 
 /// The states of a synapse's two memristors, each from 0 to 1.
+///
+/// The weight is their difference. They need not add up to 1, as with a stuck device, so the weight alone
+/// does not always give them back.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "[f64; 2]", into = "[f64; 2]")]
 pub struct States {
@@ -11,7 +14,7 @@ pub struct States {
 }
 
 impl States {
-    /// The pair for a weight from -1 to 1.
+    /// The pair that has this weight and adds up to 1. A weight outside -1 to 1 is clamped.
     pub fn from_weight(weight: f64) -> Self {
         let weight = weight.clamp(-1.0, 1.0);
         Self { excitatory: (1.0 + weight) / 2.0, inhibitory: (1.0 - weight) / 2.0 }
@@ -39,6 +42,10 @@ impl From<States> for [f64; 2] {
 pub type Layer = Vec<Vec<States>>;
 
 /// The memristor states of a fully connected feed-forward network.
+///
+/// It has at least one layer, no layer is empty, and each neuron has one column for each neuron or input
+/// before it. To edit states, convert it into a `Vec<Layer>` and back with `try_from`, which checks that
+/// shape and that every state is from 0 to 1.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Vec<Layer>", into = "Vec<Layer>")]
 pub struct Network {
@@ -46,10 +53,12 @@ pub struct Network {
 }
 
 impl Network {
-    /// The most synapses that a network may have.
+    /// The most synapses that a network may have. [`Network::filled`] and `try_from` leave this check to
+    /// the caller.
     pub const MAX_SYNAPSES: usize = 2_000_000;
 
-    /// A network whose weights come from `weight(layer, neuron, input)`, all counted from 0.
+    /// A network whose weights come from `weight(layer, neuron, input)`, all counted from 0. `sizes` has
+    /// the neurons of each layer after the inputs. Weights are clamped to -1 to 1, and must not be NaN.
     ///
     /// # Panics
     /// If there is no layer, or a size is zero.
@@ -68,7 +77,8 @@ impl Network {
         Self { layers: layers.collect() }
     }
 
-    /// The layers, first to last.
+    /// The layers, first to last. The inputs are not among them, so index 0 is layer 1 of a
+    /// [`Site`](super::Site).
     pub fn layers(&self) -> &[Layer] {
         &self.layers
     }
@@ -78,7 +88,7 @@ impl Network {
         self.layers[0][0].len()
     }
 
-    /// The number of neurons in each layer.
+    /// The number of neurons in each layer, without the inputs and the goodness neurons.
     pub fn sizes(&self) -> Vec<usize> {
         self.layers.iter().map(Vec::len).collect()
     }

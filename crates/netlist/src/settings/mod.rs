@@ -62,6 +62,9 @@ pub trait Settings {
     }
 
     /// Sets `section.key` from text such as `150f`.
+    ///
+    /// An unknown key, or a value of the wrong form or out of range, is an error and changes nothing.
+    /// Conflicts between values are left to [`Settings::validate`].
     fn set(&mut self, path: &str, text: &str) -> Result<()> {
         let (name, key) = path.split_once('.').unwrap_or((path, ""));
         let section = self.sections_mut().into_iter().find(|section| section.name() == name);
@@ -75,6 +78,8 @@ pub trait Settings {
     ///
     /// A config that says `format = 1` also brings that format's defaults, for every value that
     /// has not been changed from its default. It then describes the circuit that it was written for.
+    ///
+    /// It stops at the first bad setting, and those before it stay applied.
     fn apply_toml(&mut self, text: &str, origin: &str) -> Result<()> {
         let file::Contents { format, assignments } = file::read(text, origin)?;
         if format == 1 {
@@ -105,7 +110,7 @@ pub trait Settings {
         changed.map(|(now, _)| now.0).collect()
     }
 
-    /// Only those values, as commented TOML.
+    /// Only the values that differ from those of `base`, as commented TOML.
     fn changes_to_toml(&self, base: &Self) -> String {
         let changed = self.changed_keys(base);
         file::write(&self.sections(), |path| {
@@ -113,7 +118,7 @@ pub trait Settings {
         })
     }
 
-    /// The value of `section.key`, as text that [`Settings::set`] takes.
+    /// The value of `section.key`, as text that [`Settings::set`] takes. An unknown key is an error.
     fn get(&self, path: &str) -> Result<String> {
         let sections = self.sections();
         let found = paths(&sections).find(|(known, _)| known == path);

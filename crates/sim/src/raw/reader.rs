@@ -21,6 +21,10 @@ pub struct Point<'a> {
 }
 
 /// Reads a raw file plot by plot and point by point.
+///
+/// Use it for a file too large to load with [`read`](super::read). Call [`Reader::next_plot`], then
+/// [`Reader::next_point`] until it gives `None`, then [`Reader::incomplete`] to learn whether points are
+/// missing.
 pub struct Reader<R = File> {
     name: String,
     source: Source<R>,
@@ -29,7 +33,8 @@ pub struct Reader<R = File> {
 }
 
 impl Reader {
-    /// Opens a file.
+    /// Opens a file, before its first plot. It gives [`Error::Raw`] if the file cannot be read or does not
+    /// start as a raw file does.
     pub fn open(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         let file = File::open(path).map_err(|cause| failure(&name, format!("cannot read it: {cause}")))?;
@@ -53,7 +58,8 @@ impl<R: Read + Seek> Reader<R> {
         Ok(Self { name: name.to_owned(), source, plots_begun: 0, plot: None })
     }
 
-    /// Moves on to the next plot, and gives its name and variables without their values.
+    /// Moves on to the next plot, and gives its name and variables without their values, or `None` after
+    /// the last. Unread points of the present plot are skipped.
     pub fn next_plot(&mut self) -> Result<Option<Plot>> {
         while self.next_point()?.is_some() {}
         self.plot = None;
@@ -74,7 +80,8 @@ impl<R: Read + Seek> Reader<R> {
         Ok(Some(plot))
     }
 
-    /// The next point of the present plot.
+    /// The next point of the present plot, with its values in the order of the plot's variables. It is
+    /// `None` at the plot's end, and before the first [`Reader::next_plot`].
     pub fn next_point(&mut self) -> Result<Option<Point<'_>>> {
         let Some(cursor) = self.plot.as_mut().filter(|cursor| !cursor.ended) else { return Ok(None) };
         cursor.ended = !cursor.advance(&mut self.source).map_err(|cause| failure(&self.name, cause))?;

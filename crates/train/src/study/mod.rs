@@ -36,7 +36,7 @@ pub struct Outcome {
     pub accuracy: f64,
     /// The epochs trained on the plan's engine.
     pub epochs: usize,
-    /// After a warm start, those trained on the twin first. Results from before this was stored lack it.
+    /// After a warm start, those trained on the twin first. A stored result may lack it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub warm_epochs: Option<usize>,
     /// The largest of the layers' mean squared errors.
@@ -58,7 +58,10 @@ impl Outcome {
     }
 }
 
-/// A plan and its folder.
+/// A [`Plan`] and the folder that holds its results.
+///
+/// Progress is only in the folder. To start or resume, give [`Study::missing`] to [`Study::run`]; then give
+/// [`Study::outcomes`] to [`summarise`].
 #[derive(Debug)]
 pub struct Study {
     folder: PathBuf,
@@ -71,7 +74,8 @@ impl Study {
         folder.join(PLAN).exists()
     }
 
-    /// Stores the plan, or goes on with the same plan if the folder has it already.
+    /// Stores the plan, or goes on with the same plan if the folder has it already. It is an error if the
+    /// folder has a different plan, or a new one fails [`Plan::validate`].
     pub fn create(folder: &RunFolder, plan: Plan) -> Result<Self> {
         if !Self::exists(folder.path()) {
             plan.validate()?;
@@ -97,7 +101,8 @@ impl Study {
         Ok(Self { folder: path.to_owned(), plan })
     }
 
-    /// Opens a stored study.
+    /// Opens a stored study. It takes no lock, so several processes can each open it and run different
+    /// jobs. A missing or damaged plan is an error.
     pub fn open(folder: &Path) -> Result<Self> {
         if !Self::exists(folder) {
             return Err(Error::input(
@@ -124,7 +129,8 @@ impl Study {
         self.folder.join("results").join(format!("{job}.json"))
     }
 
-    /// Each job's outcome, or `None` if it has not finished.
+    /// Each job's outcome, in order of job number and read anew from the folder. It is `None` if the job
+    /// has not finished, or its result cannot be read.
     pub fn outcomes(&self) -> Vec<Option<Outcome>> {
         (0..self.plan.jobs()).map(|job| stored::read(&self.result_path(job)).ok()).collect()
     }
@@ -141,6 +147,9 @@ impl Study {
     }
 
     /// Runs jobs on this machine's cores, and gives those that failed. The rest still run.
+    ///
+    /// Job numbers must be below [`Plan::jobs`], and as many run at once as the lab has workers. `on_job`
+    /// is called after each, failed or not, from the thread that ran it.
     pub fn run(&self, lab: &Lab, jobs: &[usize], on_job: &(dyn Fn() + Sync)) -> Vec<(usize, Error)> {
         let (next, failures) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
         // Plain threads: a job waits for work that it puts in rayon's pool, so it cannot sit there.

@@ -54,6 +54,9 @@ impl Axis {
 }
 
 /// A grid of settings, and what to do at each point.
+///
+/// There is one job, numbered from 0, for each combination of the axes' values, and at most 100,000 in all.
+/// Make a plan with [`Plan::sweep`] or [`Plan::vary`], and run it as a [`Study`](super::Study).
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
     pub(super) engine: EngineKind,
@@ -80,7 +83,12 @@ impl PartialEq for Plan {
 }
 
 impl Plan {
-    /// Training from random weights, at each point of the grid and with each seed.
+    /// Training from random weights, at each point of the grid and with each seed. `seeds` is a list or a
+    /// range, as [`Axis::parse`] takes it.
+    ///
+    /// # Errors
+    /// If a key is unknown or on two axes, a value does not suit its key, or there are no jobs or too many.
+    /// Whether the values suit one another is left to [`Plan::validate`].
     pub fn sweep(
         config: &Config,
         task: Task,
@@ -91,7 +99,8 @@ impl Plan {
         Self::new(config, task, engine, grid, Axis::parse("train.seed", seeds)?)
     }
 
-    /// A run's weights copied onto chips 1 to `chips`, at each point of the grid.
+    /// A run's weights copied onto chips 1 to `chips`, at each point of the grid. Each is only scored,
+    /// unless [`Plan::retrain`] is set.
     pub fn vary(run: Run, engine: EngineKind, grid: Vec<Axis>, chips: usize) -> Result<Self> {
         let plan = Self::new(
             &run.config,
@@ -126,7 +135,7 @@ impl Plan {
         Ok(plan)
     }
 
-    /// Trains each chip in place before it is scored.
+    /// Trains each chip in place before it is scored. A sweep always trains, whatever this says.
     #[must_use]
     pub fn retrain(mut self, trains: bool) -> Self {
         self.trains = trains || self.weights.is_none();
@@ -197,7 +206,8 @@ impl Plan {
         Config::stored(&self.config, "the study's config")
     }
 
-    /// A job's settings.
+    /// A job's settings: the plan's config with the job's value on each axis. It is an error if they
+    /// conflict.
     pub fn config(&self, job: usize) -> Result<Config> {
         self.config_from(self.base()?, job)
     }

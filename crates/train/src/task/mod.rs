@@ -24,6 +24,9 @@ const LOGIC: [(&str, [usize; 4]); 6] = [
 ];
 
 /// A classification problem, with its rows and the scaling of its features.
+///
+/// Make one with [`Task::logic`], with [`Task::from_arrays`] or from a table, and hold out test rows with
+/// [`Task::split`]. Rows stay in the data's own units until [`Task::currents`] scales them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Task {
     name: String,
@@ -61,7 +64,8 @@ impl Task {
         LOGIC.iter().map(|task| task.0)
     }
 
-    /// A two-input logic function, by name.
+    /// The truth table of a two-input logic function. Case is ignored, and a name that is not among
+    /// [`Task::logic_names`] is an error.
     pub fn logic(name: &str) -> Result<Self> {
         let Some((name, outputs)) = LOGIC.iter().find(|task| task.0.eq_ignore_ascii_case(name)) else {
             let names: Vec<&str> = Self::logic_names().collect();
@@ -130,7 +134,8 @@ impl Task {
         !self.test.is_empty()
     }
 
-    /// The number of input neurons.
+    /// The number of inputs that a network needs for this task: those that the config's encoding gives the
+    /// features, and then one for each class.
     pub fn inputs(&self, config: &Config) -> usize {
         self.classes.len()
             + match config.train.encoding {
@@ -141,6 +146,9 @@ impl Task {
 
     /// The current into each input neuron, in amperes, for a row shown with a label.
     /// The spike rate, not the current, is in proportion to a feature.
+    ///
+    /// `values` must have one number for each feature, and each is clamped to its feature's range. `label`
+    /// is an index into [`Task::classes`]. Neither the count nor the index is checked.
     pub fn currents(&self, config: &Config, values: &[f64], label: usize) -> Vec<f64> {
         let scaled = self.scaled(values);
         let mut levels: Vec<f64> = match config.train.encoding {

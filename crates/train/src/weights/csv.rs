@@ -34,6 +34,9 @@ pub fn to_csv(network: &Network) -> String {
 
 /// Reads the layout of [`to_csv`], with its rows in any order. A weight that was edited, so that it
 /// disagrees with its row's states, wins over them.
+///
+/// # Errors
+/// If a synapse is missing or given twice, a weight is outside -1 to 1, or a state is outside 0 to 1.
 pub fn from_table(table: &Table) -> Result<Network> {
     let names = ["layer", "neuron", "input", "weight"];
     let columns = match table.header() {

@@ -6,7 +6,11 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::{Config, Error, Result, Task};
 
-/// Seeded random weights for a task, in the config's layers.
+/// Seeded random weights for a task, in the config's layers. The same config and task give the same
+/// weights.
+///
+/// # Errors
+/// If a layer is empty, or there would be no synapses or more than [`Network::MAX_SYNAPSES`].
 pub fn for_task(config: &Config, task: &Task) -> Result<Network> {
     draw(config, task.inputs(config), task.classes().len())
 }

@@ -87,7 +87,8 @@ pub(crate) fn states<'a>(
     })
 }
 
-/// Measures a run of [`deck`].
+/// Measures a run of [`deck`]. The Rust model is the design's nominal memristor, started from the run's
+/// first state and driven by its voltage.
 pub fn measure(design: &Design, plot: &Plot) -> Result<Loop> {
     let (sweep, state, source) = (voltage(plot, "sweep")?, voltage(plot, "state")?, current(plot, "sweep")?);
     let start = state.points().next().map_or(0.0, |first| first.1);

@@ -1,5 +1,8 @@
 //! Test benches. Each has a deck, and a measurement that works on that deck's waveforms from any
 //! simulator: the decks save their own stimuli for that reason.
+//!
+//! Make a bench's `deck`, simulate it with [`Lab::run`](crate::Lab::run) or elsewhere, and give the plot to
+//! its `measure`. [`neuron::sweep`] and [`update::sweep`] simulate and measure in one call.
 
 pub mod filter;
 pub mod memristor;

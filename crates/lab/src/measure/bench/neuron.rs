@@ -80,7 +80,8 @@ pub fn ramp_deck(design: &Design, peak: f64) -> Deck {
     bench(design, "the neuron under a rising input current", ramp, WINDOW)
 }
 
-/// Simulates each current just long enough to know its rate.
+/// Simulates each current, in amperes, just long enough to know its rate. They run in parallel, and the
+/// points keep their order. A neuron that stays silent has a rate of 0, and is no error.
 pub fn sweep(lab: &Lab, design: &Design, currents: &[f64]) -> Result<Vec<Point>> {
     let point = |&current: &f64| {
         let longest = LONGEST_RUN * WINDOW.max(40.0 * dead_time(design));
@@ -123,7 +124,8 @@ pub fn measure(design: &Design, plot: &Plot) -> Result<Point> {
     })
 }
 
-/// The membrane voltage, in volts, at which the latch takes over from a weak input.
+/// The membrane voltage, in volts, at which the latch takes over from a weak input. It runs one transient,
+/// and gives an error if the neuron does not fire.
 pub fn threshold(lab: &Lab, design: &Design) -> Result<f64> {
     let current = model_current(design, 0.4 / dead_time(design));
     let plot = lab.run(&deck(design, current, 4.0 / model_rate(design, current)))?;

@@ -107,7 +107,8 @@ pub fn deck(design: &Design, weights: &[f64], stop: f64) -> Deck {
     deck
 }
 
-/// Measures a run of [`deck`].
+/// Measures a run of [`deck`], given the design that made it. Each current is read in the middle of the
+/// first spike, so a run with no spike is an error.
 pub fn measure(design: &Design, plot: &Plot) -> Result<Transfer> {
     let spike = voltage(plot, "spike")?;
     let Some(&(rise, fall)) = spike.pulses(logic_level(design)).first() else {

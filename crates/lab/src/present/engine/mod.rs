@@ -22,7 +22,7 @@ pub struct Activity {
     /// The spikes of each neuron. Among the inputs, a label line of [`Banks`] that is high counts
     /// as one spike that lasts the whole presentation.
     pub spikes: Vec<Vec<Spike>>,
-    /// The voltage on each neuron's trace capacitor at the end.
+    /// The voltage on each neuron's trace capacitor at the end, in the same order as `spikes`.
     pub traces: Vec<f64>,
 }
 
@@ -77,6 +77,10 @@ impl Position {
 }
 
 /// Presents a pattern to a network with frozen weights.
+///
+/// [`Whole`] is the reference, [`Split`] scales to larger networks, and the [twin](crate::twin) needs no
+/// simulator once it is calibrated. Each gives an error unless the pattern has one finite current for each
+/// input.
 pub trait Engine: Sync {
     /// `currents` has the nominal input of each input neuron, in amperes. They get the timing that
     /// the design is scored with.
@@ -89,6 +93,8 @@ pub trait Engine: Sync {
 }
 
 /// An engine that can run one layer at a time, as training needs.
+///
+/// Implement this for an engine of your own: whatever implements it is an [`Engine`] too.
 pub trait Layered: Sync {
     /// The input neurons under nominal currents, each driving `fan_out` synapses, with the timing
     /// that the design is scored with.
@@ -99,7 +105,8 @@ pub trait Layered: Sync {
         self.inputs(all_at_once(stimulus)?, fan_out)
     }
 
-    /// One layer under the spikes of the one before.
+    /// One layer under the spikes of the one before, with the energy that it took. `spikes` must have one
+    /// train for each column of `layer`.
     fn layer(
         &self,
         position: Position,

@@ -31,6 +31,9 @@ pub struct PieceResponse {
 }
 
 /// One ngspice deck for each neuron, run in parallel. A deck that has run before is not run again.
+///
+/// Use it to train on ngspice, or where one deck of the whole network is too slow. It remembers a few
+/// thousand decks, in memory only, so keep one engine for many patterns.
 pub struct Split<'a> {
     lab: &'a Lab,
     design: Design,
@@ -40,7 +43,8 @@ pub struct Split<'a> {
 }
 
 impl<'a> Split<'a> {
-    /// An engine for networks of this design.
+    /// An engine for networks of this design, which it copies. If reading would move the memristors, it
+    /// notes that the drift is not carried from one presentation to the next.
     pub fn new(lab: &'a Lab, design: &Design) -> Self {
         if design.reading_disturbs() {
             lab.note(

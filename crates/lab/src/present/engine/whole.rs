@@ -11,6 +11,9 @@ use crate::{
 };
 
 /// One undivided deck for each pattern, with live memristors and no short cuts.
+///
+/// Use it to confirm what another engine found. It cannot run one layer at a time, so it cannot train, and
+/// every presentation is simulated anew from the network's own states.
 pub struct Whole<'a> {
     lab: &'a Lab,
     design: Design,
@@ -18,7 +21,8 @@ pub struct Whole<'a> {
 }
 
 impl<'a> Whole<'a> {
-    /// An engine for networks of this design.
+    /// An engine for networks of this design, which it copies. Nothing is simulated until a pattern is
+    /// presented.
     pub fn new(lab: &'a Lab, design: &Design) -> Self {
         Self { lab, design: design.clone(), dead_inputs: DeadInputs::default() }
     }

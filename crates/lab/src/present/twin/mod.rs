@@ -31,6 +31,9 @@ use crate::{
 };
 
 /// The stand-in for the circuit. It predicts spike times, traces and energy.
+///
+/// Make one with [`Twin::calibrate`]; after that it runs no simulator. It holds for the design that it was
+/// calibrated on, and its figures are predictions: [`compare`] measures how well they agree with ngspice.
 #[derive(Clone, Debug)]
 pub struct Twin {
     design: Design,
@@ -42,7 +45,8 @@ pub struct Twin {
 }
 
 impl Twin {
-    /// Refuses a design that the twin cannot stand in for.
+    /// Refuses a design that the twin cannot stand in for: one with transistor mismatch, or one whose reads
+    /// move the memristors. It simulates nothing, and calibration makes the same check.
     pub fn check(design: &Design) -> Result<()> {
         if design.variation.mismatch > 0.0 {
             return Err(Error::input(
