@@ -73,6 +73,19 @@ fn a_format_1_config_keeps_every_value() {
 }
 
 #[test]
+fn a_format_1_config_leaves_what_an_earlier_one_chose() {
+    let desk = Desk::with("old.toml", "format = 1\n");
+    for format in [1, 2] {
+        desk.write("first.toml", &format!("format = {format}\n[train]\nfloor = 0.11\n"));
+        let config = desk.run("config --task xor --config first.toml --config old.toml");
+        assert!(
+            config.contains("\nfloor = 0.11\n") && config.contains("\ntiming = \"locked\"\n"),
+            "{format}"
+        );
+    }
+}
+
+#[test]
 fn a_format_1_study_is_collected() {
     assert_eq!(column(&desk().json("collect old/sweep")["groups"], "samples"), [2.0]);
 }

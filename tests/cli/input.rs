@@ -29,6 +29,7 @@ fn bad_input_exits_with_two_and_names_the_cause() {
         ("netlist neuron --config none.toml", "none.toml: cannot read it"),
         ("netlist neuron --process none", "use one of ptm45"),
         ("netlist neuron --set train.rate=0.1", "a single cell is not trained"),
+        ("netlist network --set train.rate=0.1", "add --learn"),
         ("netlist neuron --label y", "none is read here"),
         ("train xor --label y", "none is read here"),
         ("train xor --set train.test_fraction=0.5", "no test rows"),
@@ -121,9 +122,15 @@ fn desk_with_cases() -> Desk {
 #[test]
 fn an_unedited_config_leaves_a_data_set_its_own_defaults() {
     let desk = desk_with_cases();
-    desk.run("config -o my.toml");
     let task = "config --task three-sizes.csv";
-    assert_eq!(desk.run(&format!("{task} --config my.toml")), desk.run(task));
+    for flags in ["--config paper", "--set train.rate=0.36 --set train.test_fraction=0.3", ""] {
+        desk.run(&format!("config {flags} -o my.toml"));
+        assert_eq!(
+            desk.run(&format!("{task} --config my.toml")),
+            desk.run(&format!("{task} {flags}")),
+            "{flags}"
+        );
+    }
     assert_eq!(desk.json("train three-sizes.csv --engine twin --config my.toml")["accuracy"], 1.0);
 
     desk.copy_in(&crate::repository().join("tests/fixtures/format-1/config.toml"), "old.toml");

@@ -7,11 +7,8 @@ use std::{
 
 use crate::{
     Error, Result,
-    text::{self, MAX_FILE_BYTES, quoted},
+    text::{self, MAX_FILE_BYTES, MAX_INCLUDE_DEPTH as MAX_DEPTH, MAX_INCLUDED_FILES as MAX_FILES, quoted},
 };
-
-const MAX_DEPTH: usize = 16;
-const MAX_FILES: usize = 1000;
 
 /// What the files are, which decides what counts of them.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,6 +16,8 @@ pub enum Reading {
     /// As a simulator reads a deck: the first line is a title, a `.lib` section counts only where it
     /// is called, and a file counts each time that it is included.
     Deck,
+    /// The same for a file that a deck would include, and so has no title.
+    Part,
     /// As one searches a library: every section of a plain file counts, a file counts once, and
     /// `.control` blocks are left out.
     Library,
@@ -86,7 +85,7 @@ impl<F: FnMut(Line) -> Result<()>> Walker<F> {
         }
         let contents = text::read(path)?;
         (self.files, self.bytes) = (self.files + 1, self.bytes + contents.len());
-        let most_bytes = MAX_FILE_BYTES * if self.reading == Reading::Deck { 2 } else { 32 };
+        let most_bytes = MAX_FILE_BYTES * if self.reading == Reading::Library { 32 } else { 2 };
         if call.depth > MAX_DEPTH || self.files > MAX_FILES || self.bytes as u64 > most_bytes {
             let limits = format!("{MAX_DEPTH} levels, {MAX_FILES} files or {} MiB", most_bytes >> 20);
             let problem = format!("includes go past the limit of {limits}; does a file include itself?");
@@ -96,13 +95,17 @@ impl<F: FnMut(Line) -> Result<()>> Walker<F> {
     }
 
     fn lines(&mut self, contents: &str, file: &str, folder: Option<&Path>, call: Call) -> Result<()> {
-        let is_deck = self.reading == Reading::Deck;
+        let (is_deck, has_title) = (self.reading != Reading::Library, self.reading == Reading::Deck);
         let is_file = |name: &str| {
             name.contains(['.', '/', '\\']) || (is_deck && folder.is_some_and(|at| at.join(name).is_file()))
         };
         let (mut inside, mut found, mut in_control) = (None::<&str>, call.only_section.is_none(), false);
         for (text, number) in contents.lines().zip(1..) {
-            let words = if is_deck && call.depth == 0 && number == 1 { Vec::new() } else { directive(text) };
+            let words = if has_title && call.depth == 0 && number == 1 {
+                Vec::new()
+            } else {
+                directive(text, self.reading)
+            };
             let keyword = words.first().map(|word| word.to_ascii_lowercase()).unwrap_or_default();
             let counts = match call.only_section {
                 Some(only) => inside.is_some_and(|name| name.eq_ignore_ascii_case(only)),
@@ -119,7 +122,7 @@ impl<F: FnMut(Line) -> Result<()>> Walker<F> {
                 (".lib" | ".inc" | ".include", rest) => {
                     let path = included(rest.first().copied(), folder, self.reading)
                         .map_err(|problem| Error::input(format!("{file}:{number}"), problem))?;
-                    let only_section = rest.get(1).copied().filter(|_| keyword == ".lib");
+                    let only_section = rest.get(1).copied().filter(|_| keyword == ".lib" || !is_deck);
                     self.file(&path, Call { only_section, outer_section: section, depth: call.depth + 1 })?;
                 }
                 _ => (self.visit)(Line { text, file, number, section })?,
@@ -142,7 +145,7 @@ fn included(
     reading: Reading,
 ) -> std::result::Result<PathBuf, String> {
     let cure = match reading {
-        Reading::Deck => "paths are taken from the including file's folder",
+        Reading::Deck | Reading::Part => "paths are taken from the including file's folder",
         Reading::Library => "give each model file with --model-card",
     };
     let (Some(name), Some(folder)) = (name, folder) else {
@@ -162,7 +165,8 @@ fn included(
 }
 
 /// The first three words of a dot line. Quotes keep the spaces of a path.
-fn directive(line: &str) -> Vec<&str> {
+fn directive(line: &str, reading: Reading) -> Vec<&str> {
+    let separates = |c: char| c.is_whitespace() || (reading == Reading::Library && "(),=".contains(c));
     let (mut rest, mut words) = (line.trim(), Vec::new());
     if !rest.starts_with('.') {
         return words;
@@ -173,10 +177,10 @@ fn directive(line: &str) -> Vec<&str> {
     {
         let quote = rest.chars().next().filter(|first| ['"', '\''].contains(first));
         let (word, after) = quote.and_then(|quote| rest[1..].split_once(quote)).unwrap_or_else(|| {
-            rest.split_at(rest.find(|c: char| c.is_whitespace() || c == ';').unwrap_or(rest.len()))
+            rest.split_at(rest.find(|c: char| separates(c) || c == ';').unwrap_or(rest.len()))
         });
         words.push(word);
-        rest = after.trim_start();
+        rest = after.trim_start_matches(separates);
     }
     words
 }

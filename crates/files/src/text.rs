@@ -10,6 +10,12 @@ use crate::{Error, Result};
 /// The largest config, card, deck or table that is read, in bytes.
 pub const MAX_FILE_BYTES: u64 = 32 << 20;
 
+/// How deep files may include one another.
+pub const MAX_INCLUDE_DEPTH: usize = 16;
+
+/// How many files one card or deck may draw on.
+pub const MAX_INCLUDED_FILES: usize = 1000;
+
 /// Reads a whole file through [`decode`], refusing one over [`MAX_FILE_BYTES`].
 pub fn read(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();

@@ -44,17 +44,17 @@ impl Statement {
 }
 
 /// The statements of files and folders, with what they include.
-pub(crate) fn read<P: AsRef<Path>>(paths: &[P]) -> Result<Vec<Statement>> {
+pub(crate) fn read<P: AsRef<Path>>(paths: &[P], reading: Reading) -> Result<Vec<Statement>> {
     let mut found = Found::default();
-    let mut walker = Walker::new(Reading::Library, |line: Line| found.add(line));
+    let mut walker = Walker::new(reading, |line: Line| found.add(line));
     paths.iter().try_for_each(|path| walker.path(path.as_ref()))?;
     Ok(found.statements)
 }
 
 /// The statements of text. `origin` names it in errors.
-pub(crate) fn parse(text: &str, origin: &str) -> Result<Vec<Statement>> {
+pub(crate) fn parse(text: &str, origin: &str, reading: Reading) -> Result<Vec<Statement>> {
     let mut found = Found::default();
-    Walker::new(Reading::Library, |line: Line| found.add(line)).text(text, origin)?;
+    Walker::new(reading, |line: Line| found.add(line)).text(text, origin)?;
     Ok(found.statements)
 }
 

@@ -23,7 +23,7 @@ fn deck(neuron: UserNeuron) -> String {
 fn calls_parameters_and_numbered_nodes_are_flattened() {
     let text = format!(
         ".param big=2p\n.SUBCKT mine vdd spike in gnd params: small=1p\n{BODY}X1 in 7 load c={{small}}\nX2 7 gnd load\n\
-         .ic V(7)=0.1\n.ends\n.subckt load a b params: c=big\nC1 a mid {{c}}\nR1 mid b 1k\n.ends\n"
+         .ic V(7)=0.1\n.ends\n.subckt load a b params: c=big d={{c}}\nC1 a mid {{d}}\nR1 mid b 1k\n.ends\n"
     );
     let deck = deck(UserNeuron::parse(&text, "n").unwrap());
     insta::assert_snapshot!(deck.split(".subckt user_neuron ").nth(1).unwrap().split(".ends").next().unwrap(), @r"
@@ -38,6 +38,20 @@ fn calls_parameters_and_numbered_nodes_are_flattened() {
 }
 
 #[test]
+fn a_file_counts_each_time_that_it_is_included() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("part.inc"), "C1 in 0 5f\n").unwrap();
+    let text = format!(
+        ".subckt n in spike vdd\n{BODY}.inc part.inc\nX1 in a\n.ends\n.subckt a in\n.inc part.inc\n.ends\n"
+    );
+    std::fs::write(folder.path().join("n.sub"), text).unwrap();
+    assert_eq!(
+        deck(UserNeuron::read(&folder.path().join("n.sub")).unwrap()).matches(" in 0 5f\n").count(),
+        2
+    );
+}
+
+#[test]
 fn a_neuron_that_cannot_work_is_refused_with_the_line_and_the_cause() {
     for (ports, line, message) in [
         ("in out vdd", "", "n:1: `out` is no port of a neuron"),
@@ -49,6 +63,11 @@ fn a_neuron_that_cannot_work_is_refused_with_the_line_and_the_cause() {
         ("in spike vdd", "m1 in in 0 0 nch W=1u L=1u", "n:3: `m1` needs a name of its own"),
         ("in spike vdd", "C1 in 0 {2*c}", "n:3: `{2*c}` is no number"),
         ("in spike vdd", "R1 in temper 1", "n:3: `temper` cannot be a node"),
+        ("in spike vdd", "R1 in v_leak 1", "n:3: `v_leak` is no port here"),
+        ("in spike vdd", "R1 1 node_1 1", "n:3: `node_1` would become"),
+        ("in spike vdd", ".ic V(typo)=1", "n:1: nothing is connected to `typo`"),
+        ("in spike vdd", ".ic I(in)=1", "n:3: write .ic V(node)"),
+        ("in spike vdd", ".control\nshell touch x\n.endc", "n:3: a neuron may hold only"),
         ("in spike vdd", "X1 in nothing", "n:3: no subcircuit of this file"),
         ("in spike vdd", "X1 in a\n.ends\n.subckt a p\nX1 p a", "n:6: it goes past the limit"),
     ] {

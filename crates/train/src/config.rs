@@ -185,7 +185,9 @@ impl Settings for Config {
     }
 
     fn adopt_format_1_defaults(&mut self) -> memspike_netlist::Result<()> {
-        self.origin.defaults().map_or(Ok(()), |[now, then]| self.rebase(&now, &then))
+        // Only once, so that a second such file cannot undo what the first chose.
+        let origin = std::mem::replace(&mut self.origin, Origin::Stored);
+        origin.defaults().map_or(Ok(()), |[now, then]| self.rebase(&now, &then))
     }
 
     fn conflicts(&self) -> Vec<(&'static str, String)> {

@@ -7,6 +7,7 @@ use memspike_lab::{
 use memspike_netlist::{
     Design,
     network::{Banks, Network, Occasion, Stimulus},
+    settings::Settings,
 };
 use rayon::prelude::*;
 use serde::Serialize;
@@ -89,6 +90,7 @@ impl Trainer<'_> {
         observer: &dyn Observer,
     ) -> Result<Evaluation> {
         let Self { lab, config, task, .. } = *self;
+        config.validate()?;
         weights::check_fits(network, config, task)?;
         let design = &engine.design(&config.design);
         let network = &weights::on_chip(design, network.clone());

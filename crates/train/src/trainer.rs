@@ -164,6 +164,7 @@ impl<'a> Trainer<'a> {
     pub fn learning_deck(&self, network: &Network) -> Result<Deck> {
         const MAX_EXAMPLES: usize = 4000;
         let Config { design, train, .. } = self.config;
+        self.config.validate()?;
         EngineKind::Onchip.check(design, train)?;
         if train.schedule != Schedule::Together || design.variation.stuck > 0.0 {
             return Err(Error::input(

@@ -245,24 +245,6 @@ fn equal_goodness_counts_are_a_tie_and_a_tie_is_wrong() {
 }
 
 #[test]
-fn only_the_listed_keys_follow_the_task() {
-    let wide: String = (0..40).map(|row| format!("{}{}\n", format!("{row},").repeat(30), row % 4)).collect();
-    let narrow: String = (0..40).map(|row| format!("{row},{}\n", row % 2)).collect();
-    let bits: String = (0..16)
-        .map(|n| format!("{},{},{},{},{}\n", n >> 3, n >> 2 & 1, n >> 1 & 1, n & 1, n % 3 % 2))
-        .collect();
-    for text in [wide, narrow, bits] {
-        let config = Config::for_task(&Task::from_table(&table(&text), None, &[]).unwrap());
-        let changed = config.changed_keys(&Config::default());
-        assert!(!changed.is_empty());
-        assert!(
-            changed.iter().all(|key| Config::KEYS_THAT_FOLLOW_THE_TASK.contains(&key.as_str())),
-            "{changed:?}"
-        );
-    }
-}
-
-#[test]
 fn states_that_a_weight_cannot_give_survive_csv_unless_the_weight_is_edited() {
     let mut config = Config::default();
     let ideal = weights::random(&config, 2).unwrap();

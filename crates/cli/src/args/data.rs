@@ -7,6 +7,7 @@ use memspike_lab::table::{DecimalMark, Table};
 use memspike_netlist::{network::Network, text::quoted};
 use memspike_train::{Task, weights};
 
+use super::Settings;
 use crate::{
     error::{Failure, Result},
     output,
@@ -63,12 +64,13 @@ impl Data {
     }
 
     /// A logic function by name, or a table from a file. No rows are held out yet.
-    pub fn task(&self, name: &str) -> Result<Task> {
-        self.task_like(name, None)
+    pub fn task(&self, name: &str, settings: &Settings) -> Result<Task> {
+        self.task_like(name, settings, None)
     }
 
-    /// The same, but a `stored` task that has every column as a feature is read that way again.
-    pub fn task_like(&self, name: &str, stored: Option<&Task>) -> Result<Task> {
+    /// The same, but a `stored` task that has every column as a feature is read that way again, as is
+    /// any table under a config of format 1.
+    pub fn task_like(&self, name: &str, settings: &Settings, stored: Option<&Task>) -> Result<Task> {
         let is_named = Task::logic_names().any(|known| known.eq_ignore_ascii_case(name));
         if is_named || !(Path::new(name).exists() || name.contains(['.', '/', '\\'])) {
             let task = Task::logic(name)?;
@@ -76,7 +78,10 @@ impl Data {
         }
         let (table, label) = (self.csv.read(Path::new(name))?, self.label.as_deref());
         let others = Task::other_outputs(&table, label, &self.ignore)?;
-        if others.is_empty() || stored.is_some_and(|task| !task.is_truth_table()) {
+        if others.is_empty()
+            || settings.brings_format_1()?
+            || stored.is_some_and(|task| !task.is_truth_table())
+        {
             return Ok(Task::from_table(&table, label, &self.ignore)?);
         }
         let numbers = others.iter().map(|column| (column + 1).to_string());

@@ -10,7 +10,7 @@ use memspike_netlist::{
     card::{ModelCard, Selection},
     design::Variation,
     process,
-    settings::Settings as _,
+    settings::{Settings as _, is_of_format_1},
     text,
     user_neuron::UserNeuron,
 };
@@ -20,6 +20,8 @@ use crate::{
     error::{Failure, Result},
     output,
 };
+
+const FORMAT_1: &str = "format = 1";
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Settings")]
@@ -99,6 +101,24 @@ impl Settings {
             ("variation.stuck", &self.stuck),
             ("variation.chip", &self.chip),
         ]
+    }
+
+    /// Whether a config is of format 1, so that the command should do as that format's release did.
+    pub fn brings_format_1(&self) -> Result<bool> {
+        Ok(self.files()?.configs.iter().any(|(_, text)| is_of_format_1(text)))
+    }
+
+    /// A written config, marked with the format whose defaults its missing keys should take.
+    pub fn in_same_format(&self, toml: String) -> Result<String> {
+        let Some(line) = toml.lines().find(|line| line.starts_with("format = ")) else { return Ok(toml) };
+        Ok(if self.brings_format_1()? { toml.replacen(line, FORMAT_1, 1) } else { toml })
+    }
+
+    /// Those defaults.
+    pub fn defaults(&self) -> Result<Config> {
+        let mut config = Config::default();
+        config.apply_toml(if self.brings_format_1()? { FORMAT_1 } else { "" }, "the built-in config")?;
+        Ok(config)
     }
 
     /// Whether a flag names any variation, even to make it zero.
@@ -212,6 +232,10 @@ impl Settings {
         if let Some(name) = &self.process {
             config.apply_toml(process::preset(name)?, name)?;
         }
+        if self.brings_format_1()? {
+            // First, so that it cannot undo what an earlier file chose.
+            config.apply_toml(FORMAT_1, "the built-in config")?;
+        }
         for (name, text) in configs {
             config.apply_toml(text, name)?;
         }
@@ -219,6 +243,11 @@ impl Settings {
             config.design.process.card = card.clone();
         }
         if neuron.is_some() {
+            let shared = ["neuron.c_m", "neuron.v_leak", "neuron.output_n", "neuron.output_p"];
+            let is_built_in = |key: &str| key.starts_with("neuron.") && !shared.contains(&key);
+            self.refuse_set(|key| {
+                is_built_in(key).then_some("it sizes the built-in neuron; edit your subcircuit")
+            })?;
             config.design.neuron.subcircuit.clone_from(neuron);
         }
         for assignment in &self.set {

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use memspike_netlist::settings::Settings as _;
-use memspike_train::Config;
+use memspike_train::{Config, Task};
 
 use crate::{
     args::{Data, Settings},
@@ -26,14 +26,29 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let task = args.data.task(args.task.as_deref().unwrap_or("xor"))?;
-    let config = args.settings.for_task(&task, &[])?;
-    let mut open = Vec::new();
-    if args.task.is_none() {
-        // Written out, XOR's values would override those of whichever task the file is used with.
-        let chosen = config.changed_keys(&Config::default());
-        open.extend(Config::KEYS_THAT_FOLLOW_THE_TASK.iter().map(|&key| key.to_owned()));
-        open.retain(|key| !chosen.contains(key));
+    let toml = match &args.task {
+        Some(name) => args.settings.for_task(&args.data.task(name, &args.settings)?, &[])?.to_toml(),
+        None => {
+            args.data.refuse_columns()?;
+            let config = args.settings.load()?;
+            args.settings
+                .in_same_format(config.to_toml_leaving_open(&follow_the_task(&args.settings, &config)?))?
+        }
+    };
+    output::deliver(args.output.as_deref(), &toml)
+}
+
+/// The keys that another task would change under the same flags. Written out, XOR's values would
+/// override those of whichever task the file is used with.
+fn follow_the_task(settings: &Settings, config: &Config) -> Result<Vec<String>> {
+    let task = |width: usize, value: fn(usize, usize) -> usize| {
+        let rows: Vec<Vec<f64>> =
+            (0..8).map(|row| (0..width).map(|column| value(row, column) as f64).collect()).collect();
+        Task::from_arrays("", &rows, &[0, 1, 2, 0, 1, 2, 0, 1])
+    };
+    let mut keys = Vec::new();
+    for task in [task(3, |row, bit| row >> bit & 1)?, task(2, |row, _| row)?, task(40, |row, _| row)?] {
+        keys.extend(settings.apply(Config::for_task(&task), &[])?.changed_keys(config));
     }
-    output::deliver(args.output.as_deref(), &config.to_toml_leaving_open(&open))
+    Ok(keys)
 }

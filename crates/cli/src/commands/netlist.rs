@@ -113,6 +113,11 @@ pub fn run(args: &Args) -> Result<()> {
     if args.network.from.is_some() {
         args.settings.refuse_set_before(if args.network.learn { Stage::Learning } else { Stage::Scoring })?;
     }
+    let is_unused =
+        |key: &str| !args.network.learn && Stage::of(key) == Stage::Learning && key != "train.seed";
+    if args.block == Block::Network {
+        args.settings.refuse_set(|key| is_unused(key).then_some("it only acts in training; add --learn"))?;
+    }
     let dialect = match args.dialect {
         Simulator::Ngspice => Dialect::Ngspice,
         Simulator::Ltspice => Dialect::Ltspice,
@@ -190,7 +195,7 @@ fn network_parts(args: &Args) -> Result<(Config, Option<Task>, Network)> {
         return Ok((run.config, Some(run.task), run.checkpoint.network));
     }
     let name = flags.task.as_deref().or((given.is_none() && flags.inputs.is_none()).then_some("xor"));
-    let task = name.map(|name| args.data.task(name)).transpose()?;
+    let task = name.map(|name| args.data.task(name, &args.settings)).transpose()?;
     let config = match &task {
         Some(task) => args.settings.for_task(task, &shorthands)?,
         None => args.settings.apply(Config::default(), &shorthands)?,

@@ -150,7 +150,11 @@ pub fn sweep(args: &Sweep) -> Result<()> {
         .refuse_set(|key| (key == "train.seed").then_some("a sweep takes its seeds from --seeds"))?;
     // The command that made a study resumes it, with the defaults that it had then.
     let stored = Study::open(&args.out).ok().filter(|study| study.plan().is_of_format_1());
-    let task = args.data.task_like(&args.task, stored.as_ref().map(|study| study.plan().task()))?;
+    let task = args.data.task_like(
+        &args.task,
+        &args.shared.settings,
+        stored.as_ref().map(|study| study.plan().task()),
+    )?;
     let prelude = if stored.is_some() { "format = 1" } else { "" };
     let config = args.shared.settings.for_task_after(prelude, &task, &[])?;
     let grid = args.shared.grid()?;

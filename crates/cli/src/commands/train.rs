@@ -111,7 +111,7 @@ fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run)> {
         return Ok((folder, run));
     }
     // Everything is checked before the folder is touched.
-    let task = args.data.task(&args.task)?;
+    let task = args.data.task(&args.task, &args.settings)?;
     let given = args.weights.as_deref().map(|file| args.data.csv.weights(file)).transpose()?;
     let layers = given.as_ref().map(args::layer_list).or(args.layers.clone());
     let config = args.settings.for_task(&task, &args.shorthands(&layers))?;
@@ -174,7 +174,7 @@ fn resumed(args: &Args, path: &Path) -> Result<Run> {
     run.config.train.epochs = asked.train.epochs;
     let changed_keys = asked.changed_keys(&run.config);
     // The data may have moved since; the run has its own copy.
-    let same_task = match args.data.task_like(&args.task, Some(&run.task)) {
+    let same_task = match args.data.task_like(&args.task, &args.settings, Some(&run.task)) {
         Err(_) if !Path::new(&args.task).exists() => {
             Path::new(&args.task).file_stem().is_some_and(|stem| stem == run.task.name())
         }

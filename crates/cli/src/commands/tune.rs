@@ -3,7 +3,6 @@ use std::path::PathBuf;
 use memspike_files::disk;
 use memspike_lab::tune;
 use memspike_netlist::{quantity::rounded, settings::Settings as _};
-use memspike_train::Config;
 use serde_json::json;
 
 use crate::{
@@ -53,7 +52,7 @@ pub fn run(args: &Args) -> Result<()> {
     });
     let table = Table::plain(["quantity", "target", "ngspice", "error"], rows).text();
     let toml = table.lines().map(|line| format!("# {line}\n")).collect::<String>()
-        + &config.changes_to_toml(&Config::default());
+        + &args.settings.in_same_format(config.changes_to_toml(&args.settings.defaults()?))?;
     if let Some(path) = &args.output {
         disk::write(path, &toml)?;
     }

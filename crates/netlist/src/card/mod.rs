@@ -8,6 +8,7 @@ use std::{
     sync::{Arc, LazyLock},
 };
 
+use memspike_files::includes::Reading;
 use scan::Found;
 
 use crate::{Error, Result, circuit::Polarity, quantity, settings::Kind, statements, text::quoted};
@@ -62,12 +63,20 @@ impl ModelCard {
     /// no supported level.
     pub fn read<P: AsRef<Path>>(paths: &[P], selection: &Selection) -> Result<Self> {
         let names: Vec<String> = paths.iter().map(|path| path.as_ref().display().to_string()).collect();
-        Self::choose(&scan::models(&statements::read(paths)?)?, selection, &names.join(", "))
+        Self::choose(
+            &scan::models(&statements::read(paths, Reading::Library)?)?,
+            selection,
+            &names.join(", "),
+        )
     }
 
     /// Reads text that holds one NMOS and one PMOS model. `origin` names it in errors.
     pub fn parse(text: &str, origin: &str) -> Result<Self> {
-        Self::choose(&scan::models(&statements::parse(text, origin)?)?, &Selection::default(), origin)
+        Self::choose(
+            &scan::models(&statements::parse(text, origin, Reading::Library)?)?,
+            &Selection::default(),
+            origin,
+        )
     }
 
     fn choose(found: &[Found], selection: &Selection, origin: &str) -> Result<Self> {

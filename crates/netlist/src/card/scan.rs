@@ -35,16 +35,19 @@ impl fmt::Display for Found {
 }
 
 pub(super) fn models(statements: &[Statement]) -> Result<Vec<Found>> {
-    let (mut found, mut wrappers, mut after_model) = (Vec::new(), Vec::new(), false);
+    let (mut found, mut wrappers, mut after_model) = (Vec::new(), Vec::new(), None);
     for statement in statements {
         let keyword = statement.keyword();
         // Skipping it would drop the rest of a model without a word.
         let goes_on = statement.words.last().is_some_and(|last| last.0 != statement.line());
-        if after_model && !keyword.starts_with('.') && (statement.sets_parameter || goes_on) {
+        if after_model == Some(&statement.file)
+            && !keyword.starts_with('.')
+            && (statement.sets_parameter || goes_on)
+        {
             return Err(statement
                 .error("this line breaks into a .model; start it with + to continue, or * for a comment"));
         }
-        after_model = keyword == ".model" && wrappers.is_empty();
+        after_model = (keyword == ".model" && wrappers.is_empty()).then_some(&statement.file);
         match (keyword.as_str(), &statement.words[1..]) {
             (".subckt", [name, ..]) => wrappers.push(name.1.clone()),
             (".ends", _) => drop(wrappers.pop()),

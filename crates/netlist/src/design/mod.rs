@@ -91,7 +91,9 @@ impl Settings for Design {
     }
 
     fn adopt_format_1_defaults(&mut self) -> crate::Result<()> {
-        self.rebase(&Self::default(), &Self::paper())
+        // A second such file must not undo what the first chose.
+        let has_adopted = !self.filter.enabled && !self.learning.in_presentations;
+        if has_adopted { Ok(()) } else { self.rebase(&Self::default(), &Self::paper()) }
     }
 
     fn conflicts(&self) -> Vec<(&'static str, String)> {

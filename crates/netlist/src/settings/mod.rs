@@ -136,6 +136,12 @@ pub trait Settings {
     }
 }
 
+/// Whether a config says `format = 1`. One that cannot be read does not.
+#[doc(hidden)]
+pub fn is_of_format_1(text: &str) -> bool {
+    file::read(text, "").is_ok_and(|contents| contents.format == 1)
+}
+
 fn paths<'a>(sections: &'a [&dyn Section]) -> impl Iterator<Item = (String, Entry)> + 'a {
     sections.iter().flat_map(|section| {
         section.entries().into_iter().map(|entry| (format!("{}.{}", section.name(), entry.key), entry))

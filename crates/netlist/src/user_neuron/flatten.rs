@@ -54,15 +54,26 @@ pub(super) fn neuron(statements: &[Statement], origin: &str) -> Result<UserNeuro
     };
     check_ports(top)?;
     assign(&mut values, &top.defaults, &Values::new(), top.heading)?;
-    let mut flat = Flat { definitions: &definitions, elements: Vec::new(), names: HashSet::new() };
-    flat.add(top, Scope { prefix: String::new(), nodes: HashMap::new(), values, depth: 0 })?;
+    let mut flat = Flat {
+        definitions: &definitions,
+        elements: Vec::new(),
+        names: HashSet::new(),
+        origins: HashMap::new(),
+    };
     let ports: Vec<String> = top.ports.iter().filter(|port| *port != "gnd").cloned().collect();
-    let is_used =
-        |port: &&str| flat.elements.iter().any(|element| element.nodes.iter().any(|node| node == port));
-    if let Some(port) = NEEDED_PORTS.into_iter().find(|port| !is_used(port)) {
-        return Err(top.heading.error(format!(
-            "nothing is connected to the port `{port}`; check its spelling in the elements"
-        )));
+    let nodes = ports.iter().map(|port| (port.clone(), port.clone())).collect();
+    flat.add(top, Scope { prefix: String::new(), nodes, values, depth: 0 })?;
+    let (started, devices): (Vec<_>, Vec<_>) =
+        flat.elements.iter().partition(|element| element.full_name().is_none());
+    let used: HashSet<&String> = devices.iter().flat_map(|element| &element.nodes).collect();
+    let mut named = ports
+        .iter()
+        .filter(|port| *port != "v_leak")
+        .chain(started.iter().flat_map(|element| &element.nodes));
+    if let Some(node) = named.find(|node| !used.contains(node)) {
+        return Err(top
+            .heading
+            .error(format!("nothing is connected to `{node}`; check its spelling in the elements")));
     }
     Ok(UserNeuron { ports, elements: flat.elements.into() })
 }
@@ -79,6 +90,14 @@ fn definitions(statements: &[Statement]) -> Result<(HashMap<String, Definition<'
             (".subckt", None) if words.len() > 2 => {
                 let mut halves = words[2..].split(|word| word == "params:").map(<[String]>::to_vec);
                 let [ports, defaults] = [(); 2].map(|()| halves.next().unwrap_or_default());
+                if (0..ports.len())
+                    .take(MAX_ELEMENTS)
+                    .any(|at| ports[at] == GROUND || ports[..at].contains(&ports[at]))
+                {
+                    return Err(
+                        statement.error("each port needs a name of its own, and 0 is ground; rename one")
+                    );
+                }
                 open = Some((
                     words[1].clone(),
                     Definition { heading: statement, ports, defaults, body: Vec::new() },
@@ -108,8 +127,6 @@ fn check_ports(Definition { heading, ports, .. }: &Definition) -> Result<()> {
         format!("{} is no port of a neuron", quoted(port))
     } else if let Some(port) = NEEDED_PORTS.iter().find(|needed| !ports.iter().any(|port| port == *needed)) {
         format!("the port `{port}` is missing")
-    } else if HashSet::<&String>::from_iter(ports).len() < ports.len() {
-        "a port is given twice".to_owned()
     } else {
         return Ok(());
     };
@@ -140,9 +157,19 @@ fn number(text: &str, values: &Values, statement: &Statement) -> Result<f64> {
     })
 }
 
-impl Scope {
-    fn node(&self, name: &str, statement: &Statement) -> Result<String> {
-        if let Some(outer) = self.nodes.get(name) {
+struct Flat<'a> {
+    definitions: &'a HashMap<String, Definition<'a>>,
+    elements: Vec<Element>,
+    /// Of elements and of calls, with their paths.
+    names: HashSet<String>,
+    /// Where each flat node came from.
+    origins: HashMap<String, String>,
+}
+
+impl Flat<'_> {
+    /// A node's name in the flat list.
+    fn node(&mut self, name: &str, scope: &Scope, statement: &Statement) -> Result<String> {
+        if let Some(outer) = scope.nodes.get(name) {
             return Ok(outer.clone());
         }
         if [GROUND, "gnd"].contains(&name) {
@@ -150,27 +177,23 @@ impl Scope {
         }
         // A number is a node's name in SPICE, but not in our decks.
         let letter =
-            if self.depth == 0 && name.starts_with(|c: char| c.is_ascii_digit()) { "node_" } else { "" };
-        let node = format!("{}{letter}{name}", self.prefix);
-        if !is_identifier(&node) || RESERVED.contains(&node.as_str()) {
-            let reserved = RESERVED.join(", ");
-            return Err(statement.error(format!(
-                "{} cannot be a node; use letters, digits and _, and avoid {reserved}",
-                quoted(name)
-            )));
-        }
-        Ok(node)
+            if scope.depth == 0 && name.starts_with(|c: char| c.is_ascii_digit()) { "node_" } else { "" };
+        let (node, origin) = (format!("{}{letter}{name}", scope.prefix), format!("{}/{name}", scope.prefix));
+        let problem = if ["vdd", "v_leak"].contains(&name) {
+            "is no port here, so it would float; add it to the ports".to_owned()
+        } else if !is_identifier(&node) || RESERVED.contains(&node.as_str()) || node.starts_with("shifted_") {
+            format!(
+                "cannot be a node; use letters, digits and _, and avoid {} and shifted_",
+                RESERVED.join(", ")
+            )
+        } else if *self.origins.entry(node.clone()).or_insert_with(|| origin.clone()) != origin {
+            format!("would become `{node}`, as another node does; rename one")
+        } else {
+            return Ok(node);
+        };
+        Err(statement.error(format!("{} {problem}", quoted(name))))
     }
-}
 
-struct Flat<'a> {
-    definitions: &'a HashMap<String, Definition<'a>>,
-    elements: Vec<Element>,
-    /// Of elements and of calls, with their paths.
-    names: HashSet<String>,
-}
-
-impl Flat<'_> {
     fn add(&mut self, definition: &Definition, mut scope: Scope) -> Result<()> {
         for statement in definition.body.iter().filter(|statement| statement.keyword() == ".param") {
             assign(&mut scope.values, &words(statement)[1..], &Values::new(), statement)?;
@@ -194,13 +217,12 @@ impl Flat<'_> {
     }
 
     fn initial_voltage(&mut self, words: &[String], scope: &Scope, statement: &Statement) -> Result<()> {
-        let [_, node, volts] = words else { return Err(statement.error("write .ic V(node)=volts")) };
+        let ([_, node, volts], "v") = (words, words[0].as_str()) else {
+            return Err(statement.error("write .ic V(node)=volts"));
+        };
         let device = Device::InitialVoltage(number(volts, &scope.values, statement)?.into());
-        self.elements.push(Element {
-            name: String::new(),
-            nodes: vec![scope.node(node, statement)?],
-            device,
-        });
+        let nodes = vec![self.node(node, scope, statement)?];
+        self.elements.push(Element { name: String::new(), nodes, device });
         Ok(())
     }
 
@@ -233,7 +255,8 @@ impl Flat<'_> {
                 .error(format!("{} needs a name of its own, of letters, digits and _", quoted(&words[0]))));
         }
         let Some(device) = device else { return self.call(words, scope, statement) };
-        let nodes = plain[..count].iter().map(|node| scope.node(node, statement)).collect::<Result<_>>()?;
+        let nodes =
+            plain[..count].iter().map(|node| self.node(node, scope, statement)).collect::<Result<_>>()?;
         self.elements.push(Element { name, nodes, device });
         Ok(())
     }
@@ -248,7 +271,6 @@ impl Flat<'_> {
                 .error("no subcircuit of this file has that name and that many ports; define it here"));
         };
         let mut values = scope.values.clone();
-        assign(&mut values, &definition.defaults, &Values::new(), definition.heading)?;
         let arguments: Vec<String> =
             words[at + 1..].iter().filter(|word| *word != "params:").cloned().collect();
         let is_declared = |name: &&String| definition.defaults.iter().step_by(2).any(|known| known == *name);
@@ -259,7 +281,13 @@ impl Flat<'_> {
             )));
         }
         assign(&mut values, &arguments, &scope.values, statement)?;
-        let connect = |(port, node): (&String, &String)| Ok((port.clone(), scope.node(node, statement)?));
+        // After the arguments, since a default may name one.
+        let is_given = |pair: &[String]| arguments.iter().step_by(2).any(|name| *name == pair[0]);
+        let defaults: Vec<String> =
+            definition.defaults.chunks(2).filter(|pair| !is_given(pair)).flatten().cloned().collect();
+        assign(&mut values, &defaults, &Values::new(), definition.heading)?;
+        let connect =
+            |(port, node): (&String, &String)| Ok((port.clone(), self.node(node, scope, statement)?));
         let nodes = definition.ports.iter().zip(&words[1..]).map(connect).collect::<Result<_>>()?;
         let prefix = format!("{}{}__", scope.prefix, words[0]);
         self.add(definition, Scope { prefix, nodes, values, depth: scope.depth + 1 })

@@ -7,6 +7,8 @@ mod flatten;
 
 use std::{path::Path, sync::Arc};
 
+use memspike_files::includes::Reading;
+
 use crate::{
     Design, Result,
     circuit::{Cell, Circuit, Device, Element, Wave},
@@ -29,12 +31,12 @@ pub struct UserNeuron {
 impl UserNeuron {
     /// Reads a file and what it includes. Its neuron is the one subcircuit that no other calls.
     pub fn read(path: &Path) -> Result<Self> {
-        flatten::neuron(&statements::read(&[path])?, &path.display().to_string())
+        flatten::neuron(&statements::read(&[path], Reading::Part)?, &path.display().to_string())
     }
 
     /// The same from text. `origin` names it in errors.
     pub fn parse(text: &str, origin: &str) -> Result<Self> {
-        flatten::neuron(&statements::parse(text, origin)?, origin)
+        flatten::neuron(&statements::parse(text, origin, Reading::Part)?, origin)
     }
 
     pub(crate) fn cell(&self, design: &Design) -> Arc<Cell> {

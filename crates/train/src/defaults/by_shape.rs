@@ -3,26 +3,6 @@
 use super::Shape;
 use crate::{Config, Encoding};
 
-/// Every key that [`config`] may change.
-pub(super) const KEYS: &[&str] = &[
-    "filter.synapses",
-    "goodness.current",
-    "goodness.leak",
-    "goodness.banks",
-    "presentation.input_current",
-    "learning.slack",
-    "train.layers",
-    "train.epochs",
-    "train.encoding",
-    "train.fields",
-    "train.rate",
-    "train.rate_decay",
-    "train.gain_negative",
-    "train.floor",
-    "train.first_mean",
-    "train.first_spread",
-];
-
 pub(super) fn config(shape: &Shape) -> Config {
     let mut config = Config::default();
     let bank = match shape {

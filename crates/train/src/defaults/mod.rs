@@ -25,7 +25,7 @@ pub(crate) enum Origin {
     #[default]
     Defaults,
     Task(Shape),
-    /// A run or a study, whose every value was chosen.
+    /// A run or a study, whose every value was chosen, or a config that has format 1's defaults already.
     Stored,
 }
 
@@ -69,10 +69,6 @@ impl Config {
         };
         Self { origin: Origin::Task(shape.clone()), ..by_shape::config(&shape) }
     }
-
-    /// The keys whose defaults [`Config::for_task`] may change.
-    #[doc(hidden)]
-    pub const KEYS_THAT_FOLLOW_THE_TASK: &[&str] = by_shape::KEYS;
 
     /// The TOML of a shipped preset, for `apply_toml`. `paper` gives the paper's cells and rule.
     pub fn preset(name: &str) -> Option<&'static str> {

@@ -33,6 +33,9 @@ impl Task {
             columns.windows(bits).find(|inputs| HashSet::<usize>::from_iter(numbers(inputs)).len() == rows)
         };
         let Some(inputs) = counting.or_else(complete) else { return Ok(Vec::new()) };
-        Ok(columns.iter().copied().filter(|column| !inputs.contains(column)).collect())
+        let others: Vec<usize> = columns.iter().copied().filter(|column| !inputs.contains(column)).collect();
+        // A column that never changes is a bias, not an output.
+        let is_constant = |&column: &usize| (0..rows).all(|row| bit(row, column) == bit(0, column));
+        Ok(if others.iter().any(is_constant) { Vec::new() } else { others })
     }
 }
