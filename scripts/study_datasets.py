@@ -11,13 +11,14 @@ import csv
 import json
 import random
 import statistics
+from collections.abc import Sequence
 from pathlib import Path
 
 from common import parser, print_table, remembered, text
 from sklearn import datasets
 
 
-def table(name: str) -> list[list[object]]:
+def table(name: str) -> list[Sequence[object]]:
     if name == "sign":
         chance = random.Random(1)
         points = [(chance.uniform(-1, 1), chance.uniform(-1, 1)) for _ in range(500)]
@@ -80,7 +81,7 @@ def main() -> None:
         same = sum(a == b for a, b in zip(spice["predictions"], twin["predictions"], strict=True))
         print(f"The first in ngspice: {spice['accuracy']:.1%}, with the twin's answer on {same} test rows")
     else:
-        print(text("calibrate", "--from", first, "--neurons", 100))
+        print(text("calibrate", "--from", first, "--neurons", 60))
 
 
 if __name__ == "__main__":

@@ -8,8 +8,10 @@ from pathlib import Path
 
 from common import Json, ngspice, parser, print_table, remembered, rising_edges, spike_gap, text
 
-# Training is scored on draw 1, so these are new. The last also halves the time step.
-CONFIRMATIONS = [(2, "500p"), (3, "500p"), (4, "250p")]
+# Training is scored on draw 1, so these are new.
+DRAWS = [2, 3, 4]
+# These seeds take the last draw at half the time step.
+HALVED = [1, 2, 3]
 PATTERNS = [f"{number:03b}" for number in range(8)]
 
 
@@ -22,11 +24,12 @@ def train(out: Path, engine: str, seed: int, jobs: int, *flags: str) -> Json:
     return remembered(out / f"{name}.json", "train", "xor", *options)
 
 
-def confirm(run: Path, draw: int, step: str, jobs: int) -> str:
+def confirm(run: Path, seed: int, draw: int, jobs: int) -> str:
+    step = "250p" if seed in HALVED and draw == DRAWS[-1] else "500p"
     settings = ["--set", f"presentation.draw={draw}", "--set", f"sim.step={step}", "--jobs", jobs]
     result = remembered(run / f"whole-{draw}-{step}.json", "eval", run, "--engine", "whole", *settings)
     verdict = "solved" if result["solved"] else "not solved"
-    return f"{result['patterns_right']} of 8, {verdict}, gap {spike_gap(result)}"
+    return f"{result['patterns_right']} of 8, {verdict}, gap {spike_gap(result)}, at {step}s"
 
 
 def edited(deck: str, chance: random.Random) -> str:
@@ -63,8 +66,9 @@ def main() -> None:
             print_table(["seed", *fields], ([seed, *(r[f] for f in fields)] for seed, r in results))
     runs = [args.out / f"{args.engine}{seed}" for seed in args.seeds]
     if "confirm" in args.stages:
-        rows = ([run.name, *(confirm(run, *one, args.jobs) for one in CONFIRMATIONS)] for run in runs)
-        print_table(["run", *(f"draw {draw}, {step}s" for draw, step in CONFIRMATIONS)], rows)
+        pairs = zip(args.seeds, runs, strict=True)
+        rows = ([seed, *(confirm(run, seed, draw, args.jobs) for draw in DRAWS)] for seed, run in pairs)
+        print_table(["seed", *(f"draw {draw}" for draw in DRAWS)], rows)
     if "edit" in args.stages:
         header = ["pattern", "kind", "layer 1's goodness spikes", "layer 2's"]
         print_table(header, (run_edited(runs[0], pattern) for pattern in PATTERNS))

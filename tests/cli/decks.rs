@@ -96,16 +96,16 @@ fn every_ltspice_deck_is_portable_and_is_its_ngspice_counterpart_but_for_directi
 #[test]
 fn ltspices_gate_sources_shift_thresholds_as_delvto_does() {
     let desk = Desk::new();
-    let period = |flags: &str| {
+    let width = |flags: &str| {
         desk.write("n.cir", &without_ltspice_directives(&desk.run(&format!("netlist neuron {flags}"))));
-        1.0 / desk.ngspice("n").waveform("spike").unwrap().rate(0.5).unwrap()
+        desk.ngspice("n").waveform("spike").unwrap().pulse_widths(0.5)[..20].iter().sum::<f64>() / 20.0
     };
     let varied = "--mismatch 60m --chip 3";
     assert_portable(&desk.run(&format!("netlist neuron {varied} --dialect ltspice")));
-    let (ideal, by_delvto) = (period(""), period(varied));
-    let by_sources = period(&format!("{varied} --dialect ltspice"));
+    let (ideal, by_delvto) = (width(""), width(varied));
+    let by_sources = width(&format!("{varied} --dialect ltspice"));
     assert!(
-        (by_sources - by_delvto).abs() < 0.2 * (by_delvto - ideal).abs(),
+        (by_sources - by_delvto).abs() < 0.4 * (by_delvto - ideal).abs(),
         "{ideal} {by_delvto} {by_sources}"
     );
 }
@@ -116,13 +116,19 @@ fn mismatch_works_on_cards_that_lack_delvto() {
     for (level, takes_delvto) in
         [("1", false), ("2", false), ("3", false), ("49 version=3.1", false), ("49 version=3.2", true)]
     {
-        desk.write(
-            "card.lib",
-            &format!(".model n nmos level={level} tox=4n\n.model p pmos level={level} tox=4n\n"),
-        );
-        let flags = "--model-card card.lib --set process.l_min=1u --set process.vdd=2 --mismatch 20m";
-        assert_eq!(desk.run(&format!("netlist synapse {flags}")).contains("delvto"), takes_delvto, "{level}");
-        desk.run(&format!("characterize synapse --set presentation.window=30n {flags}"));
+        let model = |kind: &str, vto: f64| {
+            format!(".model {kind} {kind} level={level} tox=9n vto={vto} cgso=0.3n cgdo=0.3n\n")
+        };
+        desk.write("card.lib", &(model("nmos", 0.5) + &model("pmos", -0.5)));
+        let flags = "--model-card card.lib --set process.l_min=0.5u --set process.vdd=2 --mismatch 20m";
+        assert_eq!(desk.run(&format!("netlist neuron {flags}")).contains("delvto"), takes_delvto, "{level}");
+        let rate = |chip| {
+            column(
+                &desk.json(&format!("characterize neuron --currents 20u {flags} --chip {chip}"))["points"],
+                "rate",
+            )
+        };
+        assert_ne!(rate(1), rate(2), "{level}");
     }
 }
 

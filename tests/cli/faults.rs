@@ -119,8 +119,7 @@ fn a_run_is_never_overwritten_unasked_or_written_by_two() {
 #[test]
 fn ngspice_never_gets_the_users_locale() {
     // With a decimal comma in force, its C library would read 0.5 as 0.
-    let desk =
-        Desk::with("deck.cir", "t\nR1 a 0 1\n.control\nshell printenv LC_ALL > seen\nquit\n.endc\n.end\n");
+    let desk = Desk::with("deck.cir", "t\nR1 a 0 1\n.control\nshell env > seen\nquit\n.endc\n.end\n");
     assert!(
         desk.command("run deck.cir --allow-control")
             .env("LC_ALL", "de_DE.UTF-8")
@@ -129,7 +128,7 @@ fn ngspice_never_gets_the_users_locale() {
             .status
             .success()
     );
-    assert_eq!(desk.read("seen"), "C\n");
+    assert!(desk.read("seen").lines().any(|line| line == "LC_ALL=C"));
 }
 
 #[test]

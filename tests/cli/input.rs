@@ -141,7 +141,7 @@ fn an_unedited_config_leaves_a_data_set_its_own_defaults() {
 fn every_kind_of_input_may_come_through_a_pipe() {
     let desk = desk_with_cases();
     for model in ["ptm45_hp.lib", "axon_hillock.sub"] {
-        desk.copy_in(&crate::repository().join("models").join(model), model);
+        desk.write(model, &std::fs::read_to_string(crate::repository().join("models").join(model)).unwrap());
     }
     desk.write("ptm45_hp.lib", &desk.read("ptm45_hp.lib").replace("tnom=27", "tnom=28"));
     for (command, file) in [

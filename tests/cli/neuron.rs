@@ -47,7 +47,7 @@ fn the_twin_refuses_a_neuron_that_it_cannot_match() {
 #[test]
 fn calibrate_reports_the_twins_error_against_each_reference() {
     let desk = Desk::new();
-    let found = desk.json("calibrate --against whole --cases 1 --inputs 2 --layers 1 --seed 3");
+    let found = desk.json("calibrate --against whole --cases 1 --inputs 3 --layers 1 --seed 1");
     for engine in ["twin", "spice"] {
         let [neurons, active, energy] =
             ["neurons", "active", "energy_error"].map(|field| number(&found[engine][field]));

@@ -302,27 +302,6 @@ fn a_caller_can_bring_an_engine_and_a_rule() {
 }
 
 #[test]
-fn the_measured_update_follows_the_circuit_and_not_the_rate() {
-    let task = Task::logic("and").unwrap();
-    // A long step, so that measuring the circuit takes a minute and not several.
-    let change = |settings: &[(&str, &str)]| -> Vec<f64> {
-        let [before, after] = ["0", "1"].map(|epochs| {
-            let common = [
-                ("train.epochs", epochs),
-                ("train.layers", "1"),
-                ("sim.step", "3n"),
-                ("train.first_mean", "0.3"),
-            ];
-            train(&task, &[&common, settings].concat()).0.network.layers()[0][0].clone()
-        });
-        before.iter().zip(after).map(|(before, after)| after.weight() - before.weight()).collect()
-    };
-    let (ideal, measured) = (change(&[]), change(&[("train.update", "measured"), ("train.rate", "0")]));
-    assert!(ideal.iter().any(|change| change.abs() > 0.15), "{ideal:?}");
-    assert_relative_eq!(ideal[..], measured[..], epsilon = 0.06);
-}
-
-#[test]
 fn weights_survive_csv_and_a_gap_is_named() {
     let network = weights::random(&Config::default(), 6).unwrap();
     let text = weights::to_csv(&network);

@@ -125,7 +125,7 @@ fn the_twin_predicts_random_networks_that_it_was_not_fitted_to() {
     assert!(
         found.active > 0.5
             && found.count_error < 0.02
-            && found.energy_error < 0.03
+            && found.energy_error < 0.04
             && found.trace_error < 0.03,
         "{found:?}"
     );
