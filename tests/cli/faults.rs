@@ -119,7 +119,8 @@ fn a_run_is_never_overwritten_unasked_or_written_by_two() {
 #[test]
 fn ngspice_never_gets_the_users_locale() {
     // With a decimal comma in force, its C library would read 0.5 as 0.
-    let desk = Desk::with("deck.cir", "t\nR1 a 0 1\n.control\nshell env > seen\nquit\n.endc\n.end\n");
+    let desk = Desk::with("deck.cir", "t\nR1 a 0 1\n.control\nshell sh dump.sh\nquit\n.endc\n.end\n");
+    desk.write("dump.sh", "env > seen\n");
     assert!(
         desk.command("run deck.cir --allow-control")
             .env("LC_ALL", "de_DE.UTF-8")
