@@ -16,6 +16,7 @@ def score(out: Path, plot: dict[str, list[float]], moment: int) -> list[object]:
             rows.append(f"1,{neuron},{source},{exc - inh}")
     (out / "weights.csv").write_text("\n".join(rows) + "\n")
     flags = ["--weights", out / "weights.csv", "--epochs", 0, "--engine", "twin", "--force"]
+    flags += ["--config", ROOT / "netlists/learning.toml"]
     text("train", ROOT / "netlists/not.csv", "--out", out / "scored", *flags)
     result = memspike("eval", out / "scored", "--engine", "whole")
     spikes = ", ".join(f"{p['bits']}: {p['goodness_spikes'][0]}" for p in result["patterns"])

@@ -69,7 +69,7 @@ def plot(studies: dict[str, dict[str, Path]]) -> str:
 
 def main() -> None:
     arguments = parser(__doc__, "variation")
-    arguments.add_argument("run", type=Path, help="a solved XOR run")
+    arguments.add_argument("run", type=Path, help="a solved run of `train xor --config paper`")
     arguments.add_argument("--epochs", type=int, default=30, help="the most epochs of training in place")
     args = arguments.parse_args()
     grid = "variation.mismatch=" + ",".join(f"{level}m" for level in MILLIVOLTS)
