@@ -37,6 +37,7 @@ struct Cli {
 enum Command {
     Train(train::Args),
     Eval(eval::Args),
+    Corners(corners::Args),
     Netlist(netlist::Args),
     #[command(alias = "characterise")]
     Characterize(characterize::Args),
@@ -66,6 +67,7 @@ fn dispatch(command: Command) -> Result<()> {
     match command {
         Command::Train(args) => train::run(&args),
         Command::Eval(args) => eval::run(&args),
+        Command::Corners(args) => corners::run(&args),
         Command::Netlist(args) => netlist::run(&args),
         Command::Characterize(args) => characterize::run(&args),
         Command::Calibrate(args) => calibrate::run(&args),

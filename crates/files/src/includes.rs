@@ -18,9 +18,17 @@ pub enum Reading {
     Deck,
     /// The same for a file that a deck would include, and so has no title.
     Part,
+    /// As [`Reading::Part`], for a PDK: it may be much larger, and `.control` blocks are left out.
+    Models,
     /// As one searches a library: every section of a plain file counts, a file counts once, and
     /// `.control` blocks are left out.
     Library,
+}
+
+impl Reading {
+    fn is_of_models(self) -> bool {
+        matches!(self, Self::Models | Self::Library)
+    }
 }
 
 /// A line that is no `.include`, `.lib` or `.endl`.
@@ -70,6 +78,11 @@ impl<F: FnMut(Line) -> Result<()>> Walker<F> {
         files.iter().try_for_each(|file| self.file(file, Call::default()))
     }
 
+    /// Walks one `.lib` section of a file, or without one what is outside all of them.
+    pub fn section(&mut self, path: &Path, section: Option<&str>) -> Result<()> {
+        self.file(path, Call { only_section: section, ..Call::default() })
+    }
+
     /// Walks text that is no file, and so can include none. `name` stands for it in errors.
     pub fn text(&mut self, text: &str, name: &str) -> Result<()> {
         self.lines(text, name, None, Call::default())
@@ -85,7 +98,7 @@ impl<F: FnMut(Line) -> Result<()>> Walker<F> {
         }
         let contents = text::read(path)?;
         (self.files, self.bytes) = (self.files + 1, self.bytes + contents.len());
-        let most_bytes = MAX_FILE_BYTES * if self.reading == Reading::Library { 32 } else { 2 };
+        let most_bytes = MAX_FILE_BYTES * if self.reading.is_of_models() { 32 } else { 2 };
         if call.depth > MAX_DEPTH || self.files > MAX_FILES || self.bytes as u64 > most_bytes {
             let limits = format!("{MAX_DEPTH} levels, {MAX_FILES} files or {} MiB", most_bytes >> 20);
             let problem = format!("includes go past the limit of {limits}; does a file include itself?");
@@ -100,12 +113,17 @@ impl<F: FnMut(Line) -> Result<()>> Walker<F> {
             name.contains(['.', '/', '\\']) || (is_deck && folder.is_some_and(|at| at.join(name).is_file()))
         };
         let (mut inside, mut found, mut in_control) = (None::<&str>, call.only_section.is_none(), false);
-        for (text, number) in contents.lines().zip(1..) {
-            let words = if has_title && call.depth == 0 && number == 1 {
-                Vec::new()
-            } else {
-                directive(text, self.reading)
-            };
+        let mut lines = contents.lines().zip(1..).peekable();
+        while let Some((text, number)) = lines.next() {
+            let is_title = has_title && call.depth == 0 && number == 1;
+            let mut words = if is_title { Vec::new() } else { directive(text, self.reading) };
+            let is_call =
+                |word: &&str| [".lib", ".inc", ".include"].iter().any(|call| word.eq_ignore_ascii_case(call));
+            if words.first().is_some_and(is_call) {
+                while let Some((next, _)) = lines.next_if(|(next, _)| next.trim_start().starts_with('+')) {
+                    add_words(&next.trim_start()[1..], self.reading, &mut words);
+                }
+            }
             let keyword = words.first().map(|word| word.to_ascii_lowercase()).unwrap_or_default();
             let counts = match call.only_section {
                 Some(only) => inside.is_some_and(|name| name.eq_ignore_ascii_case(only)),
@@ -114,7 +132,9 @@ impl<F: FnMut(Line) -> Result<()>> Walker<F> {
             found |= counts;
             let section = call.outer_section.or(inside);
             match (keyword.as_str(), words.get(1..).unwrap_or_default()) {
-                (".control" | ".endc", _) if !is_deck => in_control = keyword == ".control",
+                (".control" | ".endc", _) if self.reading.is_of_models() => {
+                    in_control = keyword == ".control"
+                }
                 (".lib", [name]) if !is_file(name) => inside = Some(name),
                 (".endl", _) => inside = None,
                 _ if in_control || !counts => {}
@@ -145,7 +165,7 @@ fn included(
     reading: Reading,
 ) -> std::result::Result<PathBuf, String> {
     let cure = match reading {
-        Reading::Deck | Reading::Part => "paths are taken from the including file's folder",
+        Reading::Deck | Reading::Part | Reading::Models => "paths are taken from the including file's folder",
         Reading::Library => "give each model file with --model-card",
     };
     let (Some(name), Some(folder)) = (name, folder) else {
@@ -166,11 +186,16 @@ fn included(
 
 /// The first three words of a dot line. Quotes keep the spaces of a path.
 fn directive(line: &str, reading: Reading) -> Vec<&str> {
-    let separates = |c: char| c.is_whitespace() || (reading == Reading::Library && "(),=".contains(c));
-    let (mut rest, mut words) = (line.trim(), Vec::new());
-    if !rest.starts_with('.') {
-        return words;
+    let mut words = Vec::new();
+    if line.trim_start().starts_with('.') {
+        add_words(line, reading, &mut words);
     }
+    words
+}
+
+fn add_words<'a>(line: &'a str, reading: Reading, words: &mut Vec<&'a str>) {
+    let separates = |c: char| c.is_whitespace() || (reading == Reading::Library && "(),=".contains(c));
+    let mut rest = line.trim();
     // A path may start with a variable, and a comment with a lone dollar.
     while !(rest.is_empty() || rest.starts_with(';') || (rest.starts_with('$') && words.len() != 1))
         && words.len() < 3
@@ -182,5 +207,4 @@ fn directive(line: &str, reading: Reading) -> Vec<&str> {
         words.push(word);
         rest = after.trim_start_matches(separates);
     }
-    words
 }

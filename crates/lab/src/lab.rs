@@ -96,7 +96,7 @@ impl Lab {
 
     /// The same, for a caller that has the deck's text already.
     pub(crate) fn run_written(&self, deck: &Deck, text: &str) -> Result<Plot> {
-        let mut outcome = self.transient(text, deck.stop);
+        let mut outcome = self.transient(deck, text)?;
         if let Err(memspike_sim::Error::Aborted(_)) = outcome {
             let mut safer = deck.clone();
             safer.simulation.step /= SAFER_STEP_DIVISOR;
@@ -105,15 +105,20 @@ impl Lab {
                     "\"{}\" did not converge; trying a time step {SAFER_STEP_DIVISOR} times smaller",
                     deck.title
                 ));
-                outcome = self.transient(&safer, deck.stop);
+                outcome = self.transient(deck, &safer)?;
             }
         }
         outcome.map_err(|cause| self.failure(cause, text))
     }
 
-    fn transient(&self, text: &str, stop: f64) -> memspike_sim::Result<Plot> {
+    fn transient(&self, deck: &Deck, text: &str) -> Result<memspike_sim::Result<Plot>> {
+        // The worker does what the deck's only commands would, so that a job never needs to allow any.
+        let setup = deck.setup()?;
+        let job = Job::new(text.replacen(&setup.lines(), "", 1))
+            .compiled_models(setup.osdi)
+            .as_hspice(setup.as_hspice);
         self.transients.fetch_add(1, Ordering::Relaxed);
-        self.simulator.transient(&Job::new(text), stop)
+        Ok(self.simulator.transient(&job, deck.stop))
     }
 
     fn failure(&self, cause: memspike_sim::Error, text: &str) -> Error {

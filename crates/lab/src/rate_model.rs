@@ -1,7 +1,7 @@
 //! The paper's equation for a neuron's rate, with the constants of `design.targets`.
 
 #[doc(hidden)]
-pub use memspike_netlist::rate_model::{dead_time, model_current};
+pub use memspike_netlist::rate_model::{dead_time, model_current, threshold_charge};
 use memspike_netlist::{Design, rate_model};
 
 /// The rate in hertz, for a current in amperes. It is 0 up to the leak.

@@ -13,9 +13,10 @@ pub(crate) fn add_flaws(design: &Design, circuit: &mut Circuit, parent: &str) {
     for element in &mut circuit.elements {
         let path = format!("{parent}{}", element.name);
         match &mut element.device {
-            Device::Transistor { drawn, threshold_shift } => {
-                let spread = crate::process::kit(design.process.name).threshold_spread(design, *drawn);
-                *threshold_shift = significant(variation.normal(&path, spread), 4);
+            Device::Transistor { drawn, flaws } => {
+                let spread = variation.mismatch * design.process.l_min / (drawn.width * drawn.length).sqrt();
+                flaws.threshold_shift = significant(variation.normal(&path, spread), 4);
+                flaws.pdk_seed = variation.pdk_seed(&path);
             }
             Device::Instance { cell, arguments } if cell.name == "memristor" => {
                 let mut device = variation.device(&design.memristor, &path);

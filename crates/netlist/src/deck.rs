@@ -1,4 +1,11 @@
-use crate::{Design, Dialect, Result, card::ModelCard, circuit::Circuit, design::Simulation, writer};
+use crate::{
+    Design, Dialect, Result,
+    card::ModelCard,
+    circuit::Circuit,
+    design::{Process, Simulation},
+    process::{self, Setup},
+    writer,
+};
 
 /// A circuit with its models and its transient analysis: everything that a simulator needs.
 ///
@@ -11,7 +18,7 @@ pub struct Deck {
     pub title: String,
     /// The top level of the circuit.
     pub circuit: Circuit,
-    /// The transistor models.
+    /// The transistor models, unless the process has a library.
     pub card: ModelCard,
     /// The temperature, in degrees Celsius.
     pub temperature: f64,
@@ -19,12 +26,27 @@ pub struct Deck {
     pub stop: f64,
     /// The time step and the tolerances.
     pub simulation: Simulation,
-    pub(crate) process: crate::settings::Listed,
+    /// How a library's models get into it.
+    pub models: Models,
+    pub(crate) process: Process,
     pub(crate) bypass: bool,
     pub(crate) voltages: Vec<String>,
     pub(crate) currents: Vec<String>,
     pub(crate) measures: Vec<(String, Measure)>,
     pub(crate) sweep: Option<(&'static str, Vec<f64>)>,
+}
+
+/// The form that a deck gives the transistors of a PDK or another library. A plain card has only one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Models {
+    /// Each is worked out to plain elements and numbers, so the deck stands alone and loads quickly.
+    #[default]
+    Extracted,
+    /// Each calls the library's own device, and `.lib` lines name the files.
+    Linked,
+    /// The same, with every line of the library's corner in place of the `.lib` lines.
+    Inlined,
 }
 
 /// A `.meas` line, in the forms that both simulators take.
@@ -60,7 +82,8 @@ impl Deck {
             ),
             stop,
             simulation: design.sim.clone(),
-            process: design.process.name,
+            models: Models::default(),
+            process: design.process.clone(),
             bypass: false,
             voltages: Vec::new(),
             currents: Vec::new(),
@@ -109,11 +132,21 @@ impl Deck {
         self.sweep = Some((name, values.to_vec()));
     }
 
+    /// What a simulator must do before it reads the deck.
+    #[doc(hidden)]
+    pub fn setup(&self) -> Result<Setup> {
+        if self.circuit.transistor_count() == 0 {
+            return Ok(Setup::default());
+        }
+        process::kit(self.process.name).setup(self)
+    }
+
     /// The self-contained text of the deck, or every problem that stands in its way.
     ///
     /// # Errors
     /// [`Error::Circuit`](crate::Error::Circuit) for faults such as a bad or repeated name, an unconnected
     /// port, a value that is not finite, or a saved or measured node that does not exist.
+    /// [`Error::Input`](crate::Error::Input) if a PDK or a library cannot be read, or lacks a size.
     pub fn write(&self, dialect: Dialect) -> Result<String> {
         writer::deck(self, dialect.syntax())
     }

@@ -26,6 +26,8 @@ pub(crate) trait Syntax {
     fn directives(&self, deck: &Deck) -> Vec<String>;
     /// Whether an instance parameter can shift a threshold. If not, a source goes in the gate.
     fn shifts_thresholds(&self) -> bool;
+    /// Whether it can load compiled Verilog-A, and read a PDK as that is written.
+    fn takes_pdks(&self) -> bool;
 }
 
 struct Ngspice;
@@ -37,6 +39,10 @@ impl Syntax for Ngspice {
     }
 
     fn shifts_thresholds(&self) -> bool {
+        true
+    }
+
+    fn takes_pdks(&self) -> bool {
         true
     }
 }
@@ -55,6 +61,10 @@ impl Syntax for Ltspice {
     }
 
     fn shifts_thresholds(&self) -> bool {
+        false
+    }
+
+    fn takes_pdks(&self) -> bool {
         false
     }
 }

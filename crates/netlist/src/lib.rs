@@ -23,6 +23,7 @@ pub mod design;
 pub mod device;
 mod dialect;
 mod error;
+mod library;
 pub mod network;
 pub mod process;
 pub mod quantity;
@@ -33,7 +34,7 @@ mod statements;
 pub mod user_neuron;
 mod writer;
 
-pub use deck::{Deck, Measure};
+pub use deck::{Deck, Measure, Models};
 pub use design::Design;
 pub use dialect::Dialect;
 pub use error::{Error, Result};

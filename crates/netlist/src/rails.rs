@@ -1,11 +1,11 @@
-//! The ideal sources that power and bias the cells. Each block has a supply of its own, so that
-//! its energy can be told apart.
+//! What powers and biases the cells: ideal sources, and the circuits that stand in for some of them.
+//! Each block has a supply of its own, so that its energy can be told apart.
 
-use std::collections::HashSet;
+use std::{collections::HashSet, sync::Arc};
 
 use crate::{
-    Design,
-    circuit::{Circuit, Value},
+    Design, cells,
+    circuit::{Cell, Circuit, Device, Value},
     quantity::significant,
 };
 
@@ -18,24 +18,26 @@ pub enum Block {
     InputSources,
     /// Input and hidden neurons, with their filters, label switches and the synapse gates that they drive.
     Neurons,
-    /// The memristor dividers and their output stages.
+    /// The memristor dividers, what reads them, and their output stages.
     Synapses,
     /// The trace circuits.
     Traces,
     /// The goodness neurons, their constant weights and their mirrors.
     Goodness,
-    /// Gate bias and precharge rails, and clocks.
+    /// Ideal bias and precharge rails, and clocks.
     Bias,
     /// The error circuits, the AND gates and the switch drivers.
     UpdateLogic,
     /// The programming current through the memristors.
     Programming,
+    /// The mirrors and replicas that make the biases, with the reference current.
+    BiasCircuits,
 }
 
 impl Block {
     /// Every block, in the order of their discriminants.
     #[doc(hidden)]
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::InputSources,
         Self::Neurons,
         Self::Synapses,
@@ -44,6 +46,7 @@ impl Block {
         Self::Bias,
         Self::UpdateLogic,
         Self::Programming,
+        Self::BiasCircuits,
     ];
 }
 
@@ -61,6 +64,9 @@ pub struct Rail {
 }
 
 /// Every DC rail that a generated circuit may use, at the voltage that this chip gets.
+///
+/// With on-chip biases, [`connect`] makes the gate biases among them from transistors, and their voltages
+/// here do not apply.
 pub fn all(design: &Design) -> Vec<Rail> {
     let Design { process, neuron, trace, synapse, memristor, learning, .. } = design;
     let overdrive = design.programming.overdrive + learning.headroom;
@@ -74,6 +80,7 @@ pub fn all(design: &Design) -> Vec<Rail> {
         supply("vdd_trace", Block::Traces),
         supply("vdd_goodness", Block::Goodness),
         supply("vdd_update", Block::UpdateLogic),
+        supply("vdd_bias", Block::BiasCircuits),
         rail("v_leak", "leak_bias", neuron.v_leak, Block::Bias),
         rail("v_charge", "charge_bias", trace.v_charge, Block::Bias),
         rail("v_discharge", "discharge_bias", trace.v_discharge, Block::Bias),
@@ -121,17 +128,55 @@ fn nominal_trace_start(design: &Design, less_target: bool) -> f64 {
         + if less_target { learning.guard - design.trace.full_scale } else { -learning.guard }
 }
 
-/// The rails that a circuit's top level is connected to.
-pub(crate) fn used(design: &Design, circuit: &Circuit) -> Vec<Rail> {
-    let nodes: HashSet<&str> = circuit.elements.iter().flat_map(|e| &e.nodes).map(String::as_str).collect();
-    all(design).into_iter().filter(|rail| nodes.contains(rail.node)).collect()
+/// The lines that a chip with on-chip biases makes.
+#[doc(hidden)]
+pub fn made_lines() -> impl Iterator<Item = &'static str> {
+    MADE.into_iter().flat_map(|(lines, _)| lines).copied()
 }
 
-/// Adds a source for each rail that the circuit uses.
+type Maker = fn(&Design) -> Arc<Cell>;
+
+/// The lines that are made on the chip, and what makes them. Each comes before those that it needs.
+const MADE: [(&[&str], Maker); 5] = [
+    (&["level_high", "level_low"], cells::read_levels),
+    (&["v_discharge"], cells::discharge_bias),
+    (&["v_discharge_negative"], cells::negative_bias),
+    (&["v_ramp"], cells::ramp_bias),
+    (&["v_leak", "v_charge"], cells::reference),
+];
+
+fn nodes(circuit: &Circuit) -> HashSet<&str> {
+    circuit.elements.iter().flat_map(|element| &element.nodes).map(String::as_str).collect()
+}
+
+/// The ideal rails that a circuit's top level is connected to.
+pub(crate) fn used(design: &Design, circuit: &Circuit) -> Vec<Rail> {
+    let is_made = |node: &str| design.bias.on_chip && MADE.iter().any(|(lines, _)| lines.contains(&node));
+    let nodes = nodes(circuit);
+    all(design).into_iter().filter(|rail| nodes.contains(rail.node) && !is_made(rail.node)).collect()
+}
+
+/// Adds a source for each rail that the circuit uses, or with on-chip biases the circuit that makes it.
+/// A gate bias that the circuit drives itself is then left alone.
 pub fn connect(design: &Design, circuit: &mut Circuit) {
-    let rails = used(design, circuit);
+    connect_with(design, circuit, &[]);
+}
+
+/// The same, as if the circuit used these lines too.
+pub(crate) fn connect_with(design: &Design, circuit: &mut Circuit, wanted: &[&str]) {
     circuit.comment("Supplies and bias rails");
-    for rail in rails {
+    for (lines, make) in MADE.into_iter().filter(|_| design.bias.on_chip) {
+        let nodes = nodes(circuit);
+        let is_driven = |line: &str| {
+            circuit.elements.iter().any(|one| matches!(one.device, Device::Voltage(_)) && one.name == line)
+        };
+        if lines.iter().any(|line| (nodes.contains(line) || wanted.contains(line)) && !is_driven(line)) {
+            let cell = make(design);
+            let node = |port: &str| if port == "vdd" { "vdd_bias" } else { port }.to_owned();
+            circuit.connect(&cell.name, &cell, cell.ports().map(|port| (port, node(port))).collect(), &[]);
+        }
+    }
+    for rail in used(design, circuit) {
         circuit.drive(rail.node, Value::Named(rail.parameter, rail.volts));
     }
 }

@@ -23,8 +23,10 @@ pub fn level_current(design: &Design, level: f64) -> f64 {
     model_current(design, level * model_rate(design, design.presentation.input_current))
 }
 
-fn threshold_charge(design: &Design) -> f64 {
-    design.targets.threshold * design.process.vdd * design.neuron.c_m
+/// The charge from rest to threshold, in coulombs.
+#[doc(hidden)]
+pub fn threshold_charge(design: &Design) -> f64 {
+    design.targets.threshold * design.process.vdd * (design.neuron.c_m + design.targets.c_stray)
 }
 
 /// The shortest time between spikes, in seconds.

@@ -66,12 +66,7 @@ struct Found {
 
 impl Found {
     fn add(&mut self, Line { text, file, number, section }: Line) -> memspike_files::Result<()> {
-        let text = text.trim();
-        if text.starts_with(['*', ';', '$', '#']) || text.starts_with("//") {
-            return Ok(());
-        }
-        let code =
-            [";", " $ ", "\t$ "].iter().fold(text, |code, mark| code.split(mark).next().unwrap_or(code));
+        let code = code(text);
         let mut words = iterator(code.trim_start_matches('+'), word);
         let mut words: Vec<Word> =
             words.by_ref().take(MAX_WORDS + 1).map(|word| (number, word.to_owned())).collect();
@@ -83,7 +78,7 @@ impl Found {
             return Err(memspike_files::Error::input(file, problem));
         }
         match self.statements.last_mut().filter(|last| *last.file == *file) {
-            Some(last) if text.starts_with('+') => last.words.append(&mut words),
+            Some(last) if code.starts_with('+') => last.words.append(&mut words),
             _ if words.is_empty() => {}
             last => {
                 let file = last.map_or_else(|| file.into(), |last| Rc::clone(&last.file));
@@ -99,6 +94,15 @@ impl Found {
         }
         Ok(())
     }
+}
+
+/// A line less its comment.
+pub(crate) fn code(line: &str) -> &str {
+    let line = line.trim();
+    if line.starts_with(['*', ';', '$', '#']) || line.starts_with("//") {
+        return "";
+    }
+    [";", " $ ", "\t$ "].iter().fold(line, |code, mark| code.split(mark).next().unwrap_or(code))
 }
 
 fn word(text: &str) -> IResult<&str, &str> {

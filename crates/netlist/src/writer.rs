@@ -3,11 +3,10 @@
 use std::collections::HashSet;
 
 use crate::{
-    Deck, Design, Error, Measure, Result,
-    card::ModelCard,
+    Deck, Error, Measure, Models, Result,
     circuit::{Circuit, Device, Element, Hierarchy, Polarity, Term, Value, Wave},
     dialect::Syntax,
-    process::{self, Kit, Transistor},
+    process::{self, Call, Pin, Written},
     quantity::spice,
 };
 
@@ -17,30 +16,52 @@ const MAX_TIME_STEPS: f64 = 2e7;
 
 pub(crate) fn deck(deck: &Deck, syntax: &dyn Syntax) -> Result<String> {
     let hierarchy = checked(deck)?;
-    let mut out = Writer { text: String::new(), syntax, kit: process::kit(deck.process), card: &deck.card };
+    let Written { calls, credit, statements } = transistors(deck, &hierarchy, syntax)?;
+    let mut out = Writer { text: String::new(), syntax, calls: calls.into_iter() };
     out.comment(&deck.title);
     out.definitions(&hierarchy);
     out.line("");
     out.circuit(&deck.circuit);
     out.analysis(deck);
-    if !hierarchy.transistors.is_empty() {
-        let (credit, models) = out.kit.models(&deck.card, &hierarchy.transistors);
+    if hierarchy.has_transistors {
         out.line("");
-        out.comment(credit);
-        out.text += &models;
+        out.comment(&credit);
+        out.text += &(deck.setup()?.lines() + &statements);
     }
     out.line(".end");
     Ok(out.text)
 }
 
-/// Only the parameters and subcircuits that a circuit uses, for others to include.
-pub(crate) fn library(title: &str, design: &Design, circuit: &Circuit) -> Result<String> {
+/// The lines of every transistor, in the order that they are written.
+fn transistors(deck: &Deck, hierarchy: &Hierarchy, syntax: &dyn Syntax) -> Result<Written> {
+    if !hierarchy.has_transistors {
+        return Ok(Written::default());
+    }
+    let circuits = hierarchy.cells.iter().map(|cell| &cell.circuit).chain([&deck.circuit]);
+    let drawn = circuits.flat_map(|circuit| &circuit.elements).filter_map(|element| match element.device {
+        Device::Transistor { drawn, flaws } => Some((drawn, flaws.pdk_seed)),
+        _ => None,
+    });
+    let written = process::kit(deck.process.name).write(deck, &drawn.collect::<Vec<_>>())?;
+    if !syntax.takes_pdks() && (deck.models != Models::Extracted || deck.setup()?.osdi.is_some()) {
+        let problem =
+            "LTspice can read neither a whole PDK nor compiled Verilog-A models; write the deck for ngspice";
+        return Err(Error::input("--dialect", problem));
+    }
+    Ok(written)
+}
+
+/// Only the parameters and subcircuits of a circuit with no transistors, for others to include.
+pub(crate) fn library(title: &str, circuit: &Circuit) -> Result<String> {
     let hierarchy = Hierarchy::of(circuit);
     if !hierarchy.problems.is_empty() {
         return Err(Error::Circuit(hierarchy.problems));
     }
-    let (kit, card) = (process::kit(design.process.name), &design.process.card);
-    let mut out = Writer { text: String::new(), syntax: crate::Dialect::Ltspice.syntax(), kit, card };
+    let mut out = Writer {
+        text: String::new(),
+        syntax: crate::Dialect::Ltspice.syntax(),
+        calls: Vec::new().into_iter(),
+    };
     out.comment(title);
     out.definitions(&hierarchy);
     Ok(out.text)
@@ -82,8 +103,7 @@ fn checked(deck: &Deck) -> Result<Hierarchy<'_>> {
 struct Writer<'a> {
     text: String,
     syntax: &'a dyn Syntax,
-    kit: &'a dyn Kit,
-    card: &'a ModelCard,
+    calls: std::vec::IntoIter<Vec<Call>>,
 }
 
 impl Writer<'_> {
@@ -142,8 +162,9 @@ impl Writer<'_> {
             Device::InitialVoltage(volts) => {
                 return self.line(&format!(".ic V({})={}", nodes[0], value(*volts)));
             }
-            Device::Transistor { drawn, threshold_shift } => {
-                return self.transistor(element, *drawn, *threshold_shift);
+            Device::Transistor { drawn, flaws } => {
+                let sign = if drawn.polarity == Polarity::N { 1.0 } else { -1.0 };
+                return self.transistor(element, sign * flaws.threshold_shift);
             }
             Device::Resistor(size) | Device::Capacitor(size) => value(*size),
             Device::Voltage(level) | Device::Current(level) => wave(level),
@@ -157,19 +178,31 @@ impl Writer<'_> {
         self.line(&format!("{name} {} {rest}", nodes.join(" ")));
     }
 
-    /// A positive shift makes either kind of transistor harder to turn on.
-    fn transistor(&mut self, Element { name, nodes, .. }: &Element, drawn: Transistor, shift: f64) {
-        let (mut call, mut nodes) = (self.kit.call(self.card, drawn), nodes.clone());
-        let volts = || spice(if drawn.polarity == Polarity::N { shift } else { -shift });
-        match call.threshold_shift.filter(|_| self.syntax.shifts_thresholds()) {
+    /// `shift` is added to the gate voltage at which it turns on.
+    fn transistor(&mut self, Element { name, nodes, .. }: &Element, shift: f64) {
+        let (mut calls, mut nodes) = (self.calls.next().unwrap_or_default(), nodes.clone());
+        match calls.as_mut_slice() {
             _ if shift == 0.0 => {}
-            Some(parameter) => call.text += &format!(" {parameter}={}", volts()),
-            None => {
+            [Call { text, threshold_shift: Some(parameter), .. }] if self.syntax.shifts_thresholds() => {
+                *text += &format!(" {parameter}={}", spice(shift));
+            }
+            _ => {
                 let outer = std::mem::replace(&mut nodes[1], format!("shifted_{name}"));
-                self.line(&format!("V{gate} {outer} {gate} {}", volts(), gate = nodes[1]));
+                self.line(&format!("V{gate} {outer} {gate} {}", spice(shift), gate = nodes[1]));
             }
         }
-        self.line(&format!("{}{name} {} {}", call.letter, nodes.join(" "), call.text));
+        for (index, Call { letter, pins, text, .. }) in calls.iter().enumerate() {
+            let node = |pin: &Pin| match pin {
+                Pin::Port(port) => nodes[*port].clone(),
+                Pin::Inner(number) => format!("inside_{name}_{number}"),
+                Pin::Ground => crate::circuit::GROUND.to_owned(),
+            };
+            let part = if calls.len() == 1 { String::new() } else { format!("_part{index}") };
+            self.line(&format!(
+                "{letter}{name}{part} {} {text}",
+                pins.iter().map(node).collect::<Vec<_>>().join(" ")
+            ));
+        }
     }
 
     fn analysis(&mut self, deck: &Deck) {

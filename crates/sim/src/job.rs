@@ -1,3 +1,5 @@
+use std::path::PathBuf;
+
 use crate::{Error, Plot, Result, worker::Request};
 
 /// A self-contained deck to simulate.
@@ -8,6 +10,8 @@ use crate::{Error, Plot, Result, worker::Request};
 pub struct Job {
     deck: String,
     allow_commands: bool,
+    osdi: Option<PathBuf>,
+    as_hspice: bool,
 }
 
 /// Everything that a deck produced.
@@ -24,7 +28,7 @@ impl Job {
     /// A job from the text of a deck. The first line is its title and is never simulated, and a missing
     /// `.end` is added. Nothing is checked until [`Job::check`] or a run.
     pub fn new(deck: impl Into<String>) -> Self {
-        Self { deck: deck.into(), allow_commands: false }
+        Self { deck: deck.into(), allow_commands: false, osdi: None, as_hspice: false }
     }
 
     /// Lets the deck hold `.control` blocks and include files. These can run any program, and do so
@@ -35,6 +39,21 @@ impl Job {
         self
     }
 
+    /// Loads a file of compiled Verilog-A models first. That runs its machine code, so trust it as you
+    /// would a program. It needs a library that [has OSDI](crate::Library::has_osdi).
+    #[must_use]
+    pub fn compiled_models(mut self, file: impl Into<Option<PathBuf>>) -> Self {
+        self.osdi = file.into();
+        self
+    }
+
+    /// Reads the deck in ngspice's HSPICE mode, which the open PDKs ask for.
+    #[must_use]
+    pub fn as_hspice(mut self, as_hspice: bool) -> Self {
+        self.as_hspice = as_hspice;
+        self
+    }
+
     /// Checks, without simulating, that the deck can run no command that was not allowed.
     pub fn check(&self) -> Result<()> {
         self.lines().map(drop)
@@ -42,7 +61,8 @@ impl Job {
 
     pub(crate) fn request(&self) -> Result<Request> {
         let folder = self.allow_commands.then(std::env::current_dir).transpose().map_err(Error::Spawn)?;
-        Ok(Request { lines: self.lines()?, folder })
+        let osdi = self.osdi.as_deref().map(std::path::absolute).transpose().map_err(Error::Spawn)?;
+        Ok(Request { lines: self.lines()?, folder, osdi, as_hspice: self.as_hspice })
     }
 
     /// The lines that ngspice gets, numbered as the deck's are.

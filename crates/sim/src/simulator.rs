@@ -32,6 +32,9 @@ pub struct Library {
     pub path: String,
     /// Its version, such as `ngspice-39`.
     pub version: String,
+    /// Whether it can load compiled Verilog-A models.
+    #[serde(default)]
+    pub has_osdi: bool,
 }
 
 impl Simulator {
@@ -75,7 +78,7 @@ impl Simulator {
     /// Finds and loads libngspice in a worker, or gives [`Error::NoLibrary`]. If `MEMSPIKE_LIBNGSPICE`
     /// names a file, only that is tried.
     pub fn library(&self) -> Result<Library> {
-        self.with_worker(|worker| Ok(worker.library().clone()))
+        self.with_worker(|_| true, |worker| Ok(worker.library().clone()))
     }
 
     /// Runs every analysis of a deck. It is an error if there is none, or one does not finish.
@@ -84,7 +87,7 @@ impl Simulator {
     /// before it is reported, and the pool stays usable after any error.
     pub fn run(&self, job: &Job) -> Result<Output> {
         let request = job.request()?;
-        self.with_worker(|worker| worker.run(request.clone(), self.stall))
+        self.with_worker(|worker| worker.suits(&request), |worker| worker.run(request.clone(), self.stall))
     }
 
     /// Runs a deck and gives its last transient. `stop` is the deck's own stop time, in seconds: a
@@ -102,7 +105,11 @@ impl Simulator {
         Ok(plot)
     }
 
-    fn with_worker<T>(&self, work: impl Fn(&mut Worker) -> Result<T>) -> Result<T> {
+    fn with_worker<T>(
+        &self,
+        suits: impl Fn(&Worker) -> bool,
+        work: impl Fn(&mut Worker) -> Result<T>,
+    ) -> Result<T> {
         let mut slot = self.take_slot();
         let mut attempts = 0;
         loop {
@@ -110,6 +117,7 @@ impl Simulator {
             let worker = slot
                 .worker
                 .take()
+                .filter(&suits)
                 .map_or_else(|| Worker::start(self.program.as_deref(), self.stall.max(MIN_START)), Ok);
             // After any failure the library's state is unknown, so the worker is dropped.
             match worker.and_then(|mut worker| Ok((work(&mut worker)?, worker))) {

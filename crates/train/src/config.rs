@@ -2,7 +2,7 @@ use crate::defaults::Origin;
 use memspike_netlist::{
     Design, parameters,
     quantity::Unit,
-    settings::{Choice, Count, Counts, Range, Section, Settings},
+    settings::{Choice, Count, Counts, History, Range, Section, Settings, adopt_format},
 };
 
 /// The form of the weight update. The training circuit has only the first.
@@ -100,7 +100,7 @@ parameters! {
         /// What the goodness read-out compares: "spikes", so that equal counts tie, or "traces".
         compare: Compare = Compare::Spikes, Choice(&[("spikes", Compare::Spikes), ("traces", Compare::Traces)]);
         /// The change of weight when the error and both traces are 1.
-        rate: f64 = 0.36, Range(Unit::None, 0.0, 4.0);
+        rate: f64 = 0.72, Range(Unit::None, 0.0, 4.0);
         /// The fraction of the rate that is lost by the last epoch, in a straight line.
         rate_decay: f64 = 0.0, FRACTION;
         /// The factor on the rate for positive examples.
@@ -115,13 +115,13 @@ parameters! {
         /// The time constant of the "spike" rule's trace (s).
         trace_decay: f64 = 500e-9, Range(Unit::Second, 1e-9, 1.0);
         /// The mean of the first layer's starting weights.
-        first_mean: f64 = -0.08, WEIGHT;
+        first_mean: f64 = -0.15, WEIGHT;
         /// They are uniform within this much of the mean.
-        first_spread: f64 = 0.4, FRACTION;
+        first_spread: f64 = 0.6, FRACTION;
         /// Each first-layer neuron is dealt one label, and starts this much lower for the others.
         label_gate: f64 = 0.0, FRACTION;
         /// The mean of later layers' starting weights.
-        later_mean: f64 = 0.55, WEIGHT;
+        later_mean: f64 = 0.8, WEIGHT;
         /// They are uniform within this much of the mean.
         later_spread: f64 = 0.3, FRACTION;
         /// A truth table is trained until every probability is this far on the right side of 0.5.
@@ -184,10 +184,13 @@ impl Settings for Config {
         sections
     }
 
-    fn adopt_format_1_defaults(&mut self) -> memspike_netlist::Result<()> {
-        // Only once, so that a second such file cannot undo what the first chose.
-        let origin = std::mem::replace(&mut self.origin, Origin::Stored);
-        origin.defaults().map_or(Ok(()), |[now, then]| self.rebase(&now, &then))
+    fn history(&mut self) -> &mut History {
+        self.design.history()
+    }
+
+    fn adopt(&mut self, format: i64) -> memspike_netlist::Result<()> {
+        let origin = self.origin.clone();
+        adopt_format(self, format, |format| origin.defaults(format))
     }
 
     fn conflicts(&self) -> Vec<(&'static str, String)> {

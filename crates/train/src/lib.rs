@@ -15,6 +15,7 @@
 mod checkpoint;
 mod conditions;
 mod config;
+mod corners;
 mod defaults;
 mod engines;
 mod epoch;
@@ -34,6 +35,7 @@ pub use conditions::Conditions;
 #[doc(hidden)]
 pub use config::Stage;
 pub use config::{Compare, Config, Encoding, Readout, Rule, Schedule, Training, Update};
+pub use corners::Corner;
 pub use engines::EngineKind;
 pub use evaluate::{Evaluation, PatternScore};
 pub use memspike_lab::{Error, Result};

@@ -78,10 +78,7 @@ impl Data {
         }
         let (table, label) = (self.csv.read(Path::new(name))?, self.label.as_deref());
         let others = Task::other_outputs(&table, label, &self.ignore)?;
-        if others.is_empty()
-            || settings.brings_format_1()?
-            || stored.is_some_and(|task| !task.is_truth_table())
-        {
+        if others.is_empty() || settings.format()? == 1 || stored.is_some_and(|task| !task.is_truth_table()) {
             return Ok(Task::from_table(&table, label, &self.ignore)?);
         }
         let numbers = others.iter().map(|column| (column + 1).to_string());

@@ -7,10 +7,10 @@ use std::{
 
 use clap::Args;
 use memspike_netlist::{
-    card::{ModelCard, Selection},
+    card::Selection,
     design::Variation,
-    process,
-    settings::{Settings as _, is_of_format_1},
+    process::{self, Transistors},
+    settings::{CONFIG_FORMAT, Settings as _, format_of},
     text,
     user_neuron::UserNeuron,
 };
@@ -21,37 +21,41 @@ use crate::{
     output,
 };
 
-const FORMAT_1: &str = "format = 1";
-
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Settings")]
 pub struct Settings {
-    /// A TOML config, or `paper` for the paper's cells and rule; later ones win. `memspike config` prints every key.
+    /// A TOML config, `paper` for the paper's cells and rule, or `ideal` for ideal biases; later ones win. `memspike config` prints every key.
     #[arg(long, value_name = "FILE.toml")]
     config: Vec<PathBuf>,
     /// One value, such as neuron.c_m=150f. It wins over --config.
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
-    /// The process, with its supply and sizes [default: ptm45]
+    /// The process, with its supply and sizes: ptm45, sky130, gf180 or ihp [default: ptm45]
     #[arg(long, value_name = "NAME")]
     process: Option<String>,
+    /// The folder of that process's PDK, from scripts/get_pdk.sh [default: $PDK_ROOT]
+    #[arg(long, value_name = "DIR")]
+    pdk: Option<PathBuf>,
+    /// The process corner: tt, ff, ss, sf or fs [default: tt]
+    #[arg(long, value_name = "NAME")]
+    corner: Option<String>,
     /// A neuron of your own: a subcircuit with the ports in, spike and vdd.
     #[arg(long, value_name = "FILE.sub")]
     neuron: Option<PathBuf>,
     /// A transistor model file or a folder of them, in place of PTM 45 nm HP.
     #[arg(long, value_name = "FILE")]
     model_card: Vec<PathBuf>,
-    /// The NMOS model to take, if the card has several.
+    /// The NMOS model or subcircuit to take, if the card has several.
     #[arg(long, value_name = "NAME", requires = "model_card")]
     nmos: Option<String>,
-    /// The PMOS model to take, if the card has several.
+    /// The PMOS model or subcircuit to take, if the card has several.
     #[arg(long, value_name = "NAME", requires = "model_card")]
     pmos: Option<String>,
     /// The .lib section to take them from.
     #[arg(long, value_name = "NAME", requires = "model_card")]
     card_section: Option<String>,
-    /// Short for --set variation.mismatch: a minimum-size transistor's threshold spread.
-    #[arg(long, value_name = "VOLTS")]
+    /// A minimum-size transistor's threshold spread, or `pdk` for the mismatch that the PDK itself gives.
+    #[arg(long, value_name = "VOLTS|pdk")]
     mismatch: Option<String>,
     /// Short for --set variation.device_spread.
     #[arg(long, value_name = "FRACTION")]
@@ -67,6 +71,8 @@ pub struct Settings {
     chip: Option<String>,
     #[arg(skip)]
     files: OnceLock<Files>,
+    #[arg(skip)]
+    noted: OnceLock<()>,
 }
 
 /// What the flags' files hold. Each is read once, since it may be a pipe.
@@ -74,7 +80,9 @@ pub struct Settings {
 struct Files {
     /// Each config's name and text.
     configs: Vec<(String, String)>,
-    card: Option<ModelCard>,
+    /// The oldest among them, whose defaults the command takes.
+    format: i64,
+    transistors: Option<Transistors>,
     neuron: Option<UserNeuron>,
 }
 
@@ -87,38 +95,44 @@ impl Settings {
         let mut selection = Selection::default();
         (selection.nmos, selection.pmos, selection.section) =
             (self.nmos.clone(), self.pmos.clone(), self.card_section.clone());
-        let card = (!self.model_card.is_empty()).then(|| ModelCard::read(&self.model_card, &selection));
+        let card = (!self.model_card.is_empty()).then(|| process::from_files(&self.model_card, &selection));
         let neuron = self.neuron.as_deref().map(UserNeuron::read).transpose()?;
-        let files = Files { configs: configs.collect::<Result<_>>()?, card: card.transpose()?, neuron };
+        let configs: Vec<(String, String)> = configs.collect::<Result<_>>()?;
+        let format = configs.iter().map(|(_, text)| format_of(text)).min().unwrap_or(CONFIG_FORMAT);
+        let files = Files { configs, format, transistors: card.transpose()?, neuron };
         Ok(self.files.get_or_init(|| files))
     }
 
-    fn variation(&self) -> [(&'static str, &Option<String>); 5] {
+    fn variation(&self) -> [(&'static str, Option<&str>); 5] {
+        let mismatch = match self.mismatch.as_deref() {
+            Some("pdk") => ("variation.pdk_mismatch", Some("true")),
+            volts => ("variation.mismatch", volts),
+        };
         [
-            ("variation.mismatch", &self.mismatch),
-            ("variation.device_spread", &self.device_spread),
-            ("variation.write_spread", &self.write_spread),
-            ("variation.stuck", &self.stuck),
-            ("variation.chip", &self.chip),
+            mismatch,
+            ("variation.device_spread", self.device_spread.as_deref()),
+            ("variation.write_spread", self.write_spread.as_deref()),
+            ("variation.stuck", self.stuck.as_deref()),
+            ("variation.chip", self.chip.as_deref()),
         ]
     }
 
-    /// Whether a config is of format 1, so that the command should do as that format's release did.
-    pub fn brings_format_1(&self) -> Result<bool> {
-        Ok(self.files()?.configs.iter().any(|(_, text)| is_of_format_1(text)))
+    /// The oldest format among the configs. The command does as that format's release did.
+    pub fn format(&self) -> Result<i64> {
+        Ok(self.files()?.format)
     }
 
-    /// A written config, marked with the format whose defaults its missing keys should take.
-    pub fn in_same_format(&self, toml: String) -> Result<String> {
-        let Some(line) = toml.lines().find(|line| line.starts_with("format = ")) else { return Ok(toml) };
-        Ok(if self.brings_format_1()? { toml.replacen(line, FORMAT_1, 1) } else { toml })
+    /// A written config, marked with the format whose defaults `config` has for its missing keys.
+    pub fn in_format_of(config: &Config, toml: &str) -> String {
+        let format = config.clone().history().format;
+        toml.replacen(&format!("format = {CONFIG_FORMAT}"), &format!("format = {format}"), 1)
     }
 
     /// Those defaults.
-    pub fn defaults(&self) -> Result<Config> {
-        let mut config = Config::default();
-        config.apply_toml(if self.brings_format_1()? { FORMAT_1 } else { "" }, "the built-in config")?;
-        Ok(config)
+    pub fn defaults_of(config: &Config) -> Result<Config> {
+        let mut defaults = Config::default();
+        defaults.adopt(config.clone().history().format)?;
+        Ok(defaults)
     }
 
     /// Whether a flag names any variation, even to make it zero.
@@ -182,6 +196,9 @@ impl Settings {
     /// A stored run's config with these flags applied.
     pub fn over_run(&self, stored: Config, shorthands: &[(&str, &Option<String>)]) -> Result<Config> {
         let config = self.apply(stored.clone(), shorthands)?;
+        if config.design.process.name != stored.design.process.name {
+            output::note("the run's weights were learnt on another process");
+        }
         if config.train.layers != stored.train.layers {
             return Err(Failure::input("train.layers", "a run's weights fix its layers; train a new run"));
         }
@@ -190,18 +207,18 @@ impl Settings {
 
     /// A task's defaults with these flags applied. Some defaults follow the layer sizes.
     pub fn for_task(&self, task: &Task, shorthands: &[(&str, &Option<String>)]) -> Result<Config> {
-        self.for_task_after("", task, shorthands)
+        self.for_task_in(CONFIG_FORMAT, task, shorthands)
     }
 
-    /// The same, with the config `prelude` applied before any flag.
-    pub fn for_task_after(
+    /// The same, on the defaults of a config format.
+    pub fn for_task_in(
         &self,
-        prelude: &str,
+        format: i64,
         task: &Task,
         shorthands: &[(&str, &Option<String>)],
     ) -> Result<Config> {
         let apply = |mut config: Config| {
-            config.apply_toml(prelude, "the built-in config")?;
+            config.adopt(format)?;
             self.apply(config, shorthands)
         };
         self.refuse_set(|key| match (key, task.is_truth_table()) {
@@ -211,8 +228,8 @@ impl Settings {
             }
             _ => None,
         })?;
-        let own = apply(Config::for_task(task))?;
-        let (xor, follows) = (Config::default().train, Config::for_task(task).train);
+        let defaults = Config::for_task(task);
+        let (xor, follows, own) = (Config::default().train, defaults.train.clone(), apply(defaults)?);
         if follows.layers != xor.layers
             && own.train.layers == xor.layers
             && own.train.epochs == xor.epochs
@@ -228,19 +245,18 @@ impl Settings {
 
     /// `shorthands` are flags such as `--seed` that stand for a key, and win over everything.
     pub fn apply(&self, mut config: Config, shorthands: &[(&str, &Option<String>)]) -> Result<Config> {
-        let Files { configs, card, neuron } = self.files()?;
+        let (Files { configs, format, transistors, neuron }, was_on_chip) =
+            (self.files()?, config.design.bias.on_chip);
+        // First, so that the defaults which the files leave alone are the same in whatever order they come.
+        config.adopt(*format)?;
         if let Some(name) = &self.process {
-            config.apply_toml(process::preset(name)?, name)?;
-        }
-        if self.brings_format_1()? {
-            // First, so that it cannot undo what an earlier file chose.
-            config.apply_toml(FORMAT_1, "the built-in config")?;
+            self.apply_process(&mut config, name)?;
         }
         for (name, text) in configs {
             config.apply_toml(text, name)?;
         }
-        if let Some(card) = card {
-            config.design.process.card = card.clone();
+        if let Some(transistors) = transistors {
+            transistors.apply(&mut config.design.process);
         }
         if neuron.is_some() {
             let shared = ["neuron.c_m", "neuron.v_leak", "neuron.output_n", "neuron.output_p"];
@@ -254,13 +270,55 @@ impl Settings {
             let (key, value) = split_assignment("--set", assignment)?;
             config.set(key, value)?;
         }
+        let pdk = self
+            .pdk
+            .as_deref()
+            .map(|path| std::path::absolute(path).unwrap_or(path.into()).display().to_string());
+        let flags = shorthands.iter().map(|(key, value)| (*key, value.as_deref())).chain(self.variation());
         for (key, value) in
-            shorthands.iter().chain(&self.variation()).filter_map(|(key, value)| Some((key, value.as_ref()?)))
+            flags.chain([("process.pdk", pdk.as_deref()), ("process.corner", self.corner.as_deref())])
         {
-            config.set(key, value)?;
+            value.map_or(Ok(()), |value| config.set(key, value))?;
+        }
+        if pdk.is_some() && process::corners(&config.design.process).is_empty() {
+            return Err(Failure::input(
+                "--pdk",
+                "this process has no PDK; add --process sky130, gf180 or ihp",
+            ));
+        }
+        self.refuse_set(|key| config.design.ignores(key))?;
+        if was_on_chip && !config.design.bias.on_chip && *format == CONFIG_FORMAT {
+            self.noted.get_or_init(|| {
+                output::note("these settings are for the cells with ideal biases, as with --config ideal")
+            });
         }
         config.validate()?;
         Ok(config)
+    }
+
+    fn apply_process(&self, config: &mut Config, name: &str) -> Result<()> {
+        let ([process, cells], before) = (process::preset(name)?, config.design.process.clone());
+        if config.get("process.name")?.eq_ignore_ascii_case(name) {
+            // A run that is on this process already keeps its own sizes.
+            return Ok(());
+        }
+        if before.name != Default::default() {
+            return Err(Failure::input(
+                "--process",
+                "this run is sized for another process; train a new one",
+            ));
+        }
+        config.apply_toml(&process, name)?;
+        if config.design.bias.on_chip {
+            config.apply_toml(&cells, name)?;
+        } else {
+            self.noted.get_or_init(|| {
+                output::note(
+                    "the cells with ideal biases have no sizes for this process; `memspike tune` finds some",
+                )
+            });
+        }
+        Ok(())
     }
 }
 

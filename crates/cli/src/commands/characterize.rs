@@ -208,7 +208,7 @@ fn measure(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
             (text, output::json(&Labelled { engine, result }), figure)
         }
         Block::Filter => {
-            let deck = bench::filter::deck(design, &currents(bench::filter::CURRENTS)?);
+            let deck = bench::filter::deck(design, &currents(&bench::filter::currents(design))?);
             let plot = source.plot(&deck)?;
             let result = bench::filter::measure(&plot)?;
             let is_dead = |point: &bench::filter::Point| {

@@ -31,8 +31,10 @@ pub fn run(args: &Args) -> Result<()> {
         None => {
             args.data.refuse_columns()?;
             let config = args.settings.load()?;
-            args.settings
-                .in_same_format(config.to_toml_leaving_open(&follow_the_task(&args.settings, &config)?))?
+            Settings::in_format_of(
+                &config,
+                &config.to_toml_leaving_open(&follow_the_task(&args.settings, &config)?),
+            )
         }
     };
     output::deliver(args.output.as_deref(), &toml)

@@ -25,15 +25,20 @@ pub fn run(runtime: &Runtime) -> Result<()> {
         return Err(Failure::Work(problem));
     }
     let jobs = lab.simulator().jobs();
+    let osdi = if library.has_osdi {
+        "yes, so every process works"
+    } else {
+        "no, so --process ihp needs another library; scripts/get_ngspice.sh gets one"
+    };
     let text = format!(
-        "memspike {}\nlibrary: {} ({})\nworkers: {jobs}\ntest neuron: {rate} in ngspice, {expected} by the paper's equation\nAll is well.\n",
+        "memspike {}\nlibrary: {} ({})\ncompiled Verilog-A (OSDI): {osdi}\nworkers: {jobs}\ntest neuron: {rate} in ngspice, {expected} by the paper's equation\nAll is well.\n",
         env!("CARGO_PKG_VERSION"),
         library.path,
         library.version
     );
     output::result(
         runtime.json,
-        &json!({ "library": library.path, "version": library.version, "jobs": jobs, "rate": point.rate }),
+        &json!({ "library": library.path, "version": library.version, "osdi": library.has_osdi, "jobs": jobs, "rate": point.rate }),
         &text,
     )
 }

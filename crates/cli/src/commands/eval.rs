@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use memspike_netlist::network::Cost;
 use memspike_train::{Observer, Stage, Trainer};
 use serde_json::json;
 
@@ -10,7 +11,7 @@ use crate::{
     output::{self, evaluation, progress},
 };
 
-/// Score a run's frozen weights: probabilities, accuracy and energy.
+/// Score a run's frozen weights: probabilities, accuracy, energy and area.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   memspike eval runs/xor --engine whole
@@ -63,6 +64,11 @@ pub fn run(args: &Args) -> Result<()> {
         text += &evaluation::energy_text("update", &energy);
         (json["energy_per_update"], json["update_energy_by_block"]) = (json!(energy.total()), json!(energy));
     }
+    let costs = [Cost::of, Cost::with_training_circuit].map(|count| count(&config.design, network));
+    text += &evaluation::cost_text(&costs);
+    (json["transistors"], json["area"]) = (json!(costs[0].transistors), json!(costs[0].area()));
+    (json["cost"], json["cost_with_training_circuit"]) = (json!(costs[0]), json!(costs[1]));
+    json["area_method"] = json!(evaluation::AREA_METHOD);
     bar.finish_and_clear();
     if let Some(folder) = &args.out {
         training::probabilities(task, &evaluation).save(folder)?;

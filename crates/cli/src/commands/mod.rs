@@ -3,6 +3,7 @@
 pub mod calibrate;
 pub mod characterize;
 pub mod config;
+pub mod corners;
 pub mod doctor;
 pub mod eval;
 pub mod fit;

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use memspike_lab::{Lab, bench};
 use memspike_netlist::{
-    Deck, Dialect, cells,
+    Deck, Dialect, Models, cells,
     network::{self, Network},
 };
 use memspike_train::{Config, Stage, Task, Trainer, level_currents, weights};
@@ -53,6 +53,9 @@ pub struct Args {
     /// For the memristor: only its subcircuit, to include in a deck of your own.
     #[arg(long)]
     subcircuit: bool,
+    /// On a PDK, call its own devices and name its files, in place of just the models in use.
+    #[arg(long, conflicts_with = "subcircuit")]
+    whole_library: bool,
     #[command(flatten)]
     data: Data,
     #[command(flatten)]
@@ -130,7 +133,11 @@ pub fn run(args: &Args) -> Result<()> {
     let text = if args.subcircuit {
         cells::memristor_library(&args.settings.bench_design()?)?
     } else {
-        deck(args)?.write(dialect)?
+        let mut deck = deck(args)?;
+        if args.whole_library {
+            deck.models = Models::Linked;
+        }
+        deck.write(dialect)?
     };
     output::deliver(args.output.as_deref(), &text)
 }
@@ -147,7 +154,7 @@ fn deck(args: &Args) -> Result<Deck> {
         Block::Synapse => {
             bench::synapse::deck(design, &bench::synapse::weights(), design.presentation.window)
         }
-        Block::Filter => bench::filter::deck(design, &currents(bench::filter::CURRENTS)?),
+        Block::Filter => bench::filter::deck(design, &currents(&bench::filter::currents(design))?),
         Block::Update => bench::update::deck(design, 0.0, true, 1.0)?,
         _ => bench::memristor::deck(design),
     })

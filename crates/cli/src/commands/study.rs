@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 
 use memspike_files::disk;
 use memspike_netlist::{
+    design::needs_ideal_bias,
+    process,
     quantity::Unit,
-    settings::{Kind, Range},
+    settings::{CONFIG_FORMAT, IDEAL_BIAS_FORMAT, Kind, Range},
 };
 use memspike_train::{
     Run, RunFolder, Stage,
@@ -149,15 +151,21 @@ pub fn sweep(args: &Sweep) -> Result<()> {
         .settings
         .refuse_set(|key| (key == "train.seed").then_some("a sweep takes its seeds from --seeds"))?;
     // The command that made a study resumes it, with the defaults that it had then.
-    let stored = Study::open(&args.out).ok().filter(|study| study.plan().is_of_format_1());
+    let stored = Study::open(&args.out).ok().filter(|study| study.plan().config_format() < CONFIG_FORMAT);
     let task = args.data.task_like(
         &args.task,
         &args.shared.settings,
-        stored.as_ref().map(|study| study.plan().task()),
+        stored.as_ref().filter(|study| study.plan().config_format() == 1).map(|study| study.plan().task()),
     )?;
-    let prelude = if stored.is_some() { "format = 1" } else { "" };
-    let config = args.shared.settings.for_task_after(prelude, &task, &[])?;
     let grid = args.shared.grid()?;
+    let mut format = stored.map_or(CONFIG_FORMAT, |study| study.plan().config_format());
+    if format.min(args.shared.settings.format()?) == CONFIG_FORMAT
+        && grid.iter().any(|axis| needs_ideal_bias(&axis.key))
+    {
+        output::note("this grid is for the cells with ideal biases, as with --config ideal");
+        format = IDEAL_BIAS_FORMAT;
+    }
+    let config = args.shared.settings.for_task_in(format, &task, &[])?;
     let sweeps = |prefix: &str| grid.iter().any(|axis| axis.key.starts_with(prefix));
     if (sweeps("variation.") || !config.design.variation.is_ideal()) && !sweeps("variation.chip") {
         output::note(
@@ -182,6 +190,7 @@ pub fn vary(args: &Vary) -> Result<()> {
     })?;
     let chip = run.config.design.variation.chip;
     run.config = args.shared.settings.over_run(run.config, &[("train.epochs", &args.retrain)])?;
+    let has_pdk = !process::corners(&run.config.design.process).is_empty();
     let variation = &mut run.config.design.variation;
     if variation.chip != chip {
         return Err(Failure::input(
@@ -195,12 +204,11 @@ pub fn vary(args: &Vary) -> Result<()> {
             "where every spread is zero all chips are the same, so the interval there means nothing",
         );
     } else if variation.is_ideal() {
-        (variation.mismatch, variation.device_spread) =
-            (if args.shared.engine == Engine::Twin { 0.0 } else { 0.01 }, 0.1);
-        output::note(&format!(
-            "no variation was given; using --mismatch {} --device-spread 0.1",
-            variation.mismatch
-        ));
+        let has_transistors = args.shared.engine != Engine::Twin;
+        (variation.pdk_mismatch, variation.device_spread) = (has_transistors && has_pdk, 0.1);
+        variation.mismatch = if has_transistors && !has_pdk { 0.01 } else { 0.0 };
+        let mismatch = if variation.pdk_mismatch { "pdk".to_owned() } else { variation.mismatch.to_string() };
+        output::note(&format!("no variation was given; using --mismatch {mismatch} --device-spread 0.1"));
     }
     let plan = Plan::vary(run, args.shared.engine.into(), grid, args.samples as usize)?
         .retrain(args.retrain.is_some());

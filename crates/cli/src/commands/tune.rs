@@ -20,7 +20,7 @@ use crate::{
   memspike tune --model-card 22nm.pm --set process.vdd=0.8 --set process.l_min=22n -o 22nm.toml
   memspike train xor --config 22nm.toml")]
 pub struct Args {
-    /// Write the config here. It carries the card with it. Otherwise the config is printed.
+    /// Write the config here. It carries a plain card with it, and names a library. Otherwise the config is printed.
     #[arg(short, long, visible_alias = "out", value_name = "FILE.toml")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -52,7 +52,7 @@ pub fn run(args: &Args) -> Result<()> {
     });
     let table = Table::plain(["quantity", "target", "ngspice", "error"], rows).text();
     let toml = table.lines().map(|line| format!("# {line}\n")).collect::<String>()
-        + &args.settings.in_same_format(config.changes_to_toml(&args.settings.defaults()?))?;
+        + &Settings::in_format_of(&config, &config.changes_to_toml(&Settings::defaults_of(&config)?));
     if let Some(path) = &args.output {
         disk::write(path, &toml)?;
     }

@@ -1,5 +1,6 @@
 //! Measurements turned into plots and tables.
 
+pub mod corners;
 pub mod filter;
 pub mod fit;
 pub mod memristor;

@@ -1,7 +1,10 @@
 //! An evaluation as tables and text.
 
 use memspike_lab::Energy;
-use memspike_netlist::quantity::{Unit, rounded};
+use memspike_netlist::{
+    network::Cost,
+    quantity::{Unit, rounded, significant},
+};
 use memspike_train::{Conditions, Evaluation, PatternScore, Task};
 
 use super::{
@@ -45,6 +48,21 @@ pub fn energy_text(what: &str, energy: &Energy) -> String {
         .map(|(block, joules)| format!("{} {}", name(block), rounded(joules, Unit::Joule)))
         .collect();
     format!("Energy per {what}: {} ({})\n", rounded(energy.total(), Unit::Joule), blocks.join(", "))
+}
+
+pub const AREA_METHOD: &str =
+    "gates and diffusions, and capacitors at process.c_area; no spacing, wells or wires, so a lower bound";
+
+/// Of a chip that only infers, and of one that also learns.
+pub fn cost_text(costs: &[Cost; 2]) -> String {
+    let [infers, learns] = costs.map(|cost| {
+        let [all, capacitors] = [cost.area(), cost.capacitor_area].map(|area| significant(area * 1e12, 3));
+        format!("{} transistors in {all} um^2, of which {capacitors} is capacitors", cost.transistors)
+    });
+    let memristors = costs[0].memristors;
+    format!(
+        "Size: {memristors} memristors and {infers}\nWith the training circuit: {learns}\nArea counts {AREA_METHOD}\n"
+    )
 }
 
 pub fn conditions_text(conditions: &Conditions) -> String {

@@ -5,7 +5,7 @@ use std::{
 
 use memspike_netlist::{
     Design,
-    network::CLOCKS,
+    network::{CLOCKS, READ_CLOCK},
     rails::{self, Block},
 };
 use memspike_sim::{Plot, Waveform};
@@ -30,7 +30,7 @@ impl Energy {
                 energy.add(rail.block, -rail.volts * current.integral(from, to));
             }
         }
-        for clock in CLOCKS {
+        for clock in CLOCKS.iter().chain([&READ_CLOCK]) {
             energy.add_driver(Block::Bias, design, plot, &format!("i(v{clock})"), from..to);
         }
         energy
@@ -75,6 +75,12 @@ impl Energy {
     #[must_use]
     pub fn scaled(self, factor: f64) -> Self {
         Self(self.0.map(|joules| joules * factor))
+    }
+
+    /// The same less one block.
+    pub(crate) fn without(mut self, block: Block) -> Self {
+        self.0[block as usize] = 0.0;
+        self
     }
 
     pub(crate) fn add(&mut self, block: Block, joules: f64) {

@@ -60,7 +60,7 @@ impl ModelCard {
     /// # Errors
     /// If a file cannot be read, or the selection does not leave exactly one NMOS and one PMOS. A chosen
     /// model is refused if it is a size bin, is inside a subcircuit, has an expression for a value, or has
-    /// no supported level.
+    /// no supported level. [`process::from_files`](crate::process::from_files) takes the first three.
     pub fn read<P: AsRef<Path>>(paths: &[P], selection: &Selection) -> Result<Self> {
         let names: Vec<String> = paths.iter().map(|path| path.as_ref().display().to_string()).collect();
         Self::choose(
@@ -96,18 +96,10 @@ impl ModelCard {
 
     /// The two `.model` statements, under the names that generated transistors use.
     pub fn statements(&self) -> String {
-        let mut text = String::new();
-        for model in self.models.iter() {
-            let mut line = format!(".model {} {}", model.polarity.model(), model.polarity.keyword());
-            for (key, value) in &model.parameters {
-                if line.len() + key.len() + value.len() > 98 {
-                    text += &(std::mem::replace(&mut line, "+".into()) + "\n");
-                }
-                line += &format!(" {key}={value}");
-            }
-            text += &(line + "\n");
-        }
-        text
+        let text = |model: &Model| {
+            statement(model.polarity.model(), model.polarity.keyword(), model.parameters.iter())
+        };
+        self.models.iter().map(text).collect()
     }
 
     /// Whether ngspice's form of a model takes `delvto`: BSIM4 does, and BSIM3 from version 3.2.
@@ -123,12 +115,10 @@ impl ModelCard {
         }
     }
 
-    /// The same card without BSIM4's gate and body resistors, whose few ohms add four nodes to
-    /// each transistor and matter only at radio frequencies.
     pub(crate) fn without_rf_resistors(&self) -> Self {
         let mut models = (*self.models).clone();
         for model in &mut models {
-            model.parameters.retain(|(key, _)| key != "rgatemod" && key != "rbodymod");
+            model.parameters.retain(|(key, _)| !adds_rf_resistors(key));
         }
         Self { models: Arc::new(models) }
     }
@@ -216,9 +206,35 @@ fn canonical(key: &str, text: &str) -> Option<String> {
     if key == "version" && text.split('.').count() <= 3 && text.split('.').all(is_version) {
         return Some(text.to_owned());
     }
-    let value = quantity::parse_spice(text)?;
+    quantity::parse_spice(text).map(number_text)
+}
+
+/// A model parameter's value, with every digit.
+pub(crate) fn number_text(value: f64) -> String {
     let plain = value == 0.0 || (1e-3..1e6).contains(&value.abs());
-    Some(if plain { value.to_string() } else { format!("{value:e}") })
+    if plain { value.to_string() } else { format!("{value:e}") }
+}
+
+/// A `.model` statement, in lines that are not too long.
+pub(crate) fn statement<'a>(
+    name: &str,
+    kind: &str,
+    parameters: impl Iterator<Item = &'a (String, String)>,
+) -> String {
+    let (mut text, mut line) = (String::new(), format!(".model {name} {kind}"));
+    for (key, value) in parameters {
+        if line.len() + key.len() + value.len() > 98 {
+            text += &(std::mem::replace(&mut line, "+".into()) + "\n");
+        }
+        line.extend([" ", key, "=", value]);
+    }
+    text + &line + "\n"
+}
+
+/// Whether a parameter turns on BSIM4's gate or body resistors, whose few ohms add four nodes to each
+/// transistor and matter only at radio frequencies.
+pub(crate) fn adds_rf_resistors(key: &str) -> bool {
+    key == "rgatemod" || key == "rbodymod"
 }
 
 /// A card inside a config: its statements, or nothing for the built-in one.

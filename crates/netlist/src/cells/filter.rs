@@ -28,7 +28,7 @@ pub(crate) fn filter_with(design: &Design, fan_in: usize, gated: bool) -> Arc<Ce
     c.comment("Two mirrors copy one diode's current into the neuron");
     c.nmos("copy", ["turn", "sum", GROUND], p.copy);
     c.pmos("turn", ["turn", "turn", "vdd"], p.mirror);
-    c.pmos("feed", ["out", "turn", "vdd"], p.mirror);
+    c.pmos("feed", ["out", "turn", "vdd"], p.mirror.widened(p.mirror_gain));
 
     let mut ports = vec!["sum", "out", "vdd"];
     let mut name = if units == 1 { "filter".to_owned() } else { format!("filter_x{units}") };

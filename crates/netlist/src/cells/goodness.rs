@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::bias::mirror;
 use crate::{
     Design,
     circuit::{Cell, Circuit, GROUND, Value::Named},
@@ -15,7 +16,7 @@ pub fn goodness_synapse(design: &Design) -> Arc<Cell> {
     c.into_cell("goodness_synapse", &["spike_b", "out", "vdd", "bias"], &[])
 }
 
-/// The mirrors behind those weights and behind the threshold. Ports: `in vdd bias`.
+/// The mirrors behind those weights and behind the threshold, each on an ideal current. Ports: `in vdd bias`.
 pub fn goodness_bias(design: &Design) -> Arc<Cell> {
     let p = &design.goodness;
     let mut c = Circuit::new(design);
@@ -33,4 +34,26 @@ pub fn goodness_bias(design: &Design) -> Arc<Cell> {
     c.nmos("leak", ["in", "leak_bias", GROUND], p.sink);
 
     c.into_cell("goodness_bias", &["in", "vdd", "bias"], &[])
+}
+
+/// Those of the design's networks. With on-chip biases it has a last port, `v_leak`, and no ideal current.
+pub fn network_goodness_bias(design: &Design) -> Arc<Cell> {
+    /// The reference branch is always on, so it carries only this share of a weight's current.
+    const SHARE: f64 = 0.25;
+    if !design.bias.on_chip {
+        return goodness_bias(design);
+    }
+    let p = &design.goodness;
+    let mut c = Circuit::new(design);
+
+    c.comment("Reference for the constant weights");
+    c.pmos("switch", ["source", GROUND, "vdd"], p.switch.widened(SHARE));
+    c.pmos("weight", ["bias", "bias", "source"], p.source.widened(SHARE));
+    c.nmos("copy", ["bias", "v_leak", GROUND], mirror(design, design.bias.nmos, SHARE * p.current));
+    c.capacitor("weight", ["bias", "vdd"], p.c_bias);
+
+    c.comment("Extra leak: the goodness threshold");
+    c.nmos("leak", ["in", "v_leak", GROUND], mirror(design, design.bias.nmos, p.leak));
+
+    c.into_cell("mirrored_goodness_bias", &["in", "vdd", "bias", "v_leak"], &[])
 }

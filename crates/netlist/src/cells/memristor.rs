@@ -24,5 +24,5 @@ pub fn memristor_library(design: &Design) -> Result<String> {
     let (mut circuit, cell) = (Circuit::new(design), memristor(design));
     circuit.connect("device", &cell, cell.same_names(), &[]);
     let title = "Threshold memristor for ngspice and LTspice. V(state) is 0 when off, 1 when on.";
-    crate::writer::library(title, design, &circuit)
+    crate::writer::library(title, &circuit)
 }

@@ -1,7 +1,9 @@
 //! The generators of the subcircuits. Each one's docs list its ports in order.
 
+mod bias;
 mod filter;
 mod goodness;
+mod held_synapse;
 mod memristor;
 mod neuron;
 mod synapse;
@@ -9,13 +11,17 @@ mod trace;
 mod update;
 mod winner;
 
+pub(crate) use bias::{discharge_bias, negative_bias, ramp_bias, read_levels, reference};
 pub use filter::filter;
 pub(crate) use filter::filter_with;
+#[doc(hidden)]
+pub use goodness::network_goodness_bias;
 pub use goodness::{goodness_bias, goodness_synapse};
+pub(crate) use held_synapse::{column_gate, holding_synapse, reader, row_writer};
 pub use memristor::{memristor, memristor_library};
 pub(crate) use neuron::{Output, label_switch, late_input_source, neuron_with};
 pub use neuron::{VOLTS_PER_AMPERE, input_source, neuron};
-pub(crate) use synapse::{EXCITATORY, INHIBITORY, frozen_synapse, idle_trainable_synapse, read_resistances};
+pub(crate) use synapse::{Build, EXCITATORY, INHIBITORY, Writing, network_synapse, read_resistances};
 pub use synapse::{synapse, trainable_synapse};
 pub use trace::trace;
 pub(crate) use update::{bias_select, error_pulse, precharge, row_gate};

@@ -70,6 +70,42 @@ fn add_core(c: &mut Circuit, design: &Design) {
     c.inverter("membrane", "below", [p.comparator_n, p.comparator_p]);
     c.pmos("latch", ["membrane", "below", "vdd"], p.latch);
 
+    if design.bias.on_chip {
+        add_mirrored_timers(c, design);
+    } else {
+        add_plain_timers(c, design);
+    }
+
+    c.comment("Start at rest; holding these nodes opens the loop for the operating point");
+    for node in ["membrane", "hold", "reset"] {
+        c.initial_voltage(node, 0.0);
+    }
+}
+
+/// From `below` to `reset`. Each time is a charge over a copy of the reference current.
+fn add_mirrored_timers(c: &mut Circuit, design: &Design) {
+    let p = &design.neuron;
+    let timer = |c: &mut Circuit, [start, ramp, done]: [&str; 3], capacitor: Value| {
+        let tail = &format!("{ramp}_tail");
+        c.pmos(&format!("{ramp}_fill"), [ramp, start, "vdd"], p.width_p);
+        c.nmos(&format!("{ramp}_start"), [ramp, start, tail], p.timer_switch);
+        c.nmos(&format!("{ramp}_drain"), [tail, "v_leak", GROUND], p.timer);
+        c.capacitor(ramp, [ramp, GROUND], capacitor);
+        c.inverter(ramp, done, [p.sense_n, p.sense_p]);
+    };
+    c.comment("Refractory timer: drains once the threshold is crossed");
+    c.inverter("below", "above", [p.link_n, p.link_p]);
+    timer(c, ["above", "wait", "fire"], Named("c_refractory", p.c_refractory));
+
+    c.comment("Spike timer: fills as the neuron fires, and the spike lasts until it has drained");
+    c.inverter("fire", "fire_b", [p.link_n, p.link_p]);
+    timer(c, ["fire_b", "hold", "reset_b"], Named("c_width", p.c_width));
+    c.inverter("reset_b", "reset", [p.link_n, p.link_p]);
+}
+
+/// The same from weak inverters, whose currents follow the supply and the temperature.
+fn add_plain_timers(c: &mut Circuit, design: &Design) {
+    let p = &design.neuron;
     c.comment("Refractory timer: slow to fill, quick to empty");
     c.inverter("below", "wait", [p.refractory_n, p.refractory_p]);
     c.capacitor("refractory", ["wait", GROUND], Named("c_refractory", p.c_refractory));
@@ -80,11 +116,6 @@ fn add_core(c: &mut Circuit, design: &Design) {
     c.capacitor("width", ["hold", GROUND], Named("c_width", p.c_width));
     c.inverter("hold", "reset_b", [p.sense_n, p.sense_p]);
     c.inverter("reset_b", "reset", design.process.logic(1.0));
-
-    c.comment("Start at rest; holding these nodes opens the loop for the operating point");
-    for node in ["membrane", "hold", "reset"] {
-        c.initial_voltage(node, 0.0);
-    }
 }
 
 fn add_users_core(c: &mut Circuit, core: &Arc<Cell>) {

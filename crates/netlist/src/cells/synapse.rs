@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::memristor::memristor;
+use super::{held_synapse::held_synapse, memristor::memristor};
 use crate::{
     Design,
     circuit::{Cell, Circuit, GROUND, Value::Argument},
@@ -19,47 +19,107 @@ const WRITE_RAILS: [&str; 3] = ["v_set", "v_reset", "v_return"];
 /// The gates that drive the access switches, against a plain inverter.
 const DRIVER_STRENGTH: f64 = 2.0;
 
-/// The two-memristor synapse. Ports: `spike spike_b out vdd read_high read_low state_exc
-/// state_inh`. Parameters: `exc` and `inh`, the starting states.
-pub fn synapse(design: &Design) -> Arc<Cell> {
-    read_path(design, true).into_cell("synapse", &[&READ_PORTS[..], &STATE_PORTS].concat(), &STATES)
+/// Which form of a synapse a deck needs.
+#[derive(Clone, Copy)]
+pub(crate) struct Build {
+    /// Whether it has memristors. If not, it has resistors from [`read_resistances`], for reads that
+    /// cannot move a state.
+    pub live: bool,
+    pub writing: Writing,
+    /// Whether it stands for several, through `m`. ngspice 39 then cannot read an `.ic`, so it is not live.
+    pub lumped: bool,
 }
 
-/// The synapse with resistors in place of memristors, for reads that cannot move a state.
-/// Its parameters are their resistances, from [`read_resistances`].
-pub(crate) fn frozen_synapse(design: &Design) -> Arc<Cell> {
-    read_path(design, false).into_cell("frozen_synapse", &READ_PORTS, &resistances(design))
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Writing {
+    Absent,
+    /// It has its access switches, all off, but not the gates behind them.
+    Idle,
+    Driven,
 }
 
-/// The trainable synapse as a presentation sees it: with its access switches, which are all off,
-/// but not the gates behind them. Unless it is `live`, it has resistors as [`frozen_synapse`] does.
-/// A `lumped` one can stand for several, through `m`.
-pub(crate) fn idle_trainable_synapse(design: &Design, live: bool, lumped: bool) -> Arc<Cell> {
-    let mut c = read_path(design, live);
-    let add_switches = |c: &mut Circuit| access_switches(c, design, [GROUND, "vdd"], [GROUND, "vdd"]);
-    if lumped {
-        // ngspice cannot pass `m` on to a subcircuit that has no parameters.
-        add_switches(&mut c);
-    } else {
-        // The switches are an instance of the same name, so that they have the same mismatch.
-        let mut switches = Circuit::new(design);
-        add_switches(&mut switches);
-        let ports = [&["top", "drive", "bottom", "vdd"][..], &WRITE_RAILS].concat();
-        let cell = switches.into_cell("idle_write_path", &ports, &[]);
-        c.connect("write", &cell, cell.same_names(), &[]);
+impl Build {
+    pub(super) fn name(self) -> &'static str {
+        match self.writing {
+            Writing::Absent if self.lumped => "frozen_synapses",
+            Writing::Absent if self.live => "synapse",
+            Writing::Absent => "frozen_synapse",
+            Writing::Idle if self.lumped => "idle_trainable_synapses",
+            Writing::Idle => "idle_trainable_synapse",
+            Writing::Driven => "trainable_synapse",
+        }
     }
-    let (states, defaults) = if live { (&STATE_PORTS[..], STATES) } else { (&[][..], resistances(design)) };
-    let name = if lumped { "idle_trainable_synapses" } else { "idle_trainable_synapse" };
-    c.into_cell(name, &[&READ_PORTS[..], states, &WRITE_RAILS].concat(), &defaults)
+
+    pub(super) fn state_ports(self) -> &'static [&'static str] {
+        if self.live { &STATE_PORTS } else { &[] }
+    }
+
+    pub(super) fn defaults(self, design: &Design) -> [(&'static str, f64); 2] {
+        STATES.map(|(name, state)| (name, if self.live { state } else { design.memristor.r_on }))
+    }
 }
 
-fn resistances(design: &Design) -> [(&'static str, f64); 2] {
-    STATES.map(|(name, _)| (name, design.memristor.r_on))
+/// The synapse that the design's networks have.
+pub(crate) fn network_synapse(design: &Design, build: Build) -> Arc<Cell> {
+    if design.bias.on_chip { held_synapse(design, build) } else { paper_synapse(design, build) }
+}
+
+/// The paper's two-memristor synapse, which is read from two ideal rails during every spike.
+/// Ports: `spike spike_b out vdd read_high read_low state_exc state_inh`. Parameters: `exc` and `inh`,
+/// the starting states.
+///
+/// It stands alone, so use it in circuits of your own. Networks have it only with ideal biases.
+pub fn synapse(design: &Design) -> Arc<Cell> {
+    paper_synapse(design, Build { live: true, writing: Writing::Absent, lumped: false })
+}
+
+/// The same with its AND gates and access switches. Ports: those of [`synapse`], then
+/// `pre row_up row_down vdd_update v_set v_reset v_return`.
+pub fn trainable_synapse(design: &Design) -> Arc<Cell> {
+    paper_synapse(design, Build { live: true, writing: Writing::Driven, lumped: false })
+}
+
+fn paper_synapse(design: &Design, build: Build) -> Arc<Cell> {
+    let (mut c, mut ports) = (read_path(design, build.live), [&READ_PORTS, build.state_ports()].concat());
+    let idle_switches = |c: &mut Circuit| access_switches(c, design, [GROUND, "vdd"], [GROUND, "vdd"]);
+    match build.writing {
+        Writing::Absent => {}
+        // ngspice cannot pass `m` on to a subcircuit that has no parameters.
+        Writing::Idle if build.lumped => idle_switches(&mut c),
+        Writing::Idle => {
+            // The switches are an instance of the same name, so that they have the same mismatch.
+            let mut switches = Circuit::new(design);
+            idle_switches(&mut switches);
+            let ports = [&["top", "drive", "bottom", "vdd"][..], &WRITE_RAILS].concat();
+            let cell = switches.into_cell("idle_write_path", &ports, &[]);
+            c.connect("write", &cell, cell.same_names(), &[]);
+        }
+        Writing::Driven => {
+            let nodes = ports![
+                top,
+                drive,
+                bottom,
+                pre,
+                row_up,
+                row_down,
+                vdd = "vdd_update",
+                v_set,
+                v_reset,
+                v_return
+            ];
+            c.connect("write", &write_path(design), nodes, &[]);
+            ports.extend(["pre", "row_up", "row_down", "vdd_update"]);
+        }
+    }
+    if build.writing != Writing::Absent {
+        ports.extend(WRITE_RAILS);
+    }
+    c.into_cell(build.name(), &ports, &build.defaults(design))
 }
 
 /// Each memristor's voltage over its current while the pair divides the read rails.
 pub(crate) fn read_resistances(design: &Design, devices: &[Memristor; 2], states: [f64; 2]) -> [f64; 2] {
-    let span = design.synapse.v_read_low - design.synapse.v_read_high;
+    let span = -design.read_span();
     let mut ohms = [0, 1].map(|side| 1.0 / devices[side].conductance(states[side]));
     for _ in 0..8 {
         let volts = ohms.map(|own| span * own / (ohms[0] + ohms[1]));
@@ -69,24 +129,9 @@ pub(crate) fn read_resistances(design: &Design, devices: &[Memristor; 2], states
     ohms
 }
 
-/// The synapse with its AND gates and access switches. Ports: those of [`synapse`], then
-/// `pre row_up row_down vdd_update v_set v_reset v_return`.
-pub fn trainable_synapse(design: &Design) -> Arc<Cell> {
-    let mut c = read_path(design, true);
-    let write_ports = ["pre", "row_up", "row_down", "vdd_update", "v_set", "v_reset", "v_return"];
-    let nodes =
-        ports![top, drive, bottom, pre, row_up, row_down, vdd = "vdd_update", v_set, v_reset, v_return];
-    c.connect("write", &write_path(design), nodes, &[]);
-    c.into_cell("trainable_synapse", &[&READ_PORTS[..], &STATE_PORTS, &write_ports].concat(), &STATES)
-}
-
-fn read_path(design: &Design, live: bool) -> Circuit {
-    let p = &design.synapse;
+/// The two memristors, from `top` through `drive` to `bottom`.
+pub(super) fn divider(c: &mut Circuit, design: &Design, live: bool) {
     let device = memristor(design);
-    let mut c = Circuit::new(design);
-
-    c.comment("Divider. Both memristors are read in reverse, where their threshold is larger");
-    c.pmos("read_p", ["top", "spike_b", "read_high"], p.read_p);
     for (name, plus, minus) in [(INHIBITORY, "drive", "top"), (EXCITATORY, "bottom", "drive")] {
         if live {
             let nodes = ports![plus = plus, minus = minus, state = format!("state_{name}")];
@@ -95,6 +140,15 @@ fn read_path(design: &Design, live: bool) -> Circuit {
             c.resistor(name, [plus, minus], Argument(name));
         }
     }
+}
+
+fn read_path(design: &Design, live: bool) -> Circuit {
+    let p = &design.synapse;
+    let mut c = Circuit::new(design);
+
+    c.comment("Divider. Both memristors are read in reverse, where their threshold is larger");
+    c.pmos("read_p", ["top", "spike_b", "read_high"], p.read_p);
+    divider(&mut c, design, live);
     c.nmos("read_n", ["bottom", "spike", "read_low"], p.read_n);
 
     c.comment("Opposed current sources; their switches double as source resistors");

@@ -4,7 +4,7 @@ use super::{Cell, Expr, Value, expr::Term};
 use crate::process::Transistor;
 
 /// The channel type of a transistor.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Polarity {
     N,
     P,
@@ -71,11 +71,20 @@ pub(crate) struct Element {
     pub device: Device,
 }
 
+/// How one transistor differs from its drawing.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Flaws {
+    /// In volts. A positive shift makes either kind harder to turn on.
+    pub threshold_shift: f64,
+    /// Seeds the draws in its PDK's own mismatch expressions.
+    pub pdk_seed: Option<u64>,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Device {
     Comment(String),
     InitialVoltage(Value),
-    Transistor { drawn: Transistor, threshold_shift: f64 },
+    Transistor { drawn: Transistor, flaws: Flaws },
     Resistor(Value),
     Capacitor(Value),
     Voltage(Wave),
@@ -103,8 +112,8 @@ impl Element {
     pub fn values(&self) -> Vec<Value> {
         match &self.device {
             Device::Comment(_) => Vec::new(),
-            Device::Transistor { drawn, threshold_shift } => {
-                [drawn.width, drawn.length, *threshold_shift].map(Value::Number).into()
+            Device::Transistor { drawn, flaws } => {
+                [drawn.width, drawn.length, flaws.threshold_shift].map(Value::Number).into()
             }
             Device::InitialVoltage(value) | Device::Resistor(value) | Device::Capacitor(value) => {
                 vec![*value]

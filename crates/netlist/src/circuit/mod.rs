@@ -7,12 +7,12 @@ mod validate;
 use std::sync::Arc;
 
 pub use element::Wave;
-pub(crate) use element::{Device, Element, Polarity};
+pub(crate) use element::{Device, Element, Flaws, Polarity};
 pub(crate) use expr::Term;
 pub use expr::{Expr, Value};
 pub(crate) use validate::{Hierarchy, RESERVED, is_identifier};
 
-use crate::{Design, process::Transistor, settings::Size, text::quoted};
+use crate::{Design, process::Rules, settings::Size, text::quoted};
 
 /// The ground node.
 pub const GROUND: &str = "0";
@@ -27,7 +27,7 @@ pub struct Circuit {
     pub(crate) elements: Vec<Element>,
     /// Wrong connections, which are reported with their paths when a deck is written.
     pub(crate) faults: Vec<String>,
-    l_min: f64,
+    rules: Rules,
 }
 
 /// The nodes of an instance, by port name, for [`Circuit::connect`]. A bare name connects a port to
@@ -80,19 +80,23 @@ impl Cell {
 
     /// The number of transistors, with those of the cells inside it.
     pub fn transistor_count(&self) -> usize {
-        let count = |element: &Element| match &element.device {
-            Device::Transistor { .. } => 1,
-            Device::Instance { cell, .. } => cell.transistor_count(),
-            _ => 0,
-        };
-        self.circuit.elements.iter().map(count).sum()
+        self.circuit.transistor_count()
     }
 }
 
 impl Circuit {
     /// An empty circuit whose transistor sizes are multiples of the design's minimum length.
     pub fn new(design: &Design) -> Self {
-        Self { elements: Vec::new(), faults: Vec::new(), l_min: design.process.l_min }
+        Self { elements: Vec::new(), faults: Vec::new(), rules: Rules::of(&design.process) }
+    }
+
+    pub(crate) fn transistor_count(&self) -> usize {
+        let count = |element: &Element| match &element.device {
+            Device::Transistor { .. } => 1,
+            Device::Instance { cell, .. } => cell.transistor_count(),
+            _ => 0,
+        };
+        self.elements.iter().map(count).sum()
     }
 
     fn add(&mut self, name: &str, nodes: &[&str], device: Device) {
@@ -116,13 +120,11 @@ impl Circuit {
     }
 
     fn transistor(&mut self, name: &str, nodes: [&str; 4], polarity: Polarity, size: Size) {
-        let [width, length] =
-            [size.0, size.1].map(|multiple| crate::quantity::significant(multiple * self.l_min, 6));
-        self.add(
-            name,
-            &nodes,
-            Device::Transistor { drawn: Transistor { polarity, width, length }, threshold_shift: 0.0 },
-        );
+        let (drawn, copies) = self.rules.draw(polarity, size);
+        for copy in 1..=copies {
+            let name = if copy == 1 { name.to_owned() } else { format!("{name}_{copy}") };
+            self.add(&name, &nodes, Device::Transistor { drawn, flaws: Flaws::default() });
+        }
     }
 
     /// An inverter on `vdd`, from the sizes of its NMOS and its PMOS.

@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{Cell, Circuit, Device, Element, GROUND, Value, Wave};
-use crate::{process::Transistor, text::quoted};
+use crate::text::quoted;
 
 /// Names that one simulator or the other treats as its own. A node named `temper` crashes ngspice.
 pub(crate) const RESERVED: [&str; 5] = ["temper", "temp", "time", "gnd", "pi"];
@@ -21,8 +21,7 @@ pub(crate) struct Hierarchy<'a> {
     /// Each cell comes after the cells that it uses.
     pub cells: Vec<&'a Cell>,
     pub parameters: Vec<(String, f64)>,
-    /// One of each size.
-    pub transistors: Vec<Transistor>,
+    pub has_transistors: bool,
     pub problems: Vec<String>,
     by_name: HashMap<&'a str, &'a Arc<Cell>>,
 }
@@ -94,9 +93,7 @@ impl<'a> Hierarchy<'a> {
         match &element.device {
             Device::Transistor { drawn, .. } => {
                 require(drawn.width > 0.0 && drawn.length > 0.0, "width and length must be above zero");
-                if !self.transistors.contains(drawn) {
-                    self.transistors.push(*drawn);
-                }
+                self.has_transistors = true;
             }
             Device::Resistor(size) | Device::Capacitor(size) => {
                 require(size.number().is_none_or(|size| size > 0.0), "the value must be above zero");

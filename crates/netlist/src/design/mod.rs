@@ -3,33 +3,41 @@
 //! Transistor sizes are width by length, in multiples of [`Process::l_min`].
 
 mod analog;
+mod bias;
+mod earlier;
 mod learning;
 mod memristor;
 mod system;
 mod variation;
 
 pub use analog::{Filter, Goodness, Neuron, Synapse, Trace};
+use bias::needs_on_chip_bias;
+pub use bias::{Bias, HeldSynapse, Reader, needs_ideal_bias};
 pub use learning::{Learning, Programming};
 pub use memristor::Memristor;
 pub use system::{Presentation, Process, Simulation, Targets, Timing};
 pub use variation::Variation;
 
-use crate::settings::{Section, Settings};
+use crate::settings::{History, Section, Settings, adopt_format};
 
 /// The parameters that all generators take. Change fields directly, or by name through
 /// [`Settings`].
 ///
 /// Values are in SI units, and temperatures in degrees Celsius. A field that is assigned directly is not
-/// checked, so call [`Settings::validate`] before generating from it.
+/// checked, so call [`Settings::validate`] before generating from it. The default makes its biases on the
+/// chip; to assign bias voltages, start from [`Design::ideal`].
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub struct Design {
     pub process: Process,
     pub memristor: Memristor,
+    pub bias: Bias,
     pub neuron: Neuron,
     pub trace: Trace,
     pub synapse: Synapse,
+    pub held_synapse: HeldSynapse,
+    pub read: Reader,
     pub filter: Filter,
     pub goodness: Goodness,
     pub presentation: Presentation,
@@ -38,12 +46,14 @@ pub struct Design {
     pub variation: Variation,
     pub targets: Targets,
     pub sim: Simulation,
+    history: History,
 }
 
 macro_rules! sections {
     ($design:ident, $($borrow:tt)+) => {
         vec![
-            $($borrow)+ $design.process, $($borrow)+ $design.memristor, $($borrow)+ $design.neuron,
+            $($borrow)+ $design.process, $($borrow)+ $design.memristor, $($borrow)+ $design.bias,
+            $($borrow)+ $design.neuron, $($borrow)+ $design.held_synapse, $($borrow)+ $design.read,
             $($borrow)+ $design.trace, $($borrow)+ $design.synapse, $($borrow)+ $design.filter,
             $($borrow)+ $design.goodness, $($borrow)+ $design.presentation, $($borrow)+ $design.programming,
             $($borrow)+ $design.learning, $($borrow)+ $design.variation, $($borrow)+ $design.targets,
@@ -53,31 +63,41 @@ macro_rules! sections {
 }
 
 impl Design {
-    /// The paper's system: no filter, no winner, and inputs in perfect step. It is also what a
-    /// config of format 1 starts from, so its values never change.
-    pub fn paper() -> Self {
-        let mut design = Self::default();
-        design.filter.enabled = false;
-        (design.presentation.timing, design.presentation.input_current) = (Timing::Locked, 6e-6);
-        (design.goodness.current, design.goodness.leak) = (12e-6, 1.75e-6);
-        let learning = &mut design.learning;
-        (learning.winner, learning.slack, learning.in_presentations) = (false, 0.0, false);
-        design
-    }
-
     /// The same chip at the same supply and temperature, with every instance as drawn.
     #[must_use]
     pub fn without_local_variation(&self) -> Self {
         let mut design = self.clone();
-        (design.variation.mismatch, design.variation.device_spread) = (0.0, 0.0);
+        let variation = &mut design.variation;
+        (variation.mismatch, variation.pdk_mismatch, variation.device_spread) = (0.0, false, 0.0);
         design
     }
 
-    /// Whether a spike through a synapse can take one of its memristors past a threshold, at this chip's
-    /// supply.
+    /// Why a key has no effect on this design's kind of cells, and the cure. `None` for any other key.
+    pub fn ignores(&self, key: &str) -> Option<&'static str> {
+        match self.bias.on_chip {
+            true if needs_ideal_bias(key) => {
+                Some("only the cells with ideal biases have it; start from --config ideal")
+            }
+            false if needs_on_chip_bias(key) => {
+                Some("only the cells with on-chip biases have it; leave it out")
+            }
+            _ => None,
+        }
+    }
+
+    /// The voltage across a synapse's divider during a read. With on-chip biases it is the one that
+    /// the cells were tuned for; the circuit's own moves with the temperature.
+    pub fn read_span(&self) -> f64 {
+        if self.bias.on_chip {
+            self.targets.read_span
+        } else {
+            self.synapse.v_read_high - self.synapse.v_read_low
+        }
+    }
+
+    /// Whether a read can take one of a synapse's memristors past a threshold, at this chip's supply.
     pub fn reading_disturbs(&self) -> bool {
-        let span = (self.synapse.v_read_low - self.synapse.v_read_high) * self.variation.supply_factor();
-        span < self.memristor.safe_reads().0
+        -self.read_span() * self.variation.supply_factor() < self.memristor.safe_reads().0
     }
 }
 
@@ -90,16 +110,19 @@ impl Settings for Design {
         sections!(self, &mut)
     }
 
-    fn adopt_format_1_defaults(&mut self) -> crate::Result<()> {
-        // A second such file must not undo what the first chose.
-        let has_adopted = !self.filter.enabled && !self.learning.in_presentations;
-        if has_adopted { Ok(()) } else { self.rebase(&Self::default(), &Self::paper()) }
+    fn history(&mut self) -> &mut History {
+        &mut self.history
+    }
+
+    fn adopt(&mut self, format: i64) -> crate::Result<()> {
+        adopt_format(self, format, Self::of_format)
     }
 
     fn conflicts(&self) -> Vec<(&'static str, String)> {
         let vdd = self.process.vdd;
         let ascending = [
             ("memristor.r_on", self.memristor.r_on, "memristor.r_off", self.memristor.r_off),
+            ("read.time", 2.0 * self.read.time, "half of read.interval", self.read.interval),
             ("synapse.v_read_low", self.synapse.v_read_low, "synapse.v_read_high", self.synapse.v_read_high),
             ("synapse.v_read_high", self.synapse.v_read_high, "process.vdd", vdd + 1e-9),
             ("neuron.v_leak", self.neuron.v_leak, "process.vdd", vdd + 1e-9),
@@ -118,7 +141,10 @@ impl Settings for Design {
             ),
             ("sim.step", self.sim.step, "presentation.window", self.presentation.window),
         ];
-        let broken = ascending.into_iter().filter(|(_, low, _, high)| low >= high);
-        broken.map(|(key, _, limit, _)| (key, format!("it must be below {limit}; change either"))).collect()
+        let broken =
+            ascending.into_iter().filter(|(key, low, _, high)| low >= high && self.ignores(key).is_none());
+        let conflicts =
+            broken.map(|(key, _, limit, _)| (key, format!("it must be below {limit}; change either")));
+        conflicts.chain(crate::process::conflicts(self)).collect()
     }
 }

@@ -3,8 +3,8 @@
 use crate::{
     card::{ModelCard, Statements},
     parameters,
-    quantity::Unit::{self, Ampere, Celsius, Metre, Second, Volt},
-    settings::{Choice, Count, Dimensions, Listed, OneOf, Range, Size},
+    quantity::Unit::{self, Ampere, Celsius, Farad, Metre, Second, Volt},
+    settings::{Choice, Count, Dimensions, Lines, Listed, OneOf, Range, Size},
 };
 
 parameters! {
@@ -14,10 +14,31 @@ parameters! {
         name: Listed = Listed::default(), OneOf(crate::process::names);
         /// The .model statements of one NMOS and one PMOS. Empty means PTM 45 nm HP.
         card: ModelCard = ModelCard::default(), Statements;
+        /// The folder of the process's PDK, from `--pdk`. Empty means the one that PDK_ROOT names.
+        pdk: String = String::new(), Lines(1);
+        /// The process corner: tt, ff, ss, sf or fs, or a section of `library`. Empty means typical.
+        corner: String = String::new(), Lines(1);
+        /// For the process "library": its model files, one on each line, from `--model-card`.
+        library: String = String::new(), Lines(1000);
+        /// For the process "library": the NMOS model or subcircuit.
+        nmos: String = String::new(), Lines(1);
+        /// For the process "library": the PMOS model or subcircuit.
+        pmos: String = String::new(), Lines(1);
         /// The supply (V).
         vdd: f64 = 1.0, Range(Volt, 0.3, 6.0);
         /// The minimum channel length (m).
         l_min: f64 = 45e-9, Range(Metre, 10e-9, 5e-6);
+        /// The least width; a narrower transistor is widened to it (m).
+        w_min: f64 = 0.0, Range(Metre, 0.0, 10e-6);
+        /// The greatest width, past which a transistor is split into equal ones in parallel; 0 for none (m).
+        w_max: f64 = 0.0, Range(Metre, 0.0, 1e-2);
+        /// What widths and lengths are rounded to; 0 for none (m).
+        grid: f64 = 0.0, Range(Metre, 0.0, 1e-6);
+        /// How far a source or drain reaches from the gate, which gives its area and perimeter; 0 for
+        /// none (m).
+        diffusion: f64 = 110e-9, Range(Metre, 0.0, 20e-6);
+        /// The capacitance of a square micrometre of capacitor, for the estimate of area (F).
+        c_area: f64 = 4e-15, Range(Farad, 0.01e-15, 1e-12);
         /// The temperature (degrees Celsius).
         temperature: f64 = 27.0, Range(Celsius, -100.0, 200.0);
         /// The NMOS of a plain logic inverter.
@@ -72,7 +93,9 @@ parameters! {
         /// The membrane's leak (A).
         leak: f64 = 365e-9, Range(Ampere, 1e-9, 100e-6);
         /// The firing threshold, as a fraction of the supply.
-        threshold: f64 = 0.7, Range(Unit::None, 0.3, 0.9);
+        threshold: f64 = 0.48, Range(Unit::None, 0.2, 0.9);
+        /// What the transistors add to `neuron.c_m`, in the equation (F).
+        c_stray: f64 = 6.5e-15, Range(Farad, 0.0, 1e-9);
         /// The width of a spike (s).
         spike_width: f64 = 13e-9, Range(Second, 1e-9, 10e-6);
         /// The rest of the shortest time between spikes (s).
@@ -80,9 +103,12 @@ parameters! {
         /// The number of spikes that take a trace to `trace.full_scale`.
         full_scale_spikes: f64 = 10.0, Range(Unit::None, 1.0, 10e3);
         /// A synapse's current at a weight of 1 (A).
-        synapse_current: f64 = 24e-6, Range(Ampere, 10e-9, 1e-3);
+        synapse_current: f64 = 4.8e-6, Range(Ampere, 10e-9, 1e-3);
+        /// On-chip biases only: the voltage across a divider during a read (V). Leave room below the size
+        /// of `memristor.v_tn`, since it grows with the temperature.
+        read_span: f64 = 0.24, Range(Volt, 0.01, 5.0);
         /// The filter's output over its input, when that is a quarter of `synapse_current`.
-        filter_gain: f64 = 3.0, Range(Unit::None, 0.05, 20.0);
+        filter_gain: f64 = 15.0, Range(Unit::None, 0.05, 200.0);
         /// The time that its output takes to get half way, under a step of that size (s).
         filter_delay: f64 = 49e-9, Range(Second, 1e-9, 10e-6);
     }

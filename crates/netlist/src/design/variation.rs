@@ -7,7 +7,7 @@ use super::Memristor;
 use crate::{
     parameters,
     quantity::Unit::{self, Celsius, Volt},
-    settings::{Count, Range},
+    settings::{Count, Flag, Range},
 };
 
 parameters! {
@@ -17,13 +17,17 @@ parameters! {
         chip: usize = 1, Count(0, u32::MAX as usize);
         /// The threshold spread of a minimum-size transistor (V). It falls as the root of the area.
         mismatch: f64 = 0.0, Range(Volt, 0.0, 0.2);
+        /// Whether each transistor takes the mismatch that its PDK's own coefficients give.
+        pdk_mismatch: bool = false, Flag;
         /// The log-normal spread of `r_on`, `r_off` and `rate` from device to device.
         device_spread: f64 = 0.0, Range(Unit::None, 0.0, 1.0);
         /// The log-normal spread of a state's change from write to write.
         write_spread: f64 = 0.0, Range(Unit::None, 0.0, 2.0);
         /// The fraction of memristors that are stuck, half of them on and half off.
         stuck: f64 = 0.0, Range(Unit::None, 0.0, 1.0);
-        /// The spread of the supply and of every bias rail with it, as a fraction.
+        /// The supply of every chip, and each ideal rail with it, as a fraction of the nominal one.
+        supply: f64 = 1.0, Range(Unit::None, 0.5, 1.5);
+        /// The spread of the supply and of each ideal rail with it, as a fraction.
         supply_spread: f64 = 0.0, Range(Unit::None, 0.0, 0.15);
         /// The spread of the temperature (degrees Celsius).
         temperature_spread: f64 = 0.0, Range(Celsius, 0.0, 40.0);
@@ -33,12 +37,22 @@ parameters! {
 impl Variation {
     /// Whether every chip is exactly as drawn.
     pub fn is_ideal(&self) -> bool {
-        *self == Self { chip: self.chip, ..Self::default() }
+        *self == Self { chip: self.chip, supply: self.supply, ..Self::default() }
     }
 
     /// Whether instances of a cell differ from one another.
     pub fn is_local(&self) -> bool {
-        self.mismatch > 0.0 || self.device_spread > 0.0
+        self.has_mismatch() || self.device_spread > 0.0
+    }
+
+    /// Whether transistors of one size differ from one another.
+    pub fn has_mismatch(&self) -> bool {
+        self.mismatch > 0.0 || self.pdk_mismatch
+    }
+
+    /// The seed of the draws that a PDK makes for the transistor at a path.
+    pub(crate) fn pdk_seed(&self, path: &str) -> Option<u64> {
+        self.pdk_mismatch.then(|| self.generator(&format!("{path} pdk")).random())
     }
 
     /// Each draw depends only on the chip and on what it is for, so that a piece of a network
@@ -82,7 +96,7 @@ impl Variation {
 
     /// The factor on this chip's supply and rails.
     pub(crate) fn supply_factor(&self) -> f64 {
-        1.0 + self.normal("supply", self.supply_spread)
+        self.supply + self.normal("supply", self.supply_spread)
     }
 
     /// This chip's temperature less the nominal one, in degrees Celsius.

@@ -13,8 +13,10 @@ const STATE_RESISTOR: f64 = 1e12;
 const STOP_STEEPNESS: f64 = 100.0;
 /// If both sinh branches ended at exactly 0 V, an off device would have no slope there.
 const BRANCH_OVERLAP: f64 = 1e-12;
-/// The sinh's argument stops here. Left unbounded, it overflows in a Newton step and ends the transient.
+/// Past this argument the sinh goes on in a straight line. Left to grow, it overflows in a Newton step and
+/// ends the transient; held flat, it throws those steps from side to side.
 const SINH_LIMIT: f64 = 10.0;
+const SLOPE_AT_LIMIT: f64 = 11013.0;
 
 pub(super) struct Merkel;
 
@@ -41,7 +43,8 @@ impl Law for Merkel {
 
     fn current(&self, device: &Memristor, volts: f64, state: f64) -> f64 {
         let xi = if volts > 0.0 { device.xi_p } else { device.xi_n };
-        let off = xi * (volts / xi).clamp(-SINH_LIMIT, SINH_LIMIT).sinh();
+        let within = (volts / xi).clamp(-SINH_LIMIT, SINH_LIMIT);
+        let off = xi * (within.sinh() + SLOPE_AT_LIMIT * (volts / xi - within));
         state * volts / device.r_on + (1.0 - state) * off / device.r_off
     }
 
@@ -65,6 +68,10 @@ fn current(state: Expr) -> Expr {
     let branch = |xi: &'static str, low: f64, high: f64| {
         Expr::from(Argument(xi)) * (volts() / Argument(xi)).clamp(low, high).sinh()
     };
-    let off = branch("xi_p", -BRANCH_OVERLAP, SINH_LIMIT) + branch("xi_n", -SINH_LIMIT, 0.0);
+    let limit = |xi: &'static str| Expr::from(SINH_LIMIT) * Argument(xi);
+    let beyond = (volts() - limit("xi_p")).max(0.0) + (volts() + limit("xi_n")).min(0.0);
+    let off = branch("xi_p", -BRANCH_OVERLAP, SINH_LIMIT)
+        + branch("xi_n", -SINH_LIMIT, 0.0)
+        + beyond * SLOPE_AT_LIMIT;
     state.clone() * volts() / Argument("r_on") + (Expr::from(1.0) - state) * off / Argument("r_off")
 }

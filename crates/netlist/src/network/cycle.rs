@@ -47,10 +47,7 @@ pub(super) fn program_time(design: &Design, positive: bool) -> f64 {
     design.learning.program_time * if positive { 1.0 } else { design.learning.gain_negative }
 }
 
-pub(super) fn add_clocks(wiring: &mut Wiring, cycles: &[Cycle], flags: &[bool], floor: f64) {
-    let supply = rails::supply(wiring.design);
-    let floor_time = floor * wiring.design.learning.program_time;
-    wiring.circuit.comment("Clocks, and the discharge bias that the flag picks");
+pub(super) fn add_bias_select(wiring: &mut Wiring) {
     let nodes = ports![
         positive,
         bias = "discharge_gate",
@@ -59,6 +56,14 @@ pub(super) fn add_clocks(wiring: &mut Wiring, cycles: &[Cycle], flags: &[bool], 
         v_negative = "v_discharge_negative",
     ];
     wiring.place("bias_select", &cells::bias_select(wiring.design), nodes);
+}
+
+pub(super) fn add_clocks(wiring: &mut Wiring, cycles: &[Cycle], flags: &[bool], floor: f64) {
+    let supply = rails::supply(wiring.design);
+    wiring.presentations = cycles.iter().map(|cycle| cycle.present).collect();
+    let floor_time = floor * wiring.design.learning.program_time;
+    wiring.circuit.comment("Clocks, and the discharge bias that the flag picks");
+    add_bias_select(wiring);
     let mut clock = |node: &str, idle: f64, span: &dyn Fn(&Cycle) -> (f64, f64)| {
         let spans = cycles.iter().map(span).filter(|(start, end)| end > start);
         wiring.circuit.drive(node, Wave::pulses(idle, supply - idle, CLOCK_EDGE, spans));

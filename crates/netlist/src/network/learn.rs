@@ -60,15 +60,7 @@ pub fn learning(design: &Design, network: &Network, examples: &[Example], floor:
 
     add_patterns(&mut wiring, &cycles, examples);
     add_layers(&mut wiring, network);
-    for site in neurons(design, network) {
-        wiring.circuit.comment(&format!("Training circuit of {site}"));
-        add_precharge(&mut wiring, site);
-        match site {
-            Site::Neuron(0, _) => {}
-            Site::Neuron(..) => add_row_gate(&mut wiring, site),
-            Site::Goodness(layer) => add_race(&mut wiring, layer, network.layers()[layer - 1].len(), &[]),
-        }
-    }
+    add_training_circuit(&mut wiring, network);
     let flags: Vec<bool> = examples.iter().map(|example| example.positive).collect();
     add_clocks(&mut wiring, &cycles, &flags, floor);
 
@@ -86,6 +78,21 @@ pub fn learning(design: &Design, network: &Network, examples: &[Example], floor:
         }
     }
     Ok(deck)
+}
+
+pub(super) fn add_training_circuit(wiring: &mut Wiring, network: &Network) {
+    for site in neurons(wiring.design, network) {
+        wiring.circuit.comment(&format!("Training circuit of {site}"));
+        add_precharge(wiring, site);
+        if let (Site::Neuron(..), Some(next)) = (site, network.layers().get(site.layer())) {
+            wiring.column(site, next.len());
+        }
+        match site {
+            Site::Neuron(0, _) => {}
+            Site::Neuron(..) => add_row_gate(wiring, site),
+            Site::Goodness(layer) => add_race(wiring, layer, network.layers()[layer - 1].len(), &[]),
+        }
+    }
 }
 
 fn add_patterns(wiring: &mut Wiring, cycles: &[Cycle], examples: &[Example]) {
@@ -173,8 +180,10 @@ pub fn update(
         wiring.circuit.drive(&site.node("b"), rails::supply(design));
         wiring.trace(site, Some(volts));
         add_precharge(&mut wiring, site);
-        if matches!(site, Site::Neuron(layer, _) if layer == number) {
-            add_row_gate(&mut wiring, site);
+        match site {
+            Site::Neuron(own, _) if own == number => add_row_gate(&mut wiring, site),
+            Site::Neuron(..) => wiring.column(site, layer.len()),
+            Site::Goodness(_) => {}
         }
     }
     add_race(&mut wiring, number, layer.len(), traces.won);
@@ -187,6 +196,8 @@ pub fn update(
             wiring.synapse(site, input, row[input], None);
             saved.extend(site.states(input));
         }
+        let silent = (0..inputs.len()).filter(|&input| inputs[input].is_none());
+        wiring.unread_row(site, inputs.len(), &silent.map(|input| row[input]).collect::<Vec<_>>());
     }
     let program = (GAP, GAP + program_time(design, positive));
     let reset = (program.1 + GAP, program.1 + GAP + design.learning.reset_time);
@@ -195,8 +206,8 @@ pub fn update(
 
     let mut deck = wiring.finish("memspike: the program phase of one layer", cycle.end);
     deck.economise();
-    // These pulses are over twenty times as long as a spike.
-    deck.simulation.step *= 2.0;
+    // These pulses are twenty to fifty times as long as a spike.
+    deck.simulation.step *= if design.bias.on_chip { 4.0 } else { 2.0 };
     save_clocks(&mut deck);
     for node in saved {
         deck.save_voltage(&node);

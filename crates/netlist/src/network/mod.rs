@@ -1,9 +1,11 @@
 //! Whole networks, single neurons cut out of them, and networks that train themselves.
 
 mod banks;
+mod cost;
 mod cycle;
 mod learn;
 mod piece;
+mod row;
 mod site;
 mod stimulus;
 mod training;
@@ -12,9 +14,11 @@ mod whole;
 mod wiring;
 
 pub use banks::Banks;
+pub use cost::Cost;
 pub use cycle::{CLOCKS, Cycle};
 pub use learn::{Example, TraceVoltages, learning, update};
 pub use piece::{Drive, Piece, Spike};
+pub use row::{BenchRow, READ_CLOCK, bias_deck, divider_conductance, reads, settling_time};
 pub use site::Site;
 pub use stimulus::{Occasion, Stimulus};
 pub use weights::{Layer, Network, States};

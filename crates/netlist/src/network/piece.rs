@@ -1,6 +1,7 @@
 use super::{
     Cycle, Site, States,
     cycle::{GAP, add_clocks},
+    row::settling_time,
     training::{add_precharge, add_race, hold_label},
     wiring::{Memory, Wiring},
 };
@@ -43,12 +44,29 @@ pub struct Piece<'a> {
     /// On a chip with the training circuit, whether the example is positive. The piece then has
     /// that circuit's access switches, precharge and winner latches, and starts with its reset phase.
     pub example: Option<bool>,
+    /// Whether its bank is switched off, so that its synapses are not read.
+    pub is_switched_off: bool,
+    /// Bias lines and their voltages, if the bias circuits have been solved already. The deck then has
+    /// sources in their place.
+    pub biases: &'a [(String, f64)],
+    /// What each synapse holds after [`Piece::read_deck`], in volts. The deck then leaves out the dividers
+    /// and the reader, and starts from these.
+    pub held: &'a [f64],
 }
 
 impl<'a> Piece<'a> {
     /// A piece that drives one synapse.
     pub fn new(site: Site, drive: Drive<'a>) -> Self {
-        Self { site, drive, fan_out: 1, trace_start: None, example: None }
+        Self {
+            site,
+            drive,
+            fan_out: 1,
+            trace_start: None,
+            example: None,
+            is_switched_off: false,
+            biases: &[],
+            held: &[],
+        }
     }
 
     /// The deck of one presentation, for ngspice only. It saves the site's spikes and trace, and
@@ -57,12 +75,7 @@ impl<'a> Piece<'a> {
     /// # Panics
     /// If a site of layer 0 is driven by synapses.
     pub fn deck(&self, design: &Design) -> Deck {
-        let memory = if design.reading_disturbs() { Memory::Live } else { Memory::Frozen };
-        let mut wiring = if self.example.is_some() {
-            Wiring::clocked(design, memory)
-        } else {
-            Wiring::new(design, memory)
-        };
+        let mut wiring = self.wiring(design);
         let (start, end) = self.presentation(design);
         match self.drive {
             Drive::Current(amperes) => self.add_source(&mut wiring, amperes, start),
@@ -84,6 +97,7 @@ impl<'a> Piece<'a> {
             add_clocks(&mut wiring, &[cycle], &[positive], 0.0);
         }
 
+        wiring.solved_biases(self.biases);
         let stop = if self.example.is_some() { end + GAP / 2.0 } else { end };
         let mut deck = wiring.finish("memspike: one neuron of a network", stop);
         deck.economise();
@@ -96,6 +110,33 @@ impl<'a> Piece<'a> {
             deck.save_voltage(&node);
         }
         deck
+    }
+
+    /// The read with which a presentation starts, alone. It saves each synapse's [`Site::held`]. `None`
+    /// if the piece has no synapses that hold their weights, or they are not read.
+    pub fn read_deck(&self, design: &Design) -> Option<Deck> {
+        let (Drive::Synapses(row, _), true) = (self.drive, design.bias.on_chip && !self.is_switched_off)
+        else {
+            return None;
+        };
+        let mut wiring = self.wiring(design);
+        for (input, &states) in row.iter().enumerate() {
+            wiring.synapse(self.site, input, states, None);
+            self.add_replay(&mut wiring, input, &[]);
+        }
+        wiring.row(self.site, row.len(), None);
+        wiring.circuit.drive(&wiring.sum(self.site), 0.0);
+        wiring.solved_biases(self.biases);
+        wiring.presentations = vec![(0.0, settling_time(design))];
+        let mut deck = wiring.finish("memspike: the read of one neuron's synapses", settling_time(design));
+        deck.economise();
+        (0..row.len()).for_each(|input| deck.save_voltage(&self.site.held(input)));
+        Some(deck)
+    }
+
+    fn wiring<'d>(&self, design: &'d Design) -> Wiring<'d> {
+        let memory = if design.reading_disturbs() { Memory::Live } else { Memory::Frozen };
+        if self.example.is_some() { Wiring::clocked(design, memory) } else { Wiring::new(design, memory) }
     }
 
     /// When the pattern is on in its deck, in seconds. Spikes are given from the start of that.
@@ -162,19 +203,34 @@ impl<'a> Piece<'a> {
     fn add_synapses(&self, wiring: &mut Wiring, row: &[States], trains: &[Vec<Spike>]) {
         let design = wiring.design;
         let silent: Vec<usize> = (0..trains.len()).filter(|&input| trains[input].is_empty()).collect();
+        let is_holding = design.bias.on_chip && (self.is_switched_off || !self.held.is_empty());
+        let is_whole = design.bias.on_chip && !is_holding;
+        let has_lump = is_holding || silent.len() > NEGLIGIBLE_SILENT_SYNAPSES;
         for (input, (&states, train)) in row.iter().zip(trains).enumerate() {
-            if !train.is_empty() {
-                wiring.synapse(self.site, input, states, None);
-            } else if silent.len() > NEGLIGIBLE_SILENT_SYNAPSES && input == silent[0] {
-                wiring.synapse_copies(self.site, input, States::from_weight(0.0), None, silent.len());
-            } else {
+            let is_lump = train.is_empty() && !is_whole;
+            let (copies, states) =
+                if is_lump { (silent.len(), States::from_weight(0.0)) } else { (1, states) };
+            if is_lump && !(has_lump && input == silent[0]) {
                 continue;
+            } else if is_holding {
+                let resting = design.process.vdd * design.targets.threshold;
+                let volts = self.held.get(input).filter(|_| !is_lump).copied().unwrap_or(resting);
+                wiring.holding_synapse(self.site, input, volts, copies);
+            } else {
+                wiring.synapse_copies(self.site, input, states, None, copies);
             }
-            let from = Site::Neuron(self.site.layer() - 1, input);
-            wiring.circuit.drive(&from.spike(), self.replay(design, train, false));
-            wiring.circuit.drive(&from.node("b"), self.replay(design, train, true));
+            self.add_replay(wiring, input, train);
+        }
+        if is_whole {
+            wiring.row(self.site, row.len(), None);
         }
         wiring.filter(self.site, row.len());
+    }
+
+    fn add_replay(&self, wiring: &mut Wiring, input: usize, train: &[Spike]) {
+        let from = Site::Neuron(self.site.layer() - 1, input);
+        wiring.circuit.drive(&from.spike(), self.replay(wiring.design, train, false));
+        wiring.circuit.drive(&from.node("b"), self.replay(wiring.design, train, true));
     }
 
     fn replay(&self, design: &Design, train: &[Spike], inverted: bool) -> Wave {

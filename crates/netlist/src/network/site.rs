@@ -53,6 +53,11 @@ impl Site {
         [EXCITATORY, INHIBITORY].map(|device| format!("{}/{device}", self.synapse(input)))
     }
 
+    /// The node on which that synapse holds its weight, with on-chip biases.
+    pub fn held(self, input: usize) -> String {
+        format!("{}_held", self.synapse(input))
+    }
+
     pub(crate) fn synapse(self, input: usize) -> String {
         format!("{self}_w{input}")
     }

@@ -58,16 +58,21 @@ impl Network {
     pub const MAX_SYNAPSES: usize = 2_000_000;
 
     /// A network whose weights come from `weight(layer, neuron, input)`, all counted from 0. `sizes` has
-    /// the neurons of each layer after the inputs. Weights are clamped to -1 to 1, and must not be NaN.
+    /// the neurons of each layer after the inputs. Weights are clamped to -1 to 1.
     ///
     /// # Panics
-    /// If there is no layer, or a size is zero.
+    /// If there is no layer, a size is zero, or a weight is NaN.
     pub fn filled(
         inputs: usize,
         sizes: &[usize],
         mut weight: impl FnMut(usize, usize, usize) -> f64,
     ) -> Self {
         assert!(inputs > 0 && !sizes.is_empty() && !sizes.contains(&0), "a network needs inputs and neurons");
+        let mut weight = |layer, neuron, input| {
+            let weight = weight(layer, neuron, input);
+            assert!(!weight.is_nan(), "the weight of layer {layer}, neuron {neuron}, input {input} is NaN");
+            weight
+        };
         let fan_ins = [inputs].into_iter().chain(sizes.iter().copied());
         let layers = sizes.iter().zip(fan_ins).enumerate().map(|(layer, (&size, fan_in))| {
             let row =

@@ -87,6 +87,7 @@ pub(super) fn add_layers(wiring: &mut Wiring, network: &Network) {
                 for (input, &states) in row.iter().enumerate() {
                     wiring.synapse(site, input, states, banks.label_of(index));
                 }
+                wiring.row(site, row.len(), banks.label_of(index).map(label_line).as_deref());
                 wiring.filter(site, row.len());
                 wiring.neuron(site, sizes.get(layer).copied().unwrap_or(1));
             }

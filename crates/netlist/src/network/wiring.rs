@@ -3,10 +3,10 @@
 
 use std::sync::Arc;
 
-use super::{Banks, Site, States, site::label_line};
+use super::{Banks, Site, States, row, site::label_line};
 use crate::{
     Deck, Design,
-    cells::{self, EXCITATORY, INHIBITORY, Output},
+    cells::{self, Build, EXCITATORY, INHIBITORY, Output, Writing},
     circuit::{Cell, Circuit, Expr, GROUND, Value},
     ports,
     quantity::significant,
@@ -24,7 +24,10 @@ pub(super) enum Memory {
 pub(super) struct Wiring<'a> {
     pub design: &'a Design,
     pub circuit: Circuit,
-    memory: Memory,
+    pub build: Build,
+    /// When patterns are on, in seconds.
+    pub presentations: Vec<(f64, f64)>,
+    pub has_reader: bool,
     /// Whether the training circuit's clocks run the deck.
     clocked: bool,
     synapse: Arc<Cell>,
@@ -35,21 +38,31 @@ pub(super) struct Wiring<'a> {
 
 impl<'a> Wiring<'a> {
     pub fn new(design: &'a Design, memory: Memory) -> Self {
-        let synapse = match memory {
-            Memory::Frozen => cells::frozen_synapse(design),
-            Memory::Live => cells::synapse(design),
-            Memory::Trainable => cells::trainable_synapse(design),
-        };
-        let (clocked, trace) = (memory == Memory::Trainable, cells::trace(design));
-        let lumped = Arc::clone(&synapse);
-        Self { design, circuit: Circuit::new(design), memory, clocked, synapse, lumped, trace }
+        Self::with(
+            design,
+            memory,
+            if memory == Memory::Trainable { Writing::Driven } else { Writing::Absent },
+        )
     }
 
     /// For a presentation on a chip that has the training circuit, in which nothing is written.
     pub fn clocked(design: &'a Design, memory: Memory) -> Self {
-        let [synapse, lumped] = [false, true]
-            .map(|lumped| cells::idle_trainable_synapse(design, memory != Memory::Frozen, lumped));
-        Self { clocked: true, synapse, lumped, ..Self::new(design, memory) }
+        Self::with(design, memory, Writing::Idle)
+    }
+
+    fn with(design: &'a Design, memory: Memory, writing: Writing) -> Self {
+        let build = Build { live: memory != Memory::Frozen, writing, lumped: false };
+        Self {
+            design,
+            circuit: Circuit::new(design),
+            build,
+            presentations: vec![(0.0, design.presentation.window)],
+            has_reader: false,
+            clocked: writing != Writing::Absent,
+            synapse: cells::network_synapse(design, build),
+            lumped: cells::network_synapse(design, Build { live: false, lumped: true, writing }),
+            trace: cells::trace(design),
+        }
     }
 
     pub fn place(&mut self, name: &str, cell: &Arc<Cell>, nodes: Vec<(&str, String)>) {
@@ -147,15 +160,18 @@ impl<'a> Wiring<'a> {
             "vdd" => "vdd_synapse".to_owned(),
             "state_exc" => state_exc.clone(),
             "state_inh" => state_inh.clone(),
+            "held" => site.held(input),
             "pre" => from.node("pulse"),
             "row_up" => site.node("up"),
             "row_down" => site.node("down"),
+            "column_up" | "column_down_b" => from.node(port),
+            line if row::LINES.contains(&line) => site.node(line),
             rail => rail.to_owned(),
         };
         let cell = if copies > 1 { &self.lumped } else { &self.synapse };
         let nodes = cell.ports().map(|port| (port, node(port))).collect();
         let mut values: [f64; 2] = states.into();
-        if self.memory == Memory::Frozen {
+        if !self.build.live || copies > 1 {
             let devices =
                 site.devices(input).map(|path| self.design.variation.device(&self.design.memristor, &path));
             values = cells::read_resistances(self.design, &devices, values);
@@ -172,8 +188,10 @@ impl<'a> Wiring<'a> {
     pub fn goodness_inputs(&mut self, layer: usize, size: usize) {
         let site = Site::Goodness(layer);
         let (input, bias) = (&site.node("in"), &site.node("bias"));
-        let mirrors = cells::goodness_bias(self.design);
-        self.place(bias, &mirrors, ports![in = input, vdd = "vdd_goodness", bias = bias]);
+        let mirrors = cells::network_goodness_bias(self.design);
+        let mut nodes = ports![in = input, vdd = "vdd_goodness", bias = bias, v_leak];
+        nodes.retain(|(port, _)| mirrors.has_port(port));
+        self.place(bias, &mirrors, nodes);
         let weight = cells::goodness_synapse(self.design);
         for index in 0..size {
             let spike_b = &Site::Neuron(layer, index).node("b");
@@ -182,11 +200,27 @@ impl<'a> Wiring<'a> {
         }
     }
 
+    /// Holds each of these bias lines that the circuit uses at its voltage, in place of the circuit that
+    /// makes it.
+    pub fn solved_biases(&mut self, biases: &[(String, f64)]) {
+        for (line, volts) in biases {
+            if self.circuit.elements.iter().any(|element| element.nodes.contains(line)) {
+                self.circuit.drive(line, significant(*volts, 7));
+            }
+        }
+    }
+
     /// Adds the rails. The deck saves each rail's current, for the energy.
     pub fn finish(mut self, title: &str, stop: f64) -> Deck {
         let design = self.design;
+        if self.has_reader {
+            row::add_clock(&mut self.circuit, design, &self.presentations);
+        }
         rails::connect(design, &mut self.circuit);
         let mut deck = Deck::new(title, design, self.circuit, stop);
+        if self.has_reader {
+            deck.save_current(row::READ_CLOCK);
+        }
         for rail in rails::used(design, &deck.circuit) {
             deck.save_current(rail.node);
         }

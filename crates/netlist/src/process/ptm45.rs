@@ -1,7 +1,7 @@
 //! Plain transistors on a model card, which is PTM 45 nm HP unless the user gives another.
 
-use super::{Call, Kit, Transistor};
-use crate::{card::ModelCard, quantity::spice};
+use super::{Call, Kit, Pin, Transistor, Written};
+use crate::{Deck, Design, Result, card::ModelCard, quantity::spice};
 
 pub(super) struct Ptm45;
 
@@ -10,25 +10,47 @@ impl Kit for Ptm45 {
         "ptm45"
     }
 
-    /// The defaults are this process's.
-    fn preset(&self) -> &'static str {
-        "process.name = 'ptm45'"
-    }
-
-    fn call(&self, card: &ModelCard, Transistor { polarity, width, length }: Transistor) -> Call {
-        Call {
-            letter: 'M',
-            text: format!("{} W={} L={}", polarity.model(), spice(width), spice(length)),
-            threshold_shift: card.shifts_threshold(polarity).then_some("delvto"),
-        }
-    }
-
-    fn models(&self, card: &ModelCard, _: &[Transistor]) -> (&'static str, String) {
-        let credit = if *card == ModelCard::default() {
+    fn write(&self, deck: &Deck, transistors: &[(Transistor, Option<u64>)]) -> Result<Written> {
+        let call = |&(transistor, _): &(Transistor, _)| {
+            let sizes = transistor.sizes(&deck.process).into_iter();
+            let sizes: String = sizes.map(|(key, value)| format!(" {key}={}", spice(value))).collect();
+            vec![Call {
+                letter: 'M',
+                pins: (0..4).map(Pin::Port).collect(),
+                text: format!("{}{sizes}", transistor.polarity.model()),
+                threshold_shift: deck.card.shifts_threshold(transistor.polarity).then_some("delvto"),
+            }]
+        };
+        let credit = if deck.card == ModelCard::default() {
             "Arizona State University's Predictive Technology Model, 45 nm HP (Zhao and Cao, 2006)"
         } else {
             "Transistor models"
         };
-        (credit, card.statements())
+        Ok(Written {
+            calls: transistors.iter().map(call).collect(),
+            credit: credit.into(),
+            statements: deck.card.statements(),
+        })
+    }
+
+    fn conflicts(&self, Design { process, variation, .. }: &Design) -> Vec<(&'static str, String)> {
+        let ignored = [
+            (
+                "process.corner",
+                !["", "tt"].contains(&process.corner.as_str()),
+                "a plain card has no corners; choose a --process that has",
+            ),
+            (
+                "process.library",
+                !process.library.is_empty(),
+                "only the process \"library\" reads it; use --model-card",
+            ),
+            (
+                "variation.pdk_mismatch",
+                variation.pdk_mismatch,
+                "a plain card has no mismatch of its own; give --mismatch in volts",
+            ),
+        ];
+        ignored.into_iter().filter(|one| one.1).map(|(key, _, problem)| (key, problem.to_owned())).collect()
     }
 }

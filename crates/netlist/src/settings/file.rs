@@ -11,8 +11,7 @@ use crate::{Error, Result};
 const MAX_CONFIG_BYTES: usize = 1 << 20;
 
 pub(super) struct Contents {
-    /// The present one, if the file gives none.
-    pub format: i64,
+    pub format: Option<i64>,
     /// Each value, as line, `section.key` and text.
     pub assignments: Vec<(usize, String, String)>,
 }
@@ -33,11 +32,11 @@ pub(super) fn read(text: &str, origin: &str) -> Result<Contents> {
     };
     let spans = DeTable::parse(text).map_err(syntax)?.into_inner();
     let values: BTreeMap<Spanned<String>, Value> = toml::from_str(text).map_err(syntax)?;
-    let (mut format, mut found) = (CONFIG_FORMAT, Vec::new());
+    let (mut format, mut found) = (None, Vec::new());
     for (name, value) in &values {
         let line = line_of(name.span().start);
         match (name.get_ref().as_str(), value) {
-            ("format", version) => format = known_format(version, &format!("{origin}:{line}"))?,
+            ("format", version) => format = Some(known_format(version, &format!("{origin}:{line}"))?),
             (name, Value::Table(table)) => {
                 let keys = spans.get(name).and_then(|table| table.get_ref().as_table());
                 for (key, value) in table {

@@ -95,15 +95,36 @@ impl<T: Copy + PartialEq> Kind for Choice<T> {
     type Value = T;
 
     fn parse(&self, text: &str) -> Result<T, String> {
-        let found = self.0.iter().find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
-        found.map(|choice| choice.1).ok_or_else(|| {
-            let names: Vec<&str> = self.0.iter().map(|choice| choice.0).collect();
-            format!("{} is not a choice; use one of {}", quoted(text), names.join(", "))
-        })
+        position(&self.0.iter().map(|choice| choice.0).collect::<Vec<_>>(), text).map(|index| self.0[index].1)
     }
 
     fn write(&self, value: &T) -> Value {
         self.0.iter().find(|choice| choice.1 == *value).map_or("", |choice| choice.0).into()
+    }
+}
+
+fn position(names: &[&str], text: &str) -> Result<usize, String> {
+    let found = names.iter().position(|name| name.eq_ignore_ascii_case(text.trim()));
+    found.ok_or_else(|| format!("{} is not a choice; use one of {}", quoted(text), names.join(", ")))
+}
+
+/// Text of at most this many lines, such as a name or some paths.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Lines(pub usize);
+
+impl Kind for Lines {
+    type Value = String;
+
+    fn parse(&self, text: &str) -> Result<String, String> {
+        if text.split('\n').count() > self.0 || text.contains(|c: char| c.is_control() && c != '\n') {
+            return Err(format!("{} has too many lines or a control character; remove them", quoted(text)));
+        }
+        Ok(text.to_owned())
+    }
+
+    fn write(&self, text: &String) -> Value {
+        text.as_str().into()
     }
 }
 
@@ -121,11 +142,7 @@ impl Kind for OneOf {
     type Value = Listed;
 
     fn parse(&self, text: &str) -> Result<Listed, String> {
-        let names = self.0();
-        let found = names.iter().position(|name| name.eq_ignore_ascii_case(text.trim()));
-        found
-            .map(Listed)
-            .ok_or_else(|| format!("{} is not a choice; use one of {}", quoted(text), names.join(", ")))
+        position(&self.0(), text).map(Listed)
     }
 
     fn write(&self, value: &Listed) -> Value {

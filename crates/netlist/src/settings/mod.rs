@@ -1,18 +1,26 @@
 //! Named, documented, range-checked parameters, and their TOML form.
 
 mod file;
+mod history;
 mod kind;
 
 use file::Shown;
-pub use kind::{Choice, Count, Counts, Dimensions, Flag, Kind, Listed, OneOf, Range, Size};
+pub use history::History;
+pub use kind::{Choice, Count, Counts, Dimensions, Flag, Kind, Lines, Listed, OneOf, Range, Size};
 
 use crate::{
     Error, Result,
+    design::needs_ideal_bias,
     text::{closest, quoted},
 };
 
 /// The version written as `format` in a config file.
-const CONFIG_FORMAT: i64 = 2;
+#[doc(hidden)]
+pub const CONFIG_FORMAT: i64 = 3;
+/// The last format whose default cells took their biases from ideal sources.
+#[doc(hidden)]
+pub const IDEAL_BIAS_FORMAT: i64 = 2;
+const ON_CHIP: &str = "bias.on_chip";
 
 /// One parameter, as a config file shows it.
 #[doc(hidden)]
@@ -49,41 +57,42 @@ pub trait Settings {
     #[doc(hidden)]
     fn conflicts(&self) -> Vec<(&'static str, String)>;
 
-    /// Gives each value that is still at its default the default of config format 1.
     #[doc(hidden)]
-    fn adopt_format_1_defaults(&mut self) -> Result<()>;
-
-    /// Moves each value that is still as in `from` to what it is in `to`.
+    fn history(&mut self) -> &mut History;
+    /// Calls [`adopt_format`] with this type's defaults.
     #[doc(hidden)]
-    fn rebase(&mut self, from: &Self, to: &Self) -> Result<()> {
-        let chosen = self.changed_keys(from);
-        let mut moved = to.changed_keys(from).into_iter().filter(|key| !chosen.contains(key));
-        moved.try_for_each(|key| self.set(&key, &to.get(&key)?))
-    }
+    fn adopt(&mut self, format: i64) -> Result<()>;
 
     /// Sets `section.key` from text such as `150f`.
+    ///
+    /// A key that only the cells with ideal biases have, such as `neuron.v_leak`, brings those cells and
+    /// their defaults, unless `bias.on_chip` has been set or a config has stated its format.
     ///
     /// An unknown key, or a value of the wrong form or out of range, is an error and changes nothing.
     /// Conflicts between values are left to [`Settings::validate`].
     fn set(&mut self, path: &str, text: &str) -> Result<()> {
-        let (name, key) = path.split_once('.').unwrap_or((path, ""));
-        let section = self.sections_mut().into_iter().find(|section| section.name() == name);
-        match section.and_then(|section| section.assign(key, text)) {
-            Some(outcome) => outcome.map_err(|problem| Error::input(path, problem)),
-            None => Err(unknown_key(path, &self.sections())),
+        assign(self, path, text)?;
+        self.history().choose(path);
+        let is_implied =
+            needs_ideal_bias(path) && ![ON_CHIP, "format"].iter().any(|key| self.history().has_chosen(key));
+        if is_implied || (path == ON_CHIP && self.get(ON_CHIP)? == "false") {
+            self.adopt(IDEAL_BIAS_FORMAT)?;
         }
+        Ok(())
     }
 
     /// Applies a TOML config on top of the present values. `origin` names it in errors.
     ///
-    /// A config that says `format = 1` also brings that format's defaults, for every value that
-    /// has not been changed from its default. It then describes the circuit that it was written for.
+    /// A config of an older `format` also brings that format's defaults, for every value that has not
+    /// been set or changed. It then describes the circuit that it was written for.
     ///
     /// It stops at the first bad setting, and those before it stay applied.
     fn apply_toml(&mut self, text: &str, origin: &str) -> Result<()> {
         let file::Contents { format, assignments } = file::read(text, origin)?;
-        if format == 1 {
-            self.adopt_format_1_defaults()?;
+        self.adopt(format.unwrap_or(CONFIG_FORMAT))?;
+        // Such a file says which cells it means, so none of its keys implies others.
+        if format.is_some() || assignments.iter().any(|(_, path, _)| path == ON_CHIP) {
+            self.history().choose("format");
         }
         for (line, path, value) in assignments {
             self.set(&path, &value).map_err(|cause| Error::input(format!("{origin}:{line}"), cause))?;
@@ -136,10 +145,37 @@ pub trait Settings {
     }
 }
 
-/// Whether a config says `format = 1`. One that cannot be read does not.
+/// The format that a config states. One that states none, or cannot be read, has the present one.
 #[doc(hidden)]
-pub fn is_of_format_1(text: &str) -> bool {
-    file::read(text, "").is_ok_and(|contents| contents.format == 1)
+pub fn format_of(text: &str) -> i64 {
+    file::read(text, "").ok().and_then(|contents| contents.format).unwrap_or(CONFIG_FORMAT)
+}
+
+/// Gives each value that has been neither set nor changed the default of an older format.
+#[doc(hidden)]
+pub fn adopt_format<S: Settings>(settings: &mut S, format: i64, defaults: impl Fn(i64) -> S) -> Result<()> {
+    let present = settings.history().format;
+    if format >= present {
+        return Ok(());
+    }
+    let (from, to) = (defaults(present), defaults(format));
+    let changed = settings.changed_keys(&from);
+    for key in to.changed_keys(&from) {
+        if !changed.contains(&key) && !settings.history().has_chosen(&key) {
+            assign(settings, &key, &to.get(&key)?)?;
+        }
+    }
+    settings.history().format = format;
+    Ok(())
+}
+
+fn assign(settings: &mut (impl Settings + ?Sized), path: &str, text: &str) -> Result<()> {
+    let (name, key) = path.split_once('.').unwrap_or((path, ""));
+    let section = settings.sections_mut().into_iter().find(|section| section.name() == name);
+    match section.and_then(|section| section.assign(key, text)) {
+        Some(outcome) => outcome.map_err(|problem| Error::input(path, problem)),
+        None => Err(unknown_key(path, &settings.sections())),
+    }
 }
 
 fn paths<'a>(sections: &'a [&dyn Section]) -> impl Iterator<Item = (String, Entry)> + 'a {

@@ -311,5 +311,5 @@ fn transistor(model: &str, sizes: &[String], scope: &Scope, statement: &Statemen
     let (Some(width), Some(length), 2) = (size("w"), size("l"), given.len()) else {
         return Err(statement.error("give a transistor just its W and L, in metres, such as W=180n L=45n"));
     };
-    Ok(Device::Transistor { drawn: Transistor { polarity, width, length }, threshold_shift: 0.0 })
+    Ok(Device::Transistor { drawn: Transistor { polarity, width, length }, flaws: Default::default() })
 }

@@ -44,3 +44,11 @@ pub(super) fn not_found(failures: &[String]) -> String {
         failures.join("\n  ")
     )
 }
+
+pub(super) fn lacks_osdi(library: &crate::Library) -> String {
+    format!(
+        "{} ({}) cannot load compiled Verilog-A models, which this deck needs. Use a build with OSDI, such as \
+         ngspice 46: `scripts/get_ngspice.sh DIR` gets one, and {VARIABLE} selects it.",
+        library.path, library.version
+    )
+}

@@ -31,6 +31,8 @@ pub(crate) struct Worker {
     process: Process,
     library: Library,
     jobs_done: usize,
+    /// The compiled models that it has loaded, which cannot be unloaded.
+    osdi: Option<PathBuf>,
 }
 
 #[derive(Debug)]
@@ -45,7 +47,7 @@ impl Worker {
     pub fn start(program: Option<&Path>, timeout: Duration) -> Result<Self> {
         let mut process = Process::spawn(program).map_err(Error::Spawn)?;
         match process.reply(timeout)? {
-            Reply::Ready(library) => Ok(Self { process, library, jobs_done: 0 }),
+            Reply::Ready(library) => Ok(Self { process, library, jobs_done: 0, osdi: None }),
             other => Err(failure(other)),
         }
     }
@@ -58,9 +60,19 @@ impl Worker {
         self.jobs_done < JOBS_PER_WORKER
     }
 
-    pub fn run(&mut self, request: Request, stall: Duration) -> Result<Output> {
-        // A script may have changed anything, so its worker is not used again.
-        self.jobs_done += if request.folder.is_some() { JOBS_PER_WORKER } else { 1 };
+    /// Whether it has no other compiled models than those that a request needs.
+    pub fn suits(&self, request: &Request) -> bool {
+        self.osdi.is_none() || request.osdi.is_none() || self.osdi == request.osdi
+    }
+
+    pub fn run(&mut self, mut request: Request, stall: Duration) -> Result<Output> {
+        if request.osdi.is_some() && !self.library.has_osdi {
+            return Err(Error::NoLibrary(locate::lacks_osdi(&self.library)));
+        }
+        request.osdi = request.osdi.filter(|_| self.osdi.is_none());
+        self.osdi = self.osdi.take().or(request.osdi.clone());
+        // A script may have changed anything, and a whole PDK leaves gigabytes behind.
+        self.jobs_done += if request.folder.is_some() || request.as_hspice { JOBS_PER_WORKER } else { 1 };
         // If the worker is gone, waiting for its reply says how it ended.
         let _ = self.process.requests.send(request);
         loop {

@@ -3,6 +3,7 @@
 
 use std::{
     ffi::{CStr, CString, c_char, c_int, c_void},
+    path::Path,
     ptr::null_mut,
     sync::{Mutex, MutexGuard, PoisonError},
 };
@@ -113,7 +114,34 @@ impl Ngspice {
             .find(|word| word.starts_with("ngspice-"))
             .unwrap_or("unknown")
             .to_owned();
-        (self, Library { path, version })
+        // With no file, a build that has the command only asks for one.
+        heard().lines.clear();
+        self.command("osdi");
+        let has_osdi = !heard().lines.iter().any(|line| line.contains("no such command"));
+        (self, Library { path, version, has_osdi })
+    }
+
+    /// Gives a reply only if it fails.
+    pub fn prepare(&self, osdi: Option<&Path>, as_hspice: bool) -> Option<Reply> {
+        if as_hspice {
+            self.command("set ngbehavior=hsa");
+            self.command("set ng_nomodcheck");
+        }
+        // A copy under a fixed name keeps the user's path out of the command.
+        let (file, copy) = (osdi?, Path::new(&std::env::var_os(super::FOLDER_VARIABLE)?).join("models.osdi"));
+        let from_its_folder = |()| {
+            let before = std::env::current_dir()?;
+            std::env::set_current_dir(copy.parent().unwrap_or(&before))?;
+            heard().lines.clear();
+            self.command("osdi ./models.osdi");
+            std::env::set_current_dir(before)
+        };
+        let problem = match std::fs::copy(file, &copy).map(drop).and_then(from_its_folder) {
+            Err(cause) => cause.to_string(),
+            Ok(()) if has_error() || heard().exited => complaints(),
+            Ok(()) => return None,
+        };
+        Some(Reply::Rejected(format!("cannot load {}; compile it again:\n{problem}", file.display())))
     }
 
     fn command(&self, command: &'static str) {

@@ -14,6 +14,8 @@ pub(crate) struct Request {
     pub lines: Vec<String>,
     /// Where to run, in place of the worker's private folder.
     pub folder: Option<std::path::PathBuf>,
+    pub osdi: Option<std::path::PathBuf>,
+    pub as_hspice: bool,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -35,7 +35,9 @@ fn serve(folder: PathBuf) -> ! {
             for deck in decks {
                 reply(&match deck.folder.map(env::set_current_dir) {
                     Some(Err(cause)) => Reply::Rejected(format!("cannot enter the working folder: {cause}")),
-                    _ => ngspice.run(&deck.lines),
+                    _ => ngspice
+                        .prepare(deck.osdi.as_deref(), deck.as_hspice)
+                        .unwrap_or_else(|| ngspice.run(&deck.lines)),
                 });
             }
         }

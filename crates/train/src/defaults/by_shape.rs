@@ -3,8 +3,7 @@
 use super::Shape;
 use crate::{Config, Encoding};
 
-pub(super) fn config(shape: &Shape) -> Config {
-    let mut config = Config::default();
+pub(super) fn config(mut config: Config, shape: &Shape) -> Config {
     let bank = match shape {
         Shape { is_truth_table: true, features: ..=2, classes: ..=2, .. } => None,
         Shape { is_truth_table: true, .. } => Some(for_truth_table(&mut config, shape)),

@@ -2,11 +2,14 @@
 
 mod by_shape;
 mod format_1;
+mod format_2;
+
+use memspike_netlist::settings::Settings;
 
 use crate::{Config, Task};
 
 /// Each preset's name and its config.
-const PRESETS: [(&str, &str); 1] = [("paper", include_str!("paper.toml"))];
+const PRESETS: [(&str, &str); 2] = [("paper", include_str!("paper.toml")), ("ideal", "format = 2")];
 
 /// All that the defaults take from a task.
 #[derive(Clone, Debug)]
@@ -19,14 +22,12 @@ pub(crate) struct Shape {
     layers: Option<Vec<usize>>,
 }
 
-/// Where a config's values came from, so that a file of format 1 can bring its own defaults.
+/// Where a config's values came from, so that a file of an older format can bring its own defaults.
 #[derive(Clone, Debug, Default)]
 pub(crate) enum Origin {
     #[default]
     Defaults,
     Task(Shape),
-    /// A run or a study, whose every value was chosen, or a config that has format 1's defaults already.
-    Stored,
 }
 
 /// Configs with the same values are equal, however they came by them.
@@ -37,13 +38,15 @@ impl PartialEq for Origin {
 }
 
 impl Origin {
-    /// The present defaults and those of format 1, unless none are in play.
-    pub fn defaults(&self) -> Option<[Config; 2]> {
-        match self {
-            Self::Defaults => Some([Config::default(), format_1::config(None)]),
-            Self::Task(shape) => Some([by_shape::config(shape), format_1::config(Some(shape.clone()))]),
-            Self::Stored => None,
-        }
+    /// What a config of this format starts from.
+    pub fn defaults(&self, format: i64) -> Config {
+        let shape = if let Self::Task(shape) = self { Some(shape) } else { None };
+        let base = match format {
+            1 => return format_1::config(shape.cloned()),
+            2 => format_2::config(),
+            _ => Config::default(),
+        };
+        shape.map_or(base.clone(), |shape| by_shape::config(base, shape))
     }
 }
 
@@ -67,10 +70,11 @@ impl Config {
             rows: task.row_count(),
             layers,
         };
-        Self { origin: Origin::Task(shape.clone()), ..by_shape::config(&shape) }
+        Self { origin: Origin::Task(shape.clone()), ..by_shape::config(Self::default(), &shape) }
     }
 
-    /// The TOML of a shipped preset, for `apply_toml`. `paper` gives the paper's cells and rule.
+    /// The TOML of a shipped preset, for `apply_toml`. `paper` gives the paper's cells and rule, and
+    /// `ideal` the default system on smaller cells with ideal biases.
     pub fn preset(name: &str) -> Option<&'static str> {
         PRESETS.iter().find(|preset| preset.0 == name).map(|preset| preset.1)
     }
@@ -83,7 +87,8 @@ impl Config {
     /// Reads the whole config of a run or a study. No later file changes the keys that it leaves out.
     pub(crate) fn stored(text: &str, origin: &str) -> crate::Result<Self> {
         let mut config = Self::default();
-        memspike_netlist::settings::Settings::apply_toml(&mut config, text, origin)?;
-        Ok(Self { origin: Origin::Stored, ..config })
+        config.apply_toml(text, origin)?;
+        config.history().format = 1;
+        Ok(config)
     }
 }

@@ -11,7 +11,7 @@ use memspike_lab::{
     engine::{Activity, LayerResponse},
     twin::MeasuredUpdate,
 };
-use memspike_netlist::{Design, network::Layer};
+use memspike_netlist::{Design, network::Layer, settings::CONFIG_FORMAT};
 pub use own_rule::{LearningRule, SynapseActivity};
 
 use crate::{EngineKind, Error, Result, Training, Update, defaults::Origin};
@@ -66,8 +66,8 @@ pub(crate) fn for_engine<'a>(
 /// For when the training circuit makes the updates.
 pub(crate) fn note_unused_rates(lab: &Lab, training: &Training) {
     let rates = |t: &Training| [t.rate, t.rate_decay, t.gain_positive, t.gain_negative, t.dead_band];
-    // The circuit is sized for the defaults of either format.
-    if !Origin::Defaults.defaults().iter().flatten().any(|config| rates(&config.train) == rates(training)) {
+    // The circuit is sized for the defaults of any format.
+    if !(1..=CONFIG_FORMAT).any(|format| rates(&Origin::Defaults.defaults(format).train) == rates(training)) {
         lab.note(
             "the training circuit takes no rate, decay, gain or dead band from [train]; \
              memristor.rate, programming.overdrive and [learning] set its step",

@@ -148,7 +148,7 @@ impl Study {
 
     /// Runs jobs on this machine's cores, and gives those that failed. The rest still run.
     ///
-    /// Job numbers must be below [`Plan::jobs`], and as many run at once as the lab has workers. `on_job`
+    /// A job whose number is not below [`Plan::jobs`] fails. As many run at once as the lab has workers. `on_job`
     /// is called after each, failed or not, from the thread that ran it.
     pub fn run(&self, lab: &Lab, jobs: &[usize], on_job: &(dyn Fn() + Sync)) -> Vec<(usize, Error)> {
         let (next, failures) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
@@ -175,6 +175,12 @@ impl Study {
 
     fn run_job(&self, lab: &Lab, job: usize) -> Result<Outcome> {
         let Plan { engine, warm_start, trains, .. } = self.plan;
+        if job >= self.plan.jobs() {
+            return Err(Error::input(
+                format!("job {job}"),
+                format!("the study has jobs 0 to {}", self.plan.jobs() - 1),
+            ));
+        }
         let config = self.plan.config(job)?;
         let task = if self.plan.weights.is_some() {
             self.plan.task.clone()

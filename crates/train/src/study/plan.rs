@@ -3,7 +3,7 @@ use std::collections::HashSet;
 use memspike_netlist::{
     Dialect,
     network::{Drive, Network, Piece, Site},
-    settings::Settings,
+    settings::{Settings, format_of},
     text::quoted,
 };
 use serde::{Deserialize, Serialize};
@@ -196,10 +196,10 @@ impl Plan {
         values
     }
 
-    /// Whether it was stored with the defaults of config format 1, which its command then still means.
+    /// The format of its stored config, whose defaults its command still means.
     #[doc(hidden)]
-    pub fn is_of_format_1(&self) -> bool {
-        self.config.lines().any(|line| line == "format = 1")
+    pub fn config_format(&self) -> i64 {
+        format_of(&self.config)
     }
 
     fn base(&self) -> Result<Config> {
@@ -237,6 +237,11 @@ impl Plan {
     /// All that a job checks before it simulates.
     fn check_point(&self, config: &Config) -> Result<()> {
         let Config { design, train, .. } = config;
+        if let Some((axis, problem)) =
+            self.axes.iter().find_map(|axis| Some((axis, design.ignores(&axis.key)?)))
+        {
+            return Err(Error::input(&axis.key, problem));
+        }
         if self.trains {
             self.engine.check(design, train)?;
         }

@@ -148,8 +148,15 @@ impl Task {
     /// The spike rate, not the current, is in proportion to a feature.
     ///
     /// `values` must have one number for each feature, and each is clamped to its feature's range. `label`
-    /// is an index into [`Task::classes`]. Neither the count nor the index is checked.
+    /// is an index into [`Task::classes`].
+    ///
+    /// # Panics
+    /// If the count or the index is wrong.
     pub fn currents(&self, config: &Config, values: &[f64], label: usize) -> Vec<f64> {
+        assert!(
+            values.len() == self.features.len() && label < self.classes.len(),
+            "give a value for each feature, and a class"
+        );
         let scaled = self.scaled(values);
         let mut levels: Vec<f64> = match config.train.encoding {
             Encoding::Fields => {

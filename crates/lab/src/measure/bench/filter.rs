@@ -3,7 +3,7 @@
 use memspike_netlist::{
     Deck, Design, Measure, cells,
     circuit::{Circuit, Expr, Wave},
-    network::{Spike, States},
+    network::{BenchRow, Spike, settling_time},
     ports,
     quantity::significant,
     rails,
@@ -14,8 +14,6 @@ use serde::Serialize;
 use super::{VOLTS_PER_AMPERE, copies, current, finish, voltage};
 use crate::{Result, rate_model::dead_time};
 
-/// The default currents, in amperes.
-pub const CURRENTS: &[f64] = &[1.5e-6, 3e-6, 6e-6, 12e-6, 18e-6];
 /// Long enough for the weakest default current to settle.
 const WINDOWS: f64 = 2.0;
 const EDGE: f64 = 100e-12;
@@ -45,6 +43,13 @@ pub struct Response {
     /// The mean output when synapses of weight 1 and -1 spike in turn at full rate, in amperes.
     /// Without a filter, all of the excitation would reach the neuron.
     pub uncancelled: f64,
+}
+
+/// The default steps of current, in amperes, from a sixteenth to three quarters of a synapse's.
+pub fn currents(design: &Design) -> Vec<f64> {
+    [0.0625, 0.125, 0.25, 0.5, 0.75]
+        .map(|share| significant(share * design.targets.synapse_current, 6))
+        .into()
 }
 
 /// A filter for each step of current, and one behind two opposed synapses that spike in turn.
@@ -87,25 +92,15 @@ pub fn deck(design: &Design, currents: &[f64]) -> Deck {
 
 fn add_opposed_synapses(circuit: &mut Circuit, design: &Design, stop: f64) {
     let (period, supply) = (dead_time(design), rails::supply(design));
+    let row = BenchRow::new(circuit, design, OPPOSED.len(), stop);
     for ((name, weight), turn) in OPPOSED.into_iter().zip([0.25, 0.75]) {
-        let rises = (0..).map(|index| (f64::from(index) + turn) * period).take_while(|&rise| rise < stop);
+        let rises = (0..).map(|index| settling_time(design) + (f64::from(index) + turn) * period);
+        let rises = rises.take_while(|&rise| rise < stop);
         let spikes: Vec<Spike> = rises.map(|rise| (rise, rise + design.targets.spike_width)).collect();
         let [spike_b, exc, inh] = ["b", "exc", "inh"].map(|node| format!("{name}_{node}"));
         circuit.drive(name, Wave::pulses(0.0, supply, EDGE, spikes.iter().copied()));
         circuit.drive(&spike_b, Wave::pulses(supply, 0.0, EDGE, spikes));
-        let States { excitatory, inhibitory } = States::from_weight(weight);
-        let nodes = ports![
-            spike = name,
-            spike_b = spike_b,
-            out = "sum",
-            vdd = "vdd_synapse",
-            read_high,
-            read_low,
-            state_exc = exc,
-            state_inh = inh,
-        ];
-        let states = [("exc", excitatory.into()), ("inh", inhibitory.into())];
-        circuit.connect(name, &cells::synapse(design), nodes, &states);
+        row.synapse(circuit, name, [name, &spike_b, "sum", &exc, &inh], weight);
     }
 }
 

@@ -4,6 +4,7 @@
 //! Make a bench's `deck`, simulate it with [`Lab::run`](crate::Lab::run) or elsewhere, and give the plot to
 //! its `measure`. [`neuron::sweep`] and [`update::sweep`] simulate and measure in one call.
 
+pub mod bias;
 pub mod filter;
 pub mod memristor;
 pub mod neuron;
@@ -25,11 +26,17 @@ use crate::{Error, Result};
 
 /// Adds a neuron whose nodes end in `suffix`, fed with the current that the node `level` sets.
 fn driven_neuron(circuit: &mut Circuit, design: &Design, suffix: &str, level: Wave) {
-    let [set, input, membrane, spike, spike_b] =
-        ["level", "in", "membrane", "spike", "spike_b"].map(|node| format!("{node}{suffix}"));
+    let [set, input] = ["level", "in"].map(|node| format!("{node}{suffix}"));
     circuit.comment("The input current, set at one volt for each milliampere");
     circuit.drive(&set, level);
     cells::input_source(circuit, &input, Expr::voltage(&set) / VOLTS_PER_AMPERE);
+    place_neuron(circuit, design, suffix);
+}
+
+/// Adds a neuron on the nodes `in`, `membrane`, `spike` and `spike_b`, each with `suffix`.
+pub(crate) fn place_neuron(circuit: &mut Circuit, design: &Design, suffix: &str) {
+    let [input, membrane, spike, spike_b] =
+        ["in", "membrane", "spike", "spike_b"].map(|node| format!("{node}{suffix}"));
     let nodes =
         ports![in = input, membrane = membrane, spike = spike, spike_b = spike_b, vdd = "vdd_neuron", v_leak];
     circuit.connect(&format!("neuron{suffix}"), &cells::neuron(design), nodes, &[]);

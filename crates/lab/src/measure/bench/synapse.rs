@@ -1,10 +1,9 @@
 //! The synapse's output current against its weight, and how far reading moves its states.
 
 use memspike_netlist::{
-    Deck, Design, Measure, cells,
+    Deck, Design, Measure,
     circuit::{Circuit, Wave},
-    network::{Spike, States},
-    ports,
+    network::{BenchRow, Spike, settling_time},
     quantity::significant,
     rails,
 };
@@ -27,7 +26,8 @@ const EDGE: f64 = 30e-12;
 pub struct Point {
     /// From -1 to 1.
     pub weight: f64,
-    /// The output during a spike, into half the firing threshold, in amperes.
+    /// The output during a spike, in amperes: into half the firing threshold, or with on-chip biases
+    /// into all of it, which is near where a filter's input sits.
     pub current: f64,
     /// The larger change of the two states, per presentation at full rate.
     pub read_drift: f64,
@@ -59,41 +59,39 @@ pub(crate) fn drive_spikes(circuit: &mut Circuit, design: &Design, edge: f64, sp
     circuit.drive("spike_b", Wave::pulses(supply, 0.0, edge, spikes.iter().copied()));
 }
 
+/// An output that is held at a voltage. A synapse is read while its filter is still empty, and the rise
+/// afterwards reaches the held weight through the output transistors, so the bench has that rise too.
+pub(crate) fn output(design: &Design, volts: f64) -> Wave {
+    let ready = settling_time(design);
+    let risen = significant(ready + design.targets.refractory / 4.0, 9);
+    if ready > 0.0 {
+        Wave::Points(vec![(0.0, 0.0), (significant(ready, 9), 0.0), (risen, volts)])
+    } else {
+        volts.into()
+    }
+}
+
 /// Adds a live synapse from `spike` to the node `out` and its number.
-pub(crate) fn place(circuit: &mut Circuit, design: &Design, copy: usize, weight: f64, spike: [&str; 2]) {
+pub(crate) fn place(circuit: &mut Circuit, row: &BenchRow, copy: usize, weight: f64, spike: [&str; 2]) {
     let [out, exc, inh] = ["out", "exc", "inh"].map(|node| format!("{node}{copy}"));
-    let States { excitatory, inhibitory } = States::from_weight(weight);
-    let states = [("exc", excitatory), ("inh", inhibitory)].map(|(name, x)| (name, significant(x, 9).into()));
-    let nodes = ports![
-        spike = spike[0],
-        spike_b = spike[1],
-        out = out,
-        vdd = "vdd_synapse",
-        read_high,
-        read_low,
-        state_exc = exc,
-        state_inh = inh,
-    ];
-    circuit.connect(&format!("synapse{copy}"), &cells::synapse(design), nodes, &states);
+    row.synapse(circuit, &format!("synapse{copy}"), [spike[0], spike[1], &out, &exc, &inh], weight);
 }
 
 /// A synapse with live memristors for each weight, under spikes at full rate for `stop` seconds.
 pub fn deck(design: &Design, weights: &[f64], stop: f64) -> Deck {
-    let period = dead_time(design);
-    let stop = stop.max(period);
-    let rises = (0..).map(|index| design.targets.refractory / 2.0 + f64::from(index) * period);
+    let (period, ready) = (dead_time(design), settling_time(design));
+    let stop = stop.max(ready + period);
+    let rises = (0..).map(|index| ready + design.targets.refractory / 2.0 + f64::from(index) * period);
     let spikes: Vec<Spike> =
         rises.map(|rise| (rise, rise + design.targets.spike_width)).take_while(|s| s.1 < stop).collect();
     let mut circuit = Circuit::new(design);
     circuit.comment("Spikes at the neuron's full rate");
     drive_spikes(&mut circuit, design, EDGE, &spikes);
+    let row = BenchRow::new(&mut circuit, design, weights.len(), stop);
     for (&weight, copy) in weights.iter().zip(1..) {
-        circuit.comment(&format!("Weight {weight:.3}, into half the firing threshold"));
-        place(&mut circuit, design, copy, weight, ["spike", "spike_b"]);
-        circuit.drive(
-            &format!("out{copy}"),
-            significant(design.targets.threshold * design.process.vdd / 2.0, 6),
-        );
+        circuit.comment(&format!("Weight {weight:.3}, into a fixed voltage"));
+        place(&mut circuit, &row, copy, weight, ["spike", "spike_b"]);
+        circuit.drive(&format!("out{copy}"), output(design, significant(output_level(design), 6)));
     }
 
     let mut deck = finish("the synapse at each weight", design, circuit, stop);
@@ -102,9 +100,16 @@ pub fn deck(design: &Design, weights: &[f64], stop: f64) -> Deck {
         deck.save_voltage(&format!("exc{copy}"));
         deck.save_voltage(&format!("inh{copy}"));
         deck.save_current(&format!("out{copy}"));
-        deck.measure(&format!("current{copy}"), Measure::CurrentAt(format!("out{copy}"), period / 2.0));
+        deck.measure(
+            &format!("current{copy}"),
+            Measure::CurrentAt(format!("out{copy}"), ready + period / 2.0),
+        );
     }
     deck
+}
+
+fn output_level(design: &Design) -> f64 {
+    design.targets.threshold * design.process.vdd * if design.bias.on_chip { 1.0 } else { 0.5 }
 }
 
 /// Measures a run of [`deck`], given the design that made it. Each current is read in the middle of the

@@ -83,55 +83,75 @@ pub fn program(
         .iter()
         .enumerate()
         .map(|(index, row)| (0..row.len()).map(|input| states(index, input)).collect());
-    Ok((rows.collect::<Result<_>>()?, Energy::measure(design, &plot, 0.0, deck.stop)))
+    // A chip has its bias circuits once, however many layers it programs.
+    let energy = Energy::measure(design, &plot, 0.0, deck.stop);
+    let energy = if number == 1 { energy } else { energy.without(rails::Block::BiasCircuits) };
+    Ok((rows.collect::<Result<_>>()?, energy))
 }
 
 /// One synapse for each pair of trace values, at one error and starting weight.
 pub fn deck(design: &Design, weight: f64, positive: bool, error_size: f64) -> Result<Deck> {
+    rows_deck(design, &LEVELS, weight, positive, error_size)
+}
+
+fn rows_deck(design: &Design, posts: &[f64], weight: f64, positive: bool, error_size: f64) -> Result<Deck> {
     let rise = |level: f64| level * design.trace.full_scale;
-    let traces = LEVELS.map(|level| rails::trace_start(design, false) + rise(level));
+    let trace = |level: f64| rails::trace_start(design, false) + rise(level);
+    let (pre, post) =
+        (LEVELS.map(|level| Some(trace(level))), posts.iter().copied().map(trace).collect::<Vec<_>>());
     let probability = if positive { 1.0 - error_size } else { error_size };
     // The error is what is left once the slack is taken off, and every neuron has won.
     let goodness = rails::trace_start(design, positive) + rise(probability);
-    let won = LEVELS.map(|_| rails::supply(design));
+    let won = vec![rails::supply(design); posts.len()];
     let mut design = design.clone();
     design.goodness.banks = 0;
     Ok(network::update(
         &design,
         1,
-        &uniform(weight),
-        TraceVoltages::new(&traces.map(Some), &traces, goodness).with_winners(&won),
+        &uniform(weight, posts),
+        TraceVoltages::new(&pre, &post, goodness).with_winners(&won),
         positive,
         0.0,
     )?)
 }
 
-fn uniform(weight: f64) -> Layer {
-    vec![vec![States::from_weight(weight); LEVELS.len()]; LEVELS.len()]
+fn uniform(weight: f64, posts: &[f64]) -> Layer {
+    vec![vec![States::from_weight(weight); LEVELS.len()]; posts.len()]
 }
 
 /// Measures the whole grid in ngspice, or finds it in the cache.
 pub fn sweep(lab: &Lab, design: &Design) -> Result<Grid> {
-    let mut content = format!("{} {}", largest_step(design), design.trace.full_scale);
-    for positive in [true, false] {
-        content += &deck(design, 0.0, positive, 1.0)?.write(Dialect::Ngspice)?;
-    }
-    cache::cached(lab, "update-1", &content, || measure_grid(lab, design))
+    sweep_rows(lab, design, &LEVELS)
 }
 
-fn measure_grid(lab: &Lab, design: &Design) -> Result<Grid> {
+/// The same for only these values of the post-synaptic trace.
+pub(crate) fn sweep_rows(lab: &Lab, design: &Design, posts: &[f64]) -> Result<Grid> {
+    let mut content = format!("{} {}", largest_step(design), design.trace.full_scale);
+    for positive in [true, false] {
+        content += &rows_deck(design, posts, 0.0, positive, 1.0)?.write(Dialect::Ngspice)?;
+    }
+    cache::cached(lab, "update-1", &content, || measure_grid(lab, design, posts))
+}
+
+fn measure_grid(lab: &Lab, design: &Design, posts: &[f64]) -> Result<Grid> {
     let step = largest_step(design);
     let cases = WEIGHTS
         .iter()
         .flat_map(|&w| [true, false].map(|positive| LEVELS.map(|size| (w, positive, size))))
         .flatten();
     let run = |(weight, positive, size): (f64, bool, f64)| {
-        let (after, _) = program(lab, design, &deck(design, weight, positive, size)?, 1, &uniform(weight))?;
+        let (after, _) = program(
+            lab,
+            design,
+            &rows_deck(design, posts, weight, positive, size)?,
+            1,
+            &uniform(weight, posts),
+        )?;
         let (before, sign) = (States::from_weight(weight), if positive { 1.0 } else { -1.0 });
         let gain = if positive { 1.0 } else { design.learning.gain_negative };
         let pairs = after
             .into_iter()
-            .zip(LEVELS)
+            .zip(posts.iter().copied())
             .flat_map(|(row, post)| row.into_iter().zip(LEVELS).map(move |(after, pre)| (after, pre, post)));
         let point = |(after, pre, post): (States, f64, f64)| Point {
             weight,

@@ -2,6 +2,7 @@
 
 mod bias;
 mod filter;
+mod mirrored;
 
 use bias::Source;
 use memspike_netlist::{
@@ -42,16 +43,19 @@ impl Achieved {
     }
 }
 
-/// A copy of the design with its biases, timing capacitors, comparator, synapse and filter sized anew.
+/// A copy of the design with its biases or mirrors, timing capacitors, comparator, synapse and filter sized anew.
 /// A user's own neuron is left as it is.
 pub fn tune(lab: &Lab, design: &Design) -> Result<Design> {
     let mut tuned = design.clone();
     tuned.variation = Default::default();
-    if design.neuron.subcircuit.is_none() {
-        tune_neuron(lab, &mut tuned)?;
+    let steps: [fn(&Lab, &mut Design) -> Result<()>; 3] = if design.bias.on_chip {
+        [mirrored::tune_neuron, mirrored::tune_trace, mirrored::tune_synapse]
+    } else {
+        [tune_neuron, tune_trace, tune_synapse]
+    };
+    for step in &steps[usize::from(design.neuron.subcircuit.is_some())..] {
+        step(lab, &mut tuned)?;
     }
-    tune_trace(lab, &mut tuned)?;
-    tune_synapse(lab, &mut tuned)?;
     if tuned.filter.enabled {
         filter::tune(lab, &mut tuned)?;
     }
@@ -62,16 +66,15 @@ pub fn tune(lab: &Lab, design: &Design) -> Result<Design> {
 /// Measures a design against each of its targets.
 pub fn check(lab: &Lab, design: &Design) -> Result<Vec<Achieved>> {
     let targets = &design.targets;
-    let (width, refractory) = timing(lab, design)?;
+    let found = design.bias.on_chip.then(|| mirrored::constants(lab, design)).transpose()?;
+    let (leak, (width, refractory)) = match &found {
+        Some(found) => (found.leak, (found.spike_width, found.refractory)),
+        None => (leak(design).current_at(lab, design, design.neuron.v_leak)?, timing(lab, design)?),
+    };
     let transfer = transfer(lab, design, 11)?;
     let achieved = |name, unit, target, value| Achieved { name, unit, target, value };
     let mut rows = vec![
-        achieved(
-            "leak",
-            Unit::Ampere,
-            targets.leak,
-            leak(design).current_at(lab, design, design.neuron.v_leak)?,
-        ),
+        achieved("leak", Unit::Ampere, targets.leak, leak),
         achieved(
             "threshold",
             Unit::Volt,
@@ -85,6 +88,20 @@ pub fn check(lab: &Lab, design: &Design) -> Result<Vec<Achieved>> {
         achieved("synapse_nonlinearity", Unit::None, 0.0, transfer.nonlinearity),
         achieved("synapse_offset", Unit::None, 0.0, transfer.offset),
     ];
+    if let Some(found) = found {
+        let farads = |charge: f64| charge / (targets.threshold * design.process.vdd);
+        rows.insert(
+            2,
+            achieved(
+                "membrane",
+                Unit::Farad,
+                farads(rate_model::threshold_charge(design)),
+                farads(found.charge),
+            ),
+        );
+        let span = crate::bench::bias::measure(lab, design, false)?.read_span;
+        rows.push(achieved("read_span", Unit::Volt, targets.read_span, span));
+    }
     if design.filter.enabled {
         let (gain, delay) = filter::measure(lab, design)?;
         rows.push(achieved("filter_gain", Unit::None, targets.filter_gain, gain));

@@ -1,6 +1,7 @@
 //! The ways to present a pattern to a network: as one deck, as one deck per neuron, or on the
 //! [twin](crate::twin).
 
+mod memory;
 mod split;
 mod whole;
 

@@ -1,20 +1,18 @@
-use std::{
-    collections::HashMap,
-    sync::{Arc, Mutex, PoisonError},
-};
+use std::sync::OnceLock;
 
 use memspike_netlist::{
-    Design, Dialect,
-    network::{Banks, Drive, Layer, Occasion, Piece, Site, Spike, Stimulus},
+    Design,
+    network::{Banks, Drive, Layer, Occasion, Piece, Site, Spike, Stimulus, reads},
     rails::Block,
 };
+use memspike_sim::Plot;
 use rayon::prelude::*;
 
-use super::{Activity, DeadInputs, LayerResponse, Layered, Position, whole::measure_site};
-use crate::{Energy, Lab, Result, bench::voltage, cache};
-
-/// The memory of past pieces is emptied when it has this many.
-const REMEMBERED_PIECES: usize = 4096;
+use super::{Activity, DeadInputs, LayerResponse, Layered, Position, memory::Memory, whole::measure_site};
+use crate::{
+    Energy, Lab, Result,
+    bench::{self, voltage},
+};
 
 /// What one neuron did.
 #[derive(Clone, Debug)]
@@ -24,13 +22,16 @@ pub struct PieceResponse {
     pub spikes: Vec<Spike>,
     /// The voltage on its trace capacitor at the end.
     pub trace: f64,
-    /// What it took, with its synapses and trace.
+    /// What it took, with its synapses and trace, but not the bias circuits.
     pub energy: Energy,
     /// The voltage on each of the piece's winner latches at the end.
     pub won: Vec<f64>,
 }
 
 /// One ngspice deck for each neuron, run in parallel. A deck that has run before is not run again.
+///
+/// The bias circuits are solved once, and a neuron's synapses are read in a deck of their own, whose held
+/// voltages start the neuron's.
 ///
 /// Use it to train on ngspice, or where one deck of the whole network is too slow. It remembers a few
 /// thousand decks, in memory only, so keep one engine for many patterns.
@@ -39,7 +40,10 @@ pub struct Split<'a> {
     design: Design,
     has_training_circuit: bool,
     dead_inputs: DeadInputs,
-    known: Mutex<HashMap<String, Arc<Mutex<Option<PieceResponse>>>>>,
+    /// Without and with those of the training circuit.
+    biases: [OnceLock<bench::bias::Point>; 2],
+    reads: Memory<(Vec<f64>, Energy)>,
+    pieces: Memory<PieceResponse>,
 }
 
 impl<'a> Split<'a> {
@@ -48,7 +52,7 @@ impl<'a> Split<'a> {
     pub fn new(lab: &'a Lab, design: &Design) -> Self {
         if design.reading_disturbs() {
             lab.note(
-                "the read rails are further apart than memristor.v_tn, so reading moves the states; \
+                "the read voltage is past memristor.v_tn, so reading moves the states; \
                  that drift is simulated within a presentation but not carried to the next",
             );
         }
@@ -57,7 +61,9 @@ impl<'a> Split<'a> {
             design: design.clone(),
             has_training_circuit: false,
             dead_inputs: DeadInputs::default(),
-            known: Mutex::default(),
+            biases: Default::default(),
+            reads: Memory::default(),
+            pieces: Memory::default(),
         }
     }
 
@@ -69,37 +75,57 @@ impl<'a> Split<'a> {
     }
 
     /// Simulates one neuron.
-    pub fn piece(&self, mut piece: Piece) -> Result<PieceResponse> {
+    pub fn piece(&self, piece: Piece) -> Result<PieceResponse> {
+        let mut piece = piece;
         // Without variation a neuron's index is only a name, and equal decks are run once.
         if let (Site::Neuron(_, index), false) = (&mut piece.site, self.design.variation.is_local()) {
             *index = 0;
         }
-        let deck = piece.deck(&self.design);
-        let text = deck.write(Dialect::Ngspice)?;
-        let slot = self.slot(cache::digest(&text));
-        let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(outcome) = &*slot {
-            return Ok(outcome.clone());
-        }
-        let plot = self.lab.run_written(&deck, &text)?;
-        let (start, end) = piece.presentation(&self.design);
-        let (spikes, trace) = measure_site(&self.design, &plot, piece.site)?;
-        let spikes = spikes.into_iter().map(|(rise, fall)| (rise - start, fall - start)).collect();
-        let latches = piece.latches(&self.design).into_iter();
-        let won = latches.map(|node| Ok(voltage(&plot, &node)?.last())).collect::<Result<_>>()?;
-        let mut energy = Energy::measure(&self.design, &plot, start, end);
-        for node in piece.replays() {
-            energy.add_driver(Block::Neurons, &self.design, &plot, &format!("i(v{node})"), start..end);
-        }
-        Ok(slot.insert(PieceResponse { spikes, trace, energy, won }).clone())
+        piece.biases = &self.biases(piece.example.is_some())?.lines;
+        let read = piece.read_deck(&self.design);
+        let read = read
+            .map(|deck| self.reads.run(self.lab, &deck, |plot| self.measure_read(piece, plot, deck.stop)));
+        let (held, read_energy) = read.transpose()?.unwrap_or_default();
+        piece.held = &held;
+        let mut response =
+            self.pieces.run(self.lab, &piece.deck(&self.design), |plot| self.measure(piece, plot))?;
+        response.energy += read_energy;
+        Ok(response)
     }
 
-    fn slot(&self, key: String) -> Arc<Mutex<Option<PieceResponse>>> {
-        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
-        if known.len() >= REMEMBERED_PIECES {
-            known.clear();
+    fn measure(&self, piece: Piece, plot: &Plot) -> Result<PieceResponse> {
+        let (start, end) = piece.presentation(&self.design);
+        let (spikes, trace) = measure_site(&self.design, plot, piece.site)?;
+        let spikes = spikes.into_iter().map(|(rise, fall)| (rise - start, fall - start)).collect();
+        let latches = piece.latches(&self.design).into_iter();
+        let won = latches.map(|node| Ok(voltage(plot, &node)?.last())).collect::<Result<_>>()?;
+        let mut energy = Energy::measure(&self.design, plot, start, end);
+        for node in piece.replays() {
+            energy.add_driver(Block::Neurons, &self.design, plot, &format!("i(v{node})"), start..end);
         }
-        Arc::clone(known.entry(key).or_default())
+        Ok(PieceResponse { spikes, trace, energy, won })
+    }
+
+    /// The held voltages, and the energy of a presentation's reads and of the leakage between them.
+    fn measure_read(&self, piece: Piece, plot: &Plot, stop: f64) -> Result<(Vec<f64>, Energy)> {
+        let Drive::Synapses(row, _) = piece.drive else { return Ok(Default::default()) };
+        let held = (0..row.len()).map(|input| Ok(voltage(plot, &piece.site.held(input))?.last()));
+        let window = self.design.presentation.window;
+        let (count, before) =
+            (reads(&self.design, (0.0, window)).count() as f64, self.design.sim.step.min(stop / 20.0));
+        let mut energy = Energy::measure(&self.design, plot, 0.0, stop).scaled(count);
+        energy += Energy::measure(&self.design, plot, 0.0, before)
+            .scaled((window - count * stop).max(0.0) / before);
+        Ok((held.collect::<Result<_>>()?, energy))
+    }
+
+    fn biases(&self, learns: bool) -> Result<&bench::bias::Point> {
+        let known = &self.biases[usize::from(learns)];
+        if let Some(known) = known.get() {
+            return Ok(known);
+        }
+        let solved = bench::bias::measure(self.lab, &self.design, learns)?;
+        Ok(known.get_or_init(|| solved))
     }
 
     fn group<'p>(&self, pieces: impl Iterator<Item = Piece<'p>>) -> Result<(Activity, Energy)> {
@@ -132,8 +158,12 @@ impl Layered for Split<'_> {
         let piece = |(index, (&amperes, &start))| {
             self.cut(Site::Neuron(0, index), Drive::LateCurrent(amperes, start), fan_out)
         };
-        let (mut activity, energy) =
+        let (mut activity, mut energy) =
             self.group(currents.iter().zip(&stimulus.starts).enumerate().map(piece))?;
+        energy.add(
+            Block::BiasCircuits,
+            self.biases(self.has_training_circuit)?.power * self.design.presentation.window,
+        );
         self.dead_inputs.check(self.lab, &self.design, stimulus, &activity);
         activity.push_labels(&self.design, stimulus);
         Ok((activity, energy))
@@ -149,9 +179,11 @@ impl Layered for Split<'_> {
         let trains = banks.split(spikes).0;
         let switched_off = vec![Vec::new(); trains.len()];
         let pieces = layer.iter().enumerate().map(|(index, row)| {
-            let trains = if banks.is_on(index, spikes) { trains } else { &switched_off };
-            let drive = Drive::Synapses(banks.split(row).0, trains);
-            self.cut(Site::Neuron(position.number, index), drive, position.fan_out)
+            let is_on = banks.is_on(index, spikes);
+            let drive = Drive::Synapses(banks.split(row).0, if is_on { trains } else { &switched_off });
+            let mut piece = self.cut(Site::Neuron(position.number, index), drive, position.fan_out);
+            piece.is_switched_off = !is_on;
+            piece
         });
         let (neurons, mut total) = self.group(pieces)?;
 

@@ -1,5 +1,5 @@
 use memspike_netlist::{
-    Design,
+    Design, Models,
     network::{self, Network, Occasion, Site, Spike, Stimulus},
 };
 use memspike_sim::Plot;
@@ -10,7 +10,7 @@ use crate::{
     bench::{logic_level, voltage},
 };
 
-/// One undivided deck for each pattern, with live memristors and no short cuts.
+/// One undivided deck for each pattern, with live memristors, the whole of any PDK, and no short cuts.
 ///
 /// Use it to confirm what another engine found. It cannot run one layer at a time, so it cannot train, and
 /// every presentation is simulated anew from the network's own states.
@@ -57,7 +57,12 @@ impl Engine for Whole<'_> {
 
     fn respond(&self, network: &Network, stimulus: &Stimulus) -> Result<Response> {
         check_pattern(network, stimulus)?;
-        let plot = self.lab.run(&network::whole_under(&self.design, network, stimulus))?;
+        let mut deck = network::whole_under(&self.design, network, stimulus);
+        // With the whole library, ngspice would draw the mismatch of another chip.
+        if !self.design.variation.pdk_mismatch {
+            deck.models = Models::Inlined;
+        }
+        let plot = self.lab.run(&deck)?;
         let mut response = Self::measure(&self.design, network, &plot)?;
         self.dead_inputs.check(self.lab, &self.design, stimulus, &response.inputs);
         response.inputs.push_labels(&self.design, stimulus);

@@ -5,6 +5,7 @@ use memspike_netlist::{
     circuit::{Circuit, Wave},
     ports, rails,
 };
+use memspike_sim::Plot;
 use serde::{Deserialize, Serialize};
 
 use super::membrane::{BANDS, Currents, band_middles};
@@ -22,6 +23,8 @@ const STEPS: usize = 100;
 pub(super) struct FilterModel {
     pub volts_per_step: f64,
     pub points: Vec<FilterPoint>,
+    /// What its transistors add to the summing node, in farads.
+    pub capacitance: f64,
 }
 
 /// In amperes.
@@ -35,15 +38,19 @@ pub(super) struct FilterPoint {
 }
 
 pub(super) fn deck(design: &Design, threshold: f64) -> Deck {
+    sweep(design, threshold, SWEEP_TIME)
+}
+
+fn sweep(design: &Design, threshold: f64, seconds: f64) -> Deck {
     let (mut circuit, cell) = (Circuit::new(design), cells::filter(design, 1));
-    circuit.drive("sum", Wave::Points(vec![(0.0, 0.0), (SWEEP_TIME, rails::supply(design))]));
+    circuit.drive("sum", Wave::Points(vec![(0.0, 0.0), (seconds, rails::supply(design))]));
     for (band, volts) in band_middles(threshold).into_iter().enumerate() {
         let out = &format!("out{band}");
         circuit.connect(out, &cell, ports![sum, out = out, vdd = "vdd_neuron"], &[]);
         circuit.drive(out, volts);
     }
-    let mut deck = bench::finish("the filter under a slow sweep", design, circuit, SWEEP_TIME);
-    deck.simulation.step = SWEEP_TIME / (5 * STEPS) as f64;
+    let mut deck = bench::finish("the filter under a slow sweep", design, circuit, seconds);
+    deck.simulation.step = seconds / (5 * STEPS) as f64;
     deck
 }
 
@@ -63,7 +70,19 @@ impl FilterModel {
                 supply: -at("vdd_neuron")? / BANDS as f64,
             })
         };
-        let points = (0..=STEPS).map(point).collect::<Result<_>>()?;
-        Ok(Self { volts_per_step: rails::supply(design) / STEPS as f64, points })
+        let points: Vec<FilterPoint> = (0..=STEPS).map(point).collect::<Result<_>>()?;
+
+        // What a quick sweep takes beyond the slow one, on the way to a typical current, is charge.
+        let (seconds, supply) = (4.0 * design.targets.filter_delay, rails::supply(design));
+        let typical = points.iter().position(|point| point.diode > design.targets.synapse_current / 4.0);
+        let share = typical.unwrap_or(STEPS).max(1) as f64 / STEPS as f64;
+        let mean = |plot: &Plot, seconds: f64| {
+            current(plot, "sum").map(|sum| -sum.integral(0.0, share * seconds) / seconds)
+        };
+        let charge = (mean(&lab.run(&sweep(design, threshold, seconds))?, seconds)?
+            - mean(&plot, SWEEP_TIME)?)
+            * seconds;
+        let capacitance = (charge / BANDS as f64 / (share * supply) - design.filter.c_sum).max(0.0);
+        Ok(Self { volts_per_step: supply / STEPS as f64, points, capacitance })
     }
 }

@@ -84,7 +84,7 @@ impl Filtered<'_> {
     }
 
     fn grid(&self, step: f64) -> Grid {
-        let (knots, FilterModel { points, volts_per_step }) = (band_middles(self.threshold), self.model);
+        let (knots, FilterModel { points, volts_per_step, .. }) = (band_middles(self.threshold), self.model);
         let below = |marks: &[f64], x: f64| marks[1..].partition_point(|&mark| mark <= x);
         let knot_below = |point: usize| below(&knots[..BANDS - 1], (point as f64 + 0.5) * volts_per_step);
         Grid {

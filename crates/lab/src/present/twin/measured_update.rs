@@ -4,7 +4,7 @@ use memspike_netlist::Design;
 
 use crate::{
     Lab, Result,
-    bench::update::{Point, WEIGHTS, sweep},
+    bench::update::{Point, WEIGHTS, sweep_rows},
     numeric::interpolate,
 };
 
@@ -20,12 +20,11 @@ type Curve = Vec<(f64, f64)>;
 type ByWeight = Vec<(f64, Curve)>;
 
 impl MeasuredUpdate {
-    /// From the grid of [`sweep`].
+    /// From the part of the [update's grid](crate::bench::update::sweep) with a full post-synaptic trace.
     pub fn calibrate(lab: &Lab, design: &Design) -> Result<Self> {
-        let grid = sweep(lab, design)?;
+        let grid = sweep_rows(lab, design, &[1.0])?;
         let curve = |positive: bool, by_error: bool, excitatory: bool, weight: f64| -> Curve {
-            let same =
-                grid.points.iter().filter(|p| p.positive == positive && p.weight == weight && p.post == 1.0);
+            let same = grid.points.iter().filter(|p| p.positive == positive && p.weight == weight);
             let limit = |p: &Point| if by_error { (p.error.abs(), p.pre) } else { (p.pre, p.error.abs()) };
             let change = |p: &Point| if excitatory { p.excitatory_change } else { p.inhibitory_change };
             same.filter(|p| limit(p).1 == 1.0).map(|p| (limit(p).0, change(p))).collect()

@@ -7,6 +7,7 @@ mod measured_update;
 mod membrane;
 mod neuron_model;
 mod own_neuron;
+mod read_energy;
 mod synapse_model;
 
 pub use accuracy::{Agreement, compare, full_count, random_case};
@@ -21,6 +22,7 @@ use memspike_netlist::{
     rails::{self, Block},
 };
 use neuron_model::{NeuronModel, spiking_time};
+use read_energy::ReadEnergy;
 use synapse_model::{GoodnessModel, SynapseModel};
 
 use crate::{
@@ -42,13 +44,16 @@ pub struct Twin {
     synapses: Vec<SynapseModel>,
     goodness: GoodnessModel,
     filter: Option<FilterModel>,
+    read_energy: Option<ReadEnergy>,
+    /// Of the bias circuits, in watts.
+    bias_power: f64,
 }
 
 impl Twin {
     /// Refuses a design that the twin cannot stand in for: one with transistor mismatch, or one whose reads
     /// move the memristors. It simulates nothing, and calibration makes the same check.
     pub fn check(design: &Design) -> Result<()> {
-        if design.variation.mismatch > 0.0 {
+        if design.variation.has_mismatch() {
             return Err(Error::input(
                 "variation.mismatch",
                 "the twin has no transistors to mismatch; use --engine spice",
@@ -56,9 +61,9 @@ impl Twin {
         }
         if design.reading_disturbs() {
             return Err(Error::input(
-                "synapse.v_read_high",
-                "the read rails are further apart than the memristor's negative threshold, so each read moves a \
-                 state, and the twin does not model that; narrow them with `memspike tune`, or use --engine spice",
+                if design.bias.on_chip { "targets.read_span" } else { "synapse.v_read_high" },
+                "the read voltage is past the memristor's negative threshold, so each read moves a \
+                 state, and the twin does not model that; lower it with `memspike tune`, or use --engine spice",
             ));
         }
         Ok(())
@@ -94,15 +99,24 @@ impl Twin {
         let key = content(neuron_model::piece(0.0).deck(nominal))?;
         let neuron: NeuronModel = cached(lab, "neuron-1", &key, || NeuronModel::measure(lab, nominal))?;
         let key = content(synapse_model::synapse_deck(nominal, &neuron, 0.0))?;
-        let synapses =
-            cached(lab, "synapse-1", &key, || synapse_model::measure_synapses(lab, nominal, &neuron))?;
+        let synapses: Vec<SynapseModel> =
+            cached(lab, "synapse-2", &key, || synapse_model::measure_synapses(lab, nominal, &neuron))?;
         let key = content(synapse_model::goodness_deck(nominal, &neuron))?;
-        let goodness = cached(lab, "goodness-1", &key, || GoodnessModel::measure(lab, nominal, &neuron))?;
+        let goodness = cached(lab, "goodness-2", &key, || GoodnessModel::measure(lab, nominal, &neuron))?;
         let key = content(filter_model::deck(nominal, neuron.threshold))?;
         let filter =
-            || cached(lab, "filter-1", &key, || FilterModel::measure(lab, nominal, neuron.threshold));
+            || cached(lab, "filter-2", &key, || FilterModel::measure(lab, nominal, neuron.threshold));
         let filter = design.filter.enabled.then(filter).transpose()?;
-        Ok(Self { design: design.clone(), supply: rails::supply(design), neuron, synapses, goodness, filter })
+        Ok(Self {
+            design: design.clone(),
+            supply: rails::supply(design),
+            read_energy: ReadEnergy::fit(design, &synapses),
+            bias_power: crate::bench::bias::measure(lab, nominal, false)?.power,
+            neuron,
+            synapses,
+            goodness,
+            filter,
+        })
     }
 
     fn membrane(&self, added_capacitance: f64) -> Membrane {
@@ -178,7 +192,7 @@ impl Twin {
             return synapses.iter().map(run).collect();
         };
         let units = self.design.filter.units(trains.len());
-        let capacitance = units as f64 * self.design.filter.c_sum + load;
+        let capacitance = units as f64 * self.design.filter.c_sum + model.capacitance + load;
         let layer = Filtered { model, membrane: self.membrane(0.0), threshold, leak, units, capacitance };
         let neurons = layer.run(trains, synapses);
         energy.add(Block::Neurons, self.supply * neurons.iter().map(|neuron| neuron.supplied).sum::<f64>());
@@ -219,6 +233,7 @@ impl Layered for Twin {
             energy.add(Block::InputSources, current * on * per_ampere);
             self.record(spikes, self.design.trace.precharge, Block::Neurons, &mut activity, &mut energy);
         }
+        energy.add(Block::BiasCircuits, self.bias_power * membrane.window);
         activity.push_labels(&self.design, stimulus);
         Ok((activity, energy))
     }
@@ -243,6 +258,9 @@ impl Layered for Twin {
                 (currents[input], spike_energy) = self.synapse(weight);
                 energy.add(Block::Synapses, arrivals[input] * spike_energy);
                 energy.add(Block::Neurons, arrivals[input] * typical.gate_energy);
+            }
+            if let Some(read) = self.read_energy {
+                energy.add(Block::Synapses, read.of(&self.design, banks.split(&layer[index]).0));
             }
             currents
         };

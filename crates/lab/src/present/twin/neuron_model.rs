@@ -1,10 +1,9 @@
 //! Calibrates the neuron and its trace from constant-current runs.
 
 use memspike_netlist::{
-    Design, cells,
+    Design,
     circuit::Circuit,
     network::{Drive, Piece, Site, Spike},
-    ports,
     rails::Block,
 };
 use rayon::prelude::*;
@@ -104,15 +103,11 @@ impl NeuronModel {
 /// The steady current of a neuron whose input is held in the middle of each band.
 fn leak(lab: &Lab, design: &Design, threshold: f64) -> Result<Currents> {
     let mut circuit = Circuit::new(design);
-    let cell = cells::neuron(design);
     for (band, volts) in band_middles(threshold).into_iter().enumerate() {
-        let [input, membrane, spike, spike_b] =
-            ["in", "membrane", "spike", "spike_b"].map(|node| format!("{node}{band}"));
         // A slow rise, so that charging the membrane cannot overshoot into a spike.
         let rise = vec![(0.0, 0.0), (rate_model::dead_time(design), volts)];
-        circuit.drive(&input, memspike_netlist::circuit::Wave::Points(rise));
-        let nodes = ports![in = input, membrane = membrane, spike = spike, spike_b = spike_b, vdd = "vdd_neuron", v_leak];
-        circuit.connect(&input, &cell, nodes, &[]);
+        circuit.drive(&format!("in{band}"), memspike_netlist::circuit::Wave::Points(rise));
+        bench::place_neuron(&mut circuit, design, &band.to_string());
     }
     let mut deck = bench::finish("the neuron's leak", design, circuit, 40.0 * rate_model::dead_time(design));
     deck.simulation.step = deck.stop / 200.0;

@@ -3,6 +3,7 @@
 use memspike_netlist::{
     Deck, Design, cells,
     circuit::{Circuit, GROUND, Wave},
+    network::{BenchRow, settling_time},
     ports,
     rails::{self, Block},
 };
@@ -23,6 +24,7 @@ const WEIGHTS: usize = 11;
 const EDGE: f64 = 100e-12;
 /// The copy that gets no spike. Its output is ramped, which gives its capacitance.
 const IDLE: usize = BANDS;
+pub(super) const COPIES: usize = BANDS + 1;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct SynapseModel {
@@ -34,6 +36,8 @@ pub(super) struct SynapseModel {
     pub spike_energy: f64,
     /// What the neuron upstream spends on its gates, for one spike.
     pub gate_energy: f64,
+    /// Its share of one read, in a row of [`COPIES`] like it.
+    pub read_energy: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -44,59 +48,65 @@ pub(super) struct GoodnessModel {
     pub power: f64,
 }
 
-/// Two spikes, of which the second is measured, and then a rest of the same length.
+/// A read, two spikes, of which the second is measured, and then a rest of the same length.
 struct Bench<'a> {
     design: &'a Design,
     neuron: &'a NeuronModel,
     period: f64,
+    /// When the read is over.
+    start: f64,
 }
 
 impl<'a> Bench<'a> {
     fn new(design: &'a Design, neuron: &'a NeuronModel) -> Self {
-        Self { design, neuron, period: 2.0 * neuron.width }
+        Self { design, neuron, period: 2.0 * neuron.width, start: settling_time(design) }
+    }
+
+    fn time(&self, periods: f64) -> f64 {
+        self.start + periods * self.period
     }
 
     /// `place` adds copy `n`, between the given spike nodes and the node `out` and `n`.
     fn deck(&self, mut circuit: Circuit, place: impl Fn(&mut Circuit, usize, [&str; 2])) -> Deck {
-        let spikes = [0.25, 1.25].map(|start| (start * self.period, (start + 0.5) * self.period));
+        let spikes = [0.25, 1.25].map(|start| (self.time(start), self.time(start + 0.5)));
         bench::synapse::drive_spikes(&mut circuit, self.design, EDGE, &spikes);
         circuit.drive("quiet_b", rails::supply(self.design));
         for (band, volts) in band_middles(self.neuron.threshold).into_iter().enumerate() {
             place(&mut circuit, band, ["spike", "spike_b"]);
-            circuit.drive(&format!("out{band}"), volts);
+            circuit.drive(&format!("out{band}"), bench::synapse::output(self.design, volts));
         }
         place(&mut circuit, IDLE, [GROUND, "quiet_b"]);
-        let ramp = vec![(0.0, 0.0), (self.period, 0.0), (1.9 * self.period, self.neuron.threshold)];
+        let ramp = vec![(0.0, 0.0), (self.time(1.0), 0.0), (self.time(1.9), self.neuron.threshold)];
         circuit.drive(&format!("out{IDLE}"), Wave::Points(ramp));
-        bench::finish("one spike through a synapse", self.design, circuit, 3.0 * self.period)
+        bench::finish("one spike through a synapse", self.design, circuit, self.time(3.0))
     }
 
     fn measure(&self, plot: &memspike_sim::Plot) -> Result<SynapseModel> {
-        let period = self.period;
         let charge = |node: &str, from: f64, to: f64| {
-            current(plot, node).map(|i| i.integral(from * period, to * period))
+            current(plot, node).map(|i| i.integral(self.time(from), self.time(to)))
         };
         let mut currents = [0.0; BANDS];
         for (band, current) in currents.iter_mut().enumerate() {
             *current = charge(&format!("out{band}"), 1.0, 2.0)? / self.neuron.width;
         }
         let energy =
-            |from: f64| Energy::measure(self.design, plot, from * period, (from + 1.0) * period).total();
+            |from: f64| Energy::measure(self.design, plot, self.time(from), self.time(from + 1.0)).total();
         let gate_charge = -charge("spike", 1.0, 1.5)? - charge("spike_b", 1.5, 2.0)?;
         Ok(SynapseModel {
             currents,
             capacitance: (-charge(&format!("out{IDLE}"), 1.0, 2.0)? / self.neuron.threshold).max(0.0),
             spike_energy: (energy(1.0) - energy(2.0)) / BANDS as f64,
             gate_energy: rails::supply(self.design) * gate_charge / BANDS as f64,
+            read_energy: Energy::measure(self.design, plot, 0.0, self.start).of(Block::Synapses)
+                / COPIES as f64,
         })
     }
 }
 
 pub(super) fn synapse_deck(design: &Design, neuron: &NeuronModel, weight: f64) -> Deck {
-    let place = |circuit: &mut Circuit, copy, spike: [&str; 2]| {
-        bench::synapse::place(circuit, design, copy, weight, spike)
-    };
-    Bench::new(design, neuron).deck(Circuit::new(design), place)
+    let (bench, mut circuit) = (Bench::new(design, neuron), Circuit::new(design));
+    let row = BenchRow::new(&mut circuit, design, COPIES, bench.start);
+    bench.deck(circuit, |circuit, copy, spike| bench::synapse::place(circuit, &row, copy, weight, spike))
 }
 
 /// The memristor synapse at evenly spaced weights from -1 to 1.
@@ -112,12 +122,14 @@ pub(super) fn measure_synapses(
 
 /// Each copy has mirrors of its own, whose leak goes to the node `sink` and its number.
 pub(super) fn goodness_deck(design: &Design, neuron: &NeuronModel) -> Deck {
-    let (mirrors, synapse) = (cells::goodness_bias(design), cells::goodness_synapse(design));
+    let (mirrors, synapse) = (cells::network_goodness_bias(design), cells::goodness_synapse(design));
     let middles = band_middles(neuron.threshold);
     Bench::new(design, neuron).deck(Circuit::new(design), |circuit, copy, [_, spike_b]| {
         let [sink, out, bias] = ["sink", "out", "bias"].map(|node| format!("{node}{copy}"));
         circuit.drive(&sink, middles.get(copy).copied().unwrap_or(0.0));
-        circuit.connect(&bias, &mirrors, ports![in = sink, vdd = "vdd_goodness", bias = bias], &[]);
+        let mut nodes = ports![in = sink, vdd = "vdd_goodness", bias = bias, v_leak];
+        nodes.retain(|(port, _)| mirrors.has_port(port));
+        circuit.connect(&bias, &mirrors, nodes, &[]);
         circuit.connect(
             &out,
             &synapse,
@@ -134,8 +146,7 @@ impl GoodnessModel {
         for (band, leak) in leak.iter_mut().enumerate() {
             *leak = current(&plot, &format!("sink{band}"))?.last();
         }
-        let resting =
-            Energy::measure(design, &plot, 2.0 * bench.period, 3.0 * bench.period).of(Block::Goodness);
-        Ok(Self { synapse: bench.measure(&plot)?, leak, power: resting / bench.period / (BANDS + 1) as f64 })
+        let resting = Energy::measure(design, &plot, bench.time(2.0), bench.time(3.0)).of(Block::Goodness);
+        Ok(Self { synapse: bench.measure(&plot)?, leak, power: resting / bench.period / COPIES as f64 })
     }
 }

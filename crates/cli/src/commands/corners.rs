@@ -1,0 +1,95 @@
+use std::path::PathBuf;
+
+use memspike_lab::bench;
+use memspike_netlist::settings::Settings as _;
+use memspike_train::{Corner, Stage, Trainer};
+use serde_json::json;
+
+use crate::{
+    args::{Engine, Runtime, Settings},
+    error::{Failure, Result},
+    figures::corners::{Scored, figure},
+    output::{self, evaluation, progress},
+};
+
+/// Score a run's frozen weights at 0 and 85 C, at 95% and 105% of the supply, and at its process's corners.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  memspike corners runs/xor
+  memspike corners runs/xor --combined --engine twin
+  memspike corners runs/own --sections ss,ff")]
+pub struct Args {
+    /// The run's folder.
+    run: PathBuf,
+    /// What simulates it. The twin is calibrated anew at each corner.
+    #[arg(long, default_value = "spice")]
+    engine: Engine,
+    /// Also try each extreme of temperature together with each extreme of supply.
+    #[arg(long)]
+    combined: bool,
+    /// On a library from --model-card, the .lib sections to try as its corners.
+    #[arg(long, value_name = "ss,ff", value_delimiter = ',')]
+    sections: Vec<String>,
+    /// Write the table and the plot to this folder [default: the run's]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
+    runtime: Runtime,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    args.settings.refuse_set_before(Stage::Scoring)?;
+    let run = args.settings.run(&args.run, &[])?;
+    let (design, task, lab) = (&run.config.design, &run.task, &args.runtime.lab());
+    if !args.sections.is_empty() && design.process.library.is_empty() {
+        return Err(Failure::input("--sections", "this run has no library from --model-card; leave it out"));
+    }
+    let mut corners = Corner::standard(design);
+    corners.extend(args.sections.iter().map(|name| Corner::of_process(design, name)));
+    corners.extend(Corner::combined(design).into_iter().filter(|_| args.combined));
+
+    // These take a moment, so a corner that cannot be read is found before any is scored.
+    let span = |corner: &Corner| {
+        corner.design.validate()?;
+        Ok(bench::bias::measure(lab, &corner.design, false)?.read_span)
+    };
+    let spans: Vec<f64> = corners.iter().map(span).collect::<Result<_>>()?;
+
+    let (bar, mut scored) = (progress::bar(corners.len(), "corners"), Vec::new());
+    for (Corner { name, design, .. }, read_span) in corners.into_iter().zip(spans) {
+        let mut config = run.config.clone();
+        config.design = design;
+        if read_span > -config.design.memristor.safe_reads().0 {
+            output::note(&format!(
+                "at {name} the read voltage is past the memristor's threshold, so reads move the weights"
+            ));
+        }
+        let rate =
+            bench::neuron::sweep(lab, &config.design, &[config.design.presentation.input_current])?[0].rate;
+        let trainer = Trainer::new(lab, &config, task);
+        let evaluation =
+            trainer.evaluate(args.engine.into(), &run.checkpoint.network, task.scoring_rows(), &())?;
+        scored.push(Scored { name, design: config.design, evaluation, rate, read_span });
+        bar.inc(1);
+    }
+    bar.finish_and_clear();
+
+    let (figure, folder, first) =
+        (figure(task, &scored), args.out.as_ref().unwrap_or(&args.run), &scored[0].evaluation);
+    figure.save(folder)?;
+    let text = format!(
+        "Engine: {}; the neuron's rate and the read voltage are from ngspice\n{}{}The table and the plot are in {}\n",
+        first.engine,
+        evaluation::conditions_text(&first.conditions),
+        figure.data.text(),
+        folder.display()
+    );
+    let corners: Vec<_> = scored.iter().map(Scored::json).collect();
+    output::result(
+        args.runtime.json,
+        &json!({ "engine": first.engine, "conditions": first.conditions, "corners": corners }),
+        &text,
+    )
+}

@@ -1,0 +1,46 @@
+//! What the bias circuits give and take at rest.
+
+use memspike_netlist::{Design, Dialect, network, rails};
+use serde::{Deserialize, Serialize};
+
+use super::{current, voltage};
+use crate::{Lab, Result, cache::cached};
+
+/// The operating point of the bias circuits.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Point {
+    /// What they take from the supply, with the reference current, in watts.
+    pub power: f64,
+    /// The voltage that a read puts across a divider.
+    pub read_span: f64,
+    /// Each line that they make, and its voltage.
+    pub lines: Vec<(String, f64)>,
+}
+
+/// Solves it in ngspice, or finds it in the cache. `learns` adds the training circuit's biases. With
+/// ideal biases there is nothing to solve, and the power is zero.
+pub fn measure(lab: &Lab, design: &Design, learns: bool) -> Result<Point> {
+    if !design.bias.on_chip {
+        let level = |node: &str| {
+            rails::all(design).iter().find(|rail| rail.node == node).map_or(0.0, |rail| rail.volts)
+        };
+        return Ok(Point {
+            power: 0.0,
+            read_span: level("read_high") - level("read_low"),
+            lines: Vec::new(),
+        });
+    }
+    let deck = network::bias_deck(design, learns);
+    let text = deck.write(Dialect::Ngspice)?;
+    cached(lab, "bias-1", &text, || {
+        let plot = lab.run_written(&deck, &text)?;
+        Ok(Point {
+            power: -rails::supply(design) * current(&plot, "vdd_bias")?.last(),
+            read_span: voltage(&plot, "level_high")?.last() - voltage(&plot, "level_low")?.last(),
+            lines: rails::made_lines()
+                .filter_map(|line| Some((line.to_owned(), voltage(&plot, line).ok()?.last())))
+                .collect(),
+        })
+    })
+}

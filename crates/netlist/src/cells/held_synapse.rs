@@ -1,0 +1,161 @@
+//! The synapse that is read once, and the circuits that a neuron's synapses share.
+//!
+//! All dividers of a neuron hang between its lines `top` and `bottom`. The reader drives those for a few
+//! nanoseconds, and each synapse keeps its divider's voltage on a capacitor.
+
+use std::sync::Arc;
+
+use super::synapse::{Build, Writing, divider};
+use crate::{
+    Design,
+    circuit::{
+        Cell, Circuit, GROUND,
+        Value::{Argument, Named},
+    },
+    settings::Size,
+};
+
+/// Ports: `spike spike_b out vdd held top bottom sample sample_b`, then the states and the write ports if it
+/// has them.
+pub(super) fn held_synapse(design: &Design, build: Build) -> Arc<Cell> {
+    let p = &design.held_synapse;
+    let mut c = Circuit::new(design);
+
+    c.comment("Divider. Both memristors are read in reverse, where their threshold is larger");
+    divider(&mut c, design, build.live);
+
+    c.comment("Sample and hold, from half way so that the first read has work to do");
+    c.nmos("sample_n", ["drive", "sample", "held"], p.sample_n);
+    c.pmos("sample_p", ["drive", "sample_b", "held"], p.sample_p);
+    c.capacitor("hold", ["held", GROUND], Named("c_hold", p.c_hold));
+    c.initial_voltage("held", design.process.vdd * design.targets.threshold);
+
+    c.comment("Opposed current sources; their switches double as source resistors");
+    output_stage(&mut c, design, "", ["out", "held", "spike", "spike_b"], 1.0);
+
+    let mut ports = vec!["spike", "spike_b", "out", "vdd", "held", "top", "bottom", "sample", "sample_b"];
+    ports.extend(build.state_ports());
+    if build.writing != Writing::Absent {
+        let is_driven = build.writing == Writing::Driven;
+        let [up, down_b] = if is_driven { ["column_up", "column_down_b"] } else { [GROUND, "vdd"] };
+        c.comment("The column's half of a write; the row's half drives top and bottom");
+        c.nmos("up_drive", ["drive", up, GROUND], design.learning.access_n);
+        c.pmos("down_drive", ["drive", down_b, "v_reset"], design.learning.access_p);
+        ports.extend(if is_driven { &["column_up", "column_down_b", "v_reset"][..] } else { &["v_reset"] });
+    }
+    c.into_cell(&format!("held_{}", build.name()), &ports, &build.defaults(design))
+}
+
+/// What acts of it between reads. Ports: `spike spike_b out vdd held`. Parameter: `farads`, the capacitor.
+pub(crate) fn holding_synapse(design: &Design) -> Arc<Cell> {
+    let mut c = Circuit::new(design);
+    // ngspice cannot pass `m` on to a subcircuit that has no parameters.
+    c.capacitor("hold", ["held", GROUND], Argument("farads"));
+    output_stage(&mut c, design, "", ["out", "held", "spike", "spike_b"], 1.0);
+    c.into_cell(
+        "holding_synapse",
+        &["spike", "spike_b", "out", "vdd", "held"],
+        &[("farads", design.held_synapse.c_hold)],
+    )
+}
+
+/// `scale` multiplies each width and length, which keeps the currents and lowers the mismatch.
+pub(super) fn output_stage(c: &mut Circuit, design: &Design, suffix: &str, nodes: [&str; 4], scale: f64) {
+    let scaled = |Size(width, length)| Size(width * scale, length * scale);
+    let ([out, gate, spike, spike_b], p) = (nodes, &design.held_synapse);
+    let [series_p, excite, inhibit, series_n, source_p, source_n] =
+        ["series_p", "excite", "inhibit", "series_n", "source_p", "source_n"]
+            .map(|name| format!("{name}{suffix}"));
+    c.pmos(&series_p, [&source_p, spike_b, "vdd"], scaled(p.series_p));
+    c.pmos(&excite, [out, gate, &source_p], scaled(p.output_p));
+    c.nmos(&inhibit, [out, gate, &source_n], scaled(p.output_n));
+    c.nmos(&series_n, [&source_n, spike, GROUND], scaled(p.series_n));
+}
+
+/// Reads the `fan_in` synapses of one neuron while `read` and `label` are high.
+/// Ports: `read label top bottom sample sample_b vdd level_high level_low`.
+pub(crate) fn reader(design: &Design, fan_in: usize) -> Arc<Cell> {
+    let (p, strength) = (&design.read, design.read.strength(fan_in));
+    let logic = |times: f64| design.process.logic(times * strength);
+    let wide = |size: Size| size.widened(strength);
+    let farads = |farads: f64| crate::quantity::significant(farads * strength, 6);
+    let mut c = Circuit::new(design);
+
+    c.comment("The regulators go off two gates after the switches, so the lines are steady until then");
+    c.nand(["read", "label"], "sample_b", logic(3.0));
+    c.inverter("sample_b", "sample", logic(3.0));
+    c.inverter("sample", "on_b", logic(1.0));
+    c.inverter("on_b", "on", logic(1.0));
+
+    for (level, local) in [("level_high", "high"), ("level_low", "low")] {
+        c.resistor(local, [level, local], crate::quantity::significant(p.r_level / strength, 6));
+        c.capacitor(local, [local, GROUND], farads(p.c_level));
+    }
+
+    c.comment("Upper regulator: top follows high");
+    c.pmos("load_high", ["gate_p", "mirror_p", "vdd"], wide(p.load_p));
+    c.pmos("load_top", ["mirror_p", "mirror_p", "vdd"], wide(p.load_p));
+    c.nmos("pair_high", ["gate_p", "high", "tail_n"], wide(p.pair_n));
+    c.nmos("pair_top", ["mirror_p", "top", "tail_n"], wide(p.pair_n));
+    c.nmos("tail_n", ["tail_n", "on", GROUND], wide(p.tail_n));
+    c.pmos("off_p", ["gate_p", "on", "vdd"], logic(1.0)[1]);
+    c.pmos("pass_p", ["top", "gate_p", "vdd"], wide(p.pass_p));
+    c.capacitor("miller_p", ["gate_p", "top"], farads(p.c_miller));
+
+    c.comment("Lower regulator: bottom follows low");
+    c.pmos("tail_p", ["tail_p", "on_b", "vdd"], wide(p.tail_p));
+    c.pmos("pair_low", ["gate_n", "low", "tail_p"], wide(p.pair_p));
+    c.pmos("pair_bottom", ["mirror_n", "bottom", "tail_p"], wide(p.pair_p));
+    c.nmos("load_low", ["gate_n", "mirror_n", GROUND], wide(p.load_n));
+    c.nmos("load_bottom", ["mirror_n", "mirror_n", GROUND], wide(p.load_n));
+    c.nmos("off_n", ["gate_n", "on_b", GROUND], logic(1.0)[0]);
+    c.nmos("pass_n", ["bottom", "gate_n", GROUND], wide(p.pass_n));
+    c.capacitor("miller_n", ["gate_n", "bottom"], farads(p.c_miller));
+
+    c.comment("The lines rest half way, where the last read left them");
+    c.initial_voltage("top", design.process.vdd * design.targets.threshold);
+
+    let ports = ["read", "label", "top", "bottom", "sample", "sample_b", "vdd", "level_high", "level_low"];
+    c.into_cell(&sized_name("reader", fan_in, strength > 1.0), &ports, &[])
+}
+
+fn sized_name(stem: &str, synapses: usize, is_sized: bool) -> String {
+    if is_sized { format!("{stem}_for{synapses}") } else { stem.to_owned() }
+}
+
+/// The row's half of a write, for the `fan_in` synapses of one neuron.
+/// Ports: `up down top bottom vdd v_set v_reset v_return`.
+pub(crate) fn row_writer(design: &Design, fan_in: usize) -> Arc<Cell> {
+    let [n, p] = [design.learning.access_n, design.learning.access_p].map(|size| size.widened(fan_in as f64));
+    let driver = design.process.logic(2.0 * fan_in as f64);
+    let mut c = Circuit::new(design);
+    c.inverter("up", "up_b", driver);
+    c.inverter("down", "down_b", design.process.logic(fan_in as f64));
+    c.inverter("down_b", "down_strong", driver);
+
+    c.comment(
+        "Potentiate: set the excitatory memristor and reset the inhibitory one, where a column grounds drive",
+    );
+    c.pmos("up_top", ["top", "up_b", "v_reset"], p);
+    c.pmos("up_bottom", ["bottom", "up_b", "v_set"], p);
+
+    c.comment("Depress: the reverse, where a column lifts drive");
+    c.nmos("down_top", ["top", "down_strong", "v_return"], n);
+    c.nmos("down_bottom", ["bottom", "down_strong", GROUND], n);
+
+    let ports = ["up", "down", "top", "bottom", "vdd", "v_set", "v_reset", "v_return"];
+    c.into_cell(&sized_name("row_writer", fan_in, true), &ports, &[])
+}
+
+/// The minimum of the error pulse and one input's trace pulse, for its `fan_out` synapses.
+/// Ports: `pre up down column_up column_down_b vdd`.
+pub(crate) fn column_gate(design: &Design, fan_out: usize) -> Arc<Cell> {
+    let driver = design.process.logic(2.0 * fan_out as f64);
+    let mut c = Circuit::new(design);
+    c.nand(["up", "pre"], "column_up_b", design.process.logic(fan_out as f64 / 2.0 + 0.5));
+    c.inverter("column_up_b", "column_up", driver);
+    c.nand(["down", "pre"], "column_down_b", driver);
+    c.initial_voltage("column_up", 0.0);
+    let ports = ["pre", "up", "down", "column_up", "column_down_b", "vdd"];
+    c.into_cell(&sized_name("column_gate", fan_out, true), &ports, &[])
+}

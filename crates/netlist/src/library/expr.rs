@@ -1,0 +1,212 @@
+//! The expressions of `.param` lines and of model and instance parameters, as ngspice reads them.
+
+use crate::{quantity::parse_spice, text::quoted};
+
+/// Operators from the loosest to the tightest. Within a level, the longer spelling comes first.
+const LEVELS: [&[&str]; 6] =
+    [&["||"], &["&&"], &["==", "!=", "<>"], &["<=", ">=", "<", ">"], &["+", "-"], &["*", "/"]];
+/// Bounds the depth of a tree, and so of every walk over it.
+const MOST_TERMS: usize = 400;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Expr {
+    Number(f64),
+    Name(String),
+    /// A function, or an operator under its own spelling. A condition is `?`.
+    Call(String, Vec<Expr>),
+}
+
+pub(super) type Parsed<T> = std::result::Result<T, String>;
+
+/// Reads lower-case text from left to right.
+pub(super) struct Cursor<'a> {
+    rest: &'a str,
+    terms: usize,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { rest: text.trim(), terms: 0 }
+    }
+
+    pub fn rest(&self) -> &'a str {
+        self.rest
+    }
+
+    fn is_done(&self) -> bool {
+        self.rest.is_empty()
+    }
+
+    pub fn take(&mut self, symbol: &str) -> bool {
+        self.rest.strip_prefix(symbol).map(|rest| self.rest = rest.trim_start()).is_some()
+    }
+
+    fn take_while(&mut self, belongs: impl Fn(char) -> bool) -> &'a str {
+        let (taken, rest) = self.rest.split_at(self.rest.find(|c| !belongs(c)).unwrap_or(self.rest.len()));
+        self.rest = rest.trim_start();
+        taken
+    }
+
+    /// A node, or the name of a model or a subcircuit. `None` at the end, at a value and at `name=`.
+    pub fn word(&mut self) -> Option<&'a str> {
+        let before = self.rest;
+        let word = self.take_while(|c| !c.is_whitespace() && !"(){}',=".contains(c));
+        if word.is_empty() || self.rest.starts_with('=') {
+            self.rest = before;
+            return None;
+        }
+        Some(word)
+    }
+
+    /// Every `name=value` that is left. Brackets may enclose them, as a model's do.
+    pub fn assignments(&mut self) -> Parsed<Vec<(String, Expr)>> {
+        let (is_enclosed, mut found) = (self.take("("), Vec::new());
+        while !(self.is_done() || (is_enclosed && self.take(")"))) {
+            let name = self.take_while(|c| c.is_ascii_alphanumeric() || c == '_');
+            if !name.starts_with(|c: char| c.is_ascii_alphabetic()) || !self.take("=") {
+                return Err(format!("{} is not name=value", quoted(&format!("{name} {}", self.rest))));
+            }
+            // A version such as 4.8.1 is text.
+            let is_version = name == "version" && self.rest.starts_with(|c: char| c.is_ascii_digit());
+            let value = if is_version {
+                Expr::Name(self.take_while(|c| c.is_ascii_digit() || c == '.').to_owned())
+            } else {
+                self.value()?
+            };
+            found.push((name.to_owned(), value));
+            self.take(",");
+        }
+        Ok(found)
+    }
+
+    pub fn value(&mut self) -> Parsed<Expr> {
+        self.terms = 0;
+        self.condition()
+    }
+
+    fn condition(&mut self) -> Parsed<Expr> {
+        let test = self.level(0)?;
+        if !self.take("?") {
+            return Ok(test);
+        }
+        let then = self.closed_by(":")?;
+        Ok(Expr::Call("?".into(), vec![test, then, self.condition()?]))
+    }
+
+    fn closed_by(&mut self, end: &str) -> Parsed<Expr> {
+        let inner = self.condition()?;
+        if self.take(end) { Ok(inner) } else { Err(format!("{end} is missing before {}", quoted(self.rest))) }
+    }
+
+    fn level(&mut self, least: usize) -> Parsed<Expr> {
+        let mut left = self.signed()?;
+        while let Some((level, operator)) = (least..LEVELS.len()).find_map(|level| {
+            Some((level, LEVELS[level].iter().find(|symbol| self.rest.starts_with(**symbol))?))
+        }) {
+            self.take(operator);
+            left = Expr::Call((*operator).into(), vec![left, self.level(level + 1)?]);
+        }
+        Ok(left)
+    }
+
+    fn signed(&mut self) -> Parsed<Expr> {
+        self.terms += 1;
+        if self.terms > MOST_TERMS {
+            return Err(format!("an expression has over {MOST_TERMS} terms; split it with .param"));
+        }
+        if let Some(sign) = ["-", "+", "!"].into_iter().find(|sign| self.take(sign)) {
+            return Ok(Expr::Call(sign.into(), vec![self.signed()?]));
+        }
+        let base = self.atom()?;
+        if self.take("**") || self.take("^") {
+            return Ok(Expr::Call("pow".into(), vec![base, self.signed()?]));
+        }
+        Ok(base)
+    }
+
+    fn atom(&mut self) -> Parsed<Expr> {
+        if let Some((_, end)) =
+            [("(", ")"), ("{", "}"), ("'", "'")].into_iter().find(|pair| self.take(pair.0))
+        {
+            return self.closed_by(end);
+        }
+        if self.rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
+            return self.number();
+        }
+        let name = self.take_while(|c| c.is_ascii_alphanumeric() || c == '_');
+        if name.is_empty() {
+            return Err(format!("a value is missing before {}", quoted(self.rest)));
+        }
+        if !self.take("(") {
+            return Ok(Expr::Name(name.to_owned()));
+        }
+        let mut arguments = vec![self.condition()?];
+        while self.take(",") {
+            arguments.push(self.condition()?);
+        }
+        if !self.take(")") {
+            return Err(format!(") is missing before {}", quoted(self.rest)));
+        }
+        Ok(Expr::Call(name.to_owned(), arguments))
+    }
+
+    fn number(&mut self) -> Parsed<Expr> {
+        let bytes = self.rest.as_bytes();
+        let is_exponent_sign = |at: usize| {
+            b"+-".contains(&bytes[at])
+                && at > 1
+                && bytes[at - 1] == b'e'
+                && !bytes[at - 2].is_ascii_alphabetic()
+        };
+        let ends =
+            |&at: &usize| !(bytes[at].is_ascii_alphanumeric() || bytes[at] == b'.' || is_exponent_sign(at));
+        let (text, rest) = self.rest.split_at((0..bytes.len()).find(ends).unwrap_or(bytes.len()));
+        self.rest = rest.trim_start();
+        parse_spice(text).map(Expr::Number).ok_or_else(|| format!("{} is not a number", quoted(text)))
+    }
+}
+
+/// An operator or a function whose result depends on its arguments alone.
+pub(super) fn apply(name: &str, arguments: &[f64]) -> Parsed<f64> {
+    Ok(match (name, arguments) {
+        ("-", &[x]) => -x,
+        ("+", &[x]) => x,
+        ("!", &[x]) => f64::from(x == 0.0),
+        ("+", &[a, b]) => a + b,
+        ("-", &[a, b]) => a - b,
+        ("*", &[a, b]) => a * b,
+        ("/", &[a, b]) => a / b,
+        ("<", &[a, b]) => f64::from(a < b),
+        (">", &[a, b]) => f64::from(a > b),
+        ("<=", &[a, b]) => f64::from(a <= b),
+        (">=", &[a, b]) => f64::from(a >= b),
+        ("==", &[a, b]) => f64::from(a == b),
+        ("!=" | "<>", &[a, b]) => f64::from(a != b),
+        ("&&", &[a, b]) => f64::from(a != 0.0 && b != 0.0),
+        ("||", &[a, b]) => f64::from(a != 0.0 || b != 0.0),
+        ("pow" | "pwr", &[a, b]) if a >= 0.0 || b % 2.0 == 0.0 => a.powf(b),
+        ("pow" | "pwr", &[_, _]) => {
+            return Err("simulators disagree on this power of a negative number".into());
+        }
+        ("min", &[a, b]) => a.min(b),
+        ("max", &[a, b]) => a.max(b),
+        ("abs", &[x]) => x.abs(),
+        ("sgn", &[x]) => f64::from(x > 0.0) - f64::from(x < 0.0),
+        ("sqrt", &[x]) => x.sqrt(),
+        ("sqr", &[x]) => x * x,
+        ("exp", &[x]) => x.exp(),
+        ("ln" | "log", &[x]) => x.ln(),
+        ("log10", &[x]) => x.log10(),
+        ("floor", &[x]) => x.floor(),
+        ("ceil", &[x]) => x.ceil(),
+        ("int", &[x]) => x.trunc(),
+        ("nint", &[x]) => x.round_ties_even(),
+        ("sin", &[x]) => x.sin(),
+        ("cos", &[x]) => x.cos(),
+        ("atan", &[x]) => x.atan(),
+        ("sinh", &[x]) => x.sinh(),
+        ("cosh", &[x]) => x.cosh(),
+        ("tanh", &[x]) => x.tanh(),
+        _ => return Err(format!("there is no function {} of {} values", quoted(name), arguments.len())),
+    })
+}

@@ -1,0 +1,150 @@
+//! Gathers a library's lines into statements, and those into subcircuits.
+
+use std::{
+    path::{Path, PathBuf},
+    sync::{Arc, OnceLock},
+};
+
+use memspike_files::includes::{Line, Reading, Walker};
+
+use super::expr::{Cursor, Expr, Parsed};
+use crate::{Error, Result, text::quoted};
+
+const MOST_NESTING: usize = 16;
+
+/// Files, each whole or one `.lib` section of it, and parameters that override theirs.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Source {
+    pub files: Vec<(PathBuf, Option<String>)>,
+    pub switches: Vec<(&'static str, f64)>,
+}
+
+impl Source {
+    /// Gives each line that a simulator would read, less any `.control` block.
+    pub fn walk(&self, visit: impl FnMut(Line) -> memspike_files::Result<()>) -> Result<()> {
+        let mut walker = Walker::new(Reading::Models, visit);
+        Ok(self.files.iter().try_for_each(|(path, section)| walker.section(path, section.as_deref()))?)
+    }
+
+    pub(super) fn read(&self) -> Result<Vec<Item>> {
+        let mut statements: Vec<Statement> = Vec::new();
+        self.walk(|line| {
+            add_line(&mut statements, line);
+            Ok(())
+        })?;
+        for (name, value) in &self.switches {
+            let text = format!(".param {name}={value}");
+            add_line(&mut statements, Line { text: &text, file: "memspike", number: 1, section: None });
+        }
+        nest(&mut statements.into_iter(), None, 0)
+    }
+}
+
+/// Whether a file defines a `.lib` section of this name.
+pub(crate) fn has_section(path: &Path, name: &str) -> Result<bool> {
+    let opens = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
+        [keyword, section] => keyword.eq_ignore_ascii_case(".lib") && section.eq_ignore_ascii_case(name),
+        _ => false,
+    };
+    Ok(crate::text::read(path)?.lines().any(opens))
+}
+
+/// A line with its continuations, in lower case and less its comments. Most of a PDK is never used, so
+/// it is parsed only when it is needed.
+pub(super) struct Statement {
+    text: String,
+    file: Arc<str>,
+    line: usize,
+    parts: OnceLock<Parsed<Parts>>,
+}
+
+pub(super) struct Parts {
+    /// From the keyword or the element's name on.
+    pub words: Vec<String>,
+    /// A resistor's or a capacitor's value is among them, under the name `value`.
+    pub values: Vec<(String, Expr)>,
+}
+
+impl Statement {
+    pub fn word(&self, index: usize) -> &str {
+        let mut words =
+            self.text.split(|c: char| c.is_whitespace() || c == '(').filter(|word| !word.is_empty());
+        words.nth(index).unwrap_or_default()
+    }
+
+    pub fn mentions(&self, name: &str) -> bool {
+        self.text.contains(name)
+    }
+
+    pub fn parts(&self) -> Result<&Parts> {
+        self.parts.get_or_init(|| parse(&self.text)).as_ref().map_err(|problem| self.error(problem))
+    }
+
+    /// That of an `.if` or an `.elseif`.
+    pub fn condition(&self) -> Result<Expr> {
+        Cursor::new(&self.text[self.word(0).len()..]).value().map_err(|problem| self.error(problem))
+    }
+
+    pub fn error(&self, problem: impl std::fmt::Display) -> Error {
+        Error::input(format!("{}:{}", self.file, self.line), problem)
+    }
+}
+
+fn parse(text: &str) -> Parsed<Parts> {
+    let (mut cursor, is_passive) = (Cursor::new(text), text.starts_with(['r', 'c']));
+    let mut words = Vec::new();
+    while let Some(word) = (!is_passive || words.len() < 3).then(|| cursor.word()).flatten() {
+        words.extend((word != "params:").then(|| word.to_owned()));
+    }
+    let has_bare_value = is_passive && Cursor::new(cursor.rest()).assignments().is_err();
+    let value = has_bare_value.then(|| cursor.value()).transpose()?.map(|value| ("value".to_owned(), value));
+    Ok(Parts { words, values: value.into_iter().chain(cursor.assignments()?).collect() })
+}
+
+fn add_line(statements: &mut Vec<Statement>, Line { text, file, number, .. }: Line) {
+    let code = crate::statements::code(text);
+    match (code.strip_prefix('+'), statements.last_mut()) {
+        _ if code.is_empty() => {}
+        (Some(rest), Some(last)) => last.text.extend([" ", &rest.to_ascii_lowercase()]),
+        (_, last) => {
+            let file = last
+                .filter(|last| *last.file == *file)
+                .map_or_else(|| file.into(), |last| Arc::clone(&last.file));
+            statements.push(Statement {
+                text: code.to_ascii_lowercase(),
+                file,
+                line: number,
+                parts: OnceLock::new(),
+            });
+        }
+    }
+}
+
+pub(super) enum Item {
+    Plain(Statement),
+    Subcircuit(Statement, Vec<Item>),
+}
+
+fn nest(
+    statements: &mut impl Iterator<Item = Statement>,
+    header: Option<&Statement>,
+    depth: usize,
+) -> Result<Vec<Item>> {
+    let mut items = Vec::new();
+    while let Some(statement) = statements.next() {
+        match statement.word(0) {
+            ".ends" if header.is_some() => return Ok(items),
+            ".subckt" if depth == MOST_NESTING => {
+                return Err(statement.error("subcircuits are nested too deeply; is an .ends missing?"));
+            }
+            ".subckt" => {
+                let body = nest(statements, Some(&statement), depth + 1)?;
+                items.push(Item::Subcircuit(statement, body));
+            }
+            _ => items.push(Item::Plain(statement)),
+        }
+    }
+    header.map_or(Ok(items), |header| {
+        Err(header.error(format!("{} has no .ends; add one", quoted(header.word(1)))))
+    })
+}

@@ -1,0 +1,176 @@
+//! What the synapses of one neuron share when the biases are made on the chip, and its clock.
+
+use std::sync::Arc;
+
+use super::{Site, States, cycle::CLOCK_EDGE, wiring::Wiring};
+use crate::{
+    Deck, Design,
+    cells::{self, Build, EXCITATORY, INHIBITORY, Writing},
+    circuit::{Cell, Circuit, GROUND, Wave},
+    ports,
+    quantity::significant,
+    rails,
+};
+
+/// The node of the ideal clock that starts a read.
+#[doc(hidden)]
+pub const READ_CLOCK: &str = "read";
+/// The lines between a row's shared circuits and its synapses.
+pub(super) const LINES: [&str; 4] = ["top", "bottom", "sample", "sample_b"];
+
+/// When the weights are read, in a presentation between two times in seconds. Never, with ideal biases.
+#[doc(hidden)]
+pub fn reads(design: &Design, (from, to): (f64, f64)) -> impl Iterator<Item = (f64, f64)> {
+    let starts = (0..).map(move |index| from + CLOCK_EDGE + f64::from(index) * design.read.interval);
+    let due = starts.take_while(move |&start| design.bias.on_chip && start + CLOCK_EDGE < to);
+    due.map(move |start| (start, to.min(start + design.read.time)))
+}
+
+/// The time from the start of a presentation until the synapses hold their weights, in seconds.
+#[doc(hidden)]
+pub fn settling_time(design: &Design) -> f64 {
+    if design.bias.on_chip { 1.5 * design.read.time + CLOCK_EDGE } else { 0.0 }
+}
+
+pub(super) fn add_clock(circuit: &mut Circuit, design: &Design, presentations: &[(f64, f64)]) {
+    let spans = presentations.iter().flat_map(|&span| reads(design, span));
+    circuit.drive(READ_CLOCK, Wave::pulses(0.0, rails::supply(design), CLOCK_EDGE / 5.0, spans));
+}
+
+fn add_reader(circuit: &mut Circuit, design: &Design, row: &str, fan_in: usize, label: &str) {
+    let mut nodes = ports![read, label = label, vdd = "vdd_synapse", level_high, level_low];
+    nodes.extend(LINES.map(|line| (line, format!("{row}_{line}"))));
+    circuit.connect(&format!("{row}_reader"), &cells::reader(design, fan_in), nodes, &[]);
+}
+
+impl Wiring<'_> {
+    /// The reader and the write switches of a neuron's `fan_in` synapses. It reads only while the node
+    /// `label` is high.
+    pub fn row(&mut self, site: Site, fan_in: usize, label: Option<&str>) {
+        if !self.design.bias.on_chip {
+            return;
+        }
+        add_reader(&mut self.circuit, self.design, &site.to_string(), fan_in, label.unwrap_or("vdd_synapse"));
+        self.has_reader = true;
+        self.row_writer(site, fan_in);
+    }
+
+    /// The same for a deck in which nothing is read, with the load of the synapses that it leaves out.
+    pub fn unread_row(&mut self, site: Site, fan_in: usize, left_out: &[States]) {
+        if !self.design.bias.on_chip {
+            return;
+        }
+        self.row_writer(site, fan_in);
+        self.circuit.drive(&site.node("sample"), 0.0);
+        self.circuit.drive(&site.node("sample_b"), rails::supply(self.design));
+        let [top, bottom] = ["top", "bottom"].map(|line| site.node(line));
+        self.circuit.initial_voltage(&top, self.design.process.vdd * self.design.targets.threshold);
+        let siemens: f64 = left_out.iter().map(|&pair| divider_conductance(self.design, pair)).sum();
+        if siemens > 0.0 {
+            self.circuit.resistor(&site.node("left_out"), [&top, &bottom], significant(siemens.recip(), 6));
+        }
+    }
+
+    /// `copies` of a synapse that holds `volts`, less its divider.
+    pub fn holding_synapse(&mut self, site: Site, input: usize, volts: f64, copies: usize) {
+        let [spike, spike_b] = Site::Neuron(site.layer() - 1, input).outputs(None);
+        let nodes = ports![
+            spike = spike,
+            spike_b = spike_b,
+            out = self.sum(site),
+            vdd = "vdd_synapse",
+            held = site.held(input)
+        ];
+        let lump = (copies > 1).then(|| ("m", (copies as f64).into()));
+        self.circuit.connect(
+            &site.synapse(input),
+            &cells::holding_synapse(self.design),
+            nodes,
+            lump.as_slice(),
+        );
+        self.circuit.initial_voltage(&site.held(input), significant(volts, 6));
+    }
+
+    fn row_writer(&mut self, site: Site, fan_in: usize) {
+        let [up, down] = match self.build.writing {
+            Writing::Absent => return,
+            Writing::Idle => [GROUND, GROUND].map(str::to_owned),
+            Writing::Driven => ["up", "down"].map(|pulse| site.node(pulse)),
+        };
+        let [top, bottom] = ["top", "bottom"].map(|line| site.node(line));
+        let nodes = ports![
+            up = up,
+            down = down,
+            top = top,
+            bottom = bottom,
+            vdd = "vdd_update",
+            v_set,
+            v_reset,
+            v_return
+        ];
+        self.place(&site.node("writer"), &cells::row_writer(self.design, fan_in), nodes);
+    }
+
+    /// The gates that give the `fan_out` synapses of one neuron's spikes their half of a write.
+    pub fn column(&mut self, from: Site, fan_out: usize) {
+        if self.design.bias.on_chip {
+            let goodness = Site::Goodness(from.layer() + 1);
+            let nodes = ports![
+                pre = from.node("pulse"),
+                up = goodness.node("up"),
+                down = goodness.node("down"),
+                column_up = from.node("column_up"),
+                column_down_b = from.node("column_down_b"),
+                vdd = "vdd_update",
+            ];
+            self.place(&from.node("column"), &cells::column_gate(self.design, fan_out), nodes);
+        }
+    }
+}
+
+/// The conductance of a divider of nominal memristors, in siemens.
+#[doc(hidden)]
+pub fn divider_conductance(design: &Design, states: States) -> f64 {
+    let [exc, inh] = <[f64; 2]>::from(states).map(|state| design.memristor.conductance(state));
+    exc * inh / (exc + inh)
+}
+
+/// One neuron's worth of live synapses, for a test bench.
+#[doc(hidden)]
+pub struct BenchRow(Arc<Cell>);
+
+impl BenchRow {
+    /// Adds what `fan_in` synapses share, for a transient of `stop` seconds.
+    pub fn new(circuit: &mut Circuit, design: &Design, fan_in: usize, stop: f64) -> Self {
+        if design.bias.on_chip {
+            add_reader(circuit, design, "row", fan_in, "vdd_synapse");
+            add_clock(circuit, design, &[(0.0, stop)]);
+        }
+        Self(cells::network_synapse(design, Build { live: true, writing: Writing::Absent, lumped: false }))
+    }
+
+    /// Adds a synapse on the nodes of its spike, their inverse, its output and its two states.
+    pub fn synapse(&self, circuit: &mut Circuit, name: &str, nodes: [&str; 5], weight: f64) {
+        let own = ["spike", "spike_b", "out", "state_exc", "state_inh"];
+        let node = |port: &str| match own.iter().position(|&known| known == port) {
+            Some(index) => nodes[index].to_owned(),
+            None if port == "vdd" => "vdd_synapse".to_owned(),
+            None if port == "held" => format!("{name}_held"),
+            None if LINES.contains(&port) => format!("row_{port}"),
+            None => port.to_owned(),
+        };
+        let [exc, inh] =
+            <[f64; 2]>::from(States::from_weight(weight)).map(|state| significant(state, 9).into());
+        let nodes = self.0.ports().map(|port| (port, node(port))).collect();
+        circuit.connect(name, &self.0, nodes, &[(EXCITATORY, exc), (INHIBITORY, inh)]);
+    }
+}
+
+/// The bias circuits alone, which a chip has once. `learns` adds those of the training circuit.
+#[doc(hidden)]
+pub fn bias_deck(design: &Design, learns: bool) -> Deck {
+    let lines = ["level_high", "v_discharge", "v_discharge_negative", "v_ramp"];
+    let mut circuit = Circuit::new(design);
+    rails::connect_with(design, &mut circuit, &lines[..if learns { 4 } else { 2 }]);
+    Deck::new("memspike: the bias circuits", design, circuit, 4.0 * design.sim.step)
+}

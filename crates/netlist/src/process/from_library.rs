@@ -1,0 +1,146 @@
+//! Writes transistors that come from a model library, in each form of [`Models`].
+
+use std::{collections::HashMap, path::Path, sync::Arc};
+
+use super::{Call, Pin, Transistor, Written};
+use crate::{
+    Deck, Error, Models, Result, card,
+    circuit::Polarity,
+    library::{Library, Model, Primitive, Request, Source, Values},
+    quantity::spice,
+    text::quoted,
+};
+
+/// A library's NMOS and PMOS.
+pub(super) struct Devices<'a> {
+    pub source: Source,
+    pub library: Arc<Library>,
+    pub names: [&'a str; 2],
+    /// Whose models they are.
+    pub credit: &'a str,
+}
+
+impl Devices<'_> {
+    pub fn write(&self, deck: &Deck, transistors: &[(Transistor, Option<u64>)]) -> Result<Written> {
+        let request = |&(transistor, seed): &(Transistor, _)| {
+            let sizes =
+                transistor.sizes(&deck.process).into_iter().map(|(key, value)| (key.to_lowercase(), value));
+            (self.names[usize::from(transistor.polarity == Polarity::P)], sizes.collect(), seed)
+        };
+        let requests: Vec<Request> = transistors.iter().map(request).collect();
+        // Even where the simulator works them out, a size that the library lacks gets our error.
+        let elements = self.library.transistors(&requests)?;
+        if let Some(((name, sizes, Some(_)), drawn)) =
+            requests.iter().zip(&elements).find(|one| one.0.2.is_some())
+        {
+            let problem = match deck.models {
+                Models::Extracted
+                    if self.library.transistors(&[(name, sizes.clone(), None)])?[0] != *drawn =>
+                {
+                    None
+                }
+                Models::Extracted => {
+                    Some("the library has no mismatch switched on; give --mismatch in volts")
+                }
+                _ => {
+                    Some("with the whole library, ngspice would draw another chip; leave out --whole-library")
+                }
+            };
+            problem.map_or(Ok(()), |problem| Err(Error::input("variation.pdk_mismatch", problem)))?;
+        }
+        match deck.models {
+            Models::Extracted => Ok(self.extracted(deck, &elements)),
+            _ => self.whole(deck, &requests),
+        }
+    }
+
+    fn extracted(&self, deck: &Deck, transistors: &[Arc<[Primitive]>]) -> Written {
+        let (mut statements, mut names, mut counts) = (String::new(), HashMap::new(), HashMap::new());
+        let mut name_of = |model: &Arc<Model>| -> String {
+            let define = || {
+                let count: &mut usize = counts.entry(model.name.clone()).or_default();
+                *count += 1;
+                let name = if *count == 1 { model.name.clone() } else { format!("{}_v{count}", model.name) };
+                let kept =
+                    model.parameters.iter().filter(|(key, _)| !(deck.bypass && card::adds_rf_resistors(key)));
+                statements += &card::statement(&name, &model.kind, kept);
+                name
+            };
+            names.entry(Arc::clone(model)).or_insert_with(define).clone()
+        };
+        let mut call = |Primitive { letter, pins, model, values }: &Primitive| Call {
+            letter: letter.to_ascii_uppercase(),
+            pins: pins.clone(),
+            text: (model.as_ref().map(&mut name_of).unwrap_or_default() + &arguments(values))
+                .trim_start()
+                .to_owned(),
+            threshold_shift: None,
+        };
+        let calls = transistors.iter().map(|elements| elements.iter().map(&mut call).collect()).collect();
+        let credit = format!(
+            "{}: {} and {}, worked out for the sizes in use",
+            self.credit, self.names[0], self.names[1]
+        );
+        Written { calls, credit, statements }
+    }
+
+    fn whole(&self, deck: &Deck, requests: &[Request]) -> Result<Written> {
+        let letters = self.names.map(|name| if self.library.has_subcircuit(name) { 'X' } else { 'M' });
+        if let Some(name) = self.names.iter().find(|name| !crate::circuit::is_identifier(name)) {
+            return Err(Error::input(
+                quoted(name),
+                "this name cannot be written into a deck; rename the device",
+            ));
+        }
+        let call = |(name, sizes, _): &Request| {
+            let (letter, text) =
+                (letters[usize::from(*name != self.names[0])], arguments(&self.library.in_own_units(sizes)));
+            vec![Call {
+                letter,
+                pins: (0..4).map(Pin::Port).collect(),
+                text: format!("{name}{text}"),
+                threshold_shift: None,
+            }]
+        };
+        let mut statements = String::new();
+        if deck.models == Models::Inlined {
+            self.source.walk(|line| {
+                if !crate::statements::code(line.text).is_empty()
+                    && !line.text.trim().eq_ignore_ascii_case(".end")
+                {
+                    statements.extend([line.text, "\n"]);
+                }
+                Ok(())
+            })?;
+        } else {
+            for (path, section) in &self.source.files {
+                let path = plain_path(path).ok_or_else(|| {
+                    Error::input(
+                        path.display(),
+                        "ngspice cannot read this path; use one of letters, digits and ._-+ only",
+                    )
+                })?;
+                statements += &section
+                    .as_ref()
+                    .map_or(format!(".include {path}\n"), |name| format!(".lib {path} {name}\n"));
+            }
+        }
+        statements
+            .extend(self.source.switches.iter().map(|(name, value)| format!(".param {name}={value}\n")));
+        Ok(Written { calls: requests.iter().map(call).collect(), credit: self.credit.to_owned(), statements })
+    }
+}
+
+fn arguments(values: &Values) -> String {
+    let text = |(key, value): &(String, f64)| match key.as_str() {
+        "value" => format!(" {}", spice(*value)),
+        _ => format!(" {key}={}", spice(*value)),
+    };
+    values.iter().map(text).collect()
+}
+
+/// An absolute path as text, if nothing in it means anything to a simulator.
+pub(super) fn plain_path(path: &Path) -> Option<String> {
+    let text = std::path::absolute(path).ok()?.into_os_string().into_string().ok()?;
+    text.chars().all(|c| c.is_ascii_alphanumeric() || "/\\:._-+".contains(c)).then_some(text)
+}

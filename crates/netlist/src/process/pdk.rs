@@ -1,0 +1,123 @@
+//! Finds an open PDK on this machine, and chooses its corner and its devices.
+
+use std::path::{Path, PathBuf};
+
+use super::{Kit, Setup, Transistor, Written, from_library::Devices};
+use crate::{
+    Deck, Design, Error, Models, Result,
+    card::ModelCard,
+    design::Process,
+    library::{Library, Source},
+    text::quoted,
+};
+
+const CORNERS: [&str; 5] = ["tt", "ff", "ss", "sf", "fs"];
+
+pub(super) struct Pdk {
+    pub name: &'static str,
+    pub credit: &'static str,
+    pub presets: [&'static str; 2],
+    /// Where the library's folder may be, under the PDK's.
+    pub folders: &'static [&'static str],
+    /// The files of that folder to read first, and then the one with the corners.
+    pub files: (&'static [&'static str], &'static str),
+    /// The `.lib` section of a corner, with or without mismatch.
+    pub section: fn(&str, bool) -> String,
+    /// The parameter that turns mismatch on, and those to hold at zero.
+    pub switches: (Option<&'static str>, &'static [&'static str]),
+    /// The NMOS and the PMOS, under each pair of names that a release may have.
+    pub devices: &'static [[&'static str; 2]],
+    /// The compiled Verilog-A that it needs, from the library's folder.
+    pub osdi: Option<&'static str>,
+}
+
+impl Pdk {
+    fn folder(&self, process: &Process) -> Result<PathBuf> {
+        let cure =
+            format!("get it with `scripts/get_pdk.sh {} DIR`, and pass --pdk DIR or set PDK_ROOT", self.name);
+        let given = Some(PathBuf::from(&process.pdk)).filter(|_| !process.pdk.is_empty());
+        let Some(root) =
+            given.or_else(|| std::env::var_os("PDK_ROOT").filter(|root| !root.is_empty()).map(PathBuf::from))
+        else {
+            return Err(Error::input(
+                format!("--process {}", self.name),
+                format!("it needs its PDK; {cure}"),
+            ));
+        };
+        // The folder given may be any one on the way down.
+        let tails = self.folders.iter().flat_map(|folder| {
+            let parts: Vec<&str> = folder.split('/').collect();
+            (0..=parts.len()).map(move |skipped| parts[skipped..].iter().collect::<PathBuf>())
+        });
+        let found = tails.map(|tail| root.join(tail)).find(|folder| folder.join(self.files.1).is_file());
+        found.ok_or_else(|| {
+            Error::input(root.display(), format!("it has no {} of {}; {cure}", self.files.1, self.name))
+        })
+    }
+
+    fn source(&self, folder: &Path, process: &Process, mismatch: bool) -> Source {
+        let corner = if process.corner.is_empty() { CORNERS[0] } else { &process.corner };
+        let first = self.files.0.iter().map(|file| (folder.join(file), None));
+        let (on, off) = self.switches;
+        Source {
+            files: first
+                .chain([(folder.join(self.files.1), Some((self.section)(corner, mismatch)))])
+                .collect(),
+            switches: off
+                .iter()
+                .map(|&name| (name, 0.0))
+                .chain(on.map(|name| (name, f64::from(mismatch))))
+                .collect(),
+        }
+    }
+}
+
+impl Kit for Pdk {
+    fn name(&self) -> &'static str {
+        self.name
+    }
+
+    fn presets(&self) -> [&'static str; 2] {
+        self.presets
+    }
+
+    fn corners(&self) -> &'static [&'static str] {
+        &CORNERS
+    }
+
+    fn write(&self, deck: &Deck, transistors: &[(Transistor, Option<u64>)]) -> Result<Written> {
+        let mismatch = transistors.iter().any(|transistor| transistor.1.is_some());
+        let source = self.source(&self.folder(&deck.process)?, &deck.process, mismatch);
+        let library = Library::load(&source)?;
+        let names =
+            *self.devices.iter().find(|names| library.has_subcircuit(names[0])).unwrap_or(&self.devices[0]);
+        Devices { source, library, names, credit: self.credit }.write(deck, transistors)
+    }
+
+    fn setup(&self, deck: &Deck) -> Result<Setup> {
+        let osdi =
+            self.osdi.map(|file| self.folder(&deck.process).map(|folder| folder.join(file))).transpose()?;
+        if let Some(missing) = osdi.as_ref().filter(|file| !file.is_file()) {
+            let problem = format!(
+                "the compiled models are missing; `scripts/get_pdk.sh {} DIR` builds them",
+                self.name
+            );
+            return Err(Error::input(missing.display(), problem));
+        }
+        Ok(Setup { osdi, as_hspice: deck.models == Models::Inlined })
+    }
+
+    fn conflicts(&self, Design { process, .. }: &Design) -> Vec<(&'static str, String)> {
+        let mut conflicts = Vec::new();
+        if !process.corner.is_empty() && !CORNERS.contains(&process.corner.as_str()) {
+            let problem =
+                format!("{} is not a corner; use one of {}", quoted(&process.corner), CORNERS.join(", "));
+            conflicts.push(("process.corner", problem));
+        }
+        if process.card != ModelCard::default() || !process.library.is_empty() {
+            conflicts
+                .push(("process.name", format!("{} has its own models; leave out --model-card", self.name)));
+        }
+        conflicts
+    }
+}

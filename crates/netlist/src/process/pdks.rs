@@ -1,0 +1,56 @@
+//! The open PDKs. Each lists the layout that `scripts/get_pdk.sh` gives, and then that of an installed PDK.
+
+use super::pdk::Pdk;
+
+pub(super) const SKY130: Pdk = Pdk {
+    name: "sky130",
+    credit: "The SkyWater SKY130 PDK (Apache-2.0)",
+    presets: [
+        "vdd = 1.8\nl_min = '150n'\nw_min = '420n'\nw_max = '90u'\ngrid = '5n'\ndiffusion = '290n'\nc_area = '2f'\n\
+         logic_n = '3x1'\nlogic_p = '6x1'",
+        include_str!("../../presets/sky130.toml"),
+    ],
+    folders: &["sky130/src/sky130_fd_pr/models", "sky130A/libs.tech/ngspice", "sky130B/libs.tech/ngspice"],
+    files: (&[], "sky130.lib.spice"),
+    section: |corner, _| corner.to_owned(),
+    switches: (Some("mc_mm_switch"), &[]),
+    devices: &[["sky130_fd_pr__nfet_01v8", "sky130_fd_pr__pfet_01v8"]],
+    osdi: None,
+};
+
+pub(super) const GF180: Pdk = Pdk {
+    name: "gf180",
+    credit: "The GlobalFoundries GF180MCU PDK (Apache-2.0)",
+    presets: [
+        "vdd = 3.3\nl_min = '280n'\nw_min = '220n'\nw_max = '90u'\ngrid = '5n'\ndiffusion = '440n'\nc_area = '2f'",
+        include_str!("../../presets/gf180.toml"),
+    ],
+    folders: &[
+        "gf180mcu/models/ngspice",
+        "gf180mcuD/libs.tech/ngspice",
+        "gf180mcuC/libs.tech/ngspice",
+        "gf180mcuB/libs.tech/ngspice",
+        "gf180mcuA/libs.tech/ngspice",
+    ],
+    files: (&["design.ngspice"], "sm141064.ngspice"),
+    section: |corner, _| if corner == "tt" { "typical" } else { corner }.to_owned(),
+    switches: (Some("sw_stat_mismatch"), &["sw_stat_global"]),
+    devices: &[["nmos_3p3", "pmos_3p3"], ["nfet_03v3", "pfet_03v3"]],
+    osdi: None,
+};
+
+pub(super) const IHP: Pdk = Pdk {
+    name: "ihp",
+    credit: "The IHP SG13G2 PDK (Apache-2.0)",
+    presets: [
+        "vdd = 1.2\nl_min = '130n'\nw_min = '150n'\nw_max = '10u'\ngrid = '5n'\ndiffusion = '340n'\nc_area = '1.5f'\n\
+         logic_n = '1.5x1'\nlogic_p = '3x1'",
+        include_str!("../../presets/ihp.toml"),
+    ],
+    folders: &["ihp/models/ngspice/models", "ihp-sg13g2/libs.tech/ngspice/models"],
+    files: (&[], "cornerMOSlv.lib"),
+    section: |corner, mismatch| format!("mos_{corner}{}", if mismatch { "_mismatch" } else { "" }),
+    switches: (None, &[]),
+    devices: &[["sg13_lv_nmos", "sg13_lv_pmos"]],
+    osdi: Some("../osdi/psp103.osdi"),
+};
