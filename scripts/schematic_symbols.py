@@ -6,6 +6,7 @@ from typing import Literal
 Point = tuple[float, float]
 Side = Literal["left", "right", "above", "below"]
 Anchor = Literal["start", "middle", "end"]
+Polarity = Literal["n", "p"]
 
 GREY = "#555"
 _GATE_TRANSFORMS: dict[Side, str] = {
@@ -107,7 +108,7 @@ class Sheet:
         self._symbol(x, y, "M0 0v-8m-11 0h22")
         self.net(x, y - 6, rail)
 
-    def mos(self, kind: Literal["n", "p"], x: float, y: float, name: str, gate: Side, net: str = "") -> None:
+    def mos(self, kind: Polarity, x: float, y: float, name: str, gate: Side, net: str = "") -> None:
         """The channel ends 30 either side of (x, y) and the gate 40 from it; `net` labels the gate."""
         lead = "M-19 0H-40" if kind == "n" else _circle(-23, 0, 4) + "M-27 0H-40"
         self._symbol(x, y, "M0-30V-12H-14V12H0V30M-19-12V12" + lead, _GATE_TRANSFORMS[gate])
@@ -124,9 +125,12 @@ class Sheet:
         self._symbol(x, y, "M0-30V-4M-13-4h26M-13 4h26M0 4V30")
         self.name(x + 18, y + 4, name)
 
-    def resistor(self, x: float, y: float, name: str) -> None:
-        self._symbol(x, y, "M0-30V-18l7 3-14 6 14 6-14 6 14 6-14 6 7 3V30")
-        self.name(x + 14, y + 4, name)
+    def resistor(self, x: float, y: float, name: str, *, flat: bool = False) -> None:
+        self._symbol(x, y, "M0-30V-18l7 3-14 6 14 6-14 6 14 6-14 6 7 3V30", " rotate(90)" if flat else "")
+        if flat:
+            self.name(x, y + 24, name, "middle")
+        else:
+            self.name(x + 14, y + 4, name)
 
     def memristor(self, x: float, y: float, name: str) -> None:
         """Its plus terminal is the lower one."""
