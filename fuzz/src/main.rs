@@ -1,7 +1,13 @@
 //! One libFuzzer program for every parser. `scripts/fuzz.sh` builds it, and `PARSER` picks one.
 #![no_main]
 
-use std::{io::Cursor, sync::LazyLock};
+use std::{
+    io::Cursor,
+    sync::{
+        LazyLock,
+        atomic::{AtomicU64, Ordering},
+    },
+};
 
 use memspike_lab::{
     fit::{Layout, Sweep},
@@ -11,6 +17,7 @@ use memspike_lab::{
 use memspike_netlist::{
     Design, Dialect,
     card::ModelCard,
+    process,
     quantity::{self, Unit},
     settings::Settings,
     text,
@@ -25,6 +32,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
     "settings" => settings(&text::decode(bytes)),
     "card" => card(&text::decode(bytes)),
     "neuron" => neuron(&text::decode(bytes)),
+    "library" => library(&text::decode(bytes)),
     "table" => table(&text::decode(bytes)),
     "raw" => raw(bytes),
     "deck" => deck(bytes),
@@ -69,6 +77,28 @@ fn card(text: &str) {
         assert!(written.lines().all(|line| line.starts_with(".model ") || line.starts_with("+ ")));
         assert!(written.chars().all(|c| c.is_ascii_alphanumeric() || " \n=+-._".contains(c)));
     }
+}
+
+/// Whatever is accepted gives a deck of names and numbers.
+fn library(text: &str) {
+    static COUNT: AtomicU64 = AtomicU64::new(0);
+    // The deck's target covers includes, which here could leave the working folder.
+    if [".inc", ".lib"].iter().any(|keyword| text.to_ascii_lowercase().contains(keyword)) {
+        return;
+    }
+    // A new name each time, since a library is read again only when its file's time has moved.
+    let folder = std::path::PathBuf::from(format!("library-{}", COUNT.fetch_add(1, Ordering::Relaxed)));
+    std::fs::create_dir_all(&folder)
+        .and_then(|()| std::fs::write(folder.join("l"), text))
+        .expect("a writable folder");
+    if let Ok(found) = process::from_files(&[folder.join("l")], &Default::default()) {
+        let mut design = Design::default();
+        found.apply(&mut design.process);
+        if let Ok(deck) = memspike_lab::bench::neuron::deck(&design, 1e-6, 1e-7).write(Dialect::Ngspice) {
+            assert!(deck.is_ascii() && !deck.contains(['`', '#']) && !deck.contains("\n.control"));
+        }
+    }
+    std::fs::remove_dir_all(folder).expect("it was just made");
 }
 
 /// As a data set, as new rows, as weights and as an I-V loop.

@@ -50,7 +50,9 @@ fn assert_portable(deck: &str) {
             ".tran" => words.len() == 5 && words[3] == "0",
             ".step" => words[1] == "param" && words[3] == "list",
             ".meas" => ["max", "find", "trig"].contains(&words[3]),
-            name if name.starts_with('m') => words.len() == 8 && keys().eq(["w", "l"]),
+            name if name.starts_with('m') => {
+                words.len() == 12 && keys().eq(["w", "l", "ad", "as", "pd", "ps"])
+            }
             name if name.starts_with('b') => {
                 let mut calls = line
                     .split_inclusive('(')

@@ -11,6 +11,8 @@ fn bad_input_exits_with_two_and_names_the_cause() {
     desk.write("twice.csv", "label,a,label,b\n0,1,0,1\n1,2,1,0\n");
     desk.write("first.csv", "NA,NA,1.0,x\n1,2,3,x\n2,3,4,y\n3,4,5,y\n");
     desk.write("fit.csv", "V (V),I (A)\n0,0\n");
+    desk.write("card.toml", "[process]\nname = 'ptm45'\n");
+    desk.write("edited.toml", "format = 3\n[neuron]\nv_leak = 0.45\n");
     desk.write("bins.lib", ".model n.1 nmos level=54 lmin=1u\n.model p pmos level=54\n");
     desk.write("bare.lib", ".model n nmos vth0=0.4\n.model p pmos level=54\n");
     for (line, cause) in [
@@ -18,7 +20,7 @@ fn bad_input_exits_with_two_and_names_the_cause() {
         ("train first.csv", "first.csv:1, column `1`: `NA` is not a number"),
         ("fit fit.csv --out .", "would replace this input"),
         ("run unknown.cir -o ./unknown.cir", "would replace this input"),
-        ("netlist neuron --model-card bins.lib", "bins.lib:1: the model is one size bin"),
+        ("netlist neuron --model-card bins.lib", "bins.lib:1: no size bin holds W = 180 nm and L = 45 nm"),
         ("netlist neuron --model-card bare.lib", "bare.lib:1: the model has no level"),
         ("sweep xor --seeds 1,2,1 --out s", "`1` is given twice"),
         ("sweep xor --engine whole --out s", "only evaluates"),
@@ -28,6 +30,15 @@ fn bad_input_exits_with_two_and_names_the_cause() {
         ("netlist neuron --set neuron.c_m=1uA", "the unit F"),
         ("netlist neuron --config none.toml", "none.toml: cannot read it"),
         ("netlist neuron --process none", "use one of ptm45"),
+        ("netlist neuron --process sky130 --pdk .", "`scripts/get_pdk.sh sky130 DIR`"),
+        ("netlist neuron --process gf180 --corner hot", "use one of tt, ff"),
+        ("netlist neuron --process sky130 --config card.toml", "a config holds the process ptm45"),
+        ("netlist neuron --config edited.toml", "only the cells with ideal biases have it"),
+        ("sweep xor --grid bias.on_chip=true,false --out s", "use --config ideal"),
+        ("netlist neuron --corner ss", "a plain card has no corners"),
+        ("netlist neuron --pdk .", "add --process"),
+        ("netlist neuron --mismatch pdk", "give --mismatch in volts"),
+        ("netlist neuron --config ideal --set read.time=9n", "only the cells with on-chip biases"),
         ("netlist neuron --set train.rate=0.1", "a single cell is not trained"),
         ("netlist network --set train.rate=0.1", "add --learn"),
         ("netlist neuron --label y", "none is read here"),

@@ -1,12 +1,14 @@
 //! The command, end to end, on the real ngspice.
 
 mod compatibility;
+mod corners;
 mod corpus;
 mod decks;
 mod docs;
 mod faults;
 mod input;
 mod neuron;
+mod pdks;
 mod studies;
 mod training;
 

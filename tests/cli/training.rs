@@ -78,6 +78,25 @@ fn the_training_circuit_lowers_the_error_and_its_energy_is_told_apart() {
 }
 
 #[test]
+fn the_measured_update_follows_the_circuits_rails_where_the_ideal_one_does_not() {
+    let desk = Desk::with("not.csv", NOT);
+    let weights = |name: &str, flags: &str| {
+        desk.run(&format!("train not.csv --layers 2 --engine twin --out {name} {flags}"));
+        let network = memspike_train::Run::load(&desk.path(name)).unwrap().checkpoint.network;
+        network.layers().concat().concat().iter().map(|states| states.weight()).collect::<Vec<_>>()
+    };
+    let first = weights("first", "--epochs 0");
+    let moved = |name: &str, flags: &str| {
+        let flags = format!("--epochs 1 --set learning.program_time=61n {flags}");
+        weights(name, &flags).iter().zip(&first).map(|(after, before)| (after - before).abs()).sum::<f64>()
+    };
+    // A tenth of the program phase gives a tenth of the step.
+    let (measured, tenth) =
+        (moved("measured", "--set train.update=measured"), moved("tenth", "--set train.rate=0.0732"));
+    assert!((measured / tenth - 1.0).abs() < 0.25 && moved("ideal", "") > 3.0 * tenth, "{measured} {tenth}");
+}
+
+#[test]
 fn weights_from_elsewhere_become_a_deck_and_a_run() {
     let desk = Desk::new();
     let trained = desk.json("train xor --engine twin --out run");

@@ -18,7 +18,8 @@ pub enum Reading {
     Deck,
     /// The same for a file that a deck would include, and so has no title.
     Part,
-    /// As [`Reading::Part`], for a PDK: it may be much larger, and `.control` blocks are left out.
+    /// As [`Reading::Part`], for a PDK: it may be much larger, and of a `.control` block only the first
+    /// line is given.
     Models,
     /// As one searches a library: every section of a plain file counts, a file counts once, and
     /// `.control` blocks are left out.
@@ -133,7 +134,10 @@ impl<F: FnMut(Line) -> Result<()>> Walker<F> {
             let section = call.outer_section.or(inside);
             match (keyword.as_str(), words.get(1..).unwrap_or_default()) {
                 (".control" | ".endc", _) if self.reading.is_of_models() => {
-                    in_control = keyword == ".control"
+                    in_control = keyword == ".control";
+                    if in_control && counts && self.reading == Reading::Models {
+                        (self.visit)(Line { text, file, number, section })?;
+                    }
                 }
                 (".lib", [name]) if !is_file(name) => inside = Some(name),
                 (".endl", _) => inside = None,

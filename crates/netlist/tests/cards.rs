@@ -37,7 +37,10 @@ fn files_are_followed_through_sections_includes_and_folders() {
     fs::write(folder.path().join("corners.lib"), corners).unwrap();
     fs::write(folder.path().join("top.sp"), ".lib 'corners.lib' TT\n").unwrap();
 
+    fs::write(folder.path().join("broken.sp"), ".lib\n+ corners.lib\n+ tt\n").unwrap();
+
     let mut selection = Selection::default();
+    assert_eq!(read(folder.path(), "broken.sp", &selection).unwrap(), CLEAN);
     assert_eq!(read(folder.path(), "my models", &selection).unwrap(), CLEAN);
     assert_eq!(read(folder.path(), "top.sp", &selection).unwrap(), CLEAN);
     let several = read(folder.path(), "corners.lib", &selection).unwrap_err();

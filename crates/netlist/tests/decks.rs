@@ -110,8 +110,9 @@ fn the_cells_have_the_transistor_counts_that_the_docs_give() {
     let design = Design::default();
     let counts = [cells::neuron, cells::trace, cells::synapse, cells::trainable_synapse]
         .map(|cell| cell(&design).transistor_count());
-    assert_eq!(counts, [22, 8, 6, 24]);
-    assert_eq!([8, 9, 32, 33].map(|fan_in| cells::filter(&design, fan_in).transistor_count()), [4, 5, 5, 6]);
+    assert_eq!(counts, [28, 8, 6, 24]);
+    assert_eq!(cells::neuron(&Design::ideal()).transistor_count(), 22);
+    assert_eq!([3, 4, 12, 13].map(|fan_in| cells::filter(&design, fan_in).transistor_count()), [4, 5, 5, 6]);
 }
 
 fn threshold_shifts(deck: &Deck, cell: &str) -> Vec<f64> {
@@ -133,14 +134,14 @@ fn a_piece_has_the_same_mismatch_as_the_whole() {
     design.variation.mismatch = 0.02;
     let whole = network::whole(&design, &Network::filled(2, &[1], |_, _, _| 0.0), &[0.0, 0.0]);
     let piece = Piece::new(Site::Neuron(0, 1), Drive::Current(0.0)).deck(&design);
-    assert_eq!(threshold_shifts(&piece, "neuron_n0_1").len(), 22);
+    assert_eq!(threshold_shifts(&piece, "neuron_n0_1").len(), 28);
     assert_eq!(threshold_shifts(&piece, "neuron_n0_1"), threshold_shifts(&whole, "neuron_n0_1"));
     assert_ne!(threshold_shifts(&whole, "neuron_n0_0"), threshold_shifts(&whole, "neuron_n0_1"));
 }
 
 #[test]
 fn mismatch_falls_as_the_root_of_the_area() {
-    let mut design = Design::default();
+    let mut design = Design::ideal();
     design.variation.mismatch = 0.02;
     let mut squares = [0.0; 2];
     for chip in 0..400 {
@@ -163,4 +164,52 @@ fn traces_start_at_the_precharge_rail_of_a_chip_whose_supply_is_off() {
     let rail = rails::all(&design).into_iter().find(|rail| rail.node == "v_zero").unwrap();
     assert!((rails::trace_start(&design, false) - rail.volts).abs() < 1e-6);
     assert!((rails::trace_start(&Design::default(), false) - rail.volts).abs() > 5e-3);
+}
+
+#[test]
+fn a_network_has_one_ideal_current_and_no_ideal_bias() {
+    let network = Network::filled(2, &[2], |_, _, _| 0.3);
+    let deck = network::whole(&Design::default(), &network, &[0.0; 2]).write(Dialect::Ngspice).unwrap();
+    let sources: Vec<&str> = deck
+        .lines()
+        .filter(|line| line.starts_with(['V', 'I']))
+        .map(|line| line.split(' ').next().unwrap())
+        .collect();
+    let others: Vec<&str> = sources.into_iter().filter(|name| !name.starts_with("Vvdd_")).collect();
+    assert_eq!(others, ["Ireference", "Vread"]);
+}
+
+#[test]
+fn a_learning_synapse_has_eight_transistors_and_area_follows_its_method() {
+    let design = Design::default();
+    let cost = |inputs, neurons| {
+        network::Cost::with_training_circuit(&design, &Network::filled(inputs, &[neurons], |_, _, _| 0.0))
+    };
+    // What is left once the rows and the columns are taken out.
+    let costs = [cost(3, 2), cost(2, 1), cost(3, 1), cost(2, 2)];
+    let one = |field: fn(&network::Cost) -> f64| {
+        field(&costs[0]) + field(&costs[1]) - field(&costs[2]) - field(&costs[3])
+    };
+    assert_eq!([one(|cost| cost.transistors as f64), one(|cost| cost.memristors as f64)], [8.0, 2.0]);
+    assert!((one(|cost| cost.capacitor_area) / 30e-12 - 1.0).abs() < 1e-6);
+}
+
+#[test]
+fn sizes_are_made_legal_and_get_their_junctions() {
+    let mut design = Design::default();
+    let process = &mut design.process;
+    (process.l_min, process.w_min, process.w_max, process.grid, process.diffusion) =
+        (150e-9, 420e-9, 5e-6, 5e-9, 0.3e-6);
+    let mut circuit = Circuit::new(&design);
+    circuit.nmos("narrow", ["a", "a", "0"], Size(1.0, 1.01));
+    circuit.nmos("wide", ["a", "a", "0"], Size(40.0, 2.0));
+    let deck = Deck::new("sizes", &design, circuit, 1e-9).write(Dialect::Ngspice).unwrap();
+    assert_eq!(
+        deck.lines().filter(|line| line.starts_with('M')).collect::<Vec<_>>(),
+        [
+            "Mnarrow a a 0 0 nch W=420n L=150n AD=126f AS=126f PD=1.44u PS=1.44u",
+            "Mwide a a 0 0 nch W=3u L=300n AD=900f AS=900f PD=6.6u PS=6.6u",
+            "Mwide_2 a a 0 0 nch W=3u L=300n AD=900f AS=900f PD=6.6u PS=6.6u",
+        ]
+    );
 }

@@ -28,7 +28,7 @@ fn calls_parameters_and_numbered_nodes_are_flattened() {
     let deck = deck(UserNeuron::parse(&text, "n").unwrap());
     insta::assert_snapshot!(deck.split(".subckt user_neuron ").nth(1).unwrap().split(".ends").next().unwrap(), @r"
     vdd spike in
-    M1 spike in vdd vdd pch W=90n L=45n
+    M1 spike in vdd vdd pch W=90n L=45n AD=9.9f AS=9.9f PD=400n PS=400n
     Cx1__1 in x1__mid 1p
     Rx1__1 x1__mid node_7 1k
     Cx2__1 node_7 x2__mid 2p

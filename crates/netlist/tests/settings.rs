@@ -65,8 +65,8 @@ fn a_config_error_names_the_line_and_the_cure() {
         "my.toml:2: neuron.c_m: `-1` is out of range; use a value from 1e-16 to 1 nF"
     );
     assert_eq!(
-        message("format = 3"),
-        "my.toml:1: this version reads config formats 1 to 2, not 3; upgrade memspike"
+        message("format = 4"),
+        "my.toml:1: this version reads config formats 1 to 3, not 4; upgrade memspike"
     );
     assert!(message("[neuron]\nc_m = 120f").starts_with("my.toml:2: "));
     assert!(message("[neuron]\nshunt = '180n'").contains("such as 4x1"));
@@ -78,6 +78,26 @@ fn format_1_brings_its_own_defaults_but_keeps_what_was_chosen() {
     (design.neuron.c_m, expected.neuron.c_m, expected.goodness.leak) = (150e-15, 150e-15, 1e-6);
     design.apply_toml("format = 1\n[goodness]\nleak = '1u'", "old.toml").unwrap();
     assert_eq!(design, expected);
+}
+
+#[test]
+fn a_value_set_to_the_present_default_survives_an_older_format() {
+    let mut design = Design::default();
+    design.set("presentation.timing", "free").unwrap();
+    design.apply_toml("format = 1", "old.toml").unwrap();
+    assert_eq!((design.get("presentation.timing").unwrap().as_str(), design.filter.enabled), ("free", false));
+}
+
+#[test]
+fn a_bias_voltage_brings_the_cells_that_have_it_unless_the_cells_were_chosen() {
+    let (mut design, mut expected) = (Design::default(), Design::ideal());
+    expected.neuron.v_leak = 0.45;
+    design.set("neuron.v_leak", "0.45").unwrap();
+    assert_eq!(design, expected);
+
+    let mut design = Design::default();
+    design.apply_toml("format = 3\n[neuron]\nv_leak = 0.45", "new.toml").unwrap();
+    assert!(design.bias.on_chip && design.ignores("neuron.v_leak").is_some());
 }
 
 #[test]

@@ -31,6 +31,17 @@ fn table(text: &str) -> Table {
 }
 
 #[test]
+fn a_job_past_the_end_of_a_study_fails() {
+    let (folder, task) = (tempfile::tempdir().unwrap(), Task::logic("and").unwrap());
+    let plan =
+        memspike_train::study::Plan::sweep(&Config::default(), task, EngineKind::Twin, Vec::new(), "1")
+            .unwrap();
+    let (_lock, study) = memspike_train::study::Study::create_at(folder.path(), plan).unwrap();
+    let failures = study.run(&Lab::new(1), &[1], &|| {});
+    assert!(failures[0].1.to_string().contains("jobs 0 to 0") && study.missing() == [0]);
+}
+
+#[test]
 fn every_logic_task_is_solved_by_learning_and_not_by_luck() {
     for task in Task::logic_names() {
         assert!(solved(task, &[]) >= 9, "{task}");

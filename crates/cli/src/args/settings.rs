@@ -8,7 +8,7 @@ use std::{
 use clap::Args;
 use memspike_netlist::{
     card::Selection,
-    design::Variation,
+    design::{Variation, needs_ideal_bias},
     process::{self, Transistors},
     settings::{CONFIG_FORMAT, Settings as _, format_of},
     text,
@@ -195,7 +195,17 @@ impl Settings {
 
     /// A stored run's config with these flags applied.
     pub fn over_run(&self, stored: Config, shorthands: &[(&str, &Option<String>)]) -> Result<Config> {
-        let config = self.apply(stored.clone(), shorthands)?;
+        let mut config = stored.clone();
+        let means_ideal =
+            |set: &String| split_assignment("--set", set).is_ok_and(|(key, _)| needs_ideal_bias(key));
+        if config.design.bias.on_chip && (self.format()? < CONFIG_FORMAT || self.set.iter().any(means_ideal))
+        {
+            output::note(
+                "these settings are for the cells with ideal biases, so the run's weights are put on those",
+            );
+            config.design.take_ideal_cells()?;
+        }
+        let config = self.apply(config, shorthands)?;
         if config.design.process.name != stored.design.process.name {
             output::note("the run's weights were learnt on another process");
         }
@@ -246,7 +256,7 @@ impl Settings {
     /// `shorthands` are flags such as `--seed` that stand for a key, and win over everything.
     pub fn apply(&self, mut config: Config, shorthands: &[(&str, &Option<String>)]) -> Result<Config> {
         let (Files { configs, format, transistors, neuron }, was_on_chip) =
-            (self.files()?, config.design.bias.on_chip);
+            (self.files()?, config.history().format == CONFIG_FORMAT);
         // First, so that the defaults which the files leave alone are the same in whatever order they come.
         config.adopt(*format)?;
         if let Some(name) = &self.process {
@@ -280,20 +290,43 @@ impl Settings {
         {
             value.map_or(Ok(()), |value| config.set(key, value))?;
         }
-        if pdk.is_some() && process::corners(&config.design.process).is_empty() {
-            return Err(Failure::input(
-                "--pdk",
-                "this process has no PDK; add --process sky130, gf180 or ihp",
-            ));
-        }
+        self.check_process(&config)?;
         self.refuse_set(|key| config.design.ignores(key))?;
-        if was_on_chip && !config.design.bias.on_chip && *format == CONFIG_FORMAT {
+        let is_unused = |key: &String| {
+            config.design.ignores(key).is_some() && !["bias.on_chip", "process.name"].contains(&key.as_str())
+        };
+        if let Some(key) = config.changed_keys(&Config::default()).into_iter().find(is_unused) {
+            return Err(Failure::input(&key, config.design.ignores(&key).unwrap_or_default()));
+        }
+        if was_on_chip && config.history().format < *format {
             self.noted.get_or_init(|| {
                 output::note("these settings are for the cells with ideal biases, as with --config ideal")
             });
         }
         config.validate()?;
         Ok(config)
+    }
+
+    fn check_process(&self, config: &Config) -> Result<()> {
+        let name = config.get("process.name")?;
+        if self.process.as_ref().is_some_and(|asked| !asked.eq_ignore_ascii_case(&name))
+            && self.model_card.is_empty()
+        {
+            let problem = format!(
+                "a config holds the process {name} and its sizes; write the config with the same --process"
+            );
+            return Err(Failure::input("--process", problem));
+        }
+        match &self.pdk {
+            Some(_) if process::corners(&config.design.process).is_empty() => {
+                Err(Failure::input("--pdk", "this process has no PDK; add --process sky130, gf180 or ihp"))
+            }
+            Some(folder) if !folder.is_dir() => Err(Failure::input(
+                folder.display(),
+                format!("it is no folder; `scripts/get_pdk.sh {name} DIR` makes one"),
+            )),
+            _ => Ok(()),
+        }
     }
 
     fn apply_process(&self, config: &mut Config, name: &str) -> Result<()> {

@@ -33,15 +33,14 @@ fn the_neuron_follows_the_papers_equation_at_the_default_step_and_at_half() {
         let points =
             neuron::sweep(&lab(), &design, &[0.3e-6, 1e-6, 2e-6, 5e-6, 10e-6, 20e-6, 50e-6, 100e-6]).unwrap();
         assert_eq!((points[0].rate, points[0].count), (0.0, 0));
-        for point in &points[1..7] {
+        for point in &points[1..] {
             let equation = 1.0 / (0.7 * 120e-15 / (point.current - 365e-9) + 25e-9);
             assert_relative_eq!(point.model_rate, equation, max_relative = 1e-12);
             assert!(
-                (point.rate / equation - 1.0).abs() < 0.035 && (point.spike_width - 13e-9).abs() < 0.4e-9,
+                (point.rate / equation - 1.0).abs() < 0.03 && (point.spike_width - 13e-9).abs() < 0.5e-9,
                 "{point:?}"
             );
         }
-        assert!((points[7].rate - 40e6).abs() < 2e6);
         design.sim.step /= 2.0;
     }
 }
@@ -90,25 +89,26 @@ fn the_trace_counts_spikes_and_gives_a_pulse_only_above_its_threshold() {
     assert_eq!(points[0].pulse_width, 0.0);
     assert!(points.is_sorted_by(|a, b| a.pulse_width < b.pulse_width));
     assert!(points[3].voltage > 0.8 && points.iter().all(|point| point.nonlinearity < 0.01), "{points:?}");
-    assert_relative_eq!(points[1].volts_per_spike, 240e-9 * 13e-9 / 100e-15, max_relative = 0.05);
-    assert_relative_eq!(points[2].discharge_current, 100e-9, max_relative = 0.05);
+    assert_relative_eq!(points[1].volts_per_spike, 0.305 / 10.0, max_relative = 0.05);
+    assert_relative_eq!(points[2].discharge_current, 150e-9, max_relative = 0.05);
 }
 
 #[test]
 fn the_synapse_is_linear_and_centred_and_reading_leaves_it_alone() {
-    let design = Design::default();
-    let transfer =
-        synapse::measure(&design, &lab().run(&synapse::deck(&design, &synapse::weights(), 100e-9)).unwrap())
-            .unwrap();
-    assert!(transfer.points.is_sorted_by(|a, b| a.current < b.current));
-    assert!(transfer.nonlinearity < 0.007 && transfer.offset.abs() < 0.005, "{transfer:?}");
-    assert!(transfer.points.iter().all(|point| 100.0 * point.read_drift < 1e-9));
+    for (design, bend) in [(Design::default(), 0.025), (Design::ideal(), 0.007)] {
+        let deck = synapse::deck(&design, &synapse::weights(), 100e-9);
+        let transfer = synapse::measure(&design, &lab().run(&deck).unwrap()).unwrap();
+        assert!(transfer.points.is_sorted_by(|a, b| a.current < b.current));
+        assert!(transfer.nonlinearity < bend && transfer.offset.abs() < 0.005, "{transfer:?}");
+        assert!(transfer.points.iter().all(|point| 100.0 * point.read_drift < 1e-9));
+    }
 }
 
 #[test]
 fn the_filter_passes_the_mean_current_and_cancels_spikes_that_are_out_of_step() {
     let design = Design::default();
-    let found = filter::measure(&lab().run(&filter::deck(&design, &[1.5e-6, 6e-6, 18e-6])).unwrap()).unwrap();
+    let found =
+        filter::measure(&lab().run(&filter::deck(&design, &[0.3e-6, 1.2e-6, 3.6e-6])).unwrap()).unwrap();
     for point in &found.points {
         assert_relative_eq!(point.output / point.current, design.targets.filter_gain, max_relative = 0.04);
     }
@@ -119,7 +119,7 @@ fn the_filter_passes_the_mean_current_and_cancels_spikes_that_are_out_of_step() 
 
 #[test]
 fn read_rails_past_the_threshold_show_up_as_drift() {
-    let mut design = Design::default();
+    let mut design = Design::ideal();
     (design.synapse.v_read_low, design.synapse.v_read_high) = (0.0, 1.0);
     let transfer =
         synapse::measure(&design, &lab().run(&synapse::deck(&design, &[0.9], 100e-9)).unwrap()).unwrap();
@@ -167,11 +167,17 @@ fn an_off_memristor_can_be_driven_by_a_current_from_zero() {
 
 #[test]
 fn tuning_meets_targets_far_from_the_defaults() {
-    let (lab, mut design) = (lab(), Design::default());
-    let targets = &mut design.targets;
-    (targets.leak, targets.spike_width, targets.refractory, targets.synapse_current) =
-        (200e-9, 20e-9, 8e-9, 15e-6);
-    (targets.filter_gain, targets.filter_delay) = (1.5, 100e-9);
+    for design in [Design::default(), Design::ideal()] {
+        assert_tuning_meets_other_targets(design);
+    }
+}
+
+fn assert_tuning_meets_other_targets(mut design: Design) {
+    let (lab, targets) = (lab(), &mut design.targets);
+    (targets.leak, targets.spike_width, targets.refractory) = (200e-9, 20e-9, 8e-9);
+    (targets.synapse_current, targets.filter_gain) =
+        (0.625 * targets.synapse_current, targets.filter_gain / 2.0);
+    targets.filter_delay = 100e-9;
     let missed = |design: &Design| {
         tune::check(&lab, design).unwrap().iter().filter(|one| one.error().abs() > 0.1).count()
     };

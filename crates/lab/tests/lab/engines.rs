@@ -104,13 +104,13 @@ fn a_piece_that_has_run_is_not_run_again() {
     design.presentation.timing = Timing::Locked;
     let (split, network) = (Split::new(&lab, &design), Network::filled(3, &[2], |_, _, _| 0.3));
     let first = split.present(&network, &[6e-6, 6e-6, 0.0]).unwrap();
-    // An active input, a silent one, the two equal neurons, and the goodness neuron.
-    assert_eq!(lab.transients(), 4);
+    // The biases, an active input, a silent one, the two equal neurons and their read, and the goodness neuron.
+    assert_eq!(lab.transients(), 6);
     assert_eq!(
         split.present(&network, &[6e-6, 6e-6, 0.0]).unwrap().layers[0].neurons.spikes,
         first.layers[0].neurons.spikes
     );
-    assert_eq!(lab.transients(), 4);
+    assert_eq!(lab.transients(), 6);
 }
 
 #[test]
@@ -134,7 +134,7 @@ fn the_twin_predicts_random_networks_that_it_was_not_fitted_to() {
 #[test]
 fn a_rail_that_only_leaks_is_given_no_energy() {
     let network = Network::filled(1, &[1], |_, _, _| 0.5);
-    let energy = Split::new(&lab(), &short_window()).present(&network, &[10e-6]).unwrap().energy;
+    let energy = Split::new(&lab(), &Design::ideal()).present(&network, &[10e-6]).unwrap().energy;
     assert!(energy.of(Block::Bias) != 0.0 && energy.blocks().any(|block| block == (Block::Bias, 0.0)));
     assert_eq!(energy.blocks().filter(|block| block.1 > 0.0).count(), 5);
 }
@@ -155,5 +155,9 @@ fn a_calibration_is_found_again_by_its_content() {
     assert!(cold.0 > 0);
     assert_eq!(warm, (0, cold.1));
     design.neuron.c_m *= 1.5;
-    assert_relative_eq!(calibrate(&design).1 - cold.1, 60e-15 * 0.7 / (3e-6 - 365e-9), max_relative = 0.1);
+    assert_relative_eq!(
+        calibrate(&design).1 - cold.1,
+        design.neuron.c_m / 3.0 * 0.48 / (3e-6 - 365e-9),
+        max_relative = 0.1
+    );
 }

@@ -1,6 +1,7 @@
 //! The cells and the engines, in the real ngspice.
 
 mod cells;
+mod corners;
 mod engines;
 mod fitting;
 mod learning;

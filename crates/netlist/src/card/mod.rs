@@ -178,7 +178,7 @@ impl Model {
                     quoted(text)
                 )));
             };
-            if key == "level" && !value.parse().is_ok_and(|level| LEVELS.contains(&level)) {
+            if key == "level" && !is_supported_level(&value) {
                 return Err(refuse(format!(
                     "ngspice has no level {value} transistor that memspike can use; give a BSIM4 (54) or BSIM3 (49) card"
                 )));
@@ -207,6 +207,10 @@ fn canonical(key: &str, text: &str) -> Option<String> {
         return Some(text.to_owned());
     }
     quantity::parse_spice(text).map(number_text)
+}
+
+pub(crate) fn is_supported_level(text: &str) -> bool {
+    text.parse().is_ok_and(|level| LEVELS.contains(&level))
 }
 
 /// A model parameter's value, with every digit.

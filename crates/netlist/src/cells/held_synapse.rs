@@ -81,7 +81,7 @@ pub(crate) fn reader(design: &Design, fan_in: usize) -> Arc<Cell> {
     let farads = |farads: f64| crate::quantity::significant(farads * strength, 6);
     let mut c = Circuit::new(design);
 
-    c.comment("The regulators go off two gates after the switches, so the lines are steady until then");
+    c.comment("The regulators go off after the switches, so the lines are steady until then");
     c.nand(["read", "label"], "sample_b", logic(3.0));
     c.inverter("sample_b", "sample", logic(3.0));
     c.inverter("sample", "on_b", logic(1.0));
@@ -112,7 +112,7 @@ pub(crate) fn reader(design: &Design, fan_in: usize) -> Arc<Cell> {
     c.nmos("pass_n", ["bottom", "gate_n", GROUND], wide(p.pass_n));
     c.capacitor("miller_n", ["gate_n", "bottom"], farads(p.c_miller));
 
-    c.comment("The lines rest half way, where the last read left them");
+    c.comment("The lines start half way, where an earlier read would have left them");
     c.initial_voltage("top", design.process.vdd * design.targets.threshold);
 
     let ports = ["read", "label", "top", "bottom", "sample", "sample_b", "vdd", "level_high", "level_low"];

@@ -10,8 +10,8 @@ use crate::{
 parameters! {
     /// The mirrors that turn one reference current into every bias.
     pub struct Bias in "bias" {
-        /// Whether transistors make the biases. If not, each is an ideal voltage source, and the
-        /// cells are the smaller ones that suit those.
+        /// Whether transistors make the biases, or ideal sources. The two need different sizes, so
+        /// do not edit this: start from `--config ideal`.
         on_chip: bool = true, Flag;
         /// The ideal reference current (A).
         reference: f64 = 2e-6, Range(Ampere, 10e-9, 1e-3);
@@ -48,7 +48,7 @@ parameters! {
     /// On-chip biases only: the two regulators that put the read voltage across a neuron's dividers.
     /// Their sizes serve eight synapses, and grow in proportion for more.
     pub struct Reader in "read" {
-        /// How long a read lasts (s).
+        /// How long a read lasts (s). It should end before the first spike, which would disturb what is held.
         time: f64 = 6e-9, Range(Second, 0.5e-9, 10e-6);
         /// The longest that a weight is held before it is read again (s).
         interval: f64 = 500e-9, Range(Second, 20e-9, 1.0);

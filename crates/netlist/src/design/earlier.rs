@@ -1,7 +1,10 @@
 //! The defaults of earlier config formats. Stored runs lean on these values, so they never change.
 
 use super::{Design, Timing};
-use crate::settings::{IDEAL_BIAS_FORMAT, Size};
+use crate::{
+    Result,
+    settings::{IDEAL_BIAS_FORMAT, Settings, Size},
+};
 
 impl Design {
     /// The smaller cells that take each bias from an ideal source, and have no junction areas. They
@@ -41,6 +44,16 @@ impl Design {
         let learning = &mut design.learning;
         (learning.winner, learning.slack, learning.in_presentations) = (false, 0.0, false);
         design
+    }
+
+    /// Swaps cells with on-chip biases for those with ideal ones, whose gain from a weight to a neuron is
+    /// the same. The sizes that the two share take their ideal defaults.
+    #[doc(hidden)]
+    pub fn take_ideal_cells(&mut self) -> Result<()> {
+        let (ideal, system) = (Self::ideal(), ["filter.synapses", "goodness.current"]);
+        let mut cells =
+            ideal.changed_keys(&Self::default()).into_iter().filter(|key| !system.contains(&key.as_str()));
+        cells.try_for_each(|key| self.set(&key, &ideal.get(&key)?))
     }
 
     /// What a config of this format starts from.

@@ -72,9 +72,13 @@ impl Design {
         design
     }
 
-    /// Why a key has no effect on this design's kind of cells, and the cure. `None` for any other key.
+    /// Why setting a key alone would not do what it seems to on this design, and the cure. `None` for any other key.
     pub fn ignores(&self, key: &str) -> Option<&'static str> {
         match self.bias.on_chip {
+            _ if key == "bias.on_chip" => {
+                Some("the sizes must change with it; use --config ideal, or leave that out")
+            }
+            _ if key == "process.name" => Some("the supply and the sizes must change with it; use --process"),
             true if needs_ideal_bias(key) => {
                 Some("only the cells with ideal biases have it; start from --config ideal")
             }

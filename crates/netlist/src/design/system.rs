@@ -14,7 +14,7 @@ parameters! {
         name: Listed = Listed::default(), OneOf(crate::process::names);
         /// The .model statements of one NMOS and one PMOS. Empty means PTM 45 nm HP.
         card: ModelCard = ModelCard::default(), Statements;
-        /// The folder of the process's PDK, from `--pdk`. Empty means the one that PDK_ROOT names.
+        /// The folder of the process's PDK, from `--pdk`. If it is empty or not there, PDK_ROOT names it.
         pdk: String = String::new(), Lines(1);
         /// The process corner: tt, ff, ss, sf or fs, or a section of `library`. Empty means typical.
         corner: String = String::new(), Lines(1);

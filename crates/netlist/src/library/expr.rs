@@ -3,8 +3,8 @@
 use crate::{quantity::parse_spice, text::quoted};
 
 /// Operators from the loosest to the tightest. Within a level, the longer spelling comes first.
-const LEVELS: [&[&str]; 6] =
-    [&["||"], &["&&"], &["==", "!=", "<>"], &["<=", ">=", "<", ">"], &["+", "-"], &["*", "/"]];
+const LEVELS: [&[&str]; 5] =
+    [&["||"], &["&&"], &["==", "!=", "<>", "<=", ">=", "<", ">"], &["+", "-"], &["*", "/"]];
 /// Bounds the depth of a tree, and so of every walk over it.
 const MOST_TERMS: usize = 400;
 
@@ -104,24 +104,41 @@ impl<'a> Cursor<'a> {
             Some((level, LEVELS[level].iter().find(|symbol| self.rest.starts_with(**symbol))?))
         }) {
             self.take(operator);
+            if self.starts_signed_power() {
+                return Err("ngspice misreads a signed power after an operator; put it in brackets".into());
+            }
             left = Expr::Call((*operator).into(), vec![left, self.level(level + 1)?]);
         }
         Ok(left)
     }
 
-    fn signed(&mut self) -> Parsed<Expr> {
+    fn count_term(&mut self) -> Parsed<()> {
         self.terms += 1;
         if self.terms > MOST_TERMS {
             return Err(format!("an expression has over {MOST_TERMS} terms; split it with .param"));
         }
+        Ok(())
+    }
+
+    fn signed(&mut self) -> Parsed<Expr> {
+        self.count_term()?;
         if let Some(sign) = ["-", "+", "!"].into_iter().find(|sign| self.take(sign)) {
             return Ok(Expr::Call(sign.into(), vec![self.signed()?]));
         }
-        let base = self.atom()?;
-        if self.take("**") || self.take("^") {
-            return Ok(Expr::Call("pow".into(), vec![base, self.signed()?]));
+        let mut base = self.atom()?;
+        while self.take("**") || self.take("^") {
+            self.count_term()?;
+            let sign = if self.take("-") { "-" } else { "+" };
+            base = Expr::Call("pow".into(), vec![base, Expr::Call(sign.into(), vec![self.atom()?])]);
         }
         Ok(base)
+    }
+
+    /// Looks only past a plain name or number.
+    fn starts_signed_power(&self) -> bool {
+        let Some(rest) = self.rest.strip_prefix('-') else { return false };
+        let after = rest.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || "_. ".contains(c));
+        after.starts_with("**") || after.starts_with('^')
     }
 
     fn atom(&mut self) -> Parsed<Expr> {

@@ -109,13 +109,13 @@ impl Flattener<'_> {
                 self.modelled(scope, letter, model, nodes.iter().map(pin).collect(), values()?, statement)
             }
             ('x', [nodes @ .., name]) if nodes.len() <= 4 => {
-                let called = scope.outwards().find_map(|outer| Some((outer, *outer.own.subcircuits.get(name.as_str())?)));
-                let (outer, called) = called.ok_or_else(|| statement.error(missing("subcircuit", name)))?;
+                let called = scope.outwards().find_map(|outer| outer.own.subcircuits.get(name.as_str()).copied());
+                let called = called.ok_or_else(|| statement.error(missing("subcircuit", name)))?;
                 let values = values()?;
                 if values.iter().any(|(name, value)| name == "m" && *value != 1.0) {
                     return Err(statement.error("m= on a subcircuit inside a transistor is not supported; write each copy"));
                 }
-                self.subcircuit(outer, called, &nodes.iter().map(pin).collect::<Vec<_>>(), values)
+                self.subcircuit(scope, called, &nodes.iter().map(pin).collect::<Vec<_>>(), values)
             }
             _ => Err(statement.error(
                 "a transistor's subcircuit may hold only transistors, diodes, plain resistors and capacitors, and \

@@ -18,7 +18,7 @@ use flatten::Flattener;
 pub(crate) use flatten::{Model, Primitive, Values, length_power};
 use scope::{Scope, draws};
 use source::{Item, Statement};
-pub(crate) use source::{Source, has_section};
+pub(crate) use source::{Source, has_section, has_sections};
 
 use crate::{Error, Result, circuit::Polarity, process::Pin, text::quoted};
 
@@ -66,6 +66,26 @@ impl Library {
     /// Whether it has a subcircuit of this name at its top.
     pub fn has_subcircuit(&self, name: &str) -> bool {
         self.items.iter().any(|item| matches!(item, Item::Subcircuit(header, _) if header.word(1) == name))
+    }
+
+    /// Refuses a library that would change a deck that it is put into whole: by an element of its own, or
+    /// by one of these names of the deck's.
+    pub fn check_beside<'a>(&self, mut names: impl Iterator<Item = &'a str>) -> Result<()> {
+        self.at_top(|top| {
+            if let Some(element) = top.own.elements.first() {
+                return Err(element.error(
+                    "this element is outside any subcircuit, so it would join the circuit; remove it",
+                ));
+            }
+            let shared = names
+                .find(|name| top.own.parameters.contains_key(name) || top.own.subcircuits.contains_key(name));
+            shared.map_or(Ok(()), |name| {
+                Err(Error::input(
+                    &self.name,
+                    format!("it defines {}, as the deck does; rename the library's", quoted(name)),
+                ))
+            })
+        })
     }
 
     /// Whether it has size bins, subcircuits or parameters, none of which a card can hold.
@@ -165,11 +185,17 @@ fn declares(header: &Statement, body: &[Item], parameter: &str) -> bool {
     lines.any(|line| line.parts().is_ok_and(|parts| parts.values.iter().any(|value| value.0 == parameter)))
 }
 
+/// Refuses the lines that would change a simulation, but that no transistor can carry into a deck.
 fn scale(top: &Scope) -> Result<f64> {
     let mut scale = 1.0;
-    for statement in top.own.options.iter().filter(|statement| statement.mentions("scale")) {
-        for (_, value) in statement.parts()?.values.iter().filter(|value| value.0 == "scale") {
-            scale = top.number(value, statement)?;
+    for statement in &top.own.options {
+        let sets_temperature = ["tnom", "temp"].iter().any(|key| statement.after_assigning(key).is_some());
+        if sets_temperature || matches!(statement.word(0), ".temp" | ".global") {
+            return Err(statement.error("a library may set no global node or temperature; give each model its own tnom, and remove this"));
+        }
+        if let Some(text) = statement.after_assigning("scale") {
+            let value = expr::Cursor::new(text).value().map_err(|problem| statement.error(problem))?;
+            scale = top.number(&value, statement)?;
         }
         if scale <= 0.0 {
             return Err(statement.error("the scale must be above zero"));

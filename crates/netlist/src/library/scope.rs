@@ -14,6 +14,7 @@ use crate::{Result, text::quoted};
 
 /// Of expressions and of the parameters that they name, together.
 const MOST_DEPTH: usize = 500;
+const MOST_OPEN_BRANCHES: usize = 64;
 
 /// The statements of a body that its `.if` lines let through, by what they define.
 #[derive(Default)]
@@ -23,8 +24,9 @@ pub(super) struct Definitions<'a> {
     pub models: HashMap<&'a str, Vec<&'a Statement>>,
     pub subcircuits: HashMap<&'a str, (&'a Statement, &'a [Item])>,
     pub elements: Vec<&'a Statement>,
+    /// `.option`, `.temp` and `.global` lines.
     pub options: Vec<&'a Statement>,
-    /// `.param` lines that cannot be read, which matter only if a name turns out to be missing.
+    /// `.param` lines that cannot be read, which matter only if one of their names is needed.
     pub unreadable: Vec<&'a Statement>,
 }
 
@@ -58,6 +60,9 @@ impl<'a> Scope<'a> {
             if matches!(keyword, ".if" | ".elseif" | ".else" | ".endif") {
                 let before = if keyword == ".if" { Some((false, false)) } else { branches.pop() };
                 let (_, is_spent) = before.ok_or_else(|| statement.error("this has no .if; remove it"))?;
+                if branches.len() == MOST_OPEN_BRANCHES {
+                    return Err(statement.error(".if lines are nested too deeply; is an .endif missing?"));
+                }
                 if keyword != ".endif" {
                     let is_open = !is_spent && branches.iter().all(|branch| branch.0);
                     let counts = is_open
@@ -122,23 +127,20 @@ impl<'a> Scope<'a> {
             if let Some(&known) = scope.values.borrow().get(name) {
                 return Ok(known);
             }
+            let unreadable = scope.own.unreadable.iter().find(|line| line.after_assigning(name).is_some());
+            if let Some(cause) = unreadable.and_then(|line| line.parts().err()) {
+                return Err(format!("the parameter {} cannot be read: {cause}", quoted(name)));
+            }
             if let Some(expr) = scope.own.parameters.get(name) {
                 let value = scope.evaluate(expr, depth)?;
                 scope.values.borrow_mut().insert(name.to_owned(), value);
                 return Ok(value);
             }
         }
-        let mut unreadable = self.outwards().flat_map(|scope| &scope.own.unreadable);
-        let cause = unreadable
-            .find(|statement| statement.mentions(name))
-            .and_then(|statement| statement.parts().err());
-        Err(match cause {
-            Some(cause) => format!("the parameter {} cannot be read: {cause}", quoted(name)),
-            None => format!(
-                "the parameter {} is not defined; give the file that has it with --model-card",
-                quoted(name)
-            ),
-        })
+        Err(format!(
+            "the parameter {} is not defined; give the file that has it with --model-card",
+            quoted(name)
+        ))
     }
 }
 
@@ -163,7 +165,7 @@ impl<'a> Definitions<'a> {
                 let bin = name.rsplit_once('.').filter(|(_, bin)| bin.parse::<u32>().is_ok());
                 self.models.entry(bin.map_or(name, |bin| bin.0)).or_default().push(statement);
             }
-            ".option" | ".options" => self.options.push(statement),
+            ".option" | ".options" | ".temp" | ".global" => self.options.push(statement),
             name if !name.starts_with('.') => self.elements.push(statement),
             _ => {}
         }

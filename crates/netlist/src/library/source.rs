@@ -20,7 +20,7 @@ pub(crate) struct Source {
 }
 
 impl Source {
-    /// Gives each line that a simulator would read, less any `.control` block.
+    /// Gives each line that a simulator would read, less the inside of any `.control` block.
     pub fn walk(&self, visit: impl FnMut(Line) -> memspike_files::Result<()>) -> Result<()> {
         let mut walker = Walker::new(Reading::Models, visit);
         Ok(self.files.iter().try_for_each(|(path, section)| walker.section(path, section.as_deref()))?)
@@ -72,8 +72,15 @@ impl Statement {
         words.nth(index).unwrap_or_default()
     }
 
-    pub fn mentions(&self, name: &str) -> bool {
-        self.text.contains(name)
+    pub fn mentions(&self, text: &str) -> bool {
+        self.text.contains(text)
+    }
+
+    /// What follows `name=`, in a line that may not be readable as a whole.
+    pub fn after_assigning(&self, name: &str) -> Option<&str> {
+        let starts = self.text.match_indices(name).map(|found| found.0);
+        let mut words = starts.filter(|&start| self.text[..start].ends_with(char::is_whitespace));
+        words.find_map(|start| self.text[start + name.len()..].trim_start().strip_prefix('='))
     }
 
     pub fn parts(&self) -> Result<&Parts> {
@@ -146,5 +153,12 @@ fn nest(
     }
     header.map_or(Ok(items), |header| {
         Err(header.error(format!("{} has no .ends; add one", quoted(header.word(1)))))
+    })
+}
+
+/// Whether a file defines any `.lib` section.
+pub(crate) fn has_sections(path: &Path) -> bool {
+    crate::text::read(path).is_ok_and(|text| {
+        text.lines().any(|line| line.trim_start().to_ascii_lowercase().starts_with(".endl"))
     })
 }

@@ -1,7 +1,7 @@
 use super::{
     Cycle, Site, States,
     cycle::{GAP, add_clocks},
-    row::settling_time,
+    row::{reads, settling_time},
     training::{add_precharge, add_race, hold_label},
     wiring::{Memory, Wiring},
 };
@@ -113,10 +113,11 @@ impl<'a> Piece<'a> {
     }
 
     /// The read with which a presentation starts, alone. It saves each synapse's [`Site::held`]. `None`
-    /// if the piece has no synapses that hold their weights, or they are not read.
+    /// if the piece has no synapses that hold their weights, or they are not read exactly once.
     pub fn read_deck(&self, design: &Design) -> Option<Deck> {
-        let (Drive::Synapses(row, _), true) = (self.drive, design.bias.on_chip && !self.is_switched_off)
-        else {
+        let is_read_once =
+            reads(design, (0.0, design.presentation.window)).count() == 1 && !self.is_switched_off;
+        let (Drive::Synapses(row, _), true) = (self.drive, is_read_once) else {
             return None;
         };
         let mut wiring = self.wiring(design);

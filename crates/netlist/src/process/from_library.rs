@@ -5,7 +5,7 @@ use std::{collections::HashMap, path::Path, sync::Arc};
 use super::{Call, Pin, Transistor, Written};
 use crate::{
     Deck, Error, Models, Result, card,
-    circuit::Polarity,
+    circuit::{Hierarchy, Polarity},
     library::{Library, Model, Primitive, Request, Source, Values},
     quantity::spice,
     text::quoted,
@@ -30,6 +30,9 @@ impl Devices<'_> {
         let requests: Vec<Request> = transistors.iter().map(request).collect();
         // Even where the simulator works them out, a size that the library lacks gets our error.
         let elements = self.library.transistors(&requests)?;
+        for ((transistor, _), (request, elements)) in transistors.iter().zip(requests.iter().zip(&elements)) {
+            check(*transistor, elements).map_err(|problem| Error::input(quoted(request.0), problem))?;
+        }
         if let Some(((name, sizes, Some(_)), drawn)) =
             requests.iter().zip(&elements).find(|one| one.0.2.is_some())
         {
@@ -102,17 +105,25 @@ impl Devices<'_> {
                 threshold_shift: None,
             }]
         };
+        let hierarchy = Hierarchy::of(&deck.circuit);
+        let parameters = hierarchy.parameters.iter().map(|parameter| parameter.0.as_str());
+        self.library.check_beside(parameters.chain(hierarchy.cells.iter().map(|cell| cell.name.as_str())))?;
         let mut statements = String::new();
         if deck.models == Models::Inlined {
             self.source.walk(|line| {
-                if !crate::statements::code(line.text).is_empty()
-                    && !line.text.trim().eq_ignore_ascii_case(".end")
-                {
+                let code = crate::statements::code(line.text);
+                if !(code.is_empty() || is_command(code) || code.eq_ignore_ascii_case(".end")) {
                     statements.extend([line.text, "\n"]);
                 }
                 Ok(())
             })?;
         } else {
+            self.source.walk(|line| {
+                let problem = "ngspice would run this as a command; remove it, or leave out --whole-library";
+                let refusal =
+                    || memspike_files::Error::input(format!("{}:{}", line.file, line.number), problem);
+                if is_command(line.text) { Err(refusal()) } else { Ok(()) }
+            })?;
             for (path, section) in &self.source.files {
                 let path = plain_path(path).ok_or_else(|| {
                     Error::input(
@@ -129,6 +140,37 @@ impl Devices<'_> {
             .extend(self.source.switches.iter().map(|(name, value)| format!(".param {name}={value}\n")));
         Ok(Written { calls: requests.iter().map(call).collect(), credit: self.credit.to_owned(), statements })
     }
+}
+
+/// Whether a device is the transistor that was asked for.
+fn check(asked: Transistor, elements: &[Primitive]) -> std::result::Result<(), String> {
+    let kind = asked.polarity.keyword();
+    let is_it =
+        |one: &&Primitive| one.letter == 'n' || one.model.as_ref().is_some_and(|model| model.kind == kind);
+    let found =
+        elements.iter().find(is_it).ok_or(format!("it has no {kind} transistor; check --nmos and --pmos"))?;
+    let mut parameters = found.model.iter().flat_map(|model| &model.parameters);
+    if found.letter == 'm'
+        && !parameters.any(|(key, level)| key == "level" && card::is_supported_level(level))
+    {
+        return Err(
+            "its model has no level that memspike can use; give BSIM4 (54) or BSIM3 (49) models".into()
+        );
+    }
+    let is_near = |(key, asked): (&str, f64)| {
+        found.values.iter().any(|value| value.0 == key && (0.01..100.0).contains(&(value.1 / asked)))
+    };
+    if [("w", asked.width), ("l", asked.length)].into_iter().all(is_near) {
+        return Ok(());
+    }
+    Err("its transistor is not of the size asked for; the device must take w and l in metres, or in the library's .option scale".into())
+}
+
+fn is_command(line: &str) -> bool {
+    let line = line.trim_start().to_ascii_lowercase();
+    let script =
+        line.strip_prefix("*#").is_some_and(|rest| rest.trim_start().starts_with(char::is_alphabetic));
+    script || line.starts_with(".control") || line.starts_with(".exec")
 }
 
 fn arguments(values: &Values) -> String {

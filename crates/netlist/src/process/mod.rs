@@ -106,6 +106,19 @@ pub(crate) fn kit(chosen: Listed) -> &'static dyn Kit {
 pub(crate) fn conflicts(design: &Design) -> Vec<(&'static str, String)> {
     let process = &design.process;
     let mut conflicts = kit(process.name).conflicts(design);
+    if process.library.is_empty() && !(process.nmos.is_empty() && process.pmos.is_empty()) {
+        conflicts.push((
+            "process.nmos",
+            "only a library from --model-card has a choice of devices; leave both out".into(),
+        ));
+    }
+    let is_off_grid = |size: f64| (size / process.grid - (size / process.grid).round()).abs() > 1e-6;
+    if process.grid > 0.0 && [process.l_min, process.w_min].into_iter().any(is_off_grid) {
+        conflicts.push((
+            "process.grid",
+            "process.l_min and process.w_min must be multiples of it; change either".into(),
+        ));
+    }
     if process.w_max > 0.0 && process.w_max < 2.0 * process.w_min.max(process.l_min) {
         conflicts.push((
             "process.w_max",

@@ -8,7 +8,7 @@ use crate::{
     card::{ModelCard, Selection},
     circuit::Polarity,
     design::Process,
-    library::{Library, Source, has_section},
+    library::{Library, Source, has_section, has_sections},
     settings::{Kind, OneOf},
     text::quoted,
 };
@@ -74,7 +74,7 @@ pub fn from_files<P: AsRef<Path>>(paths: &[P], selection: &Selection) -> Result<
     let mut found = Process::default();
     match ModelCard::read(paths, selection) {
         Ok(card) => found.card = card,
-        Err(refusal) => found = as_library(paths, selection)?.ok_or(refusal)?,
+        Err(refusal) => found = as_library(paths, selection, refusal)?,
     }
     Ok(Transistors(found))
 }
@@ -93,8 +93,8 @@ impl Transistors {
     }
 }
 
-/// `None` if the files are not a library either, so that the card's error is the one to give.
-fn as_library<P: AsRef<Path>>(paths: &[P], selection: &Selection) -> Result<Option<Process>> {
+/// `refusal` is the card reader's, which is the error to give if the files are not a library either.
+fn as_library<P: AsRef<Path>>(paths: &[P], selection: &Selection, refusal: Error) -> Result<Process> {
     let name = OneOf(super::names).parse(OwnLibrary.name()).unwrap_or_default();
     let mut process =
         Process { name, corner: selection.section.clone().unwrap_or_default(), ..Process::default() };
@@ -104,8 +104,23 @@ fn as_library<P: AsRef<Path>>(paths: &[P], selection: &Selection) -> Result<Opti
         .map(|file| file.display().to_string())
         .collect();
     process.library = files.join("\n");
-    let library = source(&process).and_then(|source| Library::load(&source));
-    let Some(library) = library.ok().filter(|library| library.is_more_than_a_card()) else { return Ok(None) };
+    let library = match source(&process).and_then(|source| Library::load(&source)) {
+        Ok(library) if library.is_more_than_a_card() => library,
+        Ok(_) if selection.section.is_none() && files.iter().any(|file| has_sections(file.as_ref())) => {
+            return Err(with(refusal, "For a library with corners, choose one with --card-section"));
+        }
+        Ok(_) => return Err(refusal),
+        Err(cause) if cause.to_string().split(": ").next() == refusal.to_string().split(": ").next() => {
+            return Err(refusal);
+        }
+        Err(cause) => return Err(with(refusal, &format!("As a library: {cause}"))),
+    };
+    if let Some(folder) =
+        paths.iter().map(AsRef::as_ref).find(|path| path.is_dir() && selection.section.is_some())
+    {
+        let problem = "every corner's files would be read at once; give the one file that has the sections";
+        return Err(Error::input(folder.display(), problem));
+    }
     let choose = |polarity: Polarity, given: &Option<String>| {
         let (kind, candidates) = (polarity.keyword(), library.devices(polarity)?);
         match (given, Vec::from_iter(candidates).as_slice()) {
@@ -123,7 +138,14 @@ fn as_library<P: AsRef<Path>>(paths: &[P], selection: &Selection) -> Result<Opti
     };
     (process.nmos, process.pmos) =
         (choose(Polarity::N, &selection.nmos)?, choose(Polarity::P, &selection.pmos)?);
-    Ok(Some(process))
+    Ok(process)
+}
+
+fn with(refusal: Error, more: &str) -> Error {
+    match refusal {
+        Error::Input { place, problem } => Error::input(place, format!("{problem}\n{more}")),
+        other => other,
+    }
 }
 
 fn files_of(path: &Path) -> Vec<PathBuf> {

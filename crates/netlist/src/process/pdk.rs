@@ -35,10 +35,10 @@ impl Pdk {
     fn folder(&self, process: &Process) -> Result<PathBuf> {
         let cure =
             format!("get it with `scripts/get_pdk.sh {} DIR`, and pass --pdk DIR or set PDK_ROOT", self.name);
+        // A run that has moved to another machine names a folder that is not there.
         let given = Some(PathBuf::from(&process.pdk)).filter(|_| !process.pdk.is_empty());
-        let Some(root) =
-            given.or_else(|| std::env::var_os("PDK_ROOT").filter(|root| !root.is_empty()).map(PathBuf::from))
-        else {
+        let usual = std::env::var_os("PDK_ROOT").filter(|root| !root.is_empty()).map(PathBuf::from);
+        let Some(root) = given.clone().filter(|root| root.exists()).or(usual).or(given) else {
             return Err(Error::input(
                 format!("--process {}", self.name),
                 format!("it needs its PDK; {cure}"),

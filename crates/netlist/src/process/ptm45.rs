@@ -1,7 +1,7 @@
 //! Plain transistors on a model card, which is PTM 45 nm HP unless the user gives another.
 
 use super::{Call, Kit, Pin, Transistor, Written};
-use crate::{Deck, Design, Result, card::ModelCard, quantity::spice};
+use crate::{Deck, Design, Error, Models, Result, card::ModelCard, quantity::spice};
 
 pub(super) struct Ptm45;
 
@@ -11,6 +11,9 @@ impl Kit for Ptm45 {
     }
 
     fn write(&self, deck: &Deck, transistors: &[(Transistor, Option<u64>)]) -> Result<Written> {
+        if deck.models == Models::Linked {
+            return Err(Error::input("--whole-library", "a plain card is always in its deck; leave it out"));
+        }
         let call = |&(transistor, _): &(Transistor, _)| {
             let sizes = transistor.sizes(&deck.process).into_iter();
             let sizes: String = sizes.map(|(key, value)| format!(" {key}={}", spice(value))).collect();

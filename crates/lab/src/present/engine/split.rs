@@ -2,7 +2,7 @@ use std::sync::OnceLock;
 
 use memspike_netlist::{
     Design,
-    network::{Banks, Drive, Layer, Occasion, Piece, Site, Spike, Stimulus, reads},
+    network::{Banks, Drive, Layer, Occasion, Piece, Site, Spike, Stimulus},
     rails::Block,
 };
 use memspike_sim::Plot;
@@ -106,16 +106,14 @@ impl<'a> Split<'a> {
         Ok(PieceResponse { spikes, trace, energy, won })
     }
 
-    /// The held voltages, and the energy of a presentation's reads and of the leakage between them.
+    /// The held voltages, and the energy of the read and of the leakage after it.
     fn measure_read(&self, piece: Piece, plot: &Plot, stop: f64) -> Result<(Vec<f64>, Energy)> {
         let Drive::Synapses(row, _) = piece.drive else { return Ok(Default::default()) };
         let held = (0..row.len()).map(|input| Ok(voltage(plot, &piece.site.held(input))?.last()));
         let window = self.design.presentation.window;
-        let (count, before) =
-            (reads(&self.design, (0.0, window)).count() as f64, self.design.sim.step.min(stop / 20.0));
-        let mut energy = Energy::measure(&self.design, plot, 0.0, stop).scaled(count);
-        energy += Energy::measure(&self.design, plot, 0.0, before)
-            .scaled((window - count * stop).max(0.0) / before);
+        let before = self.design.sim.step.min(stop / 20.0);
+        let mut energy = Energy::measure(&self.design, plot, 0.0, stop);
+        energy += Energy::measure(&self.design, plot, 0.0, before).scaled((window - stop).max(0.0) / before);
         Ok((held.collect::<Result<_>>()?, energy))
     }
 

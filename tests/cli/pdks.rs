@@ -1,0 +1,100 @@
+//! The open PDKs. `scripts/test_pdks.sh` gets them and runs these, on two versions of ngspice.
+
+use memspike_lab::{Lab, bench::neuron};
+use memspike_netlist::{Design, Models, process, settings::Settings};
+
+use crate::{Desk, column, number};
+
+/// Those that the library in use can simulate.
+fn processes(desk: &Desk) -> Vec<&'static str> {
+    if desk.json("doctor")["osdi"] == true {
+        return vec!["sky130", "gf180", "ihp"];
+    }
+    assert!(desk.fails("characterize neuron --process ihp", 1).contains("scripts/get_ngspice.sh"));
+    vec!["sky130", "gf180"]
+}
+
+#[test]
+#[ignore = "needs the PDKs"]
+fn each_preset_meets_the_rate_equation_and_centres_its_synapse() {
+    let desk = Desk::new();
+    for process in processes(&desk) {
+        let points =
+            &desk.json(&format!("characterize neuron --process {process} --currents 1u,6u,50u"))["points"];
+        for (rate, current) in column(points, "rate").into_iter().zip([1e-6, 6e-6, 50e-6]) {
+            assert!((rate * (84e-15 / (current - 365e-9) + 25e-9) - 1.0).abs() < 0.04, "{process}: {points}");
+        }
+        let synapse =
+            desk.json(&format!("characterize synapse --process {process} --set presentation.window=60n"));
+        let (gain, offset) = (number(&synapse["gain"]) / 4.8e-6, number(&synapse["offset"]));
+        assert!((gain - 1.0).abs() < 0.05 && offset.abs() < 0.03, "{process}: {gain} {offset}");
+    }
+}
+
+#[test]
+#[ignore = "needs the PDKs"]
+fn the_models_in_use_give_the_rate_of_the_whole_library_at_a_corner() {
+    let lab = Lab::new(1);
+    for name in processes(&Desk::new()) {
+        let mut design = Design::default();
+        process::preset(name).unwrap().iter().for_each(|text| design.apply_toml(text, name).unwrap());
+        let mut rate = |corner: &str, models| {
+            design.process.corner = corner.into();
+            let mut deck = neuron::deck(&design, 10e-6, 300e-9);
+            deck.models = models;
+            neuron::measure(&design, &lab.run(&deck).unwrap()).unwrap().rate
+        };
+        let (slow, whole, typical) =
+            (rate("ss", Models::Extracted), rate("ss", Models::Inlined), rate("tt", Models::Extracted));
+        assert!(
+            (slow / whole - 1.0).abs() < 0.005 && slow < 0.985 * typical,
+            "{name}: {slow} {whole} {typical}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs the PDKs"]
+fn decks_run_in_plain_ngspice() {
+    let desk = Desk::new();
+    let ihp = processes(&desk).contains(&"ihp").then_some("--process ihp");
+    for flags in
+        ["--process sky130", "--process gf180", "--process gf180 --whole-library"].into_iter().chain(ihp)
+    {
+        desk.run(&format!("netlist neuron {flags} -o n.cir"));
+        let spikes = desk.ngspice("n").waveform("spike").unwrap().rising_edges(0.6).len();
+        assert!((58..=61).contains(&spikes), "{flags}: {spikes}");
+    }
+}
+
+#[test]
+#[ignore = "needs the PDKs"]
+fn mismatch_is_the_pdks_own() {
+    let desk = Desk::new();
+    let deck = desk.run("netlist network --process gf180 --layers 20,20 --mismatch pdk").replace("\n+ ", " ");
+    let value = |line: &str, key: &str| {
+        let text = line.split(&format!(" {key}=")).nth(1).unwrap().split(' ').next().unwrap();
+        memspike_netlist::quantity::parse(text, memspike_netlist::quantity::Unit::None).unwrap()
+    };
+    // The PDK gives 7.148 mV um for a pair of NMOS, over an area that it adjusts.
+    let sigmas = |line: &str| {
+        value(line, "delvto") * ((value(line, "l") - 0.15e-6) * (value(line, "w") + 0.1e-6)).sqrt()
+            / (7.148e-9 / 2f64.sqrt())
+    };
+    let draws: Vec<f64> =
+        deck.lines().filter(|line| line.starts_with('M') && line.contains(" nmos_3p3")).map(sigmas).collect();
+    let spread = (draws.iter().map(|draw| draw * draw).sum::<f64>() / draws.len() as f64).sqrt();
+    assert!(draws.len() > 1000 && (spread - 1.0).abs() < 0.06, "{spread}");
+
+    for process in processes(&desk) {
+        let rate = |chip| {
+            column(
+                &desk.json(&format!(
+                    "characterize neuron --process {process} --currents 10u --mismatch pdk --chip {chip}"
+                ))["points"],
+                "rate",
+            )
+        };
+        assert!(rate(1) == rate(1) && rate(1) != rate(2), "{process}");
+    }
+}
