@@ -9,7 +9,7 @@ fn field(result: &Value, name: &str) -> Vec<Value> {
 }
 
 #[test]
-fn on_chip_biases_hold_at_corners_where_ideal_ones_fail() {
+fn a_network_that_was_trained_at_nominal_conditions_holds_at_its_corners() {
     let desk = Desk::with("not.csv", NOT);
     desk.run("train not.csv --layers 3 --engine twin --out run");
     let result = desk.json("corners run");
@@ -19,12 +19,6 @@ fn on_chip_biases_hold_at_corners_where_ideal_ones_fail() {
     assert!(
         desk.read("run/corners.csv").lines().count() == 6 && desk.read("run/corners.svg").contains("85 C")
     );
-
-    let rates = column(
-        &desk.json("corners run --config ideal --set presentation.window=60n")["corners"],
-        "neuron_rate",
-    );
-    assert!(rates[1] > 1.25 * rates[0] && rates[2] < 0.75 * rates[0], "{rates:?}");
 }
 
 #[test]

@@ -87,13 +87,13 @@ fn the_measured_update_follows_the_circuits_rails_where_the_ideal_one_does_not()
     };
     let first = weights("first", "--epochs 0");
     let moved = |name: &str, flags: &str| {
-        let flags = format!("--epochs 1 --set learning.program_time=61n {flags}");
+        let flags = format!("--epochs 1 --set learning.program_time=305n {flags}");
         weights(name, &flags).iter().zip(&first).map(|(after, before)| (after - before).abs()).sum::<f64>()
     };
-    // A tenth of the program phase gives a tenth of the step.
-    let (measured, tenth) =
-        (moved("measured", "--set train.update=measured"), moved("tenth", "--set train.rate=0.0732"));
-    assert!((measured / tenth - 1.0).abs() < 0.25 && moved("ideal", "") > 3.0 * tenth, "{measured} {tenth}");
+    // Half of the program phase gives half of the step.
+    let (measured, half) =
+        (moved("measured", "--set train.update=measured"), moved("half", "--set train.rate=0.366"));
+    assert!((measured / half - 1.0).abs() < 0.25 && moved("ideal", "") > 1.5 * half, "{measured} {half}");
 }
 
 #[test]

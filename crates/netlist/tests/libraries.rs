@@ -82,7 +82,7 @@ fn expressions_keep_ngspices_order() {
 #[test]
 fn an_inner_subcircuit_sees_its_callers_parameters() {
     let library = ".param v=0.4\n.subckt inner d g s b w=1 l=1 sides=2\nM1 d g s b m w=w l=l delvto=v\n.ends\n\
-                   .subckt outer d g s b w=1 l=1\n.param v=0.7\nX1 d g s b inner w=w l=l\n.ends\n.model m.1 nmos level=54\n";
+                   .subckt outer d g s b w=1 l=1\n.param v=0.7\nX1 d g s b inner w=w l=l\n.ends\n.model m.1 nmos level=54 lmin=0\n";
     let deck = deck(&format!("{library}{PMOS}"), None, Size(1.0, 1.0), |design| {
         design.process.nmos = "outer".into()
     });
@@ -106,7 +106,7 @@ fn what_cannot_be_worked_out_is_refused_with_its_line() {
     for (library, cause) in [
         (".param a=1\n.model n nmos vth0=a\n", "has no level"),
         (".param a=1\n.param a=2 b=5%3\n.model n nmos level=54 vth0=a\n", "`a` cannot be read"),
-        (".option noacct tnom=50\n.model n.1 nmos level=54\n", "no global node or temperature"),
+        (".option noacct tnom=50\n.model n.1 nmos level=54 lmin=0\n", "no global node or temperature"),
         (
             ".subckt n d g s b w=1 l=1\n.model m nmos level=54\nM1 d g s b m w={w*1u} l={l*1u}\n.ends\n",
             "not of the size asked for",

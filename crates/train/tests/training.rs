@@ -141,7 +141,12 @@ fn stuck_memristors_stay_stuck_through_training() {
     let states = |epochs| -> Vec<f64> {
         let network = train(
             &task,
-            &[("variation.stuck", "0.2"), ("variation.write_spread", "0.3"), ("train.epochs", epochs)],
+            &[
+                ("variation.stuck", "0.2"),
+                ("variation.write_spread", "0.3"),
+                ("train.later_mean", "0.5"),
+                ("train.epochs", epochs),
+            ],
         )
         .0
         .network;

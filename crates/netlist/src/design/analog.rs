@@ -13,7 +13,7 @@ pub(super) const CAPACITANCE: Range = Range(Farad, 0.1e-15, 1e-9);
 parameters! {
     /// The leaky integrate-and-fire neuron.
     pub struct Neuron in "neuron" {
-        /// A subcircuit of your own, from `--neuron`. Of the other keys here, it takes only `v_leak` and
+        /// A subcircuit of your own, from `--neuron`. Of the other keys here, it takes only the leak's bias and
         /// the output buffer's sizes. Empty means the built-in neuron.
         subcircuit: Option<UserNeuron> = None, Subcircuit;
         /// The membrane capacitor (F).

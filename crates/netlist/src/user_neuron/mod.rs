@@ -20,7 +20,7 @@ use crate::{
 /// A neuron of transistors, resistors, capacitors and constant sources.
 ///
 /// Its ports are `in`, which takes the current, `spike`, which is high during a spike, and `vdd`. It may
-/// also have `v_leak`, the bias `neuron.v_leak`; `membrane`, to have that node saved; and `gnd`.
+/// also have `v_leak`, the gate bias of the built-in leak; `membrane`, to have that node saved; and `gnd`.
 /// memspike adds the output buffer, so `spike` drives only one small gate.
 #[derive(Clone, Debug, PartialEq)]
 pub struct UserNeuron {

@@ -152,16 +152,15 @@ impl Layered for Split<'_> {
     }
 
     fn stimulate(&self, stimulus: &Stimulus, fan_out: usize) -> Result<(Activity, Energy)> {
+        // First, so that the pieces do not all solve them at once.
+        let bias_power = self.biases(self.has_training_circuit)?.power;
         let currents = Banks::of(&self.design, 1).split(&stimulus.currents).0;
         let piece = |(index, (&amperes, &start))| {
             self.cut(Site::Neuron(0, index), Drive::LateCurrent(amperes, start), fan_out)
         };
         let (mut activity, mut energy) =
             self.group(currents.iter().zip(&stimulus.starts).enumerate().map(piece))?;
-        energy.add(
-            Block::BiasCircuits,
-            self.biases(self.has_training_circuit)?.power * self.design.presentation.window,
-        );
+        energy.add(Block::BiasCircuits, bias_power * self.design.presentation.window);
         self.dead_inputs.check(self.lab, &self.design, stimulus, &activity);
         activity.push_labels(&self.design, stimulus);
         Ok((activity, energy))

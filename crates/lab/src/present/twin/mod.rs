@@ -97,7 +97,7 @@ impl Twin {
         let content =
             |deck: Deck| deck.write(Dialect::Ngspice).map(|text| format!("{text}{:?}", design.targets));
         let key = content(neuron_model::piece(0.0).deck(nominal))?;
-        let neuron: NeuronModel = cached(lab, "neuron-1", &key, || NeuronModel::measure(lab, nominal))?;
+        let neuron: NeuronModel = cached(lab, "neuron-2", &key, || NeuronModel::measure(lab, nominal))?;
         let key = content(synapse_model::synapse_deck(nominal, &neuron, 0.0))?;
         let synapses: Vec<SynapseModel> =
             cached(lab, "synapse-2", &key, || synapse_model::measure_synapses(lab, nominal, &neuron))?;
@@ -139,7 +139,7 @@ impl Twin {
         energy: &mut Energy,
     ) {
         let count = spikes.len() as f64;
-        energy.add(block, self.neuron.neuron_energy.at(count));
+        energy.add(block, interpolate(&self.neuron.neuron_energy, count));
         energy.add(Block::Traces, self.neuron.trace_energy.at(count));
         energy.add(Block::Bias, self.neuron.bias_energy.at(count));
         let rise = interpolate(&self.neuron.trace, spiking_time(&spikes));

@@ -31,8 +31,8 @@ pub(super) struct NeuronModel {
     pub leak: Currents,
     /// The trace's rise against the time spent spiking.
     pub trace: Vec<(f64, f64)>,
-    /// Against the spike count.
-    pub neuron_energy: Line,
+    /// Against the spike count. A slow membrane keeps the comparator conducting, so this is no line.
+    pub neuron_energy: Vec<(f64, f64)>,
     pub trace_energy: Line,
     pub bias_energy: Line,
     /// An input source's energy per ampere. It gives less while the membrane is latched high.
@@ -77,10 +77,11 @@ impl NeuronModel {
         let mut trace: Vec<(f64, f64)> =
             runs.iter().map(|run| (spiking_time(&run.spikes), run.trace - design.trace.precharge)).collect();
         trace.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let energy = |block| {
-            Line::through(
-                &runs.iter().map(|run| (run.spikes.len() as f64, run.energy.of(block))).collect::<Vec<_>>(),
-            )
+        let by_count = |block| {
+            let mut points: Vec<_> =
+                runs.iter().map(|run| (run.spikes.len() as f64, run.energy.of(block))).collect();
+            points.sort_by(|a, b| a.0.total_cmp(&b.0));
+            points
         };
         let fed = runs.iter().zip(&currents).skip(1);
         let per_ampere: Vec<_> =
@@ -92,9 +93,9 @@ impl NeuronModel {
             width,
             leak,
             trace,
-            neuron_energy: energy(Block::Neurons),
-            trace_energy: energy(Block::Traces),
-            bias_energy: energy(Block::Bias),
+            neuron_energy: by_count(Block::Neurons),
+            trace_energy: Line::through(&by_count(Block::Traces)),
+            bias_energy: Line::through(&by_count(Block::Bias)),
             source_energy: Line::through(&per_ampere),
         })
     }
