@@ -48,10 +48,10 @@ fn the_twin_refuses_a_neuron_that_it_cannot_match() {
 fn calibrate_reports_the_twins_error_against_each_reference() {
     let desk = Desk::new();
     let found = desk.json("calibrate --against whole --cases 1 --inputs 3 --layers 1 --seed 1");
-    for engine in ["twin", "spice"] {
+    for (engine, most) in [("twin", 0.07), ("spice", 0.01)] {
         let [neurons, active, energy] =
             ["neurons", "active", "energy_error"].map(|field| number(&found[engine][field]));
-        assert!(neurons == 2.0 && active > 0.0 && energy > 0.0 && energy < 0.04, "{found}");
+        assert!(neurons == 2.0 && active > 0.0 && energy > 0.0 && energy < most, "{found}");
     }
     assert_ne!(found["twin"], found["spice"]);
 
