@@ -89,7 +89,7 @@ fn the_trace_counts_spikes_and_gives_a_pulse_only_above_its_threshold() {
     assert_eq!(points[0].pulse_width, 0.0);
     assert!(points.is_sorted_by(|a, b| a.pulse_width < b.pulse_width));
     assert!(points[3].voltage > 0.8 && points.iter().all(|point| point.nonlinearity < 0.01), "{points:?}");
-    assert_relative_eq!(points[1].volts_per_spike, 0.305 / 10.0, max_relative = 0.05);
+    assert_relative_eq!(points[1].volts_per_spike, 0.305 / 10.0, max_relative = 0.03);
     assert_relative_eq!(points[2].discharge_current, 150e-9, max_relative = 0.05);
 }
 
