@@ -62,10 +62,13 @@ fn each_other_card_is_refused_with_the_line_and_the_cause() {
 #[ignore = "needs MEMSPIKE_CORPUS"]
 fn other_processes_meet_the_targets_after_tuning() {
     let desk = desk("cards");
-    for flags in
-        ["ptm45_lp.pm --set process.vdd=1.1", "ptm22_hp.pm --set process.vdd=0.8 --set process.l_min=22n"]
-    {
+    for (flags, on_chip) in [
+        ("ptm45_lp.pm --set process.vdd=1.1", false),
+        ("ptm22_hp.pm --set process.vdd=0.8 --set process.l_min=22n", true),
+        ("ptm65_bulk_c.pm --set process.vdd=1.1 --set process.l_min=65n", true),
+    ] {
         let tuned = desk.json(&format!("tune --model-card cards/{flags} -o tuned.toml"));
+        assert_eq!(tuned["on_chip_biases"], on_chip, "{flags}: {}", tuned["targets"]);
         assert!(
             column(&tuned["targets"], "error").iter().all(|error| error.abs() < 0.1),
             "{}",

@@ -1,8 +1,16 @@
 use std::path::PathBuf;
 
 use memspike_files::disk;
-use memspike_lab::tune;
-use memspike_netlist::{quantity::rounded, settings::Settings as _};
+use memspike_lab::{
+    Lab,
+    tune::{self, Achieved},
+};
+use memspike_netlist::{
+    card::ModelCard,
+    quantity::rounded,
+    settings::{IDEAL_BIAS_FORMAT, Settings as _},
+};
+use memspike_train::Config;
 use serde_json::json;
 
 use crate::{
@@ -29,15 +37,47 @@ pub struct Args {
     runtime: Runtime,
 }
 
+fn missed(achieved: &[Achieved]) -> Vec<&'static str> {
+    achieved.iter().filter(|one| one.error().abs() > tune::TOLERANCE).map(|one| one.name).collect()
+}
+
+/// A card whose two thresholds add up to more than its supply starves the synapse with on-chip biases,
+/// but may still suit the cells with ideal ones.
+fn on_cells_that_suit(args: &Args, lab: &Lab) -> Result<(Config, Vec<Achieved>)> {
+    let tuned = |mut config: Config| -> Result<_> {
+        config.design = tune::tune(lab, &config.design)?;
+        tune::check(lab, &config.design).map(|achieved| (config, achieved)).map_err(Into::into)
+    };
+    let asked = args.settings.load()?;
+    let may_change = asked.design.bias.on_chip && asked.design.process.card != ModelCard::default();
+    let first = tuned(asked);
+    let problem = match &first {
+        Ok((_, achieved)) if missed(achieved).is_empty() => return first,
+        _ if !may_change => return first,
+        Ok((_, achieved)) => format!("miss {}", missed(achieved).join(", ")),
+        Err(_) => "do not work".to_owned(),
+    };
+    let mut ideal = Config::default();
+    ideal.adopt(IDEAL_BIAS_FORMAT)?;
+    let second = args.settings.apply(ideal, &[]).ok().filter(|config| !config.design.bias.on_chip).map(tuned);
+    match second {
+        Some(Ok(second)) if missed(&second.1).is_empty() => {
+            output::note(&format!(
+                "on this card the cells with on-chip biases {problem}, so this config has IDEAL biases, which hold \
+                 only at the nominal supply and temperature"
+            ));
+            Ok(second)
+        }
+        _ => first,
+    }
+}
+
 pub fn run(args: &Args) -> Result<()> {
-    let (mut config, lab) = (args.settings.load()?, &args.runtime.lab());
-    let spinner = progress::spinner("tuning");
-    config.design = tune::tune(lab, &config.design)?;
-    let achieved = tune::check(lab, &config.design)?;
+    let (lab, spinner) = (&args.runtime.lab(), progress::spinner("tuning"));
+    let (config, achieved) = on_cells_that_suit(args, lab)?;
     spinner.finish_and_clear();
 
-    let missed: Vec<&str> =
-        achieved.iter().filter(|one| one.error().abs() > tune::TOLERANCE).map(|one| one.name).collect();
+    let missed = missed(&achieved);
     if !missed.is_empty() {
         output::note(&format!(
             "not within {} of the target: {}",
@@ -62,6 +102,6 @@ pub fn run(args: &Args) -> Result<()> {
             |one| json!({ "name": one.name, "target": one.target, "value": one.value, "error": one.error() }),
         )
         .collect();
-    let json = json!({ "engine": "ngspice", "met": missed.is_empty(), "targets": targets, "config": toml });
+    let json = json!({ "engine": "ngspice", "met": missed.is_empty(), "on_chip_biases": config.design.bias.on_chip, "targets": targets, "config": toml });
     output::result(args.runtime.json, &json, if args.output.is_some() { &table } else { &toml })
 }

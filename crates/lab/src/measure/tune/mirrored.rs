@@ -59,6 +59,10 @@ pub(super) fn tune_neuron(lab: &Lab, design: &mut Design) -> Result<()> {
             let shortfall = (threshold - neuron::threshold(lab, design)?) / design.process.vdd;
             let factor = (shortfall / SHARE_PER_E_FOLD).clamp(-0.7, 0.7).exp();
             design.neuron.comparator_p = stronger_by_width(design, design.neuron.comparator_p, factor);
+            if shortfall.abs() > SHARE_PER_E_FOLD / 2.0 {
+                design.neuron.comparator_n =
+                    stronger_by_width(design, design.neuron.comparator_n, factor.recip());
+            }
         }
         let (found, wanted) = (constants(lab, design)?, threshold_charge(design));
         let Design { neuron: cell, targets, .. } = design;
