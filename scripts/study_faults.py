@@ -13,6 +13,8 @@ from pathlib import Path
 
 from common import MEMSPIKE, memspike, parser, print_table, text
 
+CELLS = {"memristor", "bias", "neuron", "trace", "held_synapse", "read", "goodness"}
+
 
 def workers(scratch: Path) -> list[int]:
     found = []
@@ -80,18 +82,24 @@ def random_circuit(out: Path, seed: int, defaults: dict[str, str]) -> bool:
         return False
 
 
-def circuits(out: Path) -> None:
-    defaults, section = {}, ""
+def cell_values() -> dict[str, str]:
+    """The default of each number and size that the default cells use."""
+    defaults, section, comment = {}, "", ""
     for line in text("config").splitlines():
+        if line.startswith("#"):
+            comment += line
+            continue
+        key, _, value = line.replace('"', "").partition(" = ")
         if line.startswith("["):
             section = line.strip("[]")
-        elif (
-            " = " in line
-            and line[0] != "#"
-            and section in {"memristor", "neuron", "trace", "synapse", "goodness"}
-        ):
-            key, value = line.split(" = ")
-            defaults[f"{section}.{key}"] = value.strip('"')
+        elif section in CELLS and value[:1] in set("-0123456789") and "Ideal biases only" not in comment:
+            defaults[f"{section}.{key}"] = value
+        comment = ""
+    return {key: value for key, value in defaults.items() if key != "goodness.banks"}
+
+
+def circuits(out: Path) -> None:
+    defaults = cell_values()
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         reached = list(pool.map(lambda seed: random_circuit(out, seed, defaults), range(1, 201)))
     failed = [seed for seed, done in enumerate(reached, 1) if not done]

@@ -63,7 +63,7 @@ endc
 
 
 def neuron_rate(folder: Path, amperes: float, stop: float) -> float:
-    deck = text("netlist", "neuron", "--set", f"presentation.input_current={amperes}")
+    deck = text("netlist", "neuron", "--config", "ideal", "--set", f"presentation.input_current={amperes}")
     # VACASK's reader has no analyses, and ignores .ic without a word.
     kept = [line for line in deck.splitlines() if not re.match(r"\.(options|save|tran|meas|ic|end$)", line)]
     (folder / "neuron.cir").write_text("\n".join(kept) + "\n")
@@ -83,7 +83,7 @@ endc
 
 
 def neuron(folder: Path) -> bool:
-    points = memspike("characterize", "neuron", "--currents", "1u,10u,50u")["points"]
+    points = memspike("characterize", "neuron", "--config", "ideal", "--currents", "1u,10u,50u")["points"]
     rates = [(p["current"], p["rate"], neuron_rate(folder, p["current"], 6 / p["rate"])) for p in points]
     rows = ([f"{i * 1e6:g}", f"{a / 1e6:.2f}", f"{b / 1e6:.2f}", f"{b / a - 1:+.2%}"] for i, a, b in rates)
     print_table(["uA", "ngspice, MHz", "VACASK, MHz", "difference"], rows)

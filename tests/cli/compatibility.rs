@@ -47,9 +47,13 @@ fn the_papers_preset_and_a_bare_format_1_config_train_as_that_release_did() {
 }
 
 #[test]
-fn a_format_2_run_keeps_every_value_and_trains_on() {
+fn runs_of_formats_2_and_3_keep_every_value_and_train_on() {
+    ["format-2", "format-3"].into_iter().for_each(assert_keeps_every_value_and_trains_on);
+}
+
+fn assert_keeps_every_value_and_trains_on(format: &str) {
     let desk = Desk::new();
-    desk.copy_in(&repository().join("tests/fixtures/format-2/run"), "run");
+    desk.copy_in(&repository().join("tests/fixtures").join(format).join("run"), "run");
     let written = Run::load(&desk.path("run")).unwrap().config.to_toml();
     let text = desk.read("run/config.toml");
     for line in text
