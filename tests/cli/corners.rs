@@ -37,6 +37,15 @@ fn eval_counts_the_transistors_that_the_deck_has_and_the_energy_of_the_biases() 
 }
 
 #[test]
+fn a_memristor_too_resistive_for_the_read_is_named() {
+    let notes = |flags: &str| Desk::new().notes(&format!("netlist synapse {flags}"));
+    assert!(
+        notes("--set memristor.r_on=100k --set memristor.r_off=3Meg").contains("too resistive")
+            && notes("").is_empty()
+    );
+}
+
+#[test]
 fn the_older_matched_cells_still_take_a_runs_weights() {
     let desk = Desk::with("not.csv", NOT);
     desk.copy_in(&repository().join("netlists/matched.toml"), "matched.toml");

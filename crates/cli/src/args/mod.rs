@@ -1,6 +1,7 @@
 //! Flags that several commands share.
 
 mod data;
+mod process;
 mod runtime;
 mod settings;
 

@@ -2,20 +2,21 @@
 
 use std::{
     path::{Path, PathBuf},
-    sync::OnceLock,
+    sync::{Mutex, OnceLock, PoisonError},
 };
 
 use clap::Args;
 use memspike_netlist::{
-    card::Selection,
     design::{Variation, needs_ideal_bias},
-    process::{self, Transistors},
+    network::{States, divider_conductance},
+    process::Transistors,
     settings::{CONFIG_FORMAT, Settings as _, format_of},
     text,
     user_neuron::UserNeuron,
 };
 use memspike_train::{Config, Run, Stage, Task, weights};
 
+use super::process::ProcessFlags;
 use crate::{
     error::{Failure, Result},
     output,
@@ -30,30 +31,11 @@ pub struct Settings {
     /// One value, such as neuron.c_m=150f. It wins over --config.
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
-    /// The process, with its supply and sizes: ptm45, sky130, gf180 or ihp [default: ptm45]
-    #[arg(long, value_name = "NAME")]
-    process: Option<String>,
-    /// The folder of that process's PDK, from scripts/get_pdk.sh [default: $PDK_ROOT]
-    #[arg(long, value_name = "DIR")]
-    pdk: Option<PathBuf>,
-    /// The process corner: tt, ff, ss, sf or fs [default: tt]
-    #[arg(long, value_name = "NAME")]
-    corner: Option<String>,
+    #[command(flatten)]
+    process: ProcessFlags,
     /// A neuron of your own: a subcircuit with the ports in, spike and vdd.
     #[arg(long, value_name = "FILE.sub")]
     neuron: Option<PathBuf>,
-    /// A transistor model file or a folder of them, in place of PTM 45 nm HP.
-    #[arg(long, value_name = "FILE")]
-    model_card: Vec<PathBuf>,
-    /// The NMOS model or subcircuit to take, if the card has several.
-    #[arg(long, value_name = "NAME", requires = "model_card")]
-    nmos: Option<String>,
-    /// The PMOS model or subcircuit to take, if the card has several.
-    #[arg(long, value_name = "NAME", requires = "model_card")]
-    pmos: Option<String>,
-    /// The .lib section to take them from.
-    #[arg(long, value_name = "NAME", requires = "model_card")]
-    card_section: Option<String>,
     /// A minimum-size transistor's threshold spread, or `pdk` for the mismatch that the PDK itself gives.
     #[arg(long, value_name = "VOLTS|pdk")]
     mismatch: Option<String>,
@@ -71,8 +53,6 @@ pub struct Settings {
     chip: Option<String>,
     #[arg(skip)]
     files: OnceLock<Files>,
-    #[arg(skip)]
-    noted: OnceLock<()>,
 }
 
 /// What the flags' files hold. Each is read once, since it may be a pipe.
@@ -92,14 +72,10 @@ impl Settings {
             return Ok(files);
         }
         let configs = self.config.iter().map(|path| Ok((path.display().to_string(), config_text(path)?)));
-        let mut selection = Selection::default();
-        (selection.nmos, selection.pmos, selection.section) =
-            (self.nmos.clone(), self.pmos.clone(), self.card_section.clone());
-        let card = (!self.model_card.is_empty()).then(|| process::from_files(&self.model_card, &selection));
         let neuron = self.neuron.as_deref().map(UserNeuron::read).transpose()?;
         let configs: Vec<(String, String)> = configs.collect::<Result<_>>()?;
         let format = configs.iter().map(|(_, text)| format_of(text)).min().unwrap_or(CONFIG_FORMAT);
-        let files = Files { configs, format, transistors: card.transpose()?, neuron };
+        let files = Files { configs, format, transistors: self.process.transistors()?, neuron };
         Ok(self.files.get_or_init(|| files))
     }
 
@@ -259,8 +235,10 @@ impl Settings {
             (self.files()?, config.history().format == CONFIG_FORMAT);
         // First, so that the defaults which the files leave alone are the same in whatever order they come.
         config.adopt(*format)?;
-        if let Some(name) = &self.process {
-            self.apply_process(&mut config, name)?;
+        if self.process.apply_preset(&mut config)? && !config.design.bias.on_chip {
+            note_once(
+                "the cells with ideal biases have no sizes for this process; `memspike tune` finds some",
+            );
         }
         for (name, text) in configs {
             config.apply_toml(text, name)?;
@@ -280,17 +258,20 @@ impl Settings {
             let (key, value) = split_assignment("--set", assignment)?;
             config.set(key, value)?;
         }
-        let pdk = self
-            .pdk
-            .as_deref()
-            .map(|path| std::path::absolute(path).unwrap_or(path.into()).display().to_string());
-        let flags = shorthands.iter().map(|(key, value)| (*key, value.as_deref())).chain(self.variation());
         for (key, value) in
-            flags.chain([("process.pdk", pdk.as_deref()), ("process.corner", self.corner.as_deref())])
+            shorthands.iter().map(|(key, value)| (*key, value.as_deref())).chain(self.variation())
         {
             value.map_or(Ok(()), |value| config.set(key, value))?;
         }
-        self.check_process(&config)?;
+        self.process.apply_last(&mut config)?;
+        if was_on_chip && config.history().format < *format {
+            note_once("these settings are for the cells with ideal biases, as with --config ideal");
+        }
+        self.check(&config)?;
+        Ok(config)
+    }
+
+    fn check(&self, config: &Config) -> Result<()> {
         self.refuse_set(|key| config.design.ignores(key))?;
         let is_unused = |key: &String| {
             config.design.ignores(key).is_some() && !["bias.on_chip", "process.name"].contains(&key.as_str())
@@ -298,60 +279,28 @@ impl Settings {
         if let Some(key) = config.changed_keys(&Config::default()).into_iter().find(is_unused) {
             return Err(Failure::input(&key, config.design.ignores(&key).unwrap_or_default()));
         }
-        if was_on_chip && config.history().format < *format {
-            self.noted.get_or_init(|| {
-                output::note("these settings are for the cells with ideal biases, as with --config ideal")
-            });
-        }
         config.validate()?;
-        Ok(config)
-    }
-
-    fn check_process(&self, config: &Config) -> Result<()> {
-        let name = config.get("process.name")?;
-        if self.process.as_ref().is_some_and(|asked| !asked.eq_ignore_ascii_case(&name))
-            && self.model_card.is_empty()
-        {
-            let problem = format!(
-                "a config holds the process {name} and its sizes; write the config with the same --process"
+        let design = &config.design;
+        // A divider's two halves are in parallel, as its capacitor sees them.
+        let time_constant =
+            design.held_synapse.c_hold / (4.0 * divider_conductance(design, States::from_weight(0.0)));
+        if design.bias.on_chip && design.read.time < 3.0 * time_constant {
+            note_once(
+                "this memristor is too resistive to fill held_synapse.c_hold within read.time, so weights act weakly; \
+                 lower the one or raise the other, or use --config ideal",
             );
-            return Err(Failure::input("--process", problem));
-        }
-        match &self.pdk {
-            Some(_) if process::corners(&config.design.process).is_empty() => {
-                Err(Failure::input("--pdk", "this process has no PDK; add --process sky130, gf180 or ihp"))
-            }
-            Some(folder) if !folder.is_dir() => Err(Failure::input(
-                folder.display(),
-                format!("it is no folder; `scripts/get_pdk.sh {name} DIR` makes one"),
-            )),
-            _ => Ok(()),
-        }
-    }
-
-    fn apply_process(&self, config: &mut Config, name: &str) -> Result<()> {
-        let ([process, cells], before) = (process::preset(name)?, config.design.process.clone());
-        if config.get("process.name")?.eq_ignore_ascii_case(name) {
-            // A run that is on this process already keeps its own sizes.
-            return Ok(());
-        }
-        if before.name != Default::default() {
-            return Err(Failure::input(
-                "--process",
-                "this run is sized for another process; train a new one",
-            ));
-        }
-        config.apply_toml(&process, name)?;
-        if config.design.bias.on_chip {
-            config.apply_toml(&cells, name)?;
-        } else {
-            self.noted.get_or_init(|| {
-                output::note(
-                    "the cells with ideal biases have no sizes for this process; `memspike tune` finds some",
-                )
-            });
         }
         Ok(())
+    }
+}
+
+/// Flags are applied several times in one command.
+fn note_once(note: &'static str) {
+    static GIVEN: Mutex<Vec<&str>> = Mutex::new(Vec::new());
+    let mut given = GIVEN.lock().unwrap_or_else(PoisonError::into_inner);
+    if !given.contains(&note) {
+        given.push(note);
+        output::note(note);
     }
 }
 
