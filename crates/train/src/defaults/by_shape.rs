@@ -23,6 +23,9 @@ fn for_truth_table(Config { design, train, .. }: &mut Config, shape: &Shape) -> 
     (design.filter.synapses, design.presentation.input_current) = (4, 20e-6);
     (design.goodness.current, design.goodness.leak) = (28e-6, 1e-6);
     (train.floor, train.first_spread) = (0.05, 0.9);
+    if shape.features > 3 {
+        train.rate = 0.36;
+    }
     (2 * shape.rows / shape.classes).clamp(8, 64)
 }
 
