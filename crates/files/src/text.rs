@@ -18,6 +18,11 @@ pub const MAX_INCLUDED_FILES: usize = 1000;
 
 /// Reads a whole file through [`decode`], refusing one over [`MAX_FILE_BYTES`].
 pub fn read(path: &Path) -> Result<String> {
+    read_bytes(path).map(|bytes| decode(&bytes))
+}
+
+/// The same, not decoded.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
@@ -26,7 +31,7 @@ pub fn read(path: &Path) -> Result<String> {
         let problem = format!("it is over the limit of {} MiB; use a smaller file", MAX_FILE_BYTES >> 20);
         return Err(Error::input(path.display(), problem));
     }
-    Ok(decode(&bytes))
+    Ok(bytes)
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252.

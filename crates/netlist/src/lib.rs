@@ -14,6 +14,7 @@
 //! # Ok::<(), memspike_netlist::Error>(())
 //! ```
 
+mod behaviour;
 pub mod card;
 pub mod cells;
 mod chip;
@@ -32,6 +33,7 @@ pub mod rate_model;
 pub mod settings;
 mod statements;
 pub mod user_neuron;
+mod verilog_a;
 mod writer;
 
 pub use deck::{Deck, Measure, Models};

@@ -70,7 +70,7 @@ pub struct Rail {
 pub fn all(design: &Design) -> Vec<Rail> {
     let Design { process, neuron, trace, synapse, memristor, learning, .. } = design;
     let overdrive = design.programming.overdrive + learning.headroom;
-    let (set, reset) = (memristor.pulse_for(1.0, overdrive).0, -memristor.pulse_for(-1.0, overdrive).0);
+    let (set, reset) = (memristor.v_tp + overdrive, overdrive - memristor.v_tn);
     let supply = |node, block| Rail { node, volts: process.vdd, block, parameter: "supply" };
     let rail = |node, parameter, volts, block| Rail { node, volts, block, parameter };
     let rails = [

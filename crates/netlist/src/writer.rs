@@ -162,6 +162,10 @@ impl Writer<'_> {
             Device::InitialVoltage(volts) => {
                 return self.line(&format!(".ic V({})={}", nodes[0], value(*volts)));
             }
+            Device::InitialExpression(volts) => {
+                let bare = term(&volts.0).replace(['{', '}', ' '], "");
+                return self.line(&format!(".ic V({})={{{bare}}}", nodes[0]));
+            }
             Device::Transistor { drawn, flaws } => {
                 let sign = if drawn.polarity == Polarity::N { 1.0 } else { -1.0 };
                 return self.transistor(element, sign * flaws.threshold_shift);
@@ -169,6 +173,7 @@ impl Writer<'_> {
             Device::Resistor(size) | Device::Capacitor(size) => value(*size),
             Device::Voltage(level) | Device::Current(level) => wave(level),
             Device::BehaviouralCurrent(expr) => format!("I={}", term(&expr.0)),
+            Device::BehaviouralVoltage(expr) => format!("V={}", term(&expr.0)),
             Device::Instance { cell, arguments } => {
                 let arguments: String =
                     arguments.iter().map(|(name, x)| format!(" {name}={}", value(*x))).collect();
@@ -273,6 +278,7 @@ fn term(whole: &Term) -> String {
         Term::Value(number) => value(*number),
         Term::Time => "time".to_owned(),
         Term::Voltage(nodes) => format!("V({})", nodes.join(",")),
+        Term::Current(source) => format!("I(V{source})"),
         Term::Call(function, terms) => {
             format!("{function}({})", terms.iter().map(term).collect::<Vec<_>>().join(","))
         }

@@ -1,7 +1,7 @@
 use memspike_netlist::network::Network;
 use serde::{Deserialize, Serialize};
 
-use crate::EngineKind;
+use crate::{EngineKind, PulseTally};
 
 /// All that training needs to go on. It holds nothing that depends on timing or on `--jobs`.
 ///
@@ -36,9 +36,17 @@ pub struct EpochRecord {
     pub mse: Vec<f64>,
     /// Each layer's worst distance from 0.5, negative if on the wrong side.
     pub margin: Vec<f64>,
+    /// Its programming pulses. `None` if the training circuit made them, or an older version ran it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pulses: Option<PulseTally>,
 }
 
 impl Checkpoint {
+    /// The programming pulses of all epochs so far. `None` unless every epoch has them.
+    pub fn pulses(&self) -> Option<PulseTally> {
+        self.history.iter().map(|record| record.pulses).sum()
+    }
+
     /// The number of epochs that an engine has run. `train.epochs` limits each engine's own count, so a
     /// warm start on the twin does not use up the epochs of the engine that follows.
     pub fn epochs_on(&self, engine: EngineKind) -> usize {

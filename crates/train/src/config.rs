@@ -184,6 +184,10 @@ impl Settings for Config {
         sections
     }
 
+    fn inner_section(&mut self, name: &str) -> Option<&mut dyn Section> {
+        self.design.inner_section(name)
+    }
+
     fn history(&mut self) -> &mut History {
         self.design.history()
     }

@@ -7,6 +7,7 @@ use memspike_lab::{
 };
 use memspike_netlist::{
     Design,
+    device::Pulser,
     network::{Layer, Spike, Stimulus},
     rails,
 };
@@ -65,6 +66,8 @@ impl EngineKind {
     fn check_circuit(self, design: &Design, training: &Training) -> Result<()> {
         if self == Self::Onchip || training.update == Update::Measured {
             bench::update::deck(design, 0.0, true, 1.0)?;
+        } else {
+            Pulser::new(design).check()?;
         }
         if self == Self::Twin { Twin::check(design) } else { Ok(()) }
     }

@@ -13,7 +13,7 @@ use memspike_netlist::{
 
 use crate::{
     Result,
-    plasticity::{Lesson, Plasticity, normalised},
+    plasticity::{Lesson, Plasticity, PulseTally, normalised},
     weights::hold_stuck,
 };
 
@@ -32,24 +32,32 @@ pub(crate) struct Epoch<'a> {
     pub on_example: &'a (dyn Fn() + Sync),
 }
 
+/// What one layer went through.
+#[derive(Clone, Default)]
+pub(crate) struct Log {
+    /// On each example.
+    pub errors: Vec<f64>,
+    pub pulses: PulseTally,
+}
+
 impl Epoch<'_> {
-    /// Trains the layers in place, and gives each one's error on each example.
-    pub fn run(&self, layers: &mut [Layer]) -> Result<Vec<Vec<f64>>> {
+    /// Trains the layers in place.
+    pub fn run(&self, layers: &mut [Layer]) -> Result<Vec<Log>> {
         if self.engine.is_slow() { self.pipelined(layers) } else { self.in_turn(layers) }
     }
 
-    fn in_turn(&self, layers: &mut [Layer]) -> Result<Vec<Vec<f64>>> {
-        let mut errors = vec![Vec::new(); layers.len()];
+    fn in_turn(&self, layers: &mut [Layer]) -> Result<Vec<Log>> {
+        let mut logs = vec![Log::default(); layers.len()];
         for example in 0..self.examples.len() {
             let mut activity = self.inputs(example)?;
             for (index, layer) in layers.iter_mut().enumerate() {
-                activity = self.step(index, layer, example, &activity, &mut errors[index])?;
+                activity = self.step(index, layer, example, &activity, &mut logs[index])?;
             }
         }
-        Ok(errors)
+        Ok(logs)
     }
 
-    fn pipelined(&self, layers: &mut [Layer]) -> Result<Vec<Vec<f64>>> {
+    fn pipelined(&self, layers: &mut [Layer]) -> Result<Vec<Log>> {
         const EXAMPLES_AHEAD: usize = 8;
         thread::scope(|scope| {
             let (feed, mut upstream) = mpsc::sync_channel::<Activity>(EXAMPLES_AHEAD);
@@ -58,15 +66,14 @@ impl Epoch<'_> {
                 let (downstream, next) = mpsc::sync_channel(EXAMPLES_AHEAD);
                 let arriving = std::mem::replace(&mut upstream, next);
                 stages.push(scope.spawn(move || {
-                    let mut errors = Vec::new();
+                    let mut log = Log::default();
                     for (example, activity) in arriving.iter().enumerate() {
                         // A later stage that failed reports its own error.
-                        if downstream.send(self.step(index, layer, example, &activity, &mut errors)?).is_err()
-                        {
+                        if downstream.send(self.step(index, layer, example, &activity, &mut log)?).is_err() {
                             break;
                         }
                     }
-                    Ok(errors)
+                    Ok(log)
                 }));
             }
             scope.spawn(move || upstream.iter().for_each(drop));
@@ -94,7 +101,7 @@ impl Epoch<'_> {
         layer: &mut Layer,
         example: usize,
         pre: &Activity,
-        errors: &mut Vec<f64>,
+        log: &mut Log,
     ) -> Result<Activity> {
         let (number, positive) = (index + 1, self.examples[example].positive);
         let mut position = Position::new(self.sizes, number);
@@ -102,15 +109,14 @@ impl Epoch<'_> {
         let (response, _) = self.engine.layer(position, layer, &pre.spikes)?;
         let error = normalised(self.design, response.goodness.traces[0], position.goodness_start)
             - f64::from(positive);
-        errors.push(error);
+        log.errors.push(error);
+        let serial = self.first_serial + example as u64;
+        let lesson = Lesson { number, pre, response: &response, positive, error, rate: self.rate, serial };
+        self.plasticity.read(&lesson, layer);
         if self.learning_layer.is_none_or(|learning| learning == index) {
-            let serial = self.first_serial + example as u64;
-            self.plasticity.apply(
-                &Lesson { number, pre, response: &response, positive, error, rate: self.rate, serial },
-                layer,
-            )?;
-            hold_stuck(self.design, number, layer);
+            log.pulses += self.plasticity.apply(&lesson, layer)?.pulses;
         }
+        hold_stuck(self.design, number, layer);
         if number == self.sizes.len() {
             (self.on_example)();
         }

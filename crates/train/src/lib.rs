@@ -39,7 +39,7 @@ pub use corners::Corner;
 pub use engines::EngineKind;
 pub use evaluate::{Evaluation, PatternScore};
 pub use memspike_lab::{Error, Result};
-pub use plasticity::{LearningRule, SynapseActivity};
+pub use plasticity::{LearningRule, PulseTally, SynapseActivity};
 pub use run_folder::{Run, RunFolder};
 pub use spot_check::{SpotCount, spot_check};
 pub use task::{Row, Task, level_currents};

@@ -277,7 +277,10 @@ impl<'a> Trainer<'a> {
             on_example: &|| observer.example(),
         };
         let mut layers: Vec<Layer> = checkpoint.network.clone().into();
-        let (mse, margin) = error_summary(&epoch.run(&mut layers)?);
+        let logs = epoch.run(&mut layers)?;
+        let pulses =
+            (checkpoint.stage != EngineKind::Onchip).then(|| logs.iter().map(|log| log.pulses).sum());
+        let (mse, margin) = error_summary(&logs.into_iter().map(|log| log.errors).collect::<Vec<_>>());
         checkpoint.network = Network::try_from(layers).map_err(Error::Measurement)?;
 
         // A greedy layer hands over when it is solved or has had its share of the epochs. After
@@ -286,7 +289,7 @@ impl<'a> Trainer<'a> {
         let is_done = self.all_settled(&mse[layer..=layer], &margin[layer..=layer], training.margin)
             || (done + 1).is_multiple_of(share);
         checkpoint.learning_layer = (layer + usize::from(greedy && is_done)) % sizes.len();
-        checkpoint.history.push(EpochRecord { engine: checkpoint.stage, mse, margin });
+        checkpoint.history.push(EpochRecord { engine: checkpoint.stage, mse, margin, pulses });
         Ok(())
     }
 }

@@ -43,7 +43,7 @@ impl Trainer<'_> {
                     rate: 0.0,
                     serial: 0,
                 };
-                energy += circuit.apply(&lesson, &mut layer.clone())?;
+                energy += circuit.apply(&lesson, &mut layer.clone())?.energy;
                 pre = response.neurons;
             }
             Ok(energy)

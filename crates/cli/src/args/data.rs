@@ -27,12 +27,15 @@ pub struct Csv {
 }
 
 impl Csv {
-    pub fn read(&self, path: &Path) -> Result<Table> {
-        let mark = self.decimal.map(|mark| match mark {
+    pub fn mark(&self) -> Option<DecimalMark> {
+        self.decimal.map(|mark| match mark {
             Decimal::Point => DecimalMark::Point,
             Decimal::Comma => DecimalMark::Comma,
-        });
-        Ok(Table::read(path, mark)?)
+        })
+    }
+
+    pub fn read(&self, path: &Path) -> Result<Table> {
+        Ok(Table::read(path, self.mark())?)
     }
 
     pub fn weights(&self, path: &Path) -> Result<Network> {

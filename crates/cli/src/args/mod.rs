@@ -1,11 +1,13 @@
 //! Flags that several commands share.
 
 mod data;
+mod device;
 mod process;
 mod runtime;
 mod settings;
 
 pub use data::{Csv, Data};
+pub use device::Simulator;
 use memspike_netlist::{
     network::{Banks, Network, States},
     quantity::Unit,

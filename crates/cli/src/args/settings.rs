@@ -6,17 +6,18 @@ use std::{
 };
 
 use clap::Args;
+use memspike_lab::{Lab, tune};
 use memspike_netlist::{
-    design::{Variation, needs_ideal_bias},
-    network::{States, divider_conductance},
+    design::{Memristor, Variation, needs_ideal_bias},
+    device::OwnDevice,
     process::Transistors,
-    settings::{CONFIG_FORMAT, Settings as _, format_of},
+    settings::{CONFIG_FORMAT, IDEAL_BIAS_FORMAT, Settings as _, format_of},
     text,
     user_neuron::UserNeuron,
 };
 use memspike_train::{Config, Run, Stage, Task, weights};
 
-use super::process::ProcessFlags;
+use super::{device::DeviceFlags, process::ProcessFlags};
 use crate::{
     error::{Failure, Result},
     output,
@@ -36,6 +37,8 @@ pub struct Settings {
     /// A neuron of your own: a subcircuit with the ports in, spike and vdd.
     #[arg(long, value_name = "FILE.sub")]
     neuron: Option<PathBuf>,
+    #[command(flatten)]
+    device: DeviceFlags,
     /// A minimum-size transistor's threshold spread, or `pdk` for the mismatch that the PDK itself gives.
     #[arg(long, value_name = "VOLTS|pdk")]
     mismatch: Option<String>,
@@ -51,6 +54,9 @@ pub struct Settings {
     /// Short for --set variation.chip, the seed of all variation.
     #[arg(long, value_name = "N")]
     chip: Option<String>,
+    /// Whether the command has no use for a read that is trimmed in ngspice.
+    #[arg(skip)]
+    has_no_synapse: bool,
     #[arg(skip)]
     files: OnceLock<Files>,
 }
@@ -64,6 +70,7 @@ struct Files {
     format: i64,
     transistors: Option<Transistors>,
     neuron: Option<UserNeuron>,
+    device: Option<OwnDevice>,
 }
 
 impl Settings {
@@ -75,7 +82,13 @@ impl Settings {
         let neuron = self.neuron.as_deref().map(UserNeuron::read).transpose()?;
         let configs: Vec<(String, String)> = configs.collect::<Result<_>>()?;
         let format = configs.iter().map(|(_, text)| format_of(text)).min().unwrap_or(CONFIG_FORMAT);
-        let files = Files { configs, format, transistors: self.process.transistors()?, neuron };
+        let files = Files {
+            configs,
+            format,
+            transistors: self.process.transistors()?,
+            neuron,
+            device: self.device.measured()?,
+        };
         Ok(self.files.get_or_init(|| files))
     }
 
@@ -140,11 +153,11 @@ impl Settings {
     }
 
     /// The design for a single cell's bench, which has no stored weight to be stuck or miswritten.
-    pub fn bench_design(&self) -> Result<memspike_netlist::Design> {
+    pub fn bench_design(&self, has_synapse: bool) -> Result<memspike_netlist::Design> {
         self.refuse_set(|key| {
             key.starts_with("train.").then_some("a single cell is not trained; leave it out")
         })?;
-        let design = self.load()?.design;
+        let design = Self { has_no_synapse: !has_synapse, ..self.clone() }.load()?.design;
         if design.variation.stuck > 0.0 || design.variation.write_spread > 0.0 {
             output::note("stuck devices and write spread apply to networks, not to this bench");
         }
@@ -174,7 +187,8 @@ impl Settings {
         let mut config = stored.clone();
         let means_ideal =
             |set: &String| split_assignment("--set", set).is_ok_and(|(key, _)| needs_ideal_bias(key));
-        if config.design.bias.on_chip && (self.format()? < CONFIG_FORMAT || self.set.iter().any(means_ideal))
+        if config.design.bias.on_chip
+            && (self.format()? <= IDEAL_BIAS_FORMAT || self.set.iter().any(means_ideal))
         {
             output::note(
                 "these settings are for the cells with ideal biases, so the run's weights are put on those",
@@ -231,8 +245,9 @@ impl Settings {
 
     /// `shorthands` are flags such as `--seed` that stand for a key, and win over everything.
     pub fn apply(&self, mut config: Config, shorthands: &[(&str, &Option<String>)]) -> Result<Config> {
-        let (Files { configs, format, transistors, neuron }, was_on_chip) =
-            (self.files()?, config.history().format == CONFIG_FORMAT);
+        let (Files { configs, format, transistors, neuron, device }, was_on_chip) =
+            (self.files()?, config.history().format > IDEAL_BIAS_FORMAT);
+        let first_device = config.design.memristor.clone();
         // First, so that the defaults which the files leave alone are the same in whatever order they come.
         config.adopt(*format)?;
         if self.process.apply_preset(&mut config)? && !config.design.bias.on_chip {
@@ -254,6 +269,9 @@ impl Settings {
             })?;
             config.design.neuron.subcircuit.clone_from(neuron);
         }
+        if device.is_some() {
+            config.design.memristor.subcircuit.clone_from(device);
+        }
         for assignment in &self.set {
             let (key, value) = split_assignment("--set", assignment)?;
             config.set(key, value)?;
@@ -264,11 +282,42 @@ impl Settings {
             value.map_or(Ok(()), |value| config.set(key, value))?;
         }
         self.process.apply_last(&mut config)?;
-        if was_on_chip && config.history().format < *format {
+        self.suit_new_device(&mut config, &first_device)?;
+        if was_on_chip && config.history().format <= IDEAL_BIAS_FORMAT && *format > IDEAL_BIAS_FORMAT {
             note_once("these settings are for the cells with ideal biases, as with --config ideal");
         }
         self.check(&config)?;
         Ok(config)
+    }
+
+    /// Another kind of device brings a read that is sized for it, as a process brings its sizes.
+    fn suit_new_device(&self, config: &mut Config, first: &Memristor) -> Result<()> {
+        let device = &config.design.memristor;
+        if device.is_the_papers() || (device.model, &device.subcircuit) == (first.model, &first.subcircuit) {
+            return Ok(());
+        }
+        config.validate()?;
+        let before = config.clone();
+        let sizes_the_read = |set: &String| {
+            ["read.", "held_synapse.", "synapse.", "targets.read_span"].iter().any(|key| set.starts_with(key))
+        };
+        if self.has_no_synapse || self.set.iter().any(sizes_the_read) {
+            config.design.suit_memristor();
+        } else {
+            let spinner = output::progress::spinner("sizing the read");
+            config.design = tune::for_memristor(&Lab::new(1).on_note(output::note), &config.design)?;
+            spinner.finish_and_clear();
+        }
+        for assignment in &self.set {
+            let key = split_assignment("--set", assignment)?.0;
+            config.set(key, &before.get(key)?)?;
+        }
+        if *config != before && !self.has_no_synapse {
+            note_once(
+                "the read is sized for this memristor; `memspike config` with the same flags shows how",
+            );
+        }
+        Ok(())
     }
 
     fn check(&self, config: &Config) -> Result<()> {
@@ -281,13 +330,10 @@ impl Settings {
         }
         config.validate()?;
         let design = &config.design;
-        // A divider's two halves are in parallel, as its capacitor sees them.
-        let time_constant =
-            design.held_synapse.c_hold / (4.0 * divider_conductance(design, States::from_weight(0.0)));
-        if design.bias.on_chip && design.read.time < 3.0 * time_constant {
+        if design.bias.on_chip && design.read.time < 3.0 * design.read_time_constant() {
             note_once(
                 "this memristor is too resistive to fill held_synapse.c_hold within read.time, so weights act weakly; \
-                 lower the one or raise the other, or use --config ideal",
+                 `memspike tune` sizes both for it",
             );
         }
         Ok(())

@@ -5,6 +5,7 @@ use memspike_files::disk;
 use memspike_lab::{Lab, bench, rate_model::model_rate};
 use memspike_netlist::{
     Deck, Design,
+    device::Pulser,
     quantity::{Unit, rounded},
 };
 use memspike_sim::{Plot, raw};
@@ -27,7 +28,7 @@ enum Block {
     Synapse,
     /// Gain and delay against input current, and how well opposed spikes cancel.
     Filter,
-    /// The pinched loop.
+    /// The pinched loop, and potentiation and depression under the programming pulses.
     Memristor,
     /// The training circuit's weight change, beside the rule.
     Update,
@@ -134,7 +135,10 @@ pub fn run(args: &Args) -> Result<()> {
             return Err(Failure::input(flag, "it does not apply to this block; leave it out"));
         }
     }
-    let (design, lab) = (&args.settings.bench_design()?, &args.runtime.lab());
+    let (design, lab) = (
+        &args.settings.bench_design(matches!(args.block, Block::Synapse | Block::Filter))?,
+        &args.runtime.lab(),
+    );
     let engine = match &args.from_raw {
         Some(file) => file.file_name().unwrap_or_default().to_string_lossy().into_owned(),
         None => "ngspice".to_owned(),
@@ -220,19 +224,7 @@ fn measure(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
             let text = format!("{}Weights of 1 and -1 that spike in turn leave {left}\n", figure.data.text());
             (text, output::json(&Labelled { engine, result }), figure)
         }
-        Block::Memristor => {
-            let result = bench::memristor::measure(design, &source.plot(&bench::memristor::deck(design))?)?;
-            let states = || result.points.iter().map(|point| point.state);
-            let text = format!(
-                "The state runs from {:.4} to {:.4}.\nAgainst the Rust model, the current is within {} of its peak and the state within {:.4}.\n",
-                states().fold(f64::INFINITY, f64::min),
-                states().fold(f64::NEG_INFINITY, f64::max),
-                percent(result.current_error),
-                result.state_error
-            );
-            let figure = figures::memristor::pinched_loop(design, &result, engine);
-            (text, output::json(&Labelled { engine, result }), figure)
-        }
+        Block::Memristor => memristor(args, design, source)?,
         Block::Update => {
             let result = bench::update::sweep(source.lab, design)?;
             let text = format!(
@@ -248,6 +240,51 @@ fn measure(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
             (text, output::json(&Labelled { engine, result }), figure)
         }
     })
+}
+
+#[derive(Serialize)]
+struct Device {
+    #[serde(flatten)]
+    sweep: bench::memristor::Loop,
+    #[serde(flatten)]
+    curves: Option<bench::pulse_train::Curves>,
+}
+
+fn memristor(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
+    let (engine, device) = (&source.engine, &design.memristor);
+    let sweep = bench::memristor::measure(design, &source.plot(&bench::memristor::deck(design))?)?;
+    let states = || sweep.points.iter().map(|point| point.state);
+    let [r_on, r_off] = [1.0, 0.0].map(|state| rounded(device.conductance(state).recip(), Unit::Ohm));
+    let mut text = format!(
+        "Law: {}; {r_on} on and {r_off} off; reads are safe up to {}.\n\
+         The state runs from {:.4} to {:.4}.\nAgainst the Rust model, the current is within {} of its peak and the state within {:.4}.\n",
+        device.law_name(),
+        rounded(device.read_limit(), Unit::Volt),
+        states().fold(f64::INFINITY, f64::min),
+        states().fold(f64::NEG_INFINITY, f64::max),
+        percent(sweep.current_error),
+        sweep.state_error
+    );
+    // A raw file holds only the loop.
+    let can_pulse = source.file.is_none()
+        && Pulser::new(design).check().inspect_err(|cause| output::note(&cause.to_string())).is_ok();
+    let curves = can_pulse.then(|| bench::pulse_train::sweep(source.lab, design)).transpose()?;
+    if let Some(curves) = &curves {
+        for (name, train) in [("Potentiation", &curves.potentiation), ("Depression", &curves.depression)] {
+            let [first, last] = [0, train.points.len() - 1].map(|index| train.points[index].state);
+            let (volts, width) = (rounded(train.volts, Unit::Volt), rounded(train.width, Unit::Second));
+            text += &format!(
+                "{name}: {} pulses of {volts} and {width} take the state from {first:.3} to {last:.3}.\n",
+                train.points.len() - 1
+            );
+        }
+        text += &format!("Under those pulses the Rust model's state is within {:.4}.\n", curves.pulse_error);
+        args.out
+            .iter()
+            .try_for_each(|folder| figures::memristor::pulse_trains(design, curves).save(folder))?;
+    }
+    let figure = figures::memristor::pinched_loop(design, &sweep, engine);
+    Ok((text, output::json(&Labelled { engine, result: Device { sweep, curves } }), figure))
 }
 
 fn neuron_points(design: &Design, source: &Source, currents: &[f64]) -> Result<Vec<bench::neuron::Point>> {

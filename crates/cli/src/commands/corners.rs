@@ -61,7 +61,7 @@ pub fn run(args: &Args) -> Result<()> {
     for (Corner { name, design, .. }, read_span) in corners.into_iter().zip(spans) {
         let mut config = run.config.clone();
         config.design = design;
-        if read_span > -config.design.memristor.safe_reads().0 {
+        if read_span > config.design.memristor.read_limit() {
             output::note(&format!(
                 "at {name} the read voltage is past the memristor's threshold, so reads move the weights"
             ));

@@ -1,34 +1,46 @@
 use std::path::PathBuf;
 
 use memspike_files::disk;
-use memspike_lab::fit::{self, Fit, Layout, Sweep};
+use memspike_lab::fit::{self, Fit, Layout, Measurement};
 use memspike_netlist::{
     Design,
-    design::Memristor,
-    quantity::{Unit, rounded, significant},
+    device::{self, Direction, Factors},
+    quantity::{Unit, significant},
     settings::{Kind, Range, Settings},
 };
 use serde_json::json;
 
 use crate::{
     args::Csv,
-    error::Result,
+    error::{Failure, Result},
     figures::{self, Figure},
-    output::{
-        self, percent,
-        table::{Table, row},
-    },
+    output::{self, fit as report, progress},
 };
 
-/// Fit the memristor model to a measured I-V loop, and write a config.
+const CONFIG: &str = "memristor.toml";
+
+/// Read measured I-V loops, fit a memristor's law to them, and write a config.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   memspike fit loop.csv --out fitted
+  memspike fit set.xlsx reset.xlsx --model all --out fitted
+  memspike fit scope.csv --series 2k --out fitted
   memspike fit bare.csv --voltage-unit V --current-unit uA --interval 50us
   memspike train xor --config fitted/memristor.toml")]
 pub struct Args {
-    /// The loop, in the order measured. With no header: voltage and current, after the time if any.
-    file: PathBuf,
+    /// Tables, Keithley 4200 workbooks, B1500 exports or oscilloscope files, in the order measured. With no
+    /// header: voltage and current, after the time if any.
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The law to fit, or `all` to fit each and keep the best.
+    #[arg(long, visible_alias = "law", default_value = "merkel", value_parser = [device::names(), vec!["all"]].concat())]
+    model: String,
+    /// Write the config and exit with 0, even if the fit does not describe the data.
+    #[arg(long)]
+    accept: bool,
+    /// A resistor in series with the device. The voltage is across both, and a second channel may be across it.
+    #[arg(long, value_name = "OHMS", value_parser = |text: &str| Range(Unit::Ohm, 1e-3, 1e12).parse(text))]
+    series: Option<f64>,
     /// Write memristor.toml, the plot and its CSV to this folder. Otherwise the config is printed.
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -60,70 +72,106 @@ pub struct Args {
     csv: Csv,
 }
 
-pub fn run(args: &Args) -> Result<()> {
-    output::check_spares(
-        &args.file,
-        args.out.iter().flat_map(|folder| Figure::paths(figures::fit::NAME, folder)),
-    )?;
-    let mut layout = Layout::default();
-    (layout.time.name, layout.time.unit) = (args.time_column.clone(), args.time_unit.clone());
-    (layout.voltage.name, layout.voltage.unit) = (args.voltage_column.clone(), args.voltage_unit.clone());
-    (layout.current.name, layout.current.unit) = (args.current_column.clone(), args.current_unit.clone());
-    layout.interval = args.interval;
-    let sweep = Sweep::from_table(&args.csv.read(&args.file)?, &layout)?;
-    let fit = fit::fit(&sweep)?;
+impl Args {
+    fn layout(&self) -> Layout {
+        let mut layout = Layout::default();
+        (layout.time.name, layout.time.unit) = (self.time_column.clone(), self.time_unit.clone());
+        (layout.voltage.name, layout.voltage.unit) = (self.voltage_column.clone(), self.voltage_unit.clone());
+        (layout.current.name, layout.current.unit) = (self.current_column.clone(), self.current_unit.clone());
+        (layout.interval, layout.series) = (self.interval, self.series);
+        layout
+    }
+}
 
-    let mut design = Design::default();
-    design.memristor = fit.device.clone();
-    if !sweep.timed {
-        design.memristor.rate = Memristor::default().rate;
+pub fn run(args: &Args) -> Result<()> {
+    for file in &args.files {
+        output::check_spares(
+            file,
+            args.out.iter().flat_map(|folder| Figure::paths(figures::fit::NAME, folder)),
+        )?;
     }
-    let mut values = serde_json::Map::new();
-    let mut rows = Vec::new();
-    for (name, unit, value) in design.memristor.parameters() {
-        *value = significant(*value, 4);
-        let is_fitted = sweep.timed || name != "rate";
-        values.insert(name.to_owned(), json!(is_fitted.then_some(*value)));
-        rows.push(row![name, rounded(*value, unit), verdict(&fit, name, is_fitted)]);
-    }
-    let report = format!(
-        "{}RMS error {}, which is {} of the peak current, over {} points\n",
-        Table::plain(["parameter", "value", "determined by the data"], rows).text(),
-        rounded(fit.rms_error, Unit::Ampere),
-        percent(fit.relative_error),
-        sweep.volts.len()
-    );
-    let toml = report.lines().map(|line| format!("# {line}\n")).collect::<String>()
+    let measurement = Measurement::read(&args.files, &args.layout(), args.csv.mark())?;
+    let (sweep, fitted_cycles) = measurement.typical();
+    let spinner = progress::spinner("fitting");
+    let laws = device::names().into_iter().filter(|law| args.model == "all" || args.model == *law);
+    let fits = laws.map(|law| fit::fit_law(&sweep, law)).collect::<memspike_lab::Result<Vec<Fit>>>()?;
+    spinner.finish_and_clear();
+    let rank = |fit: &&Fit| (!fit.problems.is_empty(), (fit.relative_error * 1e4) as u64);
+    let best = fits.iter().min_by_key(rank).expect("the flag names a law");
+
+    let design = design_of(best, &measurement);
+    let is_kept = best.problems.is_empty() || args.accept;
+    let (values_text, values) = report::values(&design.memristor, best, sweep.timed);
+    let text = [
+        report::warning(best),
+        report::cycles(&measurement),
+        report::laws(&fits),
+        values_text,
+        report::error(best, sweep.volts.len(), &fitted_cycles),
+        report::spread(&design),
+    ]
+    .concat();
+    let toml = text.lines().map(|line| format!("# {line}\n")).collect::<String>()
         + &design.changes_to_toml(&Design::default());
-    if design.memristor.v_tp.min(-design.memristor.v_tn) < 0.01 {
+    measurement.notes.iter().for_each(|note| output::note(note));
+    if is_kept && design.memristor.is_the_papers() && design.reading_disturbs() {
         output::note(
-            "a threshold came out near zero: the device switches faster one way than the model's one rate allows, so set that threshold by hand",
-        );
-    } else if design.reading_disturbs() {
-        output::note(
-            "the default read rails would reprogram this device; `memspike tune` with this config narrows them",
+            "the default read would reprogram this device; `memspike tune` with this config lowers it",
         );
     }
     if let Some(folder) = &args.out {
-        disk::write(&folder.join("memristor.toml"), &toml)?;
-        figures::fit::loops(&sweep, &fit).save(folder)?;
+        figures::fit::loops(&sweep, &fits, best).save(folder)?;
+        if is_kept {
+            disk::write(&folder.join(CONFIG), &toml)?;
+        }
     }
     let json = json!({
+        "describes_the_data": best.problems.is_empty(),
+        "problems": best.problems,
+        "measured": report::measured(&measurement),
+        "model": best.device.law_name(),
         "parameters": values,
-        "undetermined": fit.undetermined,
-        "first_state": fit.first_state,
-        "rms_error": fit.rms_error,
-        "relative_error": fit.relative_error,
+        "undetermined": best.undetermined,
+        "at_limit": best.at_limit,
+        "first_state": best.first_state,
+        "rms_error": best.rms_error,
+        "relative_error": best.relative_error,
         "points": sweep.volts.len(),
-        "config": toml,
+        "fits": fits.iter().map(report::summary).collect::<Vec<_>>(),
+        "variation": { "device_spread": design.variation.device_spread, "write_spread": design.variation.write_spread },
+        "notes": measurement.notes,
+        "config": is_kept.then_some(&toml),
     });
-    output::result(args.json, &json, if args.out.is_some() { &report } else { &toml })
+    output::result(args.json, &json, if args.out.is_some() || !is_kept { &text } else { &toml })?;
+    if is_kept {
+        return Ok(());
+    }
+    let others = if fits.len() == 1 { "try --model all, or " } else { "" };
+    Err(Failure::Work(format!(
+        "the fit does not describe the data ({}), so no config was written; {others}keep it with --accept",
+        best.problems[0]
+    )))
 }
 
-fn verdict(fit: &Fit, name: &str, is_fitted: bool) -> String {
-    match (is_fitted, fit.undetermined.contains(&name)) {
-        (false, _) => "NO: there are no times, so this is the default; see --interval".to_owned(),
-        (_, true) => format!("NO: a factor of {} away fits as well", fit::DETERMINED_WITHIN),
-        _ => "yes".to_owned(),
+/// The fitted device in four digits, with the spread of its cycles.
+fn design_of(fit: &Fit, measurement: &Measurement) -> Design {
+    let mut design = Design::default();
+    let (mut device, overdrive) = (fit.device.clone(), design.programming.overdrive);
+    if !measurement.sweep.timed {
+        // With no times, it is taken to set as fast as the default device does.
+        let width = |device: &memspike_netlist::design::Memristor| {
+            device.pulse_for(Direction::Set.sign(), overdrive).1
+        };
+        let factor = width(&device) / width(&design.memristor);
+        device.scale(Factors::speeds(factor, factor));
     }
+    let limits = device.fitted();
+    for (name, _, value) in device.parameters() {
+        let (_, low, high) =
+            limits.iter().copied().find(|limit| limit.0 == name).unwrap_or((name, *value, *value));
+        *value = significant(*value, 4).clamp(low, high);
+    }
+    design.variation = measurement.variation(&device, overdrive).unwrap_or_default();
+    design.memristor = device;
+    design
 }

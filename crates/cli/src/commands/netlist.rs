@@ -26,12 +26,6 @@ enum Block {
     Network,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Simulator {
-    Ngspice,
-    Ltspice,
-}
-
 /// Write a self-contained deck, with its stimulus, analysis and models.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -43,7 +37,7 @@ pub struct Args {
     block: Block,
     /// The simulator to write for.
     #[arg(long, default_value = "ngspice")]
-    dialect: Simulator,
+    dialect: args::Simulator,
     /// Write to this file.
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -53,6 +47,9 @@ pub struct Args {
     /// For the memristor: only its subcircuit, to include in a deck of your own.
     #[arg(long)]
     subcircuit: bool,
+    /// For the memristor: its Verilog-A module.
+    #[arg(long, conflicts_with_all = ["subcircuit", "whole_library", "dialect"])]
+    verilog_a: bool,
     /// On a PDK, call its own devices and name its files, in place of just the models in use.
     #[arg(long, conflicts_with = "subcircuit")]
     whole_library: bool,
@@ -104,6 +101,7 @@ pub fn run(args: &Args) -> Result<()> {
             matches!(args.block, Block::Neuron | Block::Trace | Block::Filter),
         ),
         ("--subcircuit", args.subcircuit, args.block == Block::Memristor),
+        ("--verilog-a", args.verilog_a, args.block == Block::Memristor),
         ("the flags for networks", args.network != NetworkArgs::default(), args.block == Block::Network),
     ] {
         if are_given && !applies {
@@ -121,17 +119,16 @@ pub fn run(args: &Args) -> Result<()> {
     if args.block == Block::Network {
         args.settings.refuse_set(|key| is_unused(key).then_some("it only acts in training; add --learn"))?;
     }
-    let dialect = match args.dialect {
-        Simulator::Ngspice => Dialect::Ngspice,
-        Simulator::Ltspice => Dialect::Ltspice,
-    };
+    let dialect = args.dialect.into();
     if args.block == Block::Neuron && args.currents.is_some() && dialect == Dialect::Ngspice {
         output::note(
             "ngspice has no .step, so this deck runs presentation.input_current alone; `characterize neuron` sweeps --currents",
         );
     }
     let text = if args.subcircuit {
-        cells::memristor_library(&args.settings.bench_design()?)?
+        cells::memristor_library(&args.settings.bench_design(false)?)?
+    } else if args.verilog_a {
+        cells::memristor_verilog_a(&args.settings.bench_design(false)?)
     } else {
         let mut deck = deck(args)?;
         if args.whole_library {
@@ -146,7 +143,7 @@ fn deck(args: &Args) -> Result<Deck> {
     if args.block == Block::Network {
         return network_deck(args);
     }
-    let design = &args.settings.bench_design()?;
+    let design = &args.settings.bench_design(matches!(args.block, Block::Synapse | Block::Filter))?;
     let currents = |defaults: &[f64]| args.currents.as_deref().map_or(Ok(defaults.to_vec()), args::currents);
     Ok(match args.block {
         Block::Neuron => bench::neuron::sweep_deck(design, &currents(bench::neuron::CURRENTS)?),

@@ -159,7 +159,7 @@ pub fn sweep(args: &Sweep) -> Result<()> {
     )?;
     let grid = args.shared.grid()?;
     let mut format = stored.map_or(CONFIG_FORMAT, |study| study.plan().config_format());
-    if format.min(args.shared.settings.format()?) == CONFIG_FORMAT
+    if format.min(args.shared.settings.format()?) > IDEAL_BIAS_FORMAT
         && grid.iter().any(|axis| needs_ideal_bias(&axis.key))
     {
         output::note("this grid is for the cells with ideal biases, as with --config ideal");

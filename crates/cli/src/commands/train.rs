@@ -4,7 +4,7 @@ use std::{
 };
 
 use memspike_lab::Lab;
-use memspike_netlist::settings::Settings as _;
+use memspike_netlist::{Design, device::Pulser, settings::Settings as _};
 use memspike_train::{EngineKind, Readout, Run, RunFolder, Schedule, Start, Trainer, weights};
 use serde_json::json;
 
@@ -76,6 +76,7 @@ pub fn run(args: &Args) -> Result<()> {
     let checkpoint = &run.checkpoint;
     let (epochs, seconds) = (checkpoint.epochs_on(checkpoint.engine), started.elapsed().as_secs_f64());
     let warm_epochs = checkpoint.history.len() - epochs;
+    let (programming_text, programming) = output::programming::of_run(&run);
     let result = json!({
         "engine": checkpoint.engine,
         "rule": evaluation.conditions.rule,
@@ -90,12 +91,13 @@ pub fn run(args: &Args) -> Result<()> {
         "converged": checkpoint.converged,
         "accuracy": evaluation.accuracy,
         "mse": evaluation.mse,
+        "programming": programming,
         "seconds": seconds,
         "run": folder.path().to_string_lossy(),
     });
     let warm = if warm_epochs > 0 { format!(" after {warm_epochs} on the twin") } else { String::new() };
     let text = format!(
-        "{}{epochs} epochs{warm}; {} transients in {seconds:.1} s. The run is in {}\n",
+        "{}{programming_text}{epochs} epochs{warm}; {} transients in {seconds:.1} s. The run is in {}\n",
         evaluation::text(&evaluation, evaluation::rows_name(&run.task)),
         lab.transients(),
         folder.path().display()
@@ -128,6 +130,7 @@ fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run)> {
     let engine = args.engine.map_or(EngineKind::Spice, Into::into);
     let checkpoint =
         Trainer::new(lab, &config, &task).start(Start::on(engine).warm(args.warm_start).weights(given))?;
+    note_unreal_pulses(&config.design);
     lab.simulator().library()?;
 
     let path = args.out.clone().unwrap_or_else(|| unused_folder(task.name()));
@@ -149,6 +152,16 @@ fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run)> {
     let run = Run::new(config, task, checkpoint);
     folder.create(&run)?;
     Ok((folder, run))
+}
+
+/// A config of an older format has no limits on its pulses.
+fn note_unreal_pulses(design: &Design) {
+    let mut limited = design.clone();
+    limited.programming = Default::default();
+    let is_unlimited = design.programming.v_max == Design::ideal().programming.v_max;
+    if let Some(cause) = Pulser::new(&limited).check().err().filter(|_| is_unlimited) {
+        output::note(&format!("this config sets no limits on its pulses; with the usual ones, {cause}"));
+    }
 }
 
 fn unused_folder(name: &str) -> PathBuf {

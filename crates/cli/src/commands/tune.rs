@@ -85,12 +85,13 @@ pub fn run(args: &Args) -> Result<()> {
             missed.join(", ")
         ));
     }
+    let (pulses_text, pulses) = output::programming::scheme(&config.design);
     let rows = achieved.iter().map(|one| {
         let [target, value] = [one.target, one.value]
             .map(|value| if one.target == 0.0 { percent(value) } else { rounded(value, one.unit) });
         row![one.name, target, value, percent(one.error())]
     });
-    let table = Table::plain(["quantity", "target", "ngspice", "error"], rows).text();
+    let table = Table::plain(["quantity", "target", "ngspice", "error"], rows).text() + &pulses_text;
     let toml = table.lines().map(|line| format!("# {line}\n")).collect::<String>()
         + &Settings::in_format_of(&config, &config.changes_to_toml(&Settings::defaults_of(&config)?));
     if let Some(path) = &args.output {
@@ -102,6 +103,6 @@ pub fn run(args: &Args) -> Result<()> {
             |one| json!({ "name": one.name, "target": one.target, "value": one.value, "error": one.error() }),
         )
         .collect();
-    let json = json!({ "engine": "ngspice", "met": missed.is_empty(), "on_chip_biases": config.design.bias.on_chip, "targets": targets, "config": toml });
+    let json = json!({ "engine": "ngspice", "met": missed.is_empty(), "on_chip_biases": config.design.bias.on_chip, "targets": targets, "programming": pulses, "config": toml });
     output::result(args.runtime.json, &json, if args.output.is_some() { &table } else { &toml })
 }

@@ -1,4 +1,7 @@
-use memspike_lab::bench::memristor::{self, Loop, Point};
+use memspike_lab::bench::{
+    memristor::{self, Loop, Point},
+    pulse_train::{self, Curves, Train},
+};
 use memspike_netlist::{Design, quantity::Unit};
 
 use super::Figure;
@@ -28,5 +31,29 @@ pub fn pinched_loop(design: &Design, sweep: &Loop, engine: &str) -> Figure {
             sweep.points.iter().map(|point| row![point.time, point.voltage, point.current, point.state]),
         ),
         deck: Some(memristor::deck(design)),
+    }
+}
+
+pub fn pulse_trains(design: &Design, curves: &Curves) -> Figure {
+    let points = || curves.potentiation.points.iter().chain(&curves.depression.points[1..]);
+    let curve = |train: &Train| {
+        train.points.iter().map(|point| (point.pulse as f64, point.conductance * 1e6)).collect::<Vec<_>>()
+    };
+    let model = |point: &pulse_train::Point| {
+        (point.pulse as f64, design.memristor.conductance(point.model_state) * 1e6)
+    };
+    let panel = Panel::new("Pulse", "Conductance (µS)")
+        .with("potentiation", Style::Dots, curve(&curves.potentiation))
+        .with("depression", Style::Dots, curve(&curves.depression))
+        .with("the Rust model", Style::Line, points().map(model));
+    let columns = [("pulse", Unit::None), ("state", Unit::None), ("conductance_in_siemens", Unit::None)];
+    Figure {
+        name: "memristor_pulses",
+        svg: chart::svg(
+            &format!("Memristor ({}): equal pulses (ngspice)", design.memristor.law_name()),
+            &[panel],
+        ),
+        data: Table::new(columns, points().map(|point| row![point.pulse, point.state, point.conductance])),
+        deck: None,
     }
 }

@@ -2,6 +2,8 @@
 
 pub mod chart;
 pub mod evaluation;
+pub mod fit;
+pub mod programming;
 pub mod progress;
 pub mod table;
 

@@ -3,11 +3,14 @@
 
 mod layout;
 mod number;
+mod records;
+mod workbook;
 
 use std::path::Path;
 
 use layout::{count_cells, records, separator, take_header, usual_width};
 pub use number::DecimalMark;
+pub use records::{Record, read_records};
 
 use crate::{Error, Result, text};
 
@@ -58,6 +61,16 @@ impl Table {
             }
             rows.push(row);
         }
+        Self::from_rows(rows, origin, mark, separator == b';')
+    }
+
+    /// Semicolons between the columns hint at a decimal comma.
+    fn from_rows(
+        mut rows: Vec<Row>,
+        origin: &str,
+        mark: Option<DecimalMark>,
+        semicolons: bool,
+    ) -> Result<Self> {
         let width = usual_width(&rows).0;
         if width < 2 {
             return Err(Error::input(
@@ -91,7 +104,7 @@ impl Table {
         let cells = rows.iter().flat_map(|row| row.cells.iter().map(|cell| (row.line, cell.as_str())));
         let mark = match mark {
             Some(mark) => mark,
-            None => number::detect_mark(cells, separator == b';')
+            None => number::detect_mark(cells, semicolons)
                 .map_err(|(line, problem)| Error::input(format!("{origin}:{line}"), problem))?,
         };
         let mut table =

@@ -18,7 +18,7 @@ pub enum DecimalMark {
 }
 
 impl DecimalMark {
-    fn plain(self) -> plain::DecimalMark {
+    pub(crate) fn plain(self) -> plain::DecimalMark {
         match self {
             Self::Point => plain::DecimalMark::Point,
             Self::Comma => plain::DecimalMark::Comma,
@@ -29,7 +29,7 @@ impl DecimalMark {
 /// The cells of a file, as trimmed text. It has a row or more, all equally wide. Rows and columns are
 /// indexed from 0, and an index past the end panics.
 #[derive(Clone, Debug)]
-pub struct Table(plain::Table);
+pub struct Table(pub(crate) plain::Table);
 
 impl Table {
     /// Reads a file. Without `mark`, the decimal mark is taken from the numbers.

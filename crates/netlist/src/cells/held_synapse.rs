@@ -116,7 +116,7 @@ pub(crate) fn reader(design: &Design, fan_in: usize) -> Arc<Cell> {
     c.initial_voltage("top", design.process.vdd * design.targets.threshold);
 
     let ports = ["read", "label", "top", "bottom", "sample", "sample_b", "vdd", "level_high", "level_low"];
-    c.into_cell(&sized_name("reader", fan_in, strength > 1.0), &ports, &[])
+    c.into_cell(&sized_name("reader", fan_in, strength > p.drive), &ports, &[])
 }
 
 fn sized_name(stem: &str, synapses: usize, is_sized: bool) -> String {

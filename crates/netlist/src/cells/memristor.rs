@@ -3,14 +3,13 @@ use std::sync::Arc;
 use crate::{
     Design, Result,
     circuit::{Cell, Circuit, Element, Value},
-    device,
 };
 
 /// The memristor, by the law that `memristor.model` names. Ports: `plus minus state`.
 /// Parameters: `x0`, the starting state, and each field of the design's memristor that the law uses.
 pub fn memristor(design: &Design) -> Arc<Cell> {
     let mut c = Circuit::new(design);
-    device::law(design.memristor.model).build(&mut c);
+    design.memristor.law().build(&mut c);
     let used: Vec<Value> = c.elements.iter().flat_map(Element::values).collect();
     let mut defaults = vec![("x0", 0.5)];
     for (name, _, value) in design.memristor.clone().parameters() {
@@ -23,6 +22,12 @@ pub fn memristor(design: &Design) -> Arc<Cell> {
 pub fn memristor_library(design: &Design) -> Result<String> {
     let (mut circuit, cell) = (Circuit::new(design), memristor(design));
     circuit.connect("device", &cell, cell.same_names(), &[]);
-    let title = "Threshold memristor for ngspice and LTspice. V(state) is 0 when off, 1 when on.";
-    crate::writer::library(title, &circuit)
+    let law = design.memristor.law_name();
+    let title = format!("Memristor ({law}) for ngspice and LTspice. V(state) is 0 when off, 1 when on.");
+    crate::writer::library(&title, &circuit)
+}
+
+/// The same device as a Verilog-A module, named `memspike_` and its law.
+pub fn memristor_verilog_a(design: &Design) -> String {
+    crate::verilog_a::module(&format!("memspike_{}", design.memristor.law_name()), &memristor(design))
 }

@@ -18,7 +18,7 @@ pub(crate) use filter::filter_with;
 pub use goodness::network_goodness_bias;
 pub use goodness::{goodness_bias, goodness_synapse};
 pub(crate) use held_synapse::{column_gate, holding_synapse, reader, row_writer};
-pub use memristor::{memristor, memristor_library};
+pub use memristor::{memristor, memristor_library, memristor_verilog_a};
 pub(crate) use neuron::{Output, label_switch, late_input_source, neuron_with};
 pub use neuron::{VOLTS_PER_AMPERE, input_source, neuron};
 pub(crate) use synapse::{Build, EXCITATORY, INHIBITORY, Writing, network_synapse, read_resistances};

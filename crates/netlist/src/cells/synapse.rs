@@ -119,7 +119,7 @@ fn paper_synapse(design: &Design, build: Build) -> Arc<Cell> {
 
 /// Each memristor's voltage over its current while the pair divides the read rails.
 pub(crate) fn read_resistances(design: &Design, devices: &[Memristor; 2], states: [f64; 2]) -> [f64; 2] {
-    let span = -design.read_span();
+    let span = -design.memristor.polarity() * design.read_span();
     let mut ohms = [0, 1].map(|side| 1.0 / devices[side].conductance(states[side]));
     for _ in 0..8 {
         let volts = ohms.map(|own| span * own / (ohms[0] + ohms[1]));
@@ -134,6 +134,7 @@ pub(super) fn divider(c: &mut Circuit, design: &Design, live: bool) {
     let device = memristor(design);
     for (name, plus, minus) in [(INHIBITORY, "drive", "top"), (EXCITATORY, "bottom", "drive")] {
         if live {
+            let (plus, minus) = if design.memristor.polarity() > 0.0 { (plus, minus) } else { (minus, plus) };
             let nodes = ports![plus = plus, minus = minus, state = format!("state_{name}")];
             c.connect(name, &device, nodes, &[("x0", Argument(name))]);
         } else {

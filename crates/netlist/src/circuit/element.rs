@@ -84,26 +84,35 @@ pub(crate) struct Flaws {
 pub(crate) enum Device {
     Comment(String),
     InitialVoltage(Value),
-    Transistor { drawn: Transistor, flaws: Flaws },
+    /// Of numbers and parameters only.
+    InitialExpression(Expr),
+    Transistor {
+        drawn: Transistor,
+        flaws: Flaws,
+    },
     Resistor(Value),
     Capacitor(Value),
     Voltage(Wave),
     Current(Wave),
     BehaviouralCurrent(Expr),
-    Instance { cell: Arc<Cell>, arguments: Vec<(&'static str, Value)> },
+    BehaviouralVoltage(Expr),
+    Instance {
+        cell: Arc<Cell>,
+        arguments: Vec<(&'static str, Value)>,
+    },
 }
 
 impl Element {
     /// The name as the simulator knows it, or `None` for a line that is no device.
     pub fn full_name(&self) -> Option<String> {
         let letter = match self.device {
-            Device::Comment(_) | Device::InitialVoltage(_) => return None,
+            Device::Comment(_) | Device::InitialVoltage(_) | Device::InitialExpression(_) => return None,
             Device::Transistor { .. } => 'M',
             Device::Resistor(_) => 'R',
             Device::Capacitor(_) => 'C',
             Device::Voltage(_) => 'V',
             Device::Current(_) => 'I',
-            Device::BehaviouralCurrent(_) => 'B',
+            Device::BehaviouralCurrent(_) | Device::BehaviouralVoltage(_) => 'B',
             Device::Instance { .. } => 'X',
         };
         Some(format!("{letter}{}", self.name))
@@ -124,7 +133,9 @@ impl Element {
                     points.iter().flat_map(|&(t, level)| [t.into(), level.into()]).collect()
                 }
             },
-            Device::BehaviouralCurrent(expr) => {
+            Device::BehaviouralCurrent(expr)
+            | Device::BehaviouralVoltage(expr)
+            | Device::InitialExpression(expr) => {
                 let mut values = Vec::new();
                 expr.0.visit(&mut |term| {
                     if let Term::Value(value) = term {
@@ -140,7 +151,7 @@ impl Element {
     /// The nodes that it is connected to or reads.
     pub fn mentioned_nodes(&self) -> Vec<&str> {
         let mut nodes: Vec<&str> = self.nodes.iter().map(String::as_str).collect();
-        if let Device::BehaviouralCurrent(expr) = &self.device {
+        if let Device::BehaviouralCurrent(expr) | Device::BehaviouralVoltage(expr) = &self.device {
             expr.0.visit(&mut |term| {
                 if let Term::Voltage(read) = term {
                     nodes.extend(read.iter().map(String::as_str));

@@ -50,6 +50,8 @@ pub(crate) enum Term {
     Value(Value),
     Time,
     Voltage(Vec<String>),
+    /// Through a voltage source, by its name less the `V`.
+    Current(String),
     Infix(char, Box<[Term; 2]>),
     Call(&'static str, Vec<Term>),
 }
@@ -91,13 +93,36 @@ impl Expr {
     /// The hyperbolic sine.
     #[must_use]
     pub fn sinh(self) -> Self {
-        Self(Term::Call("sinh", vec![self.0]))
+        self.call("sinh")
     }
 
     /// The hyperbolic tangent.
     #[must_use]
     pub fn tanh(self) -> Self {
-        Self(Term::Call("tanh", vec![self.0]))
+        self.call("tanh")
+    }
+
+    pub(crate) fn call(self, function: &'static str) -> Self {
+        Self(Term::Call(function, vec![self.0]))
+    }
+
+    /// The exponential.
+    #[must_use]
+    pub fn exp(self) -> Self {
+        self.call("exp")
+    }
+
+    /// The natural logarithm, of a value that must be positive.
+    #[must_use]
+    pub fn ln(self) -> Self {
+        self.call("ln")
+    }
+
+    /// The power of its positive part. The simulators disagree on negative bases, and at exactly 0 the slope
+    /// may not exist.
+    #[must_use]
+    pub fn power(self, exponent: impl Into<Self>) -> Self {
+        Self(Term::Call("pow", vec![self.max(1e-30).0, exponent.into().0]))
     }
 
     /// 1 where this is greater than `other`, otherwise 0.

@@ -167,6 +167,20 @@ impl Circuit {
         self.add(name, &nodes, Device::BehaviouralCurrent(amperes));
     }
 
+    /// A behavioural voltage source, with the first node positive.
+    pub fn behavioural_voltage(&mut self, name: &str, nodes: [&str; 2], volts: Expr) {
+        self.add(name, &nodes, Device::BehaviouralVoltage(volts));
+    }
+
+    /// A source of no voltage, whose current from the first node to the second an expression may read.
+    pub(crate) fn ammeter(&mut self, name: &str, nodes: [&str; 2]) {
+        self.add(name, &nodes, Device::Voltage(0.0.into()));
+    }
+
+    pub(crate) fn initial_expression(&mut self, node: &str, volts: Expr) {
+        self.add("", &[node], Device::InitialExpression(volts));
+    }
+
     /// Holds a node at a voltage until the transient starts.
     pub fn initial_voltage(&mut self, node: &str, volts: impl Into<Value>) {
         self.add("", &[node], Device::InitialVoltage(volts.into()));

@@ -52,6 +52,10 @@ parameters! {
         time: f64 = 6e-9, Range(Second, 0.5e-9, 10e-6);
         /// The longest that a weight is held before it is read again (s).
         interval: f64 = 500e-9, Range(Second, 20e-9, 1.0);
+        /// How many times stronger than their stated sizes the regulators are, for a heavier load.
+        drive: f64 = 1.0, Range(Unit::None, 0.1, 1e4);
+        /// The swing of the divider that the synapse is sized for, against that of the paper's device.
+        swing: f64 = 1.0, Range(Unit::None, 0.01, 2.0);
         /// The PMOS mirror that pushes current into one replica synapse, to find the upper level.
         push: Size = Size(233.6, 20.0), Dimensions;
         /// The diode of that mirror, which carries 0.4 of the current that is pulled.
@@ -88,7 +92,7 @@ parameters! {
 impl Reader {
     /// How many times the stated sizes the regulators of a neuron with `fan_in` synapses have.
     pub fn strength(&self, fan_in: usize) -> f64 {
-        (fan_in as f64 / 8.0).max(1.0)
+        (fan_in as f64 / 8.0).max(1.0) * self.drive
     }
 }
 

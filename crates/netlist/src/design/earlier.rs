@@ -7,10 +7,19 @@ use crate::{
 };
 
 impl Design {
+    /// Format 3: pulses of any amplitude and width.
+    fn with_unlimited_pulses() -> Self {
+        let mut design = Self::default();
+        let pulses = &mut design.programming;
+        (pulses.v_max, pulses.least_width, pulses.greatest_width) = (100.0, 0.0, 1e9);
+        design.history.format = 3;
+        design
+    }
+
     /// The smaller cells that take each bias from an ideal source, and have no junction areas. They
     /// work only at their nominal supply and temperature. A config of format 2 starts from these.
     pub fn ideal() -> Self {
-        let mut design = Self::default();
+        let mut design = Self::with_unlimited_pulses();
         let Self { process, bias, neuron, trace, filter, goodness, learning, targets, history, .. } =
             &mut design;
         (history.format, bias.on_chip, process.diffusion) = (IDEAL_BIAS_FORMAT, false, 0.0);
@@ -51,8 +60,10 @@ impl Design {
     #[doc(hidden)]
     pub fn take_ideal_cells(&mut self) -> Result<()> {
         let (ideal, system) = (Self::ideal(), ["filter.synapses", "goodness.current"]);
-        let mut cells =
-            ideal.changed_keys(&Self::default()).into_iter().filter(|key| !system.contains(&key.as_str()));
+        let mut cells = ideal
+            .changed_keys(&Self::with_unlimited_pulses())
+            .into_iter()
+            .filter(|key| !system.contains(&key.as_str()));
         cells.try_for_each(|key| self.set(&key, &ideal.get(&key)?))
     }
 
@@ -62,6 +73,7 @@ impl Design {
         match format {
             1 => Self::paper(),
             IDEAL_BIAS_FORMAT => Self::ideal(),
+            3 => Self::with_unlimited_pulses(),
             _ => Self::default(),
         }
     }

@@ -7,6 +7,7 @@ mod bias;
 mod earlier;
 mod learning;
 mod memristor;
+mod read_sizing;
 mod system;
 mod variation;
 
@@ -79,6 +80,10 @@ impl Design {
                 Some("the sizes must change with it; use --config ideal, or leave that out")
             }
             _ if key == "process.name" => Some("the supply and the sizes must change with it; use --process"),
+            _ if self.memristor.has_no_use_for(key) => Some(
+                "it is for another device: each law has its values in a section of its name, the paper's in \
+                 [memristor], and your own subcircuit has none; leave it out",
+            ),
             true if needs_ideal_bias(key) => {
                 Some("only the cells with ideal biases have it; start from --config ideal")
             }
@@ -101,17 +106,23 @@ impl Design {
 
     /// Whether a read can take one of a synapse's memristors past a threshold, at this chip's supply.
     pub fn reading_disturbs(&self) -> bool {
-        -self.read_span() * self.variation.supply_factor() < self.memristor.safe_reads().0
+        self.read_span() * self.variation.supply_factor() > self.memristor.read_limit()
     }
 }
 
 impl Settings for Design {
     fn sections(&self) -> Vec<&dyn Section> {
-        sections!(self, &)
+        let mut sections: Vec<&dyn Section> = sections!(self, &);
+        sections.splice(2..2, self.memristor.laws.all().map(|law| law as &dyn Section));
+        sections
     }
 
     fn sections_mut(&mut self) -> Vec<&mut dyn Section> {
         sections!(self, &mut)
+    }
+
+    fn inner_section(&mut self, name: &str) -> Option<&mut dyn Section> {
+        self.memristor.laws.all_mut().into_iter().find(|law| law.name() == name).map(|law| law as _)
     }
 
     fn history(&mut self) -> &mut History {
@@ -123,9 +134,20 @@ impl Settings for Design {
     }
 
     fn conflicts(&self) -> Vec<(&'static str, String)> {
-        let vdd = self.process.vdd;
+        let (vdd, laws, pulses) = (self.process.vdd, &self.memristor.laws, &self.programming);
         let ascending = [
             ("memristor.r_on", self.memristor.r_on, "memristor.r_off", self.memristor.r_off),
+            ("vteam.r_on", laws.vteam.r_on, "vteam.r_off", laws.vteam.r_off),
+            ("mms.r_on", laws.mms.r_on, "mms.r_off", laws.mms.r_off),
+            ("sky130.f_min", laws.sky130.f_min, "sky130.f_max", laws.sky130.f_max),
+            (
+                "programming.least_width",
+                pulses.least_width,
+                "programming.greatest_width",
+                pulses.greatest_width,
+            ),
+            ("programming.v_set", pulses.v_set, "programming.v_max", pulses.v_max + 1e-9),
+            ("programming.v_reset", pulses.v_reset, "programming.v_max", pulses.v_max + 1e-9),
             ("read.time", 2.0 * self.read.time, "half of read.interval", self.read.interval),
             ("synapse.v_read_low", self.synapse.v_read_low, "synapse.v_read_high", self.synapse.v_read_high),
             ("synapse.v_read_high", self.synapse.v_read_high, "process.vdd", vdd + 1e-9),
@@ -149,6 +171,13 @@ impl Settings for Design {
             ascending.into_iter().filter(|(key, low, _, high)| low >= high && self.ignores(key).is_none());
         let conflicts =
             broken.map(|(key, _, limit, _)| (key, format!("it must be below {limit}; change either")));
-        conflicts.chain(crate::process::conflicts(self)).collect()
+        let unvaried =
+            (self.memristor.subcircuit.is_some() && self.variation.device_spread > 0.0).then(|| {
+                (
+                    "variation.device_spread",
+                    "your own subcircuit has no values to vary; use write_spread".to_owned(),
+                )
+            });
+        conflicts.chain(unvaried).chain(crate::process::conflicts(self)).collect()
     }
 }

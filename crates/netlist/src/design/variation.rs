@@ -5,6 +5,7 @@ use sha2::{Digest, Sha256};
 
 use super::Memristor;
 use crate::{
+    device::Factors,
     parameters,
     quantity::Unit::{self, Celsius, Volt},
     settings::{Count, Flag, Range},
@@ -19,7 +20,7 @@ parameters! {
         mismatch: f64 = 0.0, Range(Volt, 0.0, 0.2);
         /// Whether each transistor takes the mismatch that its PDK's own coefficients give.
         pdk_mismatch: bool = false, Flag;
-        /// The log-normal spread of `r_on`, `r_off` and `rate` from device to device.
+        /// The log-normal spread of the two resistances and the switching speed, from device to device.
         device_spread: f64 = 0.0, Range(Unit::None, 0.0, 1.0);
         /// The log-normal spread of a state's change from write to write.
         write_spread: f64 = 0.0, Range(Unit::None, 0.0, 2.0);
@@ -69,11 +70,9 @@ impl Variation {
     pub fn device(&self, nominal: &Memristor, path: &str) -> Memristor {
         let mut device = nominal.clone();
         if self.device_spread > 0.0 {
-            for (name, value) in
-                [("r_on", &mut device.r_on), ("r_off", &mut device.r_off), ("rate", &mut device.rate)]
-            {
-                *value *= self.normal(&format!("{path} {name}"), self.device_spread).exp();
-            }
+            let [r_on, r_off, rate] = ["r_on", "r_off", "rate"]
+                .map(|name| self.normal(&format!("{path} {name}"), self.device_spread).exp());
+            device.scale(Factors { r_on, r_off, set: rate, reset: rate });
         }
         device
     }

@@ -4,7 +4,7 @@ use crate::{quantity::parse_spice, text::quoted};
 
 /// Operators from the loosest to the tightest. Within a level, the longer spelling comes first.
 const LEVELS: [&[&str]; 5] =
-    [&["||"], &["&&"], &["==", "!=", "<>", "<=", ">=", "<", ">"], &["+", "-"], &["*", "/"]];
+    [&["||", "|"], &["&&", "&"], &["==", "!=", "<>", "<=", ">=", "<", ">"], &["+", "-"], &["*", "/"]];
 /// Bounds the depth of a tree, and so of every walk over it.
 const MOST_TERMS: usize = 400;
 
@@ -16,10 +16,10 @@ pub(crate) enum Expr {
     Call(String, Vec<Expr>),
 }
 
-pub(super) type Parsed<T> = std::result::Result<T, String>;
+pub(crate) type Parsed<T> = std::result::Result<T, String>;
 
 /// Reads lower-case text from left to right.
-pub(super) struct Cursor<'a> {
+pub(crate) struct Cursor<'a> {
     rest: &'a str,
     terms: usize,
 }
@@ -33,7 +33,7 @@ impl<'a> Cursor<'a> {
         self.rest
     }
 
-    fn is_done(&self) -> bool {
+    pub fn is_done(&self) -> bool {
         self.rest.is_empty()
     }
 
@@ -126,10 +126,13 @@ impl<'a> Cursor<'a> {
             return Ok(Expr::Call(sign.into(), vec![self.signed()?]));
         }
         let mut base = self.atom()?;
-        while self.take("**") || self.take("^") {
+        let mut is_first = true;
+        while let Some(operator) = ["**", "^"].into_iter().find(|operator| self.take(operator)) {
             self.count_term()?;
+            // LTspice groups a chain from the right, so a reader of its files must be able to tell one.
+            let operator = if std::mem::take(&mut is_first) { operator } else { "** **" };
             let sign = if self.take("-") { "-" } else { "+" };
-            base = Expr::Call("pow".into(), vec![base, Expr::Call(sign.into(), vec![self.atom()?])]);
+            base = Expr::Call(operator.into(), vec![base, Expr::Call(sign.into(), vec![self.atom()?])]);
         }
         Ok(base)
     }
@@ -157,9 +160,16 @@ impl<'a> Cursor<'a> {
         if !self.take("(") {
             return Ok(Expr::Name(name.to_owned()));
         }
-        let mut arguments = vec![self.condition()?];
+        // Nodes and elements have names such as `1` and `in+`, which are no expressions.
+        let argument = |cursor: &mut Self| match name {
+            "v" | "i" => {
+                Ok(Expr::Name(cursor.take_while(|c| !c.is_whitespace() && !",()".contains(c)).to_owned()))
+            }
+            _ => cursor.condition(),
+        };
+        let mut arguments = vec![argument(self)?];
         while self.take(",") {
-            arguments.push(self.condition()?);
+            arguments.push(argument(self)?);
         }
         if !self.take(")") {
             return Err(format!(") is missing before {}", quoted(self.rest)));
@@ -184,7 +194,7 @@ impl<'a> Cursor<'a> {
 }
 
 /// An operator or a function whose result depends on its arguments alone.
-pub(super) fn apply(name: &str, arguments: &[f64]) -> Parsed<f64> {
+pub(crate) fn apply(name: &str, arguments: &[f64]) -> Parsed<f64> {
     Ok(match (name, arguments) {
         ("-", &[x]) => -x,
         ("+", &[x]) => x,
@@ -199,10 +209,10 @@ pub(super) fn apply(name: &str, arguments: &[f64]) -> Parsed<f64> {
         (">=", &[a, b]) => f64::from(a >= b),
         ("==", &[a, b]) => f64::from(a == b),
         ("!=" | "<>", &[a, b]) => f64::from(a != b),
-        ("&&", &[a, b]) => f64::from(a != 0.0 && b != 0.0),
-        ("||", &[a, b]) => f64::from(a != 0.0 || b != 0.0),
-        ("pow" | "pwr", &[a, b]) if a >= 0.0 || b % 2.0 == 0.0 => a.powf(b),
-        ("pow" | "pwr", &[_, _]) => {
+        ("&&" | "&", &[a, b]) => f64::from(a != 0.0 && b != 0.0),
+        ("||" | "|", &[a, b]) => f64::from(a != 0.0 || b != 0.0),
+        ("pow" | "pwr" | "**" | "^" | "** **", &[a, b]) if a >= 0.0 || b % 2.0 == 0.0 => a.powf(b),
+        ("pow" | "pwr" | "**" | "^" | "** **", &[_, _]) => {
             return Err("simulators disagree on this power of a negative number".into());
         }
         ("min", &[a, b]) => a.min(b),

@@ -3,10 +3,10 @@
 //! Each transistor is worked out here, so a deck needs only the bins that it uses. As with a card, only
 //! names and numbers come out, and no line of a library reaches such a deck.
 
-mod expr;
+pub(crate) mod expr;
 mod flatten;
 mod scope;
-mod source;
+pub(crate) mod source;
 
 use std::{
     collections::{BTreeSet, HashMap},

@@ -40,6 +40,17 @@ impl Source {
     }
 }
 
+/// The items of text that includes nothing. `origin` names it in errors.
+pub(crate) fn items_of(text: &str, origin: &str) -> Result<Vec<Item>> {
+    let mut statements: Vec<Statement> = Vec::new();
+    let add = |line: Line| {
+        add_line(&mut statements, line);
+        Ok(())
+    };
+    Walker::new(Reading::Part, add).text(text, origin)?;
+    nest(&mut statements.into_iter(), None, 0)
+}
+
 /// Whether a file defines a `.lib` section of this name.
 pub(crate) fn has_section(path: &Path, name: &str) -> Result<bool> {
     let opens = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
@@ -51,14 +62,14 @@ pub(crate) fn has_section(path: &Path, name: &str) -> Result<bool> {
 
 /// A line with its continuations, in lower case and less its comments. Most of a PDK is never used, so
 /// it is parsed only when it is needed.
-pub(super) struct Statement {
+pub(crate) struct Statement {
     text: String,
     file: Arc<str>,
     line: usize,
     parts: OnceLock<Parsed<Parts>>,
 }
 
-pub(super) struct Parts {
+pub(crate) struct Parts {
     /// From the keyword or the element's name on.
     pub words: Vec<String>,
     /// A resistor's or a capacitor's value is among them, under the name `value`.
@@ -70,6 +81,10 @@ impl Statement {
         let mut words =
             self.text.split(|c: char| c.is_whitespace() || c == '(').filter(|word| !word.is_empty());
         words.nth(index).unwrap_or_default()
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
     }
 
     pub fn mentions(&self, text: &str) -> bool {
@@ -127,7 +142,7 @@ fn add_line(statements: &mut Vec<Statement>, Line { text, file, number, .. }: Li
     }
 }
 
-pub(super) enum Item {
+pub(crate) enum Item {
     Plain(Statement),
     Subcircuit(Statement, Vec<Item>),
 }

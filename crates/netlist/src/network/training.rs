@@ -8,6 +8,10 @@ use crate::{
 };
 
 pub(super) fn check_rails(design: &Design) -> Result<()> {
+    if !design.memristor.is_the_papers() {
+        let problem = "it is sized for the paper's law alone; train this device with --engine spice or twin";
+        return Err(Error::input("the training circuit", problem));
+    }
     let supply = rails::supply(design);
     let needed = ["v_set", "v_reset", "v_return", "v_target", "v_slack"];
     let outside = |rail: &rails::Rail| needed.contains(&rail.node) && !(0.0..=supply).contains(&rail.volts);

@@ -15,6 +15,10 @@ pub trait Kind {
     fn quantity<'a>(&self, _: &'a mut Self::Value) -> Option<(Unit, &'a mut f64)> {
         None
     }
+    /// The least and the greatest of that number.
+    fn limits(&self) -> Option<(f64, f64)> {
+        None
+    }
 }
 
 /// A quantity between two inclusive limits.
@@ -44,6 +48,10 @@ impl Kind for Range {
 
     fn quantity<'a>(&self, value: &'a mut f64) -> Option<(Unit, &'a mut f64)> {
         Some((self.0, value))
+    }
+
+    fn limits(&self) -> Option<(f64, f64)> {
+        Some((self.1, self.2))
     }
 }
 

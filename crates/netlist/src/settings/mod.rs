@@ -16,7 +16,7 @@ use crate::{
 
 /// The version written as `format` in a config file.
 #[doc(hidden)]
-pub const CONFIG_FORMAT: i64 = 3;
+pub const CONFIG_FORMAT: i64 = 4;
 /// The last format whose default cells took their biases from ideal sources.
 #[doc(hidden)]
 pub const IDEAL_BIAS_FORMAT: i64 = 2;
@@ -43,6 +43,8 @@ pub trait Section {
     fn assign(&mut self, key: &str, text: &str) -> Option<std::result::Result<(), String>>;
     /// Each parameter that is a number with a unit, in the order declared.
     fn quantities(&mut self) -> Vec<(&'static str, crate::quantity::Unit, &mut f64)>;
+    /// The least and the greatest value of each of those.
+    fn limits(&self) -> Vec<(&'static str, f64, f64)>;
 }
 
 /// A whole config: a set of sections whose values can be read, set and written by name.
@@ -53,6 +55,9 @@ pub trait Settings {
     fn sections(&self) -> Vec<&dyn Section>;
     #[doc(hidden)]
     fn sections_mut(&mut self) -> Vec<&mut dyn Section>;
+    /// A section that lies inside another, and so cannot be borrowed with it.
+    #[doc(hidden)]
+    fn inner_section(&mut self, name: &str) -> Option<&mut dyn Section>;
     /// Problems that involve more than one value, as key and problem.
     #[doc(hidden)]
     fn conflicts(&self) -> Vec<(&'static str, String)>;
@@ -171,7 +176,10 @@ pub fn adopt_format<S: Settings>(settings: &mut S, format: i64, defaults: impl F
 
 fn assign(settings: &mut (impl Settings + ?Sized), path: &str, text: &str) -> Result<()> {
     let (name, key) = path.split_once('.').unwrap_or((path, ""));
-    let section = settings.sections_mut().into_iter().find(|section| section.name() == name);
+    let section = match settings.inner_section(name) {
+        Some(inner) => Some(inner),
+        None => settings.sections_mut().into_iter().find(|section| section.name() == name),
+    };
     match section.and_then(|section| section.assign(key, text)) {
         Some(outcome) => outcome.map_err(|problem| Error::input(path, problem)),
         None => Err(unknown_key(path, &settings.sections())),
@@ -210,17 +218,19 @@ macro_rules! parameters {
         pub struct $name:ident in $section:literal {
             $($(#[doc = $field_doc:literal])+ $field:ident: $type:ty = $default:expr, $kind:expr;)+
         }
+        $(with { $(#[doc = $inner_doc:literal])+ $inner:ident: $inner_type:ty; })?
     ) => {
         $(#[doc = $doc])+
         #[derive(Clone, Debug, PartialEq)]
         #[non_exhaustive]
         pub struct $name {
             $($(#[doc = $field_doc])+ pub $field: $type,)+
+            $($(#[doc = $inner_doc])+ pub $inner: $inner_type,)?
         }
 
         impl Default for $name {
             fn default() -> Self {
-                Self { $($field: $default,)+ }
+                Self { $($field: $default,)+ $($inner: Default::default(),)? }
             }
         }
 
@@ -246,6 +256,12 @@ macro_rules! parameters {
                 use $crate::settings::Kind;
                 let all = [$((stringify!($field), $kind.quantity(&mut self.$field)),)+];
                 all.into_iter().filter_map(|(key, found)| found.map(|(unit, value)| (key, unit, value))).collect()
+            }
+
+            fn limits(&self) -> Vec<(&'static str, f64, f64)> {
+                use $crate::settings::Kind;
+                let all = [$((stringify!($field), $kind.limits()),)+];
+                all.into_iter().filter_map(|(key, found)| found.map(|(low, high)| (key, low, high))).collect()
             }
 
             fn assign(&mut self, key: &str, text: &str) -> Option<::std::result::Result<(), String>> {

@@ -4,7 +4,7 @@ mod by_shape;
 mod format_1;
 mod format_2;
 
-use memspike_netlist::settings::Settings;
+use memspike_netlist::{Design, settings::Settings};
 
 use crate::{Config, Task};
 
@@ -44,7 +44,7 @@ impl Origin {
         let base = match format {
             1 => return format_1::config(shape.cloned()),
             2 => format_2::config(),
-            _ => Config::default(),
+            _ => Config { design: Design::of_format(format), ..Config::default() },
         };
         shape.map_or(base.clone(), |shape| by_shape::config(base, shape))
     }

@@ -1,13 +1,13 @@
 //! Updates made by the training circuit. Only node voltages pass through here.
 
-use memspike_lab::{Energy, Lab, bench::update::program};
+use memspike_lab::{Lab, bench::update::program};
 use memspike_netlist::{
     Design,
     network::{self, Layer, TraceVoltages},
     rails,
 };
 
-use super::{Lesson, Plasticity};
+use super::{Cost, Lesson, Plasticity};
 use crate::Result;
 
 pub(super) struct Circuit<'a> {
@@ -21,7 +21,7 @@ impl Plasticity for Circuit<'_> {
         Some(rails::goodness_start(self.design, positive))
     }
 
-    fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Energy> {
+    fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Cost> {
         let Lesson { number, pre, response, positive, .. } = *lesson;
         let spiked = pre.spiked_traces();
         let traces = TraceVoltages::new(&spiked, &response.neurons.traces, response.goodness.traces[0])
@@ -29,6 +29,6 @@ impl Plasticity for Circuit<'_> {
         let deck = network::update(self.design, number, layer, traces, positive, self.floor)?;
         let energy;
         (*layer, energy) = program(self.lab, self.design, &deck, number, layer)?;
-        Ok(energy)
+        Ok(Cost { energy, ..Cost::default() })
     }
 }

@@ -3,7 +3,9 @@
 mod circuit;
 mod own_rule;
 mod pulses;
+mod read_drift;
 mod rule;
+mod tally;
 mod winner;
 
 use memspike_lab::{
@@ -11,8 +13,9 @@ use memspike_lab::{
     engine::{Activity, LayerResponse},
     twin::MeasuredUpdate,
 };
-use memspike_netlist::{Design, network::Layer, settings::CONFIG_FORMAT};
+use memspike_netlist::{Design, device::Pulser, network::Layer, settings::CONFIG_FORMAT};
 pub use own_rule::{LearningRule, SynapseActivity};
+pub use tally::PulseTally;
 
 use crate::{EngineKind, Error, Result, Training, Update, defaults::Origin};
 
@@ -30,14 +33,24 @@ pub(crate) struct Lesson<'a> {
     pub serial: u64,
 }
 
+/// What one update took: a circuit's energy, or else the pulses that stood for it.
+#[derive(Default)]
+pub(crate) struct Cost {
+    pub energy: Energy,
+    pub pulses: PulseTally,
+}
+
 pub(crate) trait Plasticity: Sync {
     /// Where the goodness trace must start, in volts, if not at the design's precharge.
     fn goodness_start(&self, _positive: bool) -> Option<f64> {
         None
     }
 
-    /// Moves the states, and gives the energy that a circuit took to do so.
-    fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Energy>;
+    /// Moves the states as the presentation's own reads did.
+    fn read(&self, _lesson: &Lesson, _layer: &mut Layer) {}
+
+    /// Moves the states as the rule asks.
+    fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Cost>;
 }
 
 pub(crate) fn for_engine<'a>(
@@ -57,10 +70,27 @@ pub(crate) fn for_engine<'a>(
     if engine != EngineKind::Onchip {
         let measured = (training.update == Update::Measured)
             .then(|| MeasuredUpdate::calibrate(lab, &design.without_local_variation()));
-        return Ok(Box::new(pulses::Pulses { design, training, measured: measured.transpose()?, own_rule }));
+        let (pulser, drift) = (pulser(design, training), read_drift::ReadDrift::of(design));
+        return Ok(Box::new(pulses::Pulses {
+            design,
+            training,
+            pulser,
+            drift,
+            measured: measured.transpose()?,
+            own_rule,
+        }));
     }
     engine.check(design, training)?;
     Ok(Box::new(circuit::Circuit { lab, design, floor: training.floor }))
+}
+
+/// The training circuit's measured changes have met its own limits already.
+fn pulser(design: &Design, training: &Training) -> Pulser {
+    let mut design = design.clone();
+    if training.update == Update::Measured {
+        design.programming = Design::ideal().programming;
+    }
+    Pulser::new(&design)
 }
 
 /// For when the training circuit makes the updates.

@@ -1,44 +1,67 @@
 //! Updates computed outside the circuit, and applied as programming pulses.
 
-use memspike_lab::{Energy, twin::MeasuredUpdate};
+use memspike_lab::twin::MeasuredUpdate;
 use memspike_netlist::{
     Design,
-    design::Memristor,
+    device::Pulser,
     network::{Banks, Layer, Site, States},
 };
 
-use super::{LearningRule, Lesson, Plasticity, SynapseActivity, normalised, rule::Traces, winner};
+use super::{
+    Cost, LearningRule, Lesson, Plasticity, PulseTally, SynapseActivity, normalised, read_drift::ReadDrift,
+    rule::Traces, winner,
+};
 use crate::{Error, Result, Training};
 
 pub(super) struct Pulses<'a> {
     pub design: &'a Design,
     pub training: &'a Training,
+    pub pulser: Pulser,
+    pub drift: Option<ReadDrift<'a>>,
     pub measured: Option<MeasuredUpdate>,
     pub own_rule: Option<&'a dyn LearningRule>,
 }
 
 impl Pulses<'_> {
-    /// The state after the pulse that would move a nominal device by `change`.
-    fn pulse(&self, device: &Memristor, state: f64, change: f64) -> f64 {
-        let (volts, seconds) = self.design.memristor.pulse_for(change, self.design.programming.overdrive);
-        device.after_pulse(state, volts, seconds)
-    }
-
-    fn write(&self, site: Site, input: usize, serial: u64, states: States, changes: [f64; 2]) -> States {
-        let Design { memristor: nominal, variation, .. } = self.design;
-        let states: [f64; 2] = states.into();
-        if variation.device_spread == 0.0 && variation.write_spread == 0.0 {
-            return [0, 1].map(|side| self.pulse(nominal, states[side], changes[side])).into();
-        }
-        let paths = site.devices(input);
-        let write = |side: usize| {
-            let change = changes[side] * variation.write_factor(&paths[side], serial);
-            self.pulse(&variation.device(nominal, &paths[side]), states[side], change)
+    /// Gives each of a synapse's memristors the pulse for its change.
+    fn write(
+        &self,
+        (site, input): (Site, usize),
+        serial: u64,
+        states: &mut States,
+        changes: [f64; 2],
+        tally: &mut PulseTally,
+    ) {
+        let Design { memristor: nominal, variation, programming, .. } = self.design;
+        let paths =
+            (variation.device_spread > 0.0 || variation.write_spread > 0.0).then(|| site.devices(input));
+        let before = <[f64; 2]>::from(*states);
+        let mut write = |side: usize| {
+            if changes[side] == 0.0 {
+                return before[side];
+            }
+            // The noise of a write is in the device, so the pulse stays the same.
+            let own = paths.as_ref().map(|paths| {
+                (variation.device(nominal, &paths[side]), variation.write_factor(&paths[side], serial))
+            });
+            let written = self.pulser.write(
+                own.as_ref().map(|(device, pace)| (device, *pace)),
+                before[side],
+                changes[side],
+            );
+            tally.count(&written, programming.greatest_width);
+            written.state
         };
-        [0, 1].map(write).into()
+        *states = [write(0), write(1)].into();
     }
 
-    fn apply_own(&self, rule: &dyn LearningRule, lesson: &Lesson, layer: &mut Layer) -> Result<()> {
+    fn apply_own(
+        &self,
+        rule: &dyn LearningRule,
+        lesson: &Lesson,
+        layer: &mut Layer,
+        tally: &mut PulseTally,
+    ) -> Result<()> {
         let Lesson { number, pre, response, positive, error, rate, serial } = *lesson;
         let (banks, chosen) = (Banks::of(self.design, number), winner::chosen(self.design, lesson));
         for (neuron, row) in
@@ -63,12 +86,12 @@ impl Pulses<'_> {
                         format!("it asked for a change of {change}; keep it finite"),
                     ));
                 }
-                *states = self.write(
-                    Site::Neuron(number, neuron),
-                    input,
+                self.write(
+                    (Site::Neuron(number, neuron), input),
                     serial,
-                    *states,
+                    states,
                     [change / 2.0, -change / 2.0],
+                    tally,
                 );
             }
         }
@@ -77,13 +100,18 @@ impl Pulses<'_> {
 }
 
 impl Plasticity for Pulses<'_> {
-    fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Energy> {
+    fn read(&self, lesson: &Lesson, layer: &mut Layer) {
+        self.drift.iter().for_each(|drift| drift.apply(lesson, layer));
+    }
+
+    fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Cost> {
+        let mut cost = Cost::default();
         if let Some(rule) = self.own_rule {
-            return self.apply_own(rule, lesson, layer).map(|()| Energy::default());
+            return self.apply_own(rule, lesson, layer, &mut cost.pulses).map(|()| cost);
         }
         let ignored = self.training.dead_band.max(self.design.learning.slack);
         if self.measured.is_none() && lesson.error.abs() <= ignored {
-            return Ok(Energy::default());
+            return Ok(cost);
         }
         let traces = Traces::new(self.design, self.training, lesson);
         let chosen = winner::chosen(self.design, lesson);
@@ -103,10 +131,15 @@ impl Plasticity for Pulses<'_> {
                         [half, -half]
                     }
                 };
-                *states =
-                    self.write(Site::Neuron(lesson.number, neuron), input, lesson.serial, *states, changes);
+                self.write(
+                    (Site::Neuron(lesson.number, neuron), input),
+                    lesson.serial,
+                    states,
+                    changes,
+                    &mut cost.pulses,
+                );
             }
         }
-        Ok(Energy::default())
+        Ok(cost)
     }
 }

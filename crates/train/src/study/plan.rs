@@ -237,6 +237,11 @@ impl Plan {
     /// All that a job checks before it simulates.
     fn check_point(&self, config: &Config) -> Result<()> {
         let Config { design, train, .. } = config;
+        if !design.memristor.is_the_papers() && self.axes.iter().any(|axis| axis.key == "memristor.model") {
+            let problem =
+                "each law needs a read of its own; make one study for each, with --set memristor.model";
+            return Err(Error::input("--grid memristor.model", problem));
+        }
         if let Some((axis, problem)) =
             self.axes.iter().find_map(|axis| Some((axis, design.ignores(&axis.key)?)))
         {

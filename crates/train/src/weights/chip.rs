@@ -31,6 +31,20 @@ pub fn copied(design: &Design, network: Network) -> Network {
     on_chip(design, Network::try_from(layers).unwrap_or(network))
 }
 
+/// How many weights have a memristor within 1% of fully on or off, and how many weights there are.
+pub fn at_bounds(design: &Design, network: &Network) -> (usize, usize) {
+    const NEAR: f64 = 0.01;
+    let rows = network
+        .layers()
+        .iter()
+        .zip(1..)
+        .flat_map(|(layer, number)| layer.iter().map(move |row| Banks::of(design, number).split(row).0));
+    let is_at_bound = |states: &&States| {
+        <[f64; 2]>::from(**states).iter().any(|state| !(NEAR..=1.0 - NEAR).contains(state))
+    };
+    (rows.clone().flatten().filter(is_at_bound).count(), rows.map(<[States]>::len).sum())
+}
+
 /// Puts this chip's stuck memristors where they are stuck.
 pub(crate) fn hold_stuck(design: &Design, number: usize, layer: &mut Layer) {
     if design.variation.stuck == 0.0 {

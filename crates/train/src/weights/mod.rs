@@ -5,7 +5,7 @@ mod csv;
 mod start;
 
 pub(crate) use chip::hold_stuck;
-pub use chip::{copied, on_chip};
+pub use chip::{at_bounds, copied, on_chip};
 pub use csv::{from_table, to_csv};
 use memspike_netlist::network::Network;
 pub(crate) use start::dealt_label;

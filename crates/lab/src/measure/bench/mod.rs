@@ -8,6 +8,8 @@ pub mod bias;
 pub mod filter;
 pub mod memristor;
 pub mod neuron;
+pub mod own_device;
+pub mod pulse_train;
 pub mod synapse;
 pub mod trace;
 pub mod update;

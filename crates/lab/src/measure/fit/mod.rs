@@ -1,14 +1,25 @@
-//! Fits the memristor model to a measured I-V sweep.
+//! Reads measured I-V sweeps, and fits a memristor's law to them.
+//!
+//! [`Measurement::read`] takes instrument files and says what their cycles show. [`fit`] and [`fit_law`] fit
+//! a sweep, such as its [`Measurement::typical`] part.
 
+mod columns;
+mod lobes;
+mod measurement;
+mod model;
 mod sweep;
+mod verdict;
 
-use memspike_netlist::design::Memristor;
+pub use columns::{Column, Layout};
+pub use lobes::Cycle;
+pub use measurement::Measurement;
+use memspike_netlist::{Design, design::Memristor, device::Factors, settings::Settings};
+use model::Model;
 use rayon::prelude::*;
-pub use sweep::{Column, Layout, Sweep};
+pub use sweep::Sweep;
 
 use crate::{
     Error, Result,
-    bench::memristor::states,
     measure::least_squares::{Solution, minimise},
     numeric::{Line, largest, mean},
 };
@@ -17,22 +28,24 @@ use crate::{
 /// makes the fit significantly worse both ways.
 pub const DETERMINED_WITHIN: f64 = 1.2;
 
-/// The first of the memristor's parameters are those of the paper's law.
-const FITTED: usize = 7;
-/// Two standard deviations.
-const SIGNIFICANT_CHI_SQUARED: f64 = 4.0;
-const POINTS_FOR_SEARCH: usize = 600;
+/// How far, as a share, the voltage at which switching is seen to begin may be from a law's threshold.
+const ONSET_ERROR: f64 = 0.3;
+/// If neighbouring errors are more alike than this, they are the law's and not the instrument's.
+const SYSTEMATIC: f64 = 0.4;
+const POINTS_FOR_SEARCH: usize = 500;
 const POINTS_FOR_FIT: usize = 10_000;
 
 /// A fitted model, and how far to trust it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Fit {
-    /// The parameters. If the sweep has no times, `rate` is per row, not per second.
+    /// The parameters. If the sweep has no times, speeds are per row, not per second. The device has its law's
+    /// own polarity, which may be the reverse of the sweep's.
     pub device: Memristor,
     /// The state at the first point.
     pub first_state: f64,
-    /// The parameters that the data cannot determine.
+    /// The parameters that the data cannot determine: all of them, if the fit has problems and the device
+    /// switches.
     pub undetermined: Vec<&'static str>,
     /// The model's current at each point, in amperes.
     pub amperes: Vec<f64>,
@@ -40,134 +53,149 @@ pub struct Fit {
     pub rms_error: f64,
     /// The same, as a fraction of the largest measured current.
     pub relative_error: f64,
+    /// Each way in which it fails to describe the sweep. Check that this is empty before using `device`.
+    pub problems: Vec<String>,
+    /// The parameters that ended at a limit of their range.
+    pub at_limit: Vec<&'static str>,
 }
 
-/// The search runs on the logarithms of the memristor's parameters, and then the first state.
-fn model(x: &[f64]) -> (Memristor, f64) {
-    let value = |index: usize, low: f64, high: f64| x[index].exp().clamp(low, high);
-    let mut device = Memristor::default();
-    device.r_on = value(0, 1.0, 1e11);
-    device.r_off = value(1, 1.01 * device.r_on, 1e12);
-    (device.v_tp, device.v_tn) = (value(2, 1e-3, 20.0), -value(3, 1e-3, 20.0));
-    (device.xi_p, device.xi_n) = (value(4, 1e-3, 1e3), value(5, 1e-3, 1e3));
-    device.rate = value(6, 1e-6, 1e12);
-    (device, x[FITTED].clamp(0.0, 1.0))
+/// One sweep and one law, with the noise that each point is weighed by.
+struct Search<'a> {
+    model: &'a Model,
+    sweep: Sweep,
+    seen: Cycle,
+    peak: f64,
+    noise: Vec<f64>,
 }
 
-fn currents(sweep: &Sweep, x: &[f64]) -> Vec<f64> {
-    let (device, first_state) = model(x);
-    let drive = sweep.times.iter().copied().zip(sweep.volts.iter().copied());
-    states(&device, first_state, drive)
-        .zip(&sweep.volts)
-        .map(|(state, &volts)| device.current(volts, state))
-        .collect()
+impl Search<'_> {
+    fn residuals(&self, x: &[f64]) -> Option<Vec<f64>> {
+        let errors = self.model.currents(&self.sweep, x)?.into_iter().zip(&self.sweep.amperes);
+        Some(errors.zip(&self.noise).map(|((model, measured), noise)| (model - measured) / noise).collect())
+    }
+
+    /// The thresholds that the cycles show count as two more observations, each worth as much as `worth`
+    /// points. They barely touch a law that fits, and keep one that does not from trading them away.
+    fn solve(&self, start: &[f64], patience: usize, worth: f64) -> Solution {
+        let shown = self.model.thresholds(start).into_iter().zip([self.seen.v_set, self.seen.v_reset]);
+        let shown: Vec<(usize, f64)> =
+            shown.filter_map(|(index, volts)| Some((index?, volts?.abs().ln()))).collect();
+        let pull = |x: &[f64], &(index, log): &(usize, f64)| (x[index] - log) / ONSET_ERROR * worth.sqrt();
+        minimise(start, 1e-5, patience, |x| {
+            Some(self.residuals(x)?.into_iter().chain(shown.iter().map(|one| pull(x, one))).collect())
+        })
+    }
+
+    /// The mean square of the errors, and how alike neighbouring ones are, from 0 to 1.
+    fn errors(&self, x: &[f64]) -> (f64, f64) {
+        let errors = self.residuals(x).unwrap_or_default();
+        let squares = errors.iter().map(|error| error * error).sum::<f64>().max(f64::MIN_POSITIVE);
+        let products: f64 = errors.windows(2).map(|pair| pair[0] * pair[1]).sum();
+        (squares / errors.len().max(1) as f64, (products / squares).clamp(0.0, 0.99))
+    }
+
+    /// The variance of one error, raised for errors that are alike and so count as fewer.
+    fn variance(&self, x: &[f64]) -> f64 {
+        let (square, likeness) = self.errors(x);
+        square * (1.0 + likeness) / (1.0 - likeness)
+    }
+
+    /// A constant part and a part in proportion to the current, from the errors of a fit.
+    fn estimate_noise(&mut self, x: &[f64]) {
+        let model = self.model.currents(&self.sweep, x).unwrap_or_default();
+        let errors: Vec<(f64, f64)> = model
+            .iter()
+            .zip(&self.sweep.amperes)
+            .map(|(model, measured)| (model.abs(), (model - measured).abs()))
+            .collect();
+        let typical = mean(errors.iter().map(|error| error.1)).unwrap_or(0.0).max(1e-6 * self.peak);
+        let line = Line::through(&errors);
+        // A law's own errors say nothing of the instrument, and would let it ignore where it fits worst.
+        if typical > 0.01 * self.peak && self.errors(x).1 > SYSTEMATIC {
+            self.noise = self
+                .sweep
+                .amperes
+                .iter()
+                .map(|amperes| typical * (0.75 + 0.5 * amperes.abs() / self.peak))
+                .collect();
+            return;
+        }
+        self.noise = errors
+            .iter()
+            .map(|error| line.intercept.max(typical / 20.0) + line.slope.max(0.0) * error.0)
+            .collect();
+    }
 }
 
-fn residuals(sweep: &Sweep, noise: &[f64], x: &[f64]) -> Vec<f64> {
-    currents(sweep, x)
-        .iter()
-        .zip(&sweep.amperes)
-        .zip(noise)
-        .map(|((model, measured), noise)| (model - measured) / noise)
-        .collect()
-}
-
-fn solve(sweep: &Sweep, noise: &[f64], start: &[f64]) -> Solution {
-    minimise(start, 1e-5, 12, |x| Some(residuals(sweep, noise, x)))
-}
-
-/// Finds the parameters by weighted least squares, from many starting points.
+/// Fits the paper's law, with a rate for each direction.
 pub fn fit(sweep: &Sweep) -> Result<Fit> {
+    fit_law(sweep, "merkel")
+}
+
+/// Fits a law of those that `memristor.model` takes, by weighted least squares from many starting points.
+///
+/// # Errors
+/// If there is no such law, or the sweep is unusable. A poor fit is no error; see [`Fit::problems`].
+pub fn fit_law(sweep: &Sweep, law: &str) -> Result<Fit> {
     sweep.check().map_err(|problem| Error::input("the sweep", problem))?;
-    let peak = largest(sweep.amperes.iter().copied());
+    let mut design = Design::default();
+    design.set("memristor.model", law)?;
+    let (model, peak) = (&Model::new(&design.memristor, sweep), largest(sweep.amperes.iter().copied()));
+    let seen = Cycle::median(&Measurement::of(sweep.clone()).cycles);
     let coarse = sweep.thinned(POINTS_FOR_SEARCH);
     // Until the noise is known, the off state gets a say without being drowned by the on state.
-    let noise: Vec<f64> = coarse.amperes.iter().map(|amperes| amperes.abs() + 0.2 * peak).collect();
+    let first_noise =
+        |sweep: &Sweep| sweep.amperes.iter().map(|amperes| amperes.abs() + 0.2 * peak).collect();
+    let noise = first_noise(&coarse);
+    let mut search = Search { model, sweep: coarse, seen, peak, noise };
     let found: Vec<Solution> =
-        starts(&coarse).par_iter().map(|start| solve(&coarse, &noise, start)).collect();
+        model.starts(sweep, &seen).par_iter().map(|start| search.solve(start, 10, 1e-3)).collect();
     let best =
         found.into_iter().filter(|found| found.cost.is_finite()).min_by(|a, b| a.cost.total_cmp(&b.cost));
     let mut best =
         best.ok_or_else(|| Error::Measurement("no memristor comes near this sweep; check its units".into()))?;
+    best = search.solve(&best.parameters, 40, search.variance(&best.parameters));
 
-    let fine = sweep.thinned(POINTS_FOR_FIT);
-    let mut noise = Vec::new();
+    search.sweep = sweep.thinned(POINTS_FOR_FIT);
+    search.noise = first_noise(&search.sweep);
     for _ in 0..2 {
-        noise = noise_levels(&fine, &best.parameters, peak);
-        best = solve(&fine, &noise, &best.parameters);
+        search.estimate_noise(&best.parameters);
+        best = search.solve(&best.parameters, 12, search.variance(&best.parameters));
     }
-    let names: Vec<&str> = Memristor::default().parameters().iter().map(|one| one.0).take(FITTED).collect();
-    let is_undetermined = |index: &usize| {
-        (names[*index] == "rate" && !sweep.timed) || !is_determined(&fine, &noise, &best, *index)
-    };
-    let undetermined =
-        (0..FITTED).into_par_iter().filter(is_undetermined).map(|index| names[index]).collect();
-    let amperes = currents(sweep, &best.parameters);
+    let amperes = model.currents(sweep, &best.parameters).unwrap_or_default();
     let rms_error =
-        mean(amperes.iter().zip(&sweep.amperes).map(|(a, b)| (a - b).powi(2))).unwrap_or(0.0).sqrt();
-    let (device, first_state) = model(&best.parameters);
-    Ok(Fit { device, first_state, undetermined, amperes, rms_error, relative_error: rms_error / peak })
-}
-
-fn starts(sweep: &Sweep) -> Vec<Vec<f64>> {
-    let reach = largest(sweep.volts.iter().copied());
-    let points = sweep
-        .volts
-        .iter()
-        .zip(&sweep.amperes)
-        .filter(|(volts, amperes)| volts.abs() > 0.15 * reach && *volts * *amperes > 0.0);
-    let mut ohms: Vec<f64> = points.map(|(volts, amperes)| volts / amperes).collect();
-    let Some(first) = ohms.first().copied() else { return Vec::new() };
-    ohms.sort_by(f64::total_cmp);
-    let r_on = ohms[ohms.len() / 20];
-    let r_off = ohms[ohms.len() * 9 / 10].max(2.0 * r_on);
-    let first_state = ((1.0 / first - 1.0 / r_off) / (1.0 / r_on - 1.0 / r_off)).clamp(0.01, 0.99);
-
-    let side = |sign: f64| largest(sweep.volts.iter().map(|volts| (sign * volts).max(0.01 * reach)));
-    let reversals = sweep
-        .volts
-        .windows(2)
-        .filter(|pair| pair[0].abs() <= reach / 2.0 && pair[1].abs() > reach / 2.0)
-        .count();
-    let lobe = (sweep.times[sweep.times.len() - 1] - sweep.times[0]) / reversals.clamp(2, 200) as f64;
-    let fractions = [0.2, 0.45, 0.7, 0.9];
-    let cases = fractions.iter().flat_map(|&up| {
-        fractions.iter().flat_map(move |&down| [4.0, 20.0, 100.0].map(|speed| (up, down, speed)))
-    });
-    let start = |(up, down, speed): (f64, f64, f64)| {
-        let values = [r_on, r_off, up * side(1.0), down * side(-1.0), reach, reach, speed / (reach * lobe)];
-        values.iter().map(|value| value.ln()).chain([first_state]).collect()
+        mean(amperes.iter().zip(&sweep.amperes).map(|(a, b)| (a - b).powi(2))).unwrap_or(peak * peak).sqrt();
+    let (device, first_state) = model.device(&best.parameters);
+    let problems = verdict::problems(
+        &device,
+        &Sweep { amperes: amperes.clone(), ..sweep.clone() },
+        &seen,
+        rms_error / peak,
+    );
+    let timeless = if sweep.timed { Vec::new() } else { speed_parameters(&device) };
+    let is_wrong = !problems.is_empty() && seen.v_set.is_some() && seen.v_reset.is_some();
+    let is_undetermined = |index: &usize| {
+        is_wrong
+            || timeless.contains(&model.free[*index].0)
+            || !verdict::is_determined(&search, &best, *index)
     };
-    cases.map(start).collect()
-}
-
-/// The noise at each point: a constant part and a part in proportion to the current.
-fn noise_levels(sweep: &Sweep, x: &[f64], peak: f64) -> Vec<f64> {
-    let model = currents(sweep, x);
-    let errors: Vec<(f64, f64)> = model
-        .iter()
-        .zip(&sweep.amperes)
-        .map(|(model, measured)| (model.abs(), (model - measured).abs()))
-        .collect();
-    let typical = mean(errors.iter().map(|error| error.1)).unwrap_or(0.0).max(1e-6 * peak);
-    let line = Line::through(&errors);
-    errors.iter().map(|error| line.intercept.max(typical / 20.0) + line.slope.max(0.0) * error.0).collect()
-}
-
-/// A profile, not a covariance: the state's bounds can pin a parameter from one side only.
-fn is_determined(sweep: &Sweep, noise: &[f64], best: &Solution, index: usize) -> bool {
-    let errors = residuals(sweep, noise, &best.parameters);
-    // Where the model does not fit, neighbouring errors are alike and count as fewer.
-    let likeness = (errors.windows(2).map(|pair| pair[0] * pair[1]).sum::<f64>()
-        / best.cost.max(f64::MIN_POSITIVE))
-    .clamp(0.0, 0.99);
-    let variance = (best.cost / errors.len() as f64).max(0.1) * (1.0 + likeness) / (1.0 - likeness);
-    [1.0, -1.0].into_iter().all(|direction| {
-        let mut others = best.parameters.clone();
-        let pinned = others.remove(index) + direction * DETERMINED_WITHIN.ln();
-        let with_pinned = |others: &[f64]| {
-            Some(residuals(sweep, noise, &[&others[..index], &[pinned], &others[index..]].concat()))
-        };
-        minimise(&others, 1e-5, 8, with_pinned).cost - best.cost > SIGNIFICANT_CHI_SQUARED * variance
+    let (all, name) = (0..model.free.len(), |index: usize| model.free[index].0);
+    Ok(Fit {
+        undetermined: all.clone().into_par_iter().filter(is_undetermined).map(name).collect(),
+        at_limit: all.filter(|&index| model.is_at_limit(&best.parameters, index)).map(name).collect(),
+        device,
+        first_state,
+        amperes,
+        rms_error,
+        relative_error: rms_error / peak,
+        problems,
     })
+}
+
+/// The parameters of a device's law that only a sweep with times can give.
+pub fn speed_parameters(device: &Memristor) -> Vec<&'static str> {
+    let (mut own, mut faster) = (device.clone(), device.clone());
+    faster.scale(Factors::speeds(2.0, 3.0));
+    let pairs = own.parameters().into_iter().zip(faster.parameters());
+    pairs.filter(|(own, faster)| own.2 != faster.2).map(|(own, _)| own.0).collect()
 }

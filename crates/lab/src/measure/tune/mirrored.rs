@@ -3,16 +3,13 @@
 use memspike_netlist::{Design, quantity::significant, settings::Size};
 use nalgebra::{Matrix3, Vector3};
 
-use super::{full_scale_trace, stronger, transfer, wider};
+use super::{full_scale_trace, never_fires, resize, stronger, transfer, wider};
 use crate::{
-    Error, Lab, Result,
+    Lab, Result,
     bench::{self, neuron},
     measure::least_squares::minimise,
     rate_model::{dead_time, model_current, threshold_charge},
 };
-
-/// The most of a memristor's threshold that a read may take, so that it stays safe when hot.
-const READ_MARGIN: f64 = 0.65;
 
 /// The constants of the rate equation that a neuron follows, in SI units.
 pub(super) struct Constants {
@@ -35,9 +32,7 @@ pub(super) fn constants(lab: &Lab, design: &Design) -> Result<Constants> {
     let rows = Matrix3::from_fn(|row, column| [scaled[row].1, scaled[row].0, 1.0][column]);
     let solved = rows.lu().solve(&Vector3::from_fn(|row, _| scaled[row].0 * scaled[row].1));
     let Some(solved) = solved.filter(|solved| solved.iter().all(|value| value.is_finite())) else {
-        return Err(Error::Measurement(
-            "the neuron does not fire on this process; check process.vdd and process.l_min".into(),
-        ));
+        return Err(never_fires());
     };
     let (dead, leak, spike_width) = (1e-9 * solved[0], 1e-6 * solved[1], points[2].spike_width);
     Ok(Constants {
@@ -49,8 +44,6 @@ pub(super) fn constants(lab: &Lab, design: &Design) -> Result<Constants> {
 }
 
 pub(super) fn tune_neuron(lab: &Lab, design: &mut Design) -> Result<()> {
-    let resize =
-        |farads: f64, ratio: f64| significant(farads * ratio.clamp(0.2, 5.0), 3).clamp(0.1e-15, 1e-9);
     let threshold = design.targets.threshold * design.process.vdd;
     for round in 0..7 {
         if round < 4 {
@@ -98,8 +91,6 @@ pub(super) fn tune_trace(lab: &Lab, design: &mut Design) -> Result<()> {
 }
 
 pub(super) fn tune_synapse(lab: &Lab, design: &mut Design) -> Result<()> {
-    let safe = significant(-READ_MARGIN * design.memristor.safe_reads().0, 3);
-    design.targets.read_span = design.targets.read_span.min(safe).max(0.01);
     let sized = |x: &[f64]| {
         let mut trial = design.clone();
         let (Design { held_synapse: cell, read, .. }, scale) = (&mut trial, |index: usize| x[index].exp());

@@ -1,10 +1,12 @@
 //! Sizes the cells by simulation, to meet `design.targets` on any process.
 
 mod bias;
+mod device;
 mod filter;
 mod mirrored;
 
 use bias::Source;
+pub use device::for_memristor;
 use memspike_netlist::{
     Design,
     quantity::{Unit, significant},
@@ -44,10 +46,14 @@ impl Achieved {
 }
 
 /// A copy of the design with its biases or mirrors, timing capacitors, comparator, synapse and filter sized anew.
-/// A user's own neuron is left as it is.
+/// A user's own neuron is left as it is. A memristor other than the default gets its read and its pulses.
 pub fn tune(lab: &Lab, design: &Design) -> Result<Design> {
     let mut tuned = design.clone();
     tuned.variation = Default::default();
+    tuned.suit_memristor();
+    if design.memristor != Default::default() {
+        device::state_pulses(&mut tuned)?;
+    }
     let steps: [fn(&Lab, &mut Design) -> Result<()>; 3] = if design.bias.on_chip {
         [mirrored::tune_neuron, mirrored::tune_trace, mirrored::tune_synapse]
     } else {
@@ -110,6 +116,14 @@ pub fn check(lab: &Lab, design: &Design) -> Result<Vec<Achieved>> {
     Ok(rows)
 }
 
+fn never_fires() -> Error {
+    Error::Measurement("the neuron does not fire on this process; check process.vdd and process.l_min".into())
+}
+
+fn resize(farads: f64, ratio: f64) -> f64 {
+    significant(farads * ratio.clamp(0.2, 5.0), 3).clamp(0.1e-15, 1e-9)
+}
+
 fn leak(design: &Design) -> Source {
     Source::Nmos(design.neuron.leak, design.targets.threshold * design.process.vdd)
 }
@@ -120,9 +134,7 @@ fn timing(lab: &Lab, design: &Design) -> Result<(f64, f64)> {
     let current = rate_model::model_current(design, 0.9 / dead_time);
     let point = &neuron::sweep(lab, design, &[current])?[0];
     if point.rate == 0.0 {
-        return Err(Error::Measurement(
-            "the neuron does not fire on this process; check process.vdd and process.l_min".into(),
-        ));
+        return Err(never_fires());
     }
     Ok((point.spike_width, 1.0 / point.rate - dead_time / 9.0 - point.spike_width))
 }
@@ -143,8 +155,6 @@ fn tune_neuron(lab: &Lab, design: &mut Design) -> Result<()> {
 fn tune_timing(lab: &Lab, design: &mut Design, rounds: usize) -> Result<()> {
     for _ in 0..rounds {
         let (width, refractory) = timing(lab, design)?;
-        let resize =
-            |farads: f64, ratio: f64| significant(farads * ratio.clamp(0.2, 5.0), 3).clamp(0.1e-15, 1e-9);
         design.neuron.c_width = resize(design.neuron.c_width, design.targets.spike_width / width);
         design.neuron.c_refractory =
             resize(design.neuron.c_refractory, design.targets.refractory / refractory.max(1e-12));
@@ -192,7 +202,7 @@ fn tune_synapse(lab: &Lab, design: &mut Design) -> Result<()> {
     /// The read rails stay this far inside the memristor's threshold.
     const READ_MARGIN: f64 = 0.87;
     let vdd = design.process.vdd;
-    let span = (-READ_MARGIN * design.memristor.safe_reads().0).min(0.6 * vdd);
+    let span = (READ_MARGIN * design.memristor.read_limit()).min(0.6 * vdd);
     let sized = |x: &[f64]| {
         let mut trial = design.clone();
         let (cell, scale) = (&mut trial.synapse, |index: usize| x[index].exp());

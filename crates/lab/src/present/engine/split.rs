@@ -48,12 +48,13 @@ pub struct Split<'a> {
 
 impl<'a> Split<'a> {
     /// An engine for networks of this design, which it copies. If reading would move the memristors, it
-    /// notes that the drift is not carried from one presentation to the next.
+    /// notes that.
     pub fn new(lab: &'a Lab, design: &Design) -> Self {
         if design.reading_disturbs() {
             lab.note(
-                "the read voltage is past memristor.v_tn, so reading moves the states; \
-                 that drift is simulated within a presentation but not carried to the next",
+                "the read voltage is past the memristor's threshold, so every read moves the states; training carries \
+                 that drift on, and scoring does not. Lower targets.read_span (with ideal biases, synapse.v_read_high) \
+                 with `memspike tune`",
             );
         }
         Self {

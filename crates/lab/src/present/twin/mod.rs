@@ -29,7 +29,7 @@ use crate::{
     Energy, Error, Lab, Result,
     cache::cached,
     engine::{Activity, LayerResponse, Layered, Position},
-    numeric::interpolate,
+    numeric::{interpolate, spaced},
 };
 
 /// The stand-in for the circuit. It predicts spike times, traces and energy.
@@ -45,6 +45,8 @@ pub struct Twin {
     goodness: GoodnessModel,
     filter: Option<FilterModel>,
     read_energy: Option<ReadEnergy>,
+    /// The nominal pair's weight against its divider's swing.
+    weights: Vec<(f64, f64)>,
     /// Of the bias circuits, in watts.
     bias_power: f64,
 }
@@ -62,7 +64,7 @@ impl Twin {
         if design.reading_disturbs() {
             return Err(Error::input(
                 if design.bias.on_chip { "targets.read_span" } else { "synapse.v_read_high" },
-                "the read voltage is past the memristor's negative threshold, so each read moves a \
+                "the read voltage is past the memristor's threshold, so each read moves a \
                  state, and the twin does not model that; lower it with `memspike tune`, or use --engine spice",
             ));
         }
@@ -111,6 +113,7 @@ impl Twin {
             design: design.clone(),
             supply: rails::supply(design),
             read_energy: ReadEnergy::fit(design, &synapses),
+            weights: weights_by_swing(design),
             bias_power: crate::bench::bias::measure(lab, nominal, false)?.power,
             neuron,
             synapses,
@@ -156,8 +159,7 @@ impl Twin {
         } else {
             [nominal.conductance(states.excitatory), nominal.conductance(states.inhibitory)]
         };
-        (excitatory - inhibitory) / (excitatory + inhibitory) * (nominal.r_off + nominal.r_on)
-            / (nominal.r_off - nominal.r_on)
+        interpolate(&self.weights, (excitatory - inhibitory) / (excitatory + inhibitory))
     }
 
     /// The currents and the energy per spike at a weight.
@@ -214,6 +216,19 @@ impl Twin {
         self.record(spikes, start, Block::Goodness, &mut activity, energy);
         activity
     }
+}
+
+/// Two points are exact for the built-in laws, whose conductance or resistance is straight in the state.
+fn weights_by_swing(design: &Design) -> Vec<(f64, f64)> {
+    let point = |weight: f64| {
+        let [exc, inh] =
+            <[f64; 2]>::from(States::from_weight(weight)).map(|state| design.memristor.conductance(state));
+        ((exc - inh) / (exc + inh), weight)
+    };
+    spaced(-1.0, 1.0, if design.memristor.subcircuit.is_some() { 101 } else { 2 })
+        .into_iter()
+        .map(point)
+        .collect()
 }
 
 impl Layered for Twin {

@@ -1,0 +1,77 @@
+//! The sheets of an Excel or OpenDocument workbook.
+
+use std::io::Cursor;
+
+use calamine::{Data, DataRef, Reader, Sheets};
+
+use super::{MAX_CELLS, Row};
+use crate::{Error, Result, text::composed};
+
+/// Whether a file starts as a zip archive or an old Excel file does.
+pub(super) fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
+}
+
+/// A cell's row and column from 0, and its text.
+type Placed = (usize, usize, String);
+
+/// The name and the rows of each sheet that holds anything. A formula gives its stored result, and a
+/// number has a decimal point.
+pub(super) fn sheets(bytes: Vec<u8>, origin: &str) -> Result<Vec<(String, Vec<Row>)>> {
+    let damaged = |cause: &dyn std::fmt::Display| {
+        Error::input(origin, format!("it cannot be read as a workbook ({cause}); save it again, or as CSV"))
+    };
+    let mut book =
+        calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|cause| damaged(&cause))?;
+    let (mut sheets, mut room) = (Vec::new(), MAX_CELLS);
+    for name in book.sheet_names() {
+        let cells = cells(&mut book, &name, room).map_err(|cause| damaged(&cause))?;
+        let mut rows: Vec<Row> = Vec::new();
+        for (line, column, text) in cells.into_iter().filter(|cell| !cell.2.is_empty()) {
+            if rows.last().is_none_or(|row| row.line != line + 1) {
+                rows.push(Row { line: line + 1, cells: Vec::new() });
+            }
+            let last = rows.len() - 1;
+            let cells = &mut rows[last].cells;
+            room = room.checked_sub((column + 1).saturating_sub(cells.len()).max(1)).ok_or_else(|| {
+                Error::input(
+                    origin,
+                    format!("it is over the limit of {MAX_CELLS} cells; use fewer rows or columns"),
+                )
+            })?;
+            cells.resize(cells.len().max(column + 1), String::new());
+            cells[column] = text;
+        }
+        sheets.extend((!rows.is_empty()).then_some((name, rows)));
+    }
+    Ok(sheets)
+}
+
+/// At most one more than `room`.
+fn cells(
+    book: &mut Sheets<Cursor<Vec<u8>>>,
+    name: &str,
+    room: usize,
+) -> std::result::Result<Vec<Placed>, calamine::Error> {
+    let text = |data: &Data| composed(data.to_string().trim());
+    // Read whole, two cells far apart would fill the memory with the empty ones between them.
+    if let Sheets::Xlsx(book) = book {
+        let mut reader = match book.worksheet_cells_reader(name) {
+            Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(Vec::new()),
+            reader => reader?,
+        };
+        let mut cells = Vec::new();
+        while let Some(cell) = reader.next_cell()?.filter(|_| cells.len() <= room) {
+            let ((row, column), value) = (cell.get_position(), cell.get_value());
+            cells.extend(
+                (*value != DataRef::Empty)
+                    .then(|| (row as usize, column as usize, text(&value.clone().into()))),
+            );
+        }
+        return Ok(cells);
+    }
+    let range = book.worksheet_range(name)?;
+    let (top, left) = range.start().unwrap_or_default();
+    let placed = |(row, column, data)| (top as usize + row, left as usize + column, text(data));
+    Ok(range.used_cells().take(room + 1).map(placed).collect())
+}

@@ -1,0 +1,266 @@
+//! Measures a user's own memristor subcircuit in ngspice.
+//!
+//! The node of its state is held by a source. The current into that source is what would have charged the
+//! state's capacitor, so one slow sweep gives both the conductance and the speed of switching at that state.
+
+use std::path::Path;
+
+use memspike_netlist::{
+    Deck, Design,
+    circuit::{Circuit, GROUND, Wave},
+    device::{Direction, OwnDevice, Response, Source, Syntax},
+    quantity::significant,
+};
+
+use super::{current, memristor, sample};
+use crate::{Error, Lab, Result, cache::cached, numeric::largest};
+
+/// The largest voltages that are tried, in turn, until ngspice can simulate one.
+const REACHES: [f64; 3] = [5.0, 2.5, 1.2];
+/// For each voltage, in seconds: slow enough that no other capacitor matters.
+const DWELL: f64 = 1e3;
+/// The voltage that stands for zero in a conductance.
+const SMALL: f64 = 1e-3;
+/// The ends are kept this share inside the state's range, where a window may have closed for good.
+const INSET: f64 = 1e-4;
+/// The most that a sweep in ngspice may differ from the table, as a share of the state's range.
+const TRUSTED_WITHIN: f64 = 0.05;
+
+/// Reads a file in ngspice's or LTspice's syntax, and measures it or finds it in the cache. Its first two
+/// ports are the terminals, and its state must be on one capacitor to ground, or in one integral.
+///
+/// # Errors
+/// If the file cannot be read, is no bipolar memristor, or behaves differently in the two syntaxes and does
+/// not show which it is in; [`measure_as`] settles that.
+pub fn measure(lab: &Lab, path: &Path) -> Result<OwnDevice> {
+    measure_in(lab, path, None)
+}
+
+/// The same for a file that is known to be written for one simulator.
+pub fn measure_as(lab: &Lab, path: &Path, dialect: memspike_netlist::Dialect) -> Result<OwnDevice> {
+    let is_ltspice = dialect == memspike_netlist::Dialect::Ltspice;
+    measure_in(lab, path, Some(if is_ltspice { Syntax::Ltspice } else { Syntax::Ngspice }))
+}
+
+fn measure_in(lab: &Lab, path: &Path, syntax: Option<Syntax>) -> Result<OwnDevice> {
+    let tabulated = |source: &Source| cached(lab, "device-1", &source.digest(), || tabulate(lab, source));
+    let readings = Source::read(path, syntax)?;
+    let tables: Vec<Result<Table>> = readings.iter().map(tabulated).collect();
+    if let [first, second] = &tables[..]
+        && (first.is_ok() != second.is_ok() || first.iter().zip(second).any(|(a, b)| !a.is_like(b)))
+    {
+        let problem = "it takes a power of a negative number, which ngspice and LTspice work out differently; \
+                       say which it is written for, with --memristor-syntax ngspice or ltspice";
+        return Err(Error::input(path.display(), problem));
+    }
+    let placed = |error| {
+        if let Error::Measurement(problem) = error { Error::input(path.display(), problem) } else { error }
+    };
+    let (source, table) = readings.into_iter().zip(tables).next().expect("a file has a reading");
+    let Table { ends, thresholds, volts, conductances, speeds } = table.map_err(placed)?;
+    let response = Response::new(ends, thresholds, &volts, &conductances, &speeds);
+    let response = response
+        .ok_or_else(|| Error::input(path.display(), "its current overflows; bound its exponentials"))?;
+    let (digest, device) = (source.digest(), OwnDevice::new(source, response));
+    cached(lab, "device-check-1", &digest, || verify(lab, &device)).map_err(placed)?;
+    Ok(device)
+}
+
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Table {
+    ends: [f64; 2],
+    thresholds: [f64; 2],
+    volts: Vec<f64>,
+    conductances: Vec<Vec<f64>>,
+    speeds: Vec<Vec<f64>>,
+}
+
+impl Table {
+    fn is_like(&self, other: &Self) -> bool {
+        let values = |table: &Self| [table.conductances.concat(), table.speeds.concat()].concat();
+        let (own, others) = (values(self), values(other));
+        own.len() == others.len()
+            && own.iter().zip(others).all(|(a, b)| (a - b).abs() <= 1e-3 * a.abs() + 1e-12)
+    }
+}
+
+struct Probe<'a> {
+    lab: &'a Lab,
+    source: &'a Source,
+}
+
+/// At one voltage. The speed is that of the state's own node, in volts a second.
+#[derive(Clone, Copy)]
+struct Reading {
+    amperes: f64,
+    speed: f64,
+}
+
+impl Probe<'_> {
+    /// A row for each level of the state's node, with a reading for each voltage.
+    fn read(&self, levels: &[f64], volts: &[f64]) -> Result<Vec<Vec<Reading>>> {
+        let design = Design::default();
+        let (mut circuit, cell) = (Circuit::new(&design), self.source.probe(&design));
+        let time = |index: usize| DWELL * (index + 1) as f64;
+        let ramp: Vec<_> =
+            [(0.0, 0.0)].into_iter().chain((0..).map(time).zip(volts.iter().copied())).collect();
+        for (copy, &level) in levels.iter().enumerate() {
+            let [plus, held] = ["plus", "held"].map(|node| format!("{node}{copy}"));
+            circuit.drive(&plus, Wave::Points(ramp.clone()));
+            circuit.drive(&held, level);
+            circuit.instance(&format!("device{copy}"), &cell, &[&plus, GROUND, &held], &[]);
+        }
+        let mut deck =
+            Deck::new("memspike: your memristor, held at each state", &design, circuit, time(volts.len()));
+        (deck.simulation.step, deck.simulation.reltol) = (DWELL / 2.0, 1e-6);
+        // Failures are expected while the state's range is being found, so they are neither retried nor saved.
+        let job = memspike_sim::Job::new(deck.write(memspike_netlist::Dialect::Ngspice)?);
+        let plot = self.lab.simulator().transient(&job, deck.stop)?;
+        let reading = |copy: usize, index: usize| {
+            let at = |node: &str| sample(current(&plot, &format!("{node}{copy}"))?, time(index));
+            Ok(Reading { amperes: -at("plus")?, speed: at("held")? / self.source.farads })
+        };
+        (0..levels.len()).map(|copy| (0..volts.len()).map(|index| reading(copy, index)).collect()).collect()
+    }
+
+    /// The conductance at a level, and how fast some voltage can push it further in a direction.
+    fn push(&self, level: f64, direction: f64, reach: f64) -> Option<(f64, f64)> {
+        let volts = [0.0, 0.02, 0.1, 0.25, 0.5, 1.0, -0.1, -0.25, -0.5, -1.0].map(|share| share * reach);
+        let row = self.read(&[level], &volts).ok()?.remove(0);
+        // A leak moves the state at any voltage, and does not count.
+        let push = |one: &Reading| (direction * one.speed).min(direction * (one.speed - row[0].speed));
+        let siemens = row[1].amperes / volts[1];
+        (siemens > 0.0).then(|| (siemens, row.iter().map(push).fold(0.0, f64::max)))
+    }
+
+    /// The level, in a direction from the start, past which the state cannot go or the conductance stops changing.
+    fn end(&self, direction: f64, reach: f64) -> Result<f64> {
+        let start = self.source.start;
+        let is_same = |a: f64, b: f64| (a / b - 1.0).abs() < 1e-7;
+        let at = |offset: f64| self.push(start + direction * offset, direction, reach);
+        let (first, mut fastest) = at(0.0).unwrap_or((f64::NAN, 0.0));
+        let (mut inside, mut before) = (0.0, first);
+        let mut offset = if start == 0.0 { 1e-13 } else { start.abs() / 16.0 };
+        loop {
+            match at(offset).filter(|found| found.1 > 1e-6 * fastest) {
+                None => {
+                    inside = bisect(inside, offset, |offset| {
+                        at(offset).is_some_and(|found| found.1 > 1e-6 * fastest)
+                    });
+                    break;
+                }
+                Some((siemens, _))
+                    if is_same(siemens, before)
+                        && (offset >= 1.0 || (siemens / first - 1.0).abs() > 1e-3) =>
+                {
+                    break;
+                }
+                Some(_) if offset > 1e13 => {
+                    return Err(unusable("nothing bounds its state; add a window or a limit"));
+                }
+                Some((siemens, speed)) => {
+                    (inside, before, fastest, offset) = (offset, siemens, fastest.max(speed), 2.0 * offset)
+                }
+            }
+        }
+        let last = at(inside).map_or(f64::NAN, |found| found.0);
+        Ok(start
+            + direction
+                * bisect(inside, 0.0, |offset| at(offset).is_some_and(|found| is_same(found.0, last))))
+    }
+
+    /// The voltage on one side up to which the state does not move at all.
+    fn threshold(&self, level: f64, reach: f64) -> f64 {
+        let is_still = |volts: f64| {
+            let speeds = self.read(&[level], &[0.0, volts]).map(|rows| [rows[0][0].speed, rows[0][1].speed]);
+            speeds
+                .is_ok_and(|[rest, driven]| (driven - rest).abs() <= 1e-6 * rest.abs() + 1e-20 * level.abs())
+        };
+        (bisect(0.0, reach, is_still) * 1e5).trunc() / 1e5
+    }
+}
+
+fn unusable(problem: &str) -> Error {
+    Error::Measurement(problem.to_owned())
+}
+
+/// The last value, on the way from `inside` to `outside`, at which `holds` does.
+fn bisect(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> bool) -> f64 {
+    for _ in 0..24 {
+        let middle = (inside + outside) / 2.0;
+        *(if holds(middle) { &mut inside } else { &mut outside }) = middle;
+    }
+    inside
+}
+
+fn tabulate(lab: &Lab, source: &Source) -> Result<Table> {
+    let probe = Probe { lab, source };
+    let runs = |reach: f64| probe.read(&[source.start], &[reach, -reach]);
+    let Some(reach) = REACHES.into_iter().find(|&reach| runs(reach).is_ok()) else {
+        runs(REACHES[2])?;
+        return Err(unusable("ngspice cannot simulate it"));
+    };
+    let [low, high] = [probe.end(-1.0, reach)?, probe.end(1.0, reach)?];
+    let mut ends = [low + INSET * (high - low), high - INSET * (high - low)];
+    let siemens: Vec<f64> = probe.read(&ends, &[SMALL])?.iter().map(|row| row[0].amperes / SMALL).collect();
+    if siemens[0] > siemens[1] {
+        ends.reverse();
+    }
+    let (least, most) = (siemens[0].min(siemens[1]), siemens[0].max(siemens[1]));
+    if !(least > 0.0 && most > 1.01 * least) {
+        return Err(unusable(
+            "no voltage up to 5 V changes its conductance; check that its first two ports are its terminals, and that .ic starts the state inside its range",
+        ));
+    } else if most > 1.0 {
+        return Err(unusable("its resistance falls below 1 ohm; bound its state with a window or a limit"));
+    }
+    let span = ends[1] - ends[0];
+    let thresholds = [-reach, reach].map(|reach| probe.threshold(ends[0] + span / 2.0, reach));
+    let mut volts: Vec<f64> =
+        [(thresholds[0], -reach), (thresholds[1], reach)].into_iter().flat_map(side).collect();
+    volts.sort_by(f64::total_cmp);
+    volts.dedup();
+    let rows = probe.read(&Response::states().map(|state| ends[0] + state * span), &volts)?;
+    let table = |value: &dyn Fn(&Reading, f64) -> f64| -> Vec<Vec<f64>> {
+        rows.iter()
+            .map(|row| row.iter().zip(&volts).map(|(one, &volts)| value(one, volts)).collect())
+            .collect()
+    };
+    let (conductances, mut speeds) =
+        (table(&|one, volts| one.amperes / volts), table(&|one, _| one.speed / span));
+    // Rounding leaves a trace of a speed where there is none.
+    speeds.iter_mut().flatten().filter(|speed| speed.abs() < 1e-15).for_each(|speed| *speed = 0.0);
+    let middle = &speeds[Response::STATES / 2];
+    if middle[0] * middle[volts.len() - 1] >= 0.0 {
+        return Err(unusable(
+            "it must set at one sign of voltage and reset at the other, within 5 V; if it takes a power of a negative number, check --memristor-syntax",
+        ));
+    }
+    Ok(Table { ends, thresholds, volts, conductances, speeds })
+}
+
+/// The voltages of one sign: even steps up to the threshold, and then steps that grow from it.
+fn side((threshold, reach): (f64, f64)) -> Vec<f64> {
+    let below =
+        (1..=8).map(|step| threshold.abs() * f64::from(step) / 8.0).filter(|volts| *volts > 2.0 * SMALL);
+    let excesses =
+        std::iter::successors(Some(5e-3), |excess: &f64| Some(excess + (0.12 * excess).clamp(2e-3, 0.2)));
+    let beyond = excesses.map(|excess| threshold.abs() + excess).take_while(|volts| *volts < reach.abs());
+    let sizes = [SMALL, reach.abs()].into_iter().chain(below).chain(beyond);
+    sizes.map(|size| significant(size, 6).copysign(reach)).collect()
+}
+
+/// The table leaves out any second state, so it is held to a sweep of the free device.
+fn verify(lab: &Lab, device: &OwnDevice) -> Result<()> {
+    let mut design = Design::default();
+    design.memristor.subcircuit = Some(device.clone());
+    let error = memristor::measure(&design, &lab.run(&memristor::deck(&design))?)?.state_error;
+    if error > TRUSTED_WITHIN {
+        let peak = largest(Direction::BOTH.map(|direction| memristor::peak(&design, direction)));
+        return Err(Error::Measurement(format!(
+            "in a sweep to {peak} V its state strays by {error:.2} from what its measured response predicts, so its \
+             pulses cannot be trusted; it may have a second slow state, and only one is supported"
+        )));
+    }
+    Ok(())
+}

@@ -1,0 +1,218 @@
+//! Instrument files, mended and joined into one sweep.
+
+use std::path::Path;
+
+use memspike_files::table::read_records;
+use memspike_netlist::{
+    design::{Memristor, Variation},
+    device::Direction,
+    quantity::{Unit, rounded, significant},
+};
+
+use super::{Cycle, Layout, Sweep, columns, lobes};
+use crate::{
+    Error, Result,
+    numeric::{deviation, largest, mean, median},
+    table::{DecimalMark, Table},
+};
+
+/// Fewer cycles say too little of their spread.
+const CYCLES_FOR_SPREAD: usize = 3;
+/// Cycles whose values spread by less than this are fitted together.
+const ALIKE: f64 = 0.05;
+const MOST_CYCLES_FITTED: usize = 4;
+
+/// All that some files hold of one device.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// Every cycle in turn, with the files' own sign of voltage.
+    pub sweep: Sweep,
+    /// What each cycle shows. It is empty if the device never switches.
+    pub cycles: Vec<Cycle>,
+    /// The current that the instrument limited the device to, in amperes.
+    pub compliance: Option<f64>,
+    /// What was found in the files, and done about it.
+    pub notes: Vec<String>,
+}
+
+impl Measurement {
+    /// Reads tables, Keithley 4200 workbooks, B1500 exports and oscilloscope files. Files that each hold only
+    /// sets or only resets are taken in turns.
+    ///
+    /// # Errors
+    /// If a file cannot be read, does not say which columns or units it has, or holds no usable sweep.
+    pub fn read(paths: &[impl AsRef<Path>], layout: &Layout, mark: Option<DecimalMark>) -> Result<Self> {
+        let mut notes = Vec::new();
+        let files = paths.iter().map(|path| sweeps(path.as_ref(), layout, mark, &mut notes));
+        let parts = in_order(files.collect::<Result<_>>()?, &mut notes);
+        let origin =
+            paths.iter().map(|path| path.as_ref().display().to_string()).collect::<Vec<_>>().join(", ");
+        if parts.is_empty() || parts.iter().any(|part| part.timed != parts[0].timed) {
+            return Err(Error::input(origin, "give one or more files, either all with times or all without"));
+        }
+        let sweep = Sweep::joined(&parts);
+        sweep.check().map_err(|problem| Error::input(origin, problem))?;
+        notes.sort();
+        notes.dedup();
+        let mut found = Self::of(sweep);
+        found.notes.splice(0..0, notes);
+        Ok(found)
+    }
+
+    /// The same of a sweep that the caller has made.
+    pub fn of(sweep: Sweep) -> Self {
+        let limits: Vec<f64> = lobes::lobes(&sweep).iter().filter_map(|lobe| lobe.compliance).collect();
+        let (compliance, mut notes) = (median(limits).map(|amperes| significant(amperes, 3)), Vec::new());
+        notes.extend(compliance.map(|amperes| {
+            format!("the current was limited to {}; there the device had less than the file's voltage, and the fit allows for that", rounded(amperes, Unit::Ampere))
+        }));
+        if lobes::polarity(&sweep) == Some(-1.0) {
+            notes.push("the device sets at negative voltage; the fitted law has its terminals swapped where it needs to".to_owned());
+        }
+        Self {
+            cycles: lobes::cycles(&sweep).into_iter().map(|cycle| cycle.1).collect(),
+            sweep,
+            compliance,
+            notes,
+        }
+    }
+
+    /// The standard deviation of the logarithm of each of [`Cycle::values`].
+    fn spreads(&self) -> [f64; 4] {
+        let logs = |at: usize| {
+            self.cycles.iter().filter_map(|cycle| Some(cycle.values()[at]?.abs().ln())).collect::<Vec<_>>()
+        };
+        [0, 1, 2, 3].map(|at| deviation(&logs(at)).unwrap_or(0.0))
+    }
+
+    /// The part to fit, and which cycles that is, counted from 1. No one set of values describes cycles that
+    /// differ, so of those it is the one nearest the medians.
+    pub fn typical(&self) -> (Sweep, std::ops::RangeInclusive<usize>) {
+        let (cycles, middle) = (lobes::cycles(&self.sweep), Cycle::median(&self.cycles));
+        let distance = |index: &usize| -> f64 {
+            let pairs = cycles[*index].1.values().into_iter().zip(middle.values());
+            pairs
+                .map(|(own, usual)| {
+                    own.zip(usual).map_or(1.0, |(own, usual)| (own / usual).abs().ln().powi(2))
+                })
+                .sum()
+        };
+        let nearest = (0..cycles.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let (first, last) = match nearest {
+            Some(index) if largest(self.spreads()) > ALIKE => (index, index),
+            _ if cycles.len() > MOST_CYCLES_FITTED => (0, MOST_CYCLES_FITTED - 1),
+            _ => return (self.sweep.clone(), 1..=cycles.len().max(1)),
+        };
+        (self.sweep.part(cycles[first].0.start..cycles[last].0.end), first + 1..=last + 1)
+    }
+
+    /// The spread between cycles as variation settings; `None` with fewer than three cycles.
+    ///
+    /// That of the resistances becomes `device_spread`, since one device's cycles must stand in for many
+    /// devices. That of the thresholds becomes `write_spread`, by what it does to the speed of `device` under
+    /// a pulse that is `overdrive` volts past them.
+    pub fn variation(&self, device: &Memristor, overdrive: f64) -> Option<Variation> {
+        let [r_on, r_off, v_set, v_reset] = self.spreads();
+        let pace = |(direction, spread): (Direction, f64)| {
+            let threshold = device.threshold(direction);
+            let speed = |shift: f64| device.speed(threshold + (overdrive + shift).copysign(threshold), 0.5);
+            (speed(0.01 * overdrive) / speed(0.0)).ln() / (0.01 * overdrive) * spread * threshold.abs()
+        };
+        let rms = |spreads: [f64; 2]| {
+            significant(mean(spreads.map(|spread| spread * spread)).unwrap_or(0.0).sqrt(), 2)
+        };
+        let mut variation = Variation::default();
+        variation.device_spread = rms([r_on, r_off]).min(1.0);
+        variation.write_spread =
+            rms([(Direction::Set, v_set), (Direction::Reset, v_reset)].map(pace)).min(2.0);
+        (self.cycles.len() >= CYCLES_FOR_SPREAD).then_some(variation)
+    }
+}
+
+fn sweeps(
+    path: &Path,
+    layout: &Layout,
+    mark: Option<DecimalMark>,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Sweep>> {
+    let records = read_records(path, mark.map(DecimalMark::plain))?;
+    let (is_alone, mut sweeps) = (records.len() == 1, Vec::new());
+    for record in records {
+        let is_of_settings = |place: &str| ["`Settings`", "`Calc`"].iter().any(|sheet| place.contains(sheet));
+        let table = match record.table.map(Table) {
+            Err(error) if is_of_settings(&error.place) => continue,
+            Ok(table) if is_of_settings(table.origin()) => continue,
+            Ok(table) if is_alone || record.is_in_si_units || columns::is_sweep(&table, layout) => table,
+            Err(error) if is_alone => return Err(error.into()),
+            other => {
+                let why = other.map_or_else(
+                    |error| error.to_string(),
+                    |table| format!("{}: it has no voltage and current", table.origin()),
+                );
+                notes.push(format!("left out {why}"));
+                continue;
+            }
+        };
+        let parts = columns::read(&table, layout, record.is_in_si_units)?;
+        if parts.len() > 1 {
+            notes.push("the clock starts again, and each time begins another sweep".to_owned());
+        }
+        sweeps.extend(parts.into_iter().map(|part| signed(part, notes)));
+    }
+    if sweeps.is_empty() {
+        return Err(Error::input(
+            path.display(),
+            "no sheet has a voltage and a current; pass --voltage-column and --current-column",
+        ));
+    }
+    Ok(sweeps)
+}
+
+fn signed(mut sweep: Sweep, notes: &mut Vec<String>) -> Sweep {
+    let is_negative = |volts: f64| volts < -0.1 * largest(sweep.volts.iter().copied());
+    let lowest = sweep.volts.iter().copied().fold(0.0, f64::min);
+    if is_negative(lowest) && sweep.amperes.iter().all(|&amperes| amperes >= 0.0) {
+        notes.push("the current has no sign, so it is given the voltage's".to_owned());
+        sweep
+            .amperes
+            .iter_mut()
+            .zip(&sweep.volts)
+            .for_each(|(amperes, volts)| *amperes = amperes.copysign(*volts));
+    } else if sweep.power() < 0.0 {
+        notes.push(
+            "the current flows against the voltage, as at the other terminal, so its sign is changed"
+                .to_owned(),
+        );
+        sweep.amperes.iter_mut().for_each(|amperes| *amperes = -*amperes);
+    }
+    sweep
+}
+
+/// The files' sweeps one after another, or in turns if some files hold only one sign of voltage and the rest
+/// only the other.
+fn in_order(files: Vec<Vec<Sweep>>, notes: &mut Vec<String>) -> Vec<Sweep> {
+    let side = |file: &Vec<Sweep>| {
+        let mut signs = file.iter().flat_map(lobes::lobes).map(|lobe| lobe.sign);
+        signs.next().filter(|&first| signs.all(|sign| sign == first))
+    };
+    let sides: Vec<Option<f64>> = files.iter().map(side).collect();
+    if sides.contains(&None) || sides.iter().all(|side| *side == sides[0]) {
+        return files.concat();
+    }
+    let setting = lobes::polarity(&Sweep::joined(&files.concat())).or(sides[0]);
+    let [sets, resets] = [true, false].map(|sets| {
+        let own = files.iter().zip(&sides).filter(|file| (*file.1 == setting) == sets);
+        own.flat_map(|file| file.0.clone()).collect::<Vec<Sweep>>()
+    });
+    notes.push(format!(
+        "{} set and {} reset sweeps are in separate files, and are taken in turns",
+        sets.len(),
+        resets.len()
+    ));
+    (0..sets.len().max(resets.len()))
+        .flat_map(|turn| [sets.get(turn), resets.get(turn)])
+        .flatten()
+        .cloned()
+        .collect()
+}

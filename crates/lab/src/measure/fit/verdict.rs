@@ -1,0 +1,96 @@
+//! Whether a fit describes its sweep, and which of its values the sweep determines.
+
+use memspike_netlist::{
+    design::Memristor,
+    device::Direction,
+    quantity::{Unit, rounded},
+};
+
+use super::{Cycle, DETERMINED_WITHIN, SYSTEMATIC, Search, Sweep, lobes};
+use crate::measure::least_squares::{Solution, minimise};
+
+/// The most error, as a share of the peak current, that describes a loop.
+const WORST_ERROR: f64 = 0.06;
+/// The factors by which the fitted loop's resistances and thresholds may differ from the measured loop's.
+const WORST_RATIOS: [f64; 4] = [2.0, 2.0, 1.5, 1.5];
+/// Two standard deviations.
+const SIGNIFICANT_CHI_SQUARED: f64 = 4.0;
+
+/// Each way in which the fitted loop is unlike the measured one.
+pub(super) fn problems(device: &Memristor, fitted: &Sweep, seen: &Cycle, relative_error: f64) -> Vec<String> {
+    if seen.v_set.is_none() || seen.v_reset.is_none() {
+        let missing = if seen.v_set.is_none() { "set" } else { "reset" };
+        return vec![format!(
+            "the sweep does not show the device {missing}; measure both ways, to a higher voltage"
+        )];
+    }
+    let mut problems = Vec::new();
+    if relative_error > WORST_ERROR {
+        problems.push(format!("the error is {:.1}% of the peak current", 100.0 * relative_error));
+    }
+    let own = Cycle::median(&lobes::cycles(fitted).into_iter().map(|cycle| cycle.1).collect::<Vec<_>>());
+    for (at, name) in Cycle::NAMES.into_iter().enumerate() {
+        let shown = |value: f64| rounded(value, if at < 2 { Unit::Ohm } else { Unit::Volt });
+        match (own.values()[at], seen.values()[at]) {
+            // A bend in the off state can be read as switching, so the law's own threshold may answer for it.
+            (_, Some(seen))
+                if at >= 2
+                    && is_within(
+                        device.threshold(Direction::BOTH[at - 2]).abs(),
+                        seen.abs(),
+                        DETERMINED_WITHIN,
+                    ) => {}
+            (Some(own), Some(seen)) if !is_within(own, seen, WORST_RATIOS[at]) => {
+                problems.push(format!(
+                    "the fitted loop has {name} {}, and the data {}",
+                    shown(own),
+                    shown(seen)
+                ));
+            }
+            (None, Some(_)) => problems.push(format!("the fitted loop has no {name}")),
+            _ => {}
+        }
+    }
+    problems
+}
+
+fn is_within(a: f64, b: f64, factor: f64) -> bool {
+    (factor.recip()..=factor).contains(&(a / b))
+}
+
+/// For a value that is one of a device's resistances or thresholds, whether the data show the same.
+fn is_confirmed(search: &Search, best: &Solution, index: usize) -> Option<bool> {
+    let sizes = |device: &Memristor| {
+        let [r_on, r_off] = [1.0, 0.0].map(|state| device.conductance(state).recip());
+        [r_on, r_off, device.threshold(Direction::Set).abs(), device.threshold(Direction::Reset).abs()]
+    };
+    let (value, sizes) = (best.parameters[index].exp(), sizes(&search.model.device(&best.parameters).0));
+    let at = sizes.iter().position(|&size| is_within(size, value, 1.0 + 1e-9))?;
+    Some(is_within(sizes[at], search.seen.values()[at]?.abs(), DETERMINED_WITHIN))
+}
+
+/// A profile, not a covariance: the state's bounds can pin a value from one side only. A profile trusts the
+/// law, so where the law does not fit to within the noise, the data must also show the value directly.
+pub(super) fn is_determined(search: &Search, best: &Solution, index: usize) -> bool {
+    let errors = search.residuals(&best.parameters).unwrap_or_default();
+    let (square, likeness) = search.errors(&best.parameters);
+    let is_exact =
+        search.noise.iter().zip(&errors).zip(&search.sweep.amperes).all(|((noise, error), amperes)| {
+            (noise * error).abs() < 0.02 * amperes.abs() + 1e-3 * search.peak
+        });
+    let confirmed = is_confirmed(search, best, index);
+    if search.model.is_at_limit(&best.parameters, index)
+        || (likeness > SYSTEMATIC && !is_exact && confirmed != Some(true))
+    {
+        return false;
+    }
+    let (cost, variance) =
+        (square * errors.len() as f64, search.variance(&best.parameters) * (0.1 / square).max(1.0));
+    [1.0, -1.0].into_iter().all(|direction| {
+        let mut others = best.parameters.clone();
+        let pinned = others.remove(index) + direction * DETERMINED_WITHIN.ln();
+        let with_pinned =
+            |others: &[f64]| search.residuals(&[&others[..index], &[pinned], &others[index..]].concat());
+        minimise(&others, 1e-5, 8, with_pinned).cost - cost > SIGNIFICANT_CHI_SQUARED * variance
+    })
+}

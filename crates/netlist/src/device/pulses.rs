@@ -1,0 +1,257 @@
+//! The pulses that a chip gives: fixed amplitudes, and widths in proportion to the change that is asked for.
+
+use serde::Serialize;
+
+use super::integrate::{boundary, follow};
+use crate::{
+    Design, Error, Result,
+    design::{Memristor, Programming},
+    quantity::{Unit, rounded},
+};
+
+/// Gains are set, and limits are judged, at this state.
+const MIDDLE: f64 = 0.5;
+/// The greatest width should give this change of state, and the least no more than [`FINEST_STEP`].
+const LARGEST_STEP: f64 = 0.5;
+const FINEST_STEP: f64 = 1e-3;
+/// Training is refused if the greatest width gives less than this, or the least more than [`COARSEST_STEP`].
+const USELESS_STEP: f64 = 0.01;
+const COARSEST_STEP: f64 = 0.25;
+/// No rail is good enough to stay closer to a threshold than this share of it.
+const LEAST_OVERDRIVE: f64 = 0.02;
+/// The nominal device's power is kept at this many steps of the state.
+const POWER_STEPS: usize = 64;
+
+/// Which way a pulse moves the state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// Towards on.
+    Set,
+    /// Towards off.
+    Reset,
+}
+
+impl Direction {
+    /// Set, then reset.
+    pub const BOTH: [Self; 2] = [Self::Set, Self::Reset];
+
+    /// As keys and messages spell it.
+    pub fn name(self) -> &'static str {
+        if self == Self::Set { "set" } else { "reset" }
+    }
+
+    /// Of the change of state.
+    pub fn sign(self) -> f64 {
+        if self == Self::Set { 1.0 } else { -1.0 }
+    }
+}
+
+/// The pulses of one direction.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Pulse {
+    /// The source's voltage, with the sign that the device's `plus` terminal sees.
+    pub volts: f64,
+    /// The width for each unit of state that is asked for, in seconds.
+    pub gain: f64,
+}
+
+/// What one pulse did.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Written {
+    /// The device's state afterwards.
+    pub state: f64,
+    /// The pulse's width; 0 if none was given.
+    pub seconds: f64,
+    /// What the device and the series resistance took, with no switches or drivers.
+    pub joules: f64,
+}
+
+/// Turns changes of state into pulses. It is set once, from the nominal device, and never sees a state: what
+/// a pulse does is up to the law of the device that gets it.
+#[derive(Clone, Debug)]
+pub struct Pulser {
+    nominal: Memristor,
+    settings: Programming,
+    pulses: [Pulse; 2],
+    watts: [[f64; POWER_STEPS + 1]; 2],
+}
+
+impl Pulser {
+    /// The pulses that the design's `[programming]` states, and for any that it leaves open, those that suit
+    /// its memristor within the limits. [`Pulser::check`] says whether they can train it.
+    pub fn new(design: &Design) -> Self {
+        let (nominal, settings) = (design.memristor.clone(), design.programming.clone());
+        let pulses = Direction::BOTH.map(|direction| choose(&nominal, &settings, direction));
+        let watts = pulses.map(|Pulse { volts, .. }| {
+            std::array::from_fn(|step| {
+                watts(&nominal, volts, settings.series, step as f64 / POWER_STEPS as f64)
+            })
+        });
+        Self { nominal, settings, pulses, watts }
+    }
+
+    /// The amplitude and the gain of one direction.
+    pub fn pulse(&self, direction: Direction) -> Pulse {
+        self.pulses[direction as usize]
+    }
+
+    /// The width, in seconds, of the pulse for a change of state. It is 0 if that would be under the least.
+    pub fn width(&self, change: f64) -> f64 {
+        let seconds = change.abs() * self.pulse(direction_of(change)).gain;
+        if seconds < self.settings.least_width { 0.0 } else { seconds.min(self.settings.greatest_width) }
+    }
+
+    /// Gives the pulse for `change` to the nominal device, or to another that this time moves at a multiple of
+    /// its own speed.
+    pub fn write(&self, other: Option<(&Memristor, f64)>, state: f64, change: f64) -> Written {
+        let (direction, seconds) = (direction_of(change), self.width(change));
+        if seconds == 0.0 {
+            return Written { state, seconds, joules: 0.0 };
+        }
+        let (device, pace) = other.unwrap_or((&self.nominal, 1.0));
+        let after = self.after(device, direction, state, seconds * pace);
+        let power = |state: f64| match other {
+            Some(_) => watts(device, self.pulse(direction).volts, self.settings.series, state),
+            None => {
+                let (table, place) = (&self.watts[direction as usize], state * POWER_STEPS as f64);
+                let step = (place as usize).min(POWER_STEPS - 1);
+                table[step] + (table[step + 1] - table[step]) * (place - step as f64)
+            }
+        };
+        // A device that reaches its bound stays there for the rest of the pulse.
+        let moving =
+            if after == 0.0 || after == 1.0 { ((after - state) / change).clamp(0.0, 1.0) } else { 1.0 };
+        let (first, last) = (power(state), power(after));
+        let mean = (first + 4.0 * power((state + after) / 2.0) + last) / 6.0;
+        Written { state: after, seconds, joules: seconds * (moving * mean + (1.0 - moving) * last) }
+    }
+
+    fn after(&self, device: &Memristor, direction: Direction, state: f64, seconds: f64) -> f64 {
+        device.after_pulse_behind(self.settings.series, state, self.pulse(direction).volts, seconds)
+    }
+
+    /// Refuses pulses that cannot train the nominal device, and names the setting to change.
+    pub fn check(&self) -> Result<()> {
+        let Programming { least_width, greatest_width, v_max, .. } = self.settings;
+        for direction in Direction::BOTH {
+            let step =
+                |seconds| direction.sign() * (self.after(&self.nominal, direction, MIDDLE, seconds) - MIDDLE);
+            let (name, volts) = (direction.name(), rounded(self.pulse(direction).volts.abs(), Unit::Volt));
+            let amplitude = match stated(&self.settings, direction).0 {
+                0.0 => "programming.v_max".to_owned(),
+                _ => format!("programming.v_{name}"),
+            };
+            let (key, problem) = if self.pulse(direction).volts.abs() <= self.threshold(direction) {
+                let threshold = rounded(self.threshold(direction), Unit::Volt);
+                (
+                    amplitude,
+                    format!("the device needs over {threshold}, and the pulse has {volts}; raise this"),
+                )
+            } else if step(greatest_width) < USELESS_STEP {
+                let (width, step) = (rounded(greatest_width, Unit::Second), step(greatest_width));
+                let cure = format!("raise this or {amplitude}");
+                let problem = format!("{volts} for {width} moves the state by only {step:.1e}; {cure}");
+                ("programming.greatest_width".to_owned(), problem)
+            } else if step(least_width) > COARSEST_STEP {
+                let width = rounded(least_width, Unit::Second);
+                let problem =
+                    format!("even {volts} for {width} switches the device most of the way; lower this");
+                ("programming.least_width".to_owned(), problem)
+            } else if step(self.width(direction.sign() * LARGEST_STEP)) < USELESS_STEP {
+                (
+                    format!("programming.gain_{name}"),
+                    "its pulses are too short to matter; raise this".to_owned(),
+                )
+            } else {
+                continue;
+            };
+            let limit = rounded(v_max, Unit::Volt);
+            return Err(Error::input(
+                key,
+                format!(
+                    "no {name} pulse within the limits (at most {limit}) can train this memristor: {problem}"
+                ),
+            ));
+        }
+        Ok(())
+    }
+
+    fn threshold(&self, direction: Direction) -> f64 {
+        self.nominal.threshold(direction).abs()
+    }
+
+    /// How many times faster the nominal device moves at one state than at another, between 0.2 and 0.8,
+    /// in the worse direction.
+    pub fn unevenness(&self) -> f64 {
+        let ratio = |pulse: Pulse| {
+            let at = |tenth| {
+                speed(&self.nominal, pulse.volts, self.settings.series, f64::from(tenth) / 10.0).abs()
+            };
+            (2..=8).map(at).fold(0.0, f64::max) / (2..=8).map(at).fold(f64::INFINITY, f64::min)
+        };
+        self.pulses.map(ratio).into_iter().fold(1.0, f64::max)
+    }
+}
+
+fn direction_of(change: f64) -> Direction {
+    if change > 0.0 { Direction::Set } else { Direction::Reset }
+}
+
+/// The amplitude and the gain, each 0 if it is left open.
+fn stated(settings: &Programming, direction: Direction) -> (f64, f64) {
+    match direction {
+        Direction::Set => (settings.v_set, settings.gain_set),
+        Direction::Reset => (settings.v_reset, settings.gain_reset),
+    }
+}
+
+fn choose(device: &Memristor, settings: &Programming, direction: Direction) -> Pulse {
+    let (threshold, sign) = (device.threshold(direction).abs(), direction.sign() * device.polarity());
+    let pace = |size: f64| direction.sign() * speed(device, sign * size, settings.series, MIDDLE);
+    let source = |across: f64| across + settings.series * device.current(sign * across, MIDDLE).abs();
+    let (slowest, fastest) = (LARGEST_STEP / settings.greatest_width, FINEST_STEP / settings.least_width);
+    let usual = source(threshold + settings.overdrive).min(settings.v_max);
+    let (size, gain) = stated(settings, direction);
+    let size = if size > 0.0 {
+        size
+    } else if pace(usual) > fastest.max(slowest) {
+        let lowest = source(threshold * (1.0 + LEAST_OVERDRIVE)).min(usual);
+        boundary(lowest, usual, |size| pace(size) < fastest.max(slowest))
+    } else if pace(usual) < slowest && pace(settings.v_max) > 1.01 * pace(usual) {
+        // A law whose speed levels off gains nothing from more voltage.
+        let wanted = slowest.min(0.999 * pace(settings.v_max));
+        let size = boundary(usual, settings.v_max, |size| pace(size) <= wanted);
+        if size > 0.99 * settings.v_max { settings.v_max } else { size }
+    } else {
+        usual
+    };
+    Pulse { volts: sign * size, gain: if gain > 0.0 { gain } else { pace(size).max(1e-30).recip() } }
+}
+
+impl Memristor {
+    /// The device's share of a source's voltage, behind a resistance.
+    pub fn share_of(&self, volts: f64, ohms: f64, state: f64) -> f64 {
+        if ohms == 0.0 {
+            return volts;
+        }
+        boundary(0.0, volts, |own| (own + ohms * self.current(own, state)).abs() < volts.abs())
+    }
+
+    /// [`Memristor::after_pulse`], with a resistance between the source and the device.
+    pub fn after_pulse_behind(&self, ohms: f64, state: f64, volts: f64, seconds: f64) -> f64 {
+        if ohms == 0.0 {
+            return self.after_pulse(state, volts, seconds);
+        }
+        follow(state, seconds, |state| speed(self, volts, ohms, state))
+    }
+}
+
+fn speed(device: &Memristor, volts: f64, ohms: f64, state: f64) -> f64 {
+    device.speed(device.share_of(volts, ohms, state), state)
+}
+
+fn watts(device: &Memristor, volts: f64, ohms: f64, state: f64) -> f64 {
+    volts * device.current(device.share_of(volts, ohms, state), state)
+}

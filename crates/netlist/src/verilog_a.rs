@@ -1,0 +1,112 @@
+//! Writes a cell of behavioural sources, resistors and capacitors as a Verilog-A module.
+
+use crate::circuit::{Cell, Device, Element, Expr, GROUND, Term, Value, Wave};
+
+pub(crate) fn module(name: &str, cell: &Cell) -> String {
+    let elements = &cell.circuit.elements;
+    let mut nodes: Vec<&str> = cell.ports().collect();
+    for node in elements.iter().flat_map(|element| &element.nodes) {
+        nodes.extend((node != GROUND && !nodes.contains(&node.as_str())).then_some(node.as_str()));
+    }
+    let ports = cell.ports.join(", ");
+    let mut text = format!(
+        "// V(state) is 0 when the device is off and 1 when it is on. Values are in SI units.\n\n\
+         `include \"disciplines.vams\"\n\nmodule {name}({ports});\n    inout {ports};\n    electrical {};\n\n",
+        nodes.join(", ")
+    );
+    for (name, value) in &cell.defaults {
+        let scope = if *name == "x0" { "(* type = \"instance\" *) " } else { "" };
+        text += &format!("    {scope}parameter real {name} = {value:?};\n");
+    }
+    let devices =
+        || elements.iter().filter_map(|element| Some((element, element.full_name()?.to_lowercase())));
+    text.push('\n');
+    for (Element { nodes, .. }, branch) in devices() {
+        text += &format!("    branch ({}) {branch};\n", terminals(nodes).0);
+    }
+    text += "\n    analog begin\n";
+    for element in elements {
+        text += &statement(element, elements);
+    }
+    text + "    end\nendmodule\n"
+}
+
+/// A branch's nodes less ground, and the sign that leaving it out gives.
+fn terminals(nodes: &[String]) -> (String, &'static str) {
+    match nodes {
+        [ground, node] if ground == GROUND => (node.clone(), "-"),
+        [node, ground] if ground == GROUND => (node.clone(), ""),
+        _ => (nodes.join(", "), ""),
+    }
+}
+
+fn statement(element: &Element, all: &[Element]) -> String {
+    let start = |element: &Element| match &element.device {
+        Device::InitialVoltage(volts) => Some(Expr::from(*volts)),
+        Device::InitialExpression(volts) => Some(volts.clone()),
+        _ => None,
+    };
+    let (branch, sign) =
+        (element.full_name().unwrap_or_default().to_lowercase(), terminals(&element.nodes).1);
+    let line = match &element.device {
+        Device::Comment(text) => format!("// {text}"),
+        Device::Resistor(ohms) => format!("I({branch}) <+ V({branch}) / {};", value(*ohms)),
+        Device::Capacitor(farads) => format!("I({branch}) <+ {} * ddt(V({branch}));", value(*farads)),
+        Device::Voltage(Wave::Dc(volts)) => format!("V({branch}) <+ {sign}{};", value(*volts)),
+        Device::BehaviouralVoltage(volts) => format!("V({branch}) <+ {sign}{};", term(&volts.0)),
+        Device::BehaviouralCurrent(amperes) => {
+            let is_held =
+                all.iter().any(|other| start(other).is_some() && element.nodes.contains(&other.nodes[0]));
+            format!(
+                "{}I({branch}) <+ {sign}{};",
+                if is_held { "if ($abstime > 0) " } else { "" },
+                term(&amperes.0)
+            )
+        }
+        // analysis("static") would set the starting state in some simulators only.
+        _ => match start(element) {
+            Some(volts) => {
+                format!("if ($abstime <= 0) I({0}) <+ V({0}) - {1};", element.nodes[0], term(&volts.0))
+            }
+            None => unreachable!("a memristor has no other elements"),
+        },
+    };
+    wrapped(&line)
+}
+
+fn wrapped(line: &str) -> String {
+    const WIDTH: usize = 100;
+    let mut text = " ".repeat(7);
+    for word in line.split(' ') {
+        let column = text.len() - text.rfind('\n').unwrap_or(0);
+        text += if column + word.len() > WIDTH && !line.starts_with("//") { "\n            " } else { " " };
+        text += word;
+    }
+    text + "\n"
+}
+
+fn value(value: Value) -> String {
+    match (value, value.number()) {
+        (Value::Argument(name), _) => name.to_owned(),
+        (_, Some(number)) if number < 0.0 => format!("({number:?})"),
+        (_, number) => format!("{:?}", number.unwrap_or_default()),
+    }
+}
+
+fn term(whole: &Term) -> String {
+    match whole {
+        Term::Value(number) => value(*number),
+        Term::Time => "$abstime".to_owned(),
+        Term::Voltage(nodes) if nodes.iter().all(|node| node == GROUND) => "0.0".to_owned(),
+        Term::Voltage(nodes) => {
+            let (nodes, sign) = terminals(nodes);
+            if sign.is_empty() { format!("V({nodes})") } else { format!("(-V({nodes}))") }
+        }
+        Term::Current(source) => format!("I(v{source})"),
+        Term::Call(function, terms) => {
+            format!("{function}({})", terms.iter().map(term).collect::<Vec<_>>().join(", "))
+        }
+        Term::Infix('>', sides) => format!("({} > {} ? 1.0 : 0.0)", term(&sides[0]), term(&sides[1])),
+        Term::Infix(symbol, sides) => format!("({} {symbol} {})", term(&sides[0]), term(&sides[1])),
+    }
+}
