@@ -38,7 +38,7 @@ def memristor(folder: Path) -> bool:
         f"""The Verilog-A memristor under a triangular sweep
 load "memristor.osdi"
 model vsource vsource
-model device memristor
+model device memspike_merkel
 v1 (sweep 0) vsource type="pwl" wave={wave}
 n1 (sweep 0 state) device x0=0
 control

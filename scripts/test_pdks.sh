@@ -17,5 +17,6 @@ run --test cli -- --ignored pdks::
 MEMSPIKE_LIBNGSPICE=$(scripts/get_ngspice.sh "$PDK_ROOT/ngspice")
 export MEMSPIKE_LIBNGSPICE PATH=$PDK_ROOT/ngspice/usr/bin:$PATH
 run --test cli -- --ignored pdks::
+OPENVAF=$(scripts/get_openvaf.sh "$PDK_ROOT") run --test cli -- --ignored verilog_a::
 run --test simulator
-run --test lab -- corners:: pieces_with_frozen the_first_spike_sets the_memristor_subcircuit
+run --test lab -- corners:: laws:: pieces_with_frozen the_first_spike_sets the_memristor_subcircuit

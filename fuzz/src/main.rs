@@ -10,13 +10,15 @@ use std::{
 };
 
 use memspike_lab::{
-    fit::{Layout, Sweep},
+    fit::{Layout, Measurement, Sweep},
     table::Table,
     user_deck,
 };
 use memspike_netlist::{
-    Design, Dialect,
+    Deck, Design, Dialect,
     card::ModelCard,
+    circuit::Circuit,
+    device::{Source, Syntax},
     process,
     quantity::{self, Unit},
     settings::Settings,
@@ -33,6 +35,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
     "card" => card(&text::decode(bytes)),
     "neuron" => neuron(&text::decode(bytes)),
     "library" => library(&text::decode(bytes)),
+    "memristor" => memristor(&text::decode(bytes)),
+    "loop" => measured_loop(bytes),
     "table" => table(&text::decode(bytes)),
     "raw" => raw(bytes),
     "deck" => deck(bytes),
@@ -113,6 +117,26 @@ fn table(text: &str) {
     }
     let _ = weights::from_table(&table);
     let _ = Sweep::from_table(&table, &Layout::default());
+}
+
+/// Whatever is accepted can be written into a deck, with none of the user's text.
+fn memristor(text: &str) {
+    let design = Design::default();
+    for source in Syntax::BOTH.into_iter().filter_map(|syntax| Source::parse(text, syntax, "fuzz").ok()) {
+        let (mut circuit, cell) = (Circuit::new(&design), source.probe(&design));
+        circuit.connect("device", &cell, cell.same_names(), &[]);
+        if let Ok(deck) = Deck::new("fuzz", &design, circuit, 1e-6).write(Dialect::Ngspice) {
+            assert!(deck.is_ascii() && !deck.contains(['`', '#']) && !deck.contains("\n.control"));
+        }
+    }
+}
+
+/// As an instrument's file, up to the fit.
+fn measured_loop(bytes: &[u8]) {
+    std::fs::write("loop", bytes).expect("a writable folder");
+    if let Ok(measurement) = Measurement::read(&["loop"], &Layout::default(), None) {
+        assert!(!measurement.typical().0.volts.is_empty());
+    }
 }
 
 fn raw(bytes: &[u8]) {

@@ -47,8 +47,8 @@ fn the_papers_preset_and_a_bare_format_1_config_train_as_that_release_did() {
 }
 
 #[test]
-fn runs_of_formats_2_and_3_keep_every_value_and_train_on() {
-    ["format-2", "format-3"].into_iter().for_each(assert_keeps_every_value_and_trains_on);
+fn runs_of_later_formats_keep_every_value_and_train_on() {
+    ["format-2", "format-3", "format-4"].into_iter().for_each(assert_keeps_every_value_and_trains_on);
 }
 
 fn assert_keeps_every_value_and_trains_on(format: &str) {

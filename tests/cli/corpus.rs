@@ -88,10 +88,17 @@ fn other_processes_meet_the_targets_after_tuning() {
 #[ignore = "needs MEMSPIKE_CORPUS"]
 fn real_loops_need_their_units_and_give_a_config_that_other_commands_take() {
     let desk = desk("iv");
-    for file in ["knowm_5k_100hz_m2.csv", "knowm_47k_10hz_m1.csv"] {
+    for (file, one_rate_error) in [("knowm_5k_100hz_m2.csv", 0.046), ("knowm_47k_10hz_m1.csv", 0.074)] {
         assert!(desk.fails(&format!("fit iv/{file} --voltage-unit V"), 2).contains("--current-unit"));
         let fit = desk.json(&format!("fit iv/{file} --voltage-unit V --current-unit uA --out fitted"));
-        assert!(number(&fit["relative_error"]) < 0.2 && fit["parameters"]["rate"].is_null(), "{fit}");
+        assert!(
+            number(&fit["relative_error"]) < one_rate_error && fit["parameters"]["rate"].is_null(),
+            "{fit}"
+        );
+        assert!(
+            number(&fit["parameters"]["v_tp"]) > 0.1 && number(&fit["parameters"]["v_tn"]) < -0.04,
+            "{fit}"
+        );
         assert!(
             number(&desk.json("characterize memristor --config fitted/memristor.toml")["current_error"])
                 < 0.02

@@ -228,5 +228,5 @@ fn the_shipped_decks_are_current() {
             compared += 1;
         }
     }
-    assert_eq!(compared, 15);
+    assert_eq!(compared, 24);
 }

@@ -22,6 +22,7 @@ fn the_commands_of_each_page_work_in_order() {
     let mut count = 0;
     for (name, page) in pages() {
         let desk = Desk::new();
+        desk.copy_in(&repository().join("samples"), "samples");
         let slow = blocks(&page, "console").flat_map(str::lines).filter(|line| line.starts_with("memspike "));
         let checks = slow.map(|line| format!("{} --help", line.split(" #").next().unwrap()));
         for script in blocks(&page, "sh").map(str::to_owned).chain(checks) {

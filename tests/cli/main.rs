@@ -4,13 +4,16 @@ mod compatibility;
 mod corners;
 mod corpus;
 mod decks;
+mod devices;
 mod docs;
 mod faults;
+mod fitting;
 mod input;
 mod neuron;
 mod pdks;
 mod studies;
 mod training;
+mod verilog_a;
 
 use std::{
     fs,

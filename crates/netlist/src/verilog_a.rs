@@ -1,6 +1,6 @@
 //! Writes a cell of behavioural sources, resistors and capacitors as a Verilog-A module.
 
-use crate::circuit::{Cell, Device, Element, Expr, GROUND, Term, Value, Wave};
+use crate::circuit::{Cell, Device, Element, Expr, GROUND, Term, Value};
 
 pub(crate) fn module(name: &str, cell: &Cell) -> String {
     let elements = &cell.circuit.elements;
@@ -52,7 +52,8 @@ fn statement(element: &Element, all: &[Element]) -> String {
         Device::Comment(text) => format!("// {text}"),
         Device::Resistor(ohms) => format!("I({branch}) <+ V({branch}) / {};", value(*ohms)),
         Device::Capacitor(farads) => format!("I({branch}) <+ {} * ddt(V({branch}));", value(*farads)),
-        Device::Voltage(Wave::Dc(volts)) => format!("V({branch}) <+ {sign}{};", value(*volts)),
+        // A compiler would merge the two nodes of a plain 0 V, and lose its current.
+        Device::Voltage(_) => format!("V({branch}) <+ 1e-9 * I({branch});"),
         Device::BehaviouralVoltage(volts) => format!("V({branch}) <+ {sign}{};", term(&volts.0)),
         Device::BehaviouralCurrent(amperes) => {
             let is_held =

@@ -4,6 +4,7 @@ mod cells;
 mod corners;
 mod engines;
 mod fitting;
+mod laws;
 mod learning;
 mod tables;
 

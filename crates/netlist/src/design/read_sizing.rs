@@ -31,6 +31,7 @@ impl Design {
             self.suit_gain();
             self.suit_read();
         }
+        self.programming.least_width = self.programming.least_width.max(self.memristor.law().least_width());
         if self.programming.series == 0.0 && self.programming.v_set == 0.0 && self.programming.v_reset == 0.0
         {
             self.programming.series = self.evening_resistance();

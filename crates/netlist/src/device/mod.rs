@@ -55,6 +55,11 @@ pub(crate) trait Law {
         self.thresholds()
     }
 
+    /// The shortest pulse, in seconds, for which [`Law::speed`] holds.
+    fn least_width(&self) -> f64 {
+        0.0
+    }
+
     /// The sign of the voltage that raises the state.
     fn polarity(&self) -> f64 {
         1.0

@@ -106,7 +106,22 @@ impl Source {
     /// The device with the node of its state brought out, to be held at a voltage. Ports: `plus minus` and that.
     pub fn probe(&self, design: &Design) -> Arc<Cell> {
         let mut c = Circuit::new(design);
-        self.add_parts(&mut c);
+        let is_capacitor =
+            |part: &&Part| matches!(part.kind, Kind::Capacitor(_)) && part.nodes.contains(&self.state);
+        // Held still, the state's capacitor carries only rounding, which would cost many time steps.
+        let mut held = self.clone();
+        held.parts = self
+            .parts
+            .iter()
+            .map(|part| {
+                if is_capacitor(&part) {
+                    Part { kind: Kind::Current(0.0.into()), ..part.clone() }
+                } else {
+                    part.clone()
+                }
+            })
+            .collect();
+        held.add_parts(&mut c);
         c.into_cell("probe", &["plus", "minus", &self.state], &[])
     }
 

@@ -122,6 +122,10 @@ impl Law for Sky130 {
         growth * share / (self.gap_scale * (1.0 - self.off_share()))
     }
 
+    fn least_width(&self) -> f64 {
+        crate::quantity::significant(40.0 * self.tau_heat, 1)
+    }
+
     fn thresholds(&self) -> (f64, f64) {
         let flat = self.e_set.max(self.e_reset) / (self.hop * self.gamma);
         super::slow_enough(self, (-flat, flat))

@@ -12,7 +12,10 @@ use memspike_sim::Plot;
 use serde::Serialize;
 
 use super::{current, pulse_train, voltage};
-use crate::{Result, numeric::largest};
+use crate::{
+    Result,
+    numeric::{bisect, largest},
+};
 
 const STEPS: f64 = 8000.0;
 
@@ -89,10 +92,8 @@ fn corners(design: &Design) -> (Vec<(f64, f64)>, f64) {
         longer.clone().find(|&seconds| travel(peak, from, seconds) > 0.75).unwrap_or(1.0)
     };
     let quarter = significant(needs(set, FIRST_STATE).max(needs(reset, 0.9)), 2);
-    let lowered = |peak: f64, from: f64| {
-        let lower = std::iter::successors(Some(peak), |peak| Some(peak * 0.99)).take(300);
-        significant(lower.take_while(|&peak| travel(peak, from, quarter) > 0.75).last().unwrap_or(peak), 4)
-    };
+    let lowered =
+        |peak: f64, from: f64| significant(bisect(peak, 0.0, |peak| travel(peak, from, quarter) > 0.75), 6);
     let volts = [0.0, lowered(set, FIRST_STATE), 0.0, lowered(reset, 0.9), 0.0];
     (
         volts.into_iter().zip(0..).map(|(volts, index)| (quarter * f64::from(index), volts)).collect(),

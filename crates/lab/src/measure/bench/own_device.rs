@@ -13,7 +13,11 @@ use memspike_netlist::{
 };
 
 use super::{current, memristor, sample};
-use crate::{Error, Lab, Result, cache::cached, numeric::largest};
+use crate::{
+    Error, Lab, Result,
+    cache::cached,
+    numeric::{bisect, largest},
+};
 
 /// The largest voltages that are tried, in turn, until ngspice can simulate one.
 const REACHES: [f64; 3] = [5.0, 2.5, 1.2];
@@ -23,6 +27,8 @@ const DWELL: f64 = 1e3;
 const SMALL: f64 = 1e-3;
 /// The ends are kept this share inside the state's range, where a window may have closed for good.
 const INSET: f64 = 1e-4;
+/// A speed below this share of the range in a second is rounding.
+const STILL: f64 = 1e-9;
 /// The most that a sweep in ngspice may differ from the table, as a share of the state's range.
 const TRUSTED_WITHIN: f64 = 0.05;
 
@@ -43,7 +49,7 @@ pub fn measure_as(lab: &Lab, path: &Path, dialect: memspike_netlist::Dialect) ->
 }
 
 fn measure_in(lab: &Lab, path: &Path, syntax: Option<Syntax>) -> Result<OwnDevice> {
-    let tabulated = |source: &Source| cached(lab, "device-1", &source.digest(), || tabulate(lab, source));
+    let tabulated = |source: &Source| cached(lab, "device-2", &source.digest(), || tabulate(lab, source));
     let readings = Source::read(path, syntax)?;
     let tables: Vec<Result<Table>> = readings.iter().map(tabulated).collect();
     if let [first, second] = &tables[..]
@@ -170,11 +176,10 @@ impl Probe<'_> {
     }
 
     /// The voltage on one side up to which the state does not move at all.
-    fn threshold(&self, level: f64, reach: f64) -> f64 {
+    fn threshold(&self, level: f64, span: f64, reach: f64) -> f64 {
         let is_still = |volts: f64| {
             let speeds = self.read(&[level], &[0.0, volts]).map(|rows| [rows[0][0].speed, rows[0][1].speed]);
-            speeds
-                .is_ok_and(|[rest, driven]| (driven - rest).abs() <= 1e-6 * rest.abs() + 1e-20 * level.abs())
+            speeds.is_ok_and(|[rest, driven]| (driven - rest).abs() <= 1e-6 * rest.abs() + STILL * span.abs())
         };
         (bisect(0.0, reach, is_still) * 1e5).trunc() / 1e5
     }
@@ -182,15 +187,6 @@ impl Probe<'_> {
 
 fn unusable(problem: &str) -> Error {
     Error::Measurement(problem.to_owned())
-}
-
-/// The last value, on the way from `inside` to `outside`, at which `holds` does.
-fn bisect(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> bool) -> f64 {
-    for _ in 0..24 {
-        let middle = (inside + outside) / 2.0;
-        *(if holds(middle) { &mut inside } else { &mut outside }) = middle;
-    }
-    inside
 }
 
 fn tabulate(lab: &Lab, source: &Source) -> Result<Table> {
@@ -215,7 +211,7 @@ fn tabulate(lab: &Lab, source: &Source) -> Result<Table> {
         return Err(unusable("its resistance falls below 1 ohm; bound its state with a window or a limit"));
     }
     let span = ends[1] - ends[0];
-    let thresholds = [-reach, reach].map(|reach| probe.threshold(ends[0] + span / 2.0, reach));
+    let thresholds = [-reach, reach].map(|reach| probe.threshold(ends[0] + span / 2.0, span, reach));
     let mut volts: Vec<f64> =
         [(thresholds[0], -reach), (thresholds[1], reach)].into_iter().flat_map(side).collect();
     volts.sort_by(f64::total_cmp);
@@ -229,7 +225,7 @@ fn tabulate(lab: &Lab, source: &Source) -> Result<Table> {
     let (conductances, mut speeds) =
         (table(&|one, volts| one.amperes / volts), table(&|one, _| one.speed / span));
     // Rounding leaves a trace of a speed where there is none.
-    speeds.iter_mut().flatten().filter(|speed| speed.abs() < 1e-15).for_each(|speed| *speed = 0.0);
+    speeds.iter_mut().flatten().filter(|speed| speed.abs() < STILL).for_each(|speed| *speed = 0.0);
     let middle = &speeds[Response::STATES / 2];
     if middle[0] * middle[volts.len() - 1] >= 0.0 {
         return Err(unusable(

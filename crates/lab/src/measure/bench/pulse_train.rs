@@ -18,8 +18,8 @@ use crate::{Lab, Result, numeric::largest};
 const PULSES: usize = 40;
 /// The change that each pulse asks for. A device that moves evenly reaches its bound a little early.
 const STEP: f64 = 0.03;
-/// Potentiation starts here, since some laws cannot leave 0.
-const FIRST_STATE: f64 = 0.05;
+/// Potentiation starts here, since some laws barely move near 0.
+const FIRST_STATE: f64 = 0.15;
 /// An edge, as a share of the width.
 const EDGE: f64 = 1e-4;
 
