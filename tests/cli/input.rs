@@ -63,7 +63,6 @@ fn bad_input_exits_with_two_and_names_the_cause() {
         ("train xor --layers 5,0", "from 1 to 10000"),
         ("train xor --engine whole", "only evaluates"),
         ("train xor --engine onchip --set train.rule=product", "only the sign-min rule"),
-        ("train xor --engine twin --mismatch 10m", "no transistors"),
         ("train gap.csv", "gap.csv:3, column `x`: the cell is empty"),
         ("train typo.csv", "typo.csv:4, column `y`: only this row has the label `red.`; did you mean `red`?"),
         ("sweep xor --seeds 1..4000000000 --out s", "the limit is 1 to 100000 jobs"),

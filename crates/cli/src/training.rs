@@ -5,23 +5,28 @@ use std::{fs, time::Instant};
 use indicatif::{HumanDuration, ProgressBar};
 use memspike_files::disk;
 use memspike_lab::Lab;
-use memspike_train::{Checkpoint, Evaluation, Observer, Run, RunFolder, Trainer, weights};
+use memspike_train::{Checkpoint, EngineKind, Evaluation, Observer, Run, RunFolder, Trainer, weights};
 
 use crate::{
     error::Result,
-    figures::{self, Figure},
+    figures::{self, Figure, learnt},
     output::{self, progress},
 };
 
 const WEIGHTS: &str = "weights.csv";
 const EVALUATION: &str = "evaluation.json";
+/// The twin's epochs can be quicker than storing them, so it works this many times as long as it stores.
+const WORK_PER_SAVE: u32 = 20;
 
 /// Trains to the end, saving each checkpoint and then the results.
 pub fn finish(lab: &Lab, folder: &RunFolder, run: &mut Run, always_print: bool) -> Result<Evaluation> {
     // Results of an earlier run, or of fewer epochs, must not outlive an interruption.
-    let plots = [figures::training::MSE, figures::training::PROBABILITIES]
+    let plots = [figures::training::MSE, figures::training::PROBABILITIES, learnt::CONFUSION]
         .map(|name| Figure::paths(name, folder.path()));
-    for path in [WEIGHTS, EVALUATION].map(|name| folder.path().join(name)).iter().chain(plots.as_flattened())
+    for path in [WEIGHTS, EVALUATION, learnt::WEIGHTS_FILE]
+        .map(|name| folder.path().join(name))
+        .iter()
+        .chain(plots.as_flattened())
     {
         let _ = fs::remove_file(path);
     }
@@ -30,6 +35,12 @@ pub fn finish(lab: &Lab, folder: &RunFolder, run: &mut Run, always_print: bool) 
     folder.save_checkpoint(&run.checkpoint)?;
     figures::training::mse(&run.task, &run.checkpoint).save(folder.path())?;
     figures::training::probabilities(&run.task, &evaluation).save(folder.path())?;
+    if !run.task.is_truth_table() {
+        learnt::confusion(run.task.name(), &evaluation)
+            .map_or(Ok(()), |figure| figure.save(folder.path()))?;
+        learnt::weight_images(run)
+            .map_or(Ok(()), |svg| disk::write(&folder.path().join(learnt::WEIGHTS_FILE), svg))?;
+    }
     disk::write(&folder.path().join(WEIGHTS), weights::to_csv(&run.checkpoint.network))?;
     disk::write(&folder.path().join(EVALUATION), output::json(&evaluation))?;
     Ok(evaluation)
@@ -43,6 +54,7 @@ struct Watcher<'a> {
     most_epochs: usize,
     shown_epochs: usize,
     epoch_started: Instant,
+    next_save: Instant,
 }
 
 impl<'a> Watcher<'a> {
@@ -55,6 +67,7 @@ impl<'a> Watcher<'a> {
             most_epochs: run.config.train.epochs,
             shown_epochs,
             epoch_started: Instant::now(),
+            next_save: Instant::now(),
         }
     }
 }
@@ -65,7 +78,11 @@ impl Observer for Watcher<'_> {
     }
 
     fn checkpoint(&mut self, checkpoint: &Checkpoint) -> memspike_train::Result<()> {
-        self.folder.save_checkpoint(checkpoint)?;
+        if checkpoint.stage != EngineKind::Twin || Instant::now() >= self.next_save {
+            let started = Instant::now();
+            self.folder.save_checkpoint(checkpoint)?;
+            self.next_save = Instant::now() + WORK_PER_SAVE * started.elapsed();
+        }
         let (epoch, took) =
             (checkpoint.history.len(), std::mem::replace(&mut self.epoch_started, Instant::now()).elapsed());
         let Some(record) = checkpoint.history.last().filter(|_| epoch > self.shown_epochs) else {

@@ -4,6 +4,7 @@
 //! before it can exhaust the memory. This crate is plumbing for the other memspike crates, and may
 //! change in any release.
 
+pub mod arrays;
 pub mod disk;
 pub mod includes;
 pub mod table;

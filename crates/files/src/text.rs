@@ -3,6 +3,7 @@
 use std::{fs::File, io::Read, path::Path};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::read::MultiGzDecoder;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::{Error, Result};
@@ -23,12 +24,24 @@ pub fn read(path: &Path) -> Result<String> {
 
 /// The same, not decoded.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
+    read_up_to(path, MAX_FILE_BYTES)
+}
+
+/// A file that gzip has compressed is unpacked, and the limit holds for that too.
+pub(crate) fn read_up_to(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let all = |source: &mut dyn Read| {
+        let mut bytes = Vec::new();
+        source.take(limit + 1).read_to_end(&mut bytes).map(|_| bytes)
+    };
+    let is_packed = |bytes: &[u8]| bytes.starts_with(b"\x1f\x8b") && bytes.len() as u64 <= limit;
+    let bytes = File::open(path)
+        .and_then(|mut file| all(&mut file))
+        .and_then(
+            |bytes| if is_packed(&bytes) { all(&mut MultiGzDecoder::new(&bytes[..])) } else { Ok(bytes) },
+        )
         .map_err(|cause| Error::input(path.display(), format!("cannot read it: {cause}")))?;
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        let problem = format!("it is over the limit of {} MiB; use a smaller file", MAX_FILE_BYTES >> 20);
+    if bytes.len() as u64 > limit {
+        let problem = format!("it is over the limit of {} MiB; use a smaller file", limit >> 20);
         return Err(Error::input(path.display(), problem));
     }
     Ok(bytes)

@@ -3,6 +3,7 @@
 use crate::Design;
 
 /// The rate in hertz, for a current in amperes.
+#[inline]
 pub fn model_rate(design: &Design, current: f64) -> f64 {
     let surplus = current - design.targets.leak;
     if surplus > 0.0 { 1.0 / (threshold_charge(design) / surplus + dead_time(design)) } else { 0.0 }
@@ -10,6 +11,7 @@ pub fn model_rate(design: &Design, current: f64) -> f64 {
 
 /// The current at which [`model_rate`] is `rate`, or 0 for a rate of 0.
 #[doc(hidden)]
+#[inline]
 pub fn model_current(design: &Design, rate: f64) -> f64 {
     if rate > 0.0 {
         design.targets.leak + threshold_charge(design) / (1.0 / rate - dead_time(design))
@@ -19,6 +21,7 @@ pub fn model_current(design: &Design, rate: f64) -> f64 {
 }
 
 /// The input current, in amperes, for a level from 0 to 1, which sets the rate as a share of a full input's.
+#[inline]
 pub fn level_current(design: &Design, level: f64) -> f64 {
     model_current(design, level * model_rate(design, design.presentation.input_current))
 }
@@ -26,7 +29,7 @@ pub fn level_current(design: &Design, level: f64) -> f64 {
 /// The charge from rest to threshold, in coulombs.
 #[doc(hidden)]
 pub fn threshold_charge(design: &Design) -> f64 {
-    design.targets.threshold * design.process.vdd * (design.neuron.c_m + design.targets.c_stray)
+    design.threshold_volts() * (design.neuron.c_m + design.targets.c_stray)
 }
 
 /// The shortest time between spikes, in seconds.

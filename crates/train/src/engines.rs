@@ -89,29 +89,34 @@ impl EngineKind {
     }
 }
 
-/// A caller's engine, where one that the trainer owns would stand.
-pub(crate) struct Lent<'a>(pub &'a dyn Layered);
+/// A borrowed engine, where one that the trainer owns would stand.
+pub(crate) struct Lent<'a> {
+    pub engine: &'a dyn Layered,
+    /// If not, the engine is spared the work.
+    pub needs_energy: bool,
+}
 
 impl Layered for Lent<'_> {
     fn inputs(&self, currents: &[f64], fan_out: usize) -> Result<(Activity, Energy)> {
-        self.0.inputs(currents, fan_out)
+        self.engine.inputs(currents, fan_out)
     }
 
     fn stimulate(&self, stimulus: &Stimulus, fan_out: usize) -> Result<(Activity, Energy)> {
-        self.0.stimulate(stimulus, fan_out)
+        self.engine.stimulate(stimulus, fan_out)
     }
 
     fn layer(
         &self,
-        position: Position,
+        mut position: Position,
         layer: &Layer,
         spikes: &[Vec<Spike>],
     ) -> Result<(LayerResponse, Energy)> {
-        self.0.layer(position, layer, spikes)
+        position.needs_energy &= self.needs_energy;
+        self.engine.layer(position, layer, spikes)
     }
 
     fn is_slow(&self) -> bool {
-        self.0.is_slow()
+        self.engine.is_slow()
     }
 }
 

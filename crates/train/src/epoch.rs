@@ -1,19 +1,22 @@
 //! One pass over the examples.
 //!
 //! The rule is local, so a layer needs nothing from the layers after it. Each layer is therefore
-//! a stage of a pipeline, and the result is the same as going example by example.
+//! a stage of a pipeline. An example also touches only its own label's bank, so banks can learn side by side.
+//! Either way the result is the same as going example by example.
 
 use std::{sync::mpsc, thread};
 
 use memspike_lab::engine::{Activity, Layered, Position};
 use memspike_netlist::{
     Design,
-    network::{Example, Layer},
+    network::{Banks, Example, Layer},
 };
+use rayon::prelude::*;
 
 use crate::{
     Result,
     plasticity::{Lesson, Plasticity, PulseTally, normalised},
+    task::Showing,
     weights::hold_stuck,
 };
 
@@ -21,7 +24,9 @@ pub(crate) struct Epoch<'a> {
     pub design: &'a Design,
     pub engine: &'a dyn Layered,
     pub plasticity: &'a dyn Plasticity,
-    pub examples: &'a [Example],
+    pub showings: &'a [Showing<'a>],
+    /// The example at a place among those.
+    pub example: &'a (dyn Fn(usize) -> Example + Sync),
     pub sizes: &'a [usize],
     pub rate: f64,
     /// How many examples came before this epoch.
@@ -35,7 +40,7 @@ pub(crate) struct Epoch<'a> {
 /// What one layer went through.
 #[derive(Clone, Default)]
 pub(crate) struct Log {
-    /// On each example.
+    /// On each example, in no set order.
     pub errors: Vec<f64>,
     pub pulses: PulseTally,
 }
@@ -43,12 +48,37 @@ pub(crate) struct Log {
 impl Epoch<'_> {
     /// Trains the layers in place.
     pub fn run(&self, layers: &mut [Layer]) -> Result<Vec<Log>> {
-        if self.engine.is_slow() { self.pipelined(layers) } else { self.in_turn(layers) }
+        match layers {
+            _ if self.engine.is_slow() => self.pipelined(layers),
+            [layer] if Banks::of(self.design, 1).count() > 0 => Ok(vec![self.by_banks(layer)?]),
+            _ => self.in_turn(layers),
+        }
+    }
+
+    fn by_banks(&self, layer: &mut Layer) -> Result<Log> {
+        let banks = Banks::of(self.design, 1);
+        let train = |label: usize| {
+            let is_own = |neuron: usize| banks.label_of(neuron) == Some(label);
+            let (mut copy, mut log) = (layer.clone(), Log::default());
+            for example in (0..self.showings.len()).filter(|&example| self.showings[example].label == label) {
+                self.step(0, &mut copy, example, &self.inputs(example)?, &mut log)?;
+            }
+            Ok((copy.into_iter().enumerate().filter(|(neuron, _)| is_own(*neuron)).collect(), log))
+        };
+        let trained: Vec<(Vec<_>, Log)> =
+            (0..banks.count()).into_par_iter().with_max_len(1).map(train).collect::<Result<_>>()?;
+        let mut whole = Log::default();
+        for (rows, log) in trained {
+            rows.into_iter().for_each(|(neuron, row)| layer[neuron] = row);
+            whole.errors.extend(log.errors);
+            whole.pulses += log.pulses;
+        }
+        Ok(whole)
     }
 
     fn in_turn(&self, layers: &mut [Layer]) -> Result<Vec<Log>> {
         let mut logs = vec![Log::default(); layers.len()];
-        for example in 0..self.examples.len() {
+        for example in 0..self.showings.len() {
             let mut activity = self.inputs(example)?;
             for (index, layer) in layers.iter_mut().enumerate() {
                 activity = self.step(index, layer, example, &activity, &mut logs[index])?;
@@ -77,7 +107,7 @@ impl Epoch<'_> {
                 }));
             }
             scope.spawn(move || upstream.iter().for_each(drop));
-            for example in 0..self.examples.len() {
+            for example in 0..self.showings.len() {
                 if feed.send(self.inputs(example)?).is_err() {
                     break;
                 }
@@ -91,7 +121,7 @@ impl Epoch<'_> {
     }
 
     fn inputs(&self, example: usize) -> Result<Activity> {
-        Ok(self.engine.stimulate(&self.examples[example].stimulus(self.design, example), self.sizes[0])?.0)
+        Ok(self.engine.stimulate(&(self.example)(example).stimulus(self.design, example), self.sizes[0])?.0)
     }
 
     /// Presents one example to one layer, records its error, and programs the layer.
@@ -103,9 +133,11 @@ impl Epoch<'_> {
         pre: &Activity,
         log: &mut Log,
     ) -> Result<Activity> {
-        let (number, positive) = (index + 1, self.examples[example].positive);
+        let Showing { row, label } = self.showings[example];
+        let (number, positive) = (index + 1, row.class == Some(label));
         let mut position = Position::new(self.sizes, number);
         (position.goodness_start, position.positive) = (self.plasticity.goodness_start(positive), positive);
+        position.needs_energy = false;
         let (response, _) = self.engine.layer(position, layer, &pre.spikes)?;
         let error = normalised(self.design, response.goodness.traces[0], position.goodness_start)
             - f64::from(positive);

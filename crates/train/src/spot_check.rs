@@ -59,6 +59,7 @@ pub fn spot_check(lab: &Lab, run: &Run, neurons: usize, seed: u64) -> Result<Vec
         );
         let mut piece = Piece::new(Site::Neuron(layer + 1, index), drive);
         piece.fan_out = Position::new(&sizes, layer + 1).fan_out;
+        piece.is_quick = true;
         let twin = response.layers[layer].neurons.spikes[index].len();
         Ok(SpotCount { twin, spice: split.piece(piece)?.spikes.len(), positive })
     };

@@ -3,8 +3,7 @@
 use std::path::Path;
 
 use memspike_files::disk;
-use serde::{Serialize, de::DeserializeOwned};
-use serde_json::Value;
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{Error, Result};
 
@@ -16,6 +15,11 @@ struct Versioned<'a, T> {
     format: u64,
     #[serde(flatten)]
     content: &'a T,
+}
+
+#[derive(Deserialize)]
+struct Version {
+    format: Option<u64>,
 }
 
 pub(crate) fn write(path: &Path, content: &impl Serialize) -> Result<()> {
@@ -32,9 +36,8 @@ pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
 
 fn parse<T: DeserializeOwned>(bytes: &[u8]) -> std::result::Result<T, String> {
     let damaged = |cause: serde_json::Error| format!("it is damaged ({cause}); restore it from a copy");
-    let value: Value = serde_json::from_slice(bytes).map_err(damaged)?;
-    match value.get("format").and_then(Value::as_u64) {
-        Some(FORMAT) => serde_json::from_value(value).map_err(damaged),
+    match serde_json::from_slice::<Version>(bytes).map_err(damaged)?.format {
+        Some(FORMAT) => serde_json::from_slice(bytes).map_err(damaged),
         Some(other) => {
             Err(format!("it has format {other}, and this version reads format {FORMAT}; upgrade memspike"))
         }

@@ -14,6 +14,7 @@ use crate::{
     epoch::Epoch,
     evaluate::{Scorer, error_summary, is_settled},
     plasticity::{self, LearningRule, Plasticity},
+    task::Showing,
     weights,
 };
 
@@ -103,7 +104,7 @@ impl<'a> Trainer<'a> {
 
     pub(crate) fn engine(&self, kind: EngineKind, design: &Design) -> Result<Box<dyn Layered + 'a>> {
         match self.own_engine.filter(|_| kind == EngineKind::Custom) {
-            Some(engine) => Ok(Box::new(Lent(engine))),
+            Some(engine) => Ok(Box::new(Lent { engine, needs_energy: true })),
             None => kind.layered(self.lab, design),
         }
     }
@@ -140,15 +141,26 @@ impl<'a> Trainer<'a> {
 
     /// The examples of an epoch, counted from 0, in the order that they are shown.
     pub fn examples(&self, epoch: usize) -> Vec<Example> {
+        self.showings(epoch)
+            .into_iter()
+            .enumerate()
+            .map(|(index, showing)| self.example(epoch, index, showing))
+            .collect()
+    }
+
+    fn showings(&self, epoch: usize) -> Vec<Showing<'a>> {
         let mut random = ChaCha8Rng::seed_from_u64(self.config.train.seed as u64);
         // Stream 0 draws the starting weights.
         random.set_stream(epoch as u64 + 1);
-        let mut examples = self.task.examples(self.config, &mut random);
-        let first = epoch * examples.len();
-        for (example, serial) in examples.iter_mut().zip(first..) {
-            example.occasion = Some(Occasion::Training(self.numbered(serial)));
-        }
-        examples
+        self.task.showings(&mut random)
+    }
+
+    fn example(&self, epoch: usize, index: usize, Showing { row, label }: Showing) -> Example {
+        let mut example =
+            Example::new(self.task.currents(self.config, &row.values, label), row.class == Some(label));
+        example.occasion =
+            Some(Occasion::Training(self.numbered(epoch * self.task.examples_per_epoch() + index)));
+        example
     }
 
     /// A number that no run with another seed gives to its occasions.
@@ -226,6 +238,7 @@ impl<'a> Trainer<'a> {
     fn passes_checks(&self, scorer: Scorer, engine: &dyn Layered, checkpoint: &Checkpoint) -> Result<bool> {
         let Config { design, train, .. } = self.config;
         let checks = if design.presentation.timing == Timing::Free { train.checks } else { 1 };
+        let engine = &Lent { engine, needs_energy: false };
         for check in 0..checks {
             let occasion = Occasion::Check(self.numbered(checkpoint.history.len() * checks + check));
             let found = Scorer { occasion, ..scorer }.score(
@@ -261,7 +274,7 @@ impl<'a> Trainer<'a> {
         observer: &dyn Observer,
     ) -> Result<()> {
         let (training, sizes) = (&self.config.train, checkpoint.network.sizes());
-        let examples = self.examples(checkpoint.history.len());
+        let (number, showings) = (checkpoint.history.len(), self.showings(checkpoint.history.len()));
         let greedy = training.schedule == Schedule::Greedy;
         let done = checkpoint.epochs_on(checkpoint.stage);
         let share = training.epochs.div_ceil(if greedy { sizes.len() } else { 1 });
@@ -269,10 +282,11 @@ impl<'a> Trainer<'a> {
             design,
             engine,
             plasticity,
-            examples: &examples,
+            showings: &showings,
+            example: &|index| self.example(number, index, showings[index]),
             sizes: &sizes,
             rate: training.rate * (1.0 - training.rate_decay * (done % share) as f64 / share as f64),
-            first_serial: (checkpoint.history.len() * examples.len()) as u64,
+            first_serial: (number * showings.len()) as u64,
             learning_layer: greedy.then_some(checkpoint.learning_layer),
             on_example: &|| observer.example(),
         };

@@ -1,11 +1,11 @@
 //! The flags that say how a table is read.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use memspike_lab::table::{DecimalMark, Table};
 use memspike_netlist::{network::Network, text::quoted};
-use memspike_train::{Task, weights};
+use memspike_train::{Row, Task, weights};
 
 use super::Settings;
 use crate::{
@@ -38,6 +38,15 @@ impl Csv {
         Ok(Table::read(path, self.mark())?)
     }
 
+    /// New rows for a task, from a table or a file of arrays.
+    pub fn rows(&self, task: &Task, path: &Path) -> Result<Vec<Row>> {
+        Ok(if Task::is_array_file(path) {
+            task.rows_from_array_file(path)
+        } else {
+            task.rows_from(&self.read(path)?)
+        }?)
+    }
+
     pub fn weights(&self, path: &Path) -> Result<Network> {
         Ok(weights::from_table(&self.read(path)?)?)
     }
@@ -52,6 +61,9 @@ pub struct Data {
     /// A column that is not a feature. It may be repeated.
     #[arg(long, value_name = "COLUMN")]
     ignore: Vec<String>,
+    /// Test on this file's rows, and train on all of the task's.
+    #[arg(long, value_name = "FILE")]
+    test: Option<PathBuf>,
     #[command(flatten)]
     pub csv: Csv,
 }
@@ -74,6 +86,23 @@ impl Data {
     /// The same, but a `stored` task that has every column as a feature is read that way again, as is
     /// any table under a config of format 1.
     pub fn task_like(&self, name: &str, settings: &Settings, stored: Option<&Task>) -> Result<Task> {
+        let mut task = self.own_rows(name, settings, stored)?;
+        if let Some(path) = &self.test {
+            let rows = self.csv.rows(&task, path)?;
+            task = task.with_test_rows(rows)?;
+        }
+        if task.has_test_rows() {
+            settings.refuse_set(|key| {
+                (key == "train.test_fraction").then_some("the test rows are given; leave it out")
+            })?;
+        }
+        Ok(task)
+    }
+
+    fn own_rows(&self, name: &str, settings: &Settings, stored: Option<&Task>) -> Result<Task> {
+        if Task::is_array_file(Path::new(name)) {
+            return self.refuse_columns().and_then(|()| Ok(Task::from_array_file(Path::new(name))?));
+        }
         let is_named = Task::logic_names().any(|known| known.eq_ignore_ascii_case(name));
         if is_named || !(Path::new(name).exists() || name.contains(['.', '/', '\\'])) {
             let task = Task::logic(name)?;

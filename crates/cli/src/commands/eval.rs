@@ -50,7 +50,7 @@ pub fn run(args: &Args) -> Result<()> {
     let run = args.settings.run(&args.run, &[])?;
     let (config, task, network) = (&run.config, &run.task, &run.checkpoint.network);
     let (rows, rows_name) = match &args.data {
-        Some(file) => (task.rows_from(&args.csv.read(file)?)?, "rows"),
+        Some(file) => (args.csv.rows(task, file)?, "rows"),
         None => (task.scoring_rows().to_vec(), evaluation::rows_name(task)),
     };
     let lab = &args.runtime.lab();

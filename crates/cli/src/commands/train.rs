@@ -23,7 +23,7 @@ use crate::{
   memspike train xor --out runs/xor --resume
   memspike train iris.csv --label species --engine twin")]
 pub struct Args {
-    /// xor, xnor, and, or, nand, nor, or a CSV file.
+    /// xor, xnor, and, or, nand, nor, a table (which may be .gz), an IDX file of images, or an .npz archive.
     task: String,
     /// The run's folder [default: a new one under runs/]
     #[arg(long, value_name = "RUN")]
@@ -188,9 +188,9 @@ fn resumed(args: &Args, path: &Path) -> Result<Run> {
     let changed_keys = asked.changed_keys(&run.config);
     // The data may have moved since; the run has its own copy.
     let same_task = match args.data.task_like(&args.task, &args.settings, Some(&run.task)) {
-        Err(_) if !Path::new(&args.task).exists() => {
-            Path::new(&args.task).file_stem().is_some_and(|stem| stem == run.task.name())
-        }
+        Err(_) if !Path::new(&args.task).exists() => Path::new(args.task.trim_end_matches(".gz"))
+            .file_stem()
+            .is_some_and(|stem| stem == run.task.name()),
         task => task?.split(&run.config.train) == run.task,
     };
     if args.weights.is_some() {

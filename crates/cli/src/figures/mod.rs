@@ -3,6 +3,7 @@
 pub mod corners;
 pub mod filter;
 pub mod fit;
+pub mod learnt;
 pub mod memristor;
 pub mod neuron;
 pub mod study;

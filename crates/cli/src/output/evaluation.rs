@@ -35,6 +35,15 @@ pub fn pattern_table(patterns: &[PatternScore], layers: usize) -> Table {
     Table::new(columns, patterns.iter().map(row))
 }
 
+pub fn confusion_table(evaluation: &Evaluation) -> Table {
+    let classes = &evaluation.classes;
+    let names = ["true \\ chosen"].into_iter().chain(classes.iter().map(String::as_str)).chain(["(tie)"]);
+    let row = |(class, counts): (&String, &Vec<usize>)| {
+        [row![class.as_str()], counts.iter().map(|&n| n.into()).collect()].concat()
+    };
+    Table::plain(names, classes.iter().zip(&evaluation.confusion).map(row))
+}
+
 pub fn energy_text(what: &str, energy: &Energy) -> String {
     let name = |block| {
         serde_json::to_value(block)
@@ -83,11 +92,7 @@ pub fn text(evaluation: &Evaluation, rows: &str) -> String {
     if evaluation.solved.is_some() && patterns.len() <= MOST_LISTED {
         text += &pattern_table(patterns, evaluation.mse.len()).text();
     } else if evaluation.accuracy.is_some() {
-        let names = ["true \\ chosen"].into_iter().chain(classes.iter().map(String::as_str)).chain(["(tie)"]);
-        let row = |(class, counts): (&String, &Vec<usize>)| {
-            [row![class.as_str()], counts.iter().map(|&n| n.into()).collect()].concat()
-        };
-        text += &Table::plain(names, classes.iter().zip(&evaluation.confusion).map(row)).text();
+        text += &confusion_table(evaluation).text();
     } else {
         let row = |(chosen, number): (&Option<usize>, usize)| {
             row![number, chosen.map_or("(tie)", |class| &classes[class])]

@@ -57,3 +57,12 @@ pub fn network_goodness_bias(design: &Design) -> Arc<Cell> {
 
     c.into_cell("mirrored_goodness_bias", &["in", "vdd", "bias", "v_leak"], &[])
 }
+
+/// Places [`network_goodness_bias`], under the name of the line that it makes.
+#[doc(hidden)]
+pub fn place_goodness_bias(circuit: &mut Circuit, design: &Design, input: &str, bias: &str) {
+    let mirrors = network_goodness_bias(design);
+    let mut nodes = crate::ports![in = input, vdd = "vdd_goodness", bias = bias, v_leak];
+    nodes.retain(|(port, _)| mirrors.has_port(port));
+    circuit.connect(bias, &mirrors, nodes, &[]);
+}

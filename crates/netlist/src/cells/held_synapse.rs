@@ -28,7 +28,7 @@ pub(super) fn held_synapse(design: &Design, build: Build) -> Arc<Cell> {
     c.nmos("sample_n", ["drive", "sample", "held"], p.sample_n);
     c.pmos("sample_p", ["drive", "sample_b", "held"], p.sample_p);
     c.capacitor("hold", ["held", GROUND], Named("c_hold", p.c_hold));
-    c.initial_voltage("held", design.process.vdd * design.targets.threshold);
+    c.initial_voltage("held", design.threshold_volts());
 
     c.comment("Opposed current sources; their switches double as source resistors");
     output_stage(&mut c, design, "", ["out", "held", "spike", "spike_b"], 1.0);
@@ -113,7 +113,7 @@ pub(crate) fn reader(design: &Design, fan_in: usize) -> Arc<Cell> {
     c.capacitor("miller_n", ["gate_n", "bottom"], farads(p.c_miller));
 
     c.comment("The lines start half way, where an earlier read would have left them");
-    c.initial_voltage("top", design.process.vdd * design.targets.threshold);
+    c.initial_voltage("top", design.threshold_volts());
 
     let ports = ["read", "label", "top", "bottom", "sample", "sample_b", "vdd", "level_high", "level_low"];
     c.into_cell(&sized_name("reader", fan_in, strength > p.drive), &ports, &[])

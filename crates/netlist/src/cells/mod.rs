@@ -14,9 +14,9 @@ mod winner;
 pub(crate) use bias::{discharge_bias, negative_bias, ramp_bias, read_levels, reference};
 pub use filter::filter;
 pub(crate) use filter::filter_with;
-#[doc(hidden)]
-pub use goodness::network_goodness_bias;
 pub use goodness::{goodness_bias, goodness_synapse};
+#[doc(hidden)]
+pub use goodness::{network_goodness_bias, place_goodness_bias};
 pub(crate) use held_synapse::{column_gate, holding_synapse, reader, row_writer};
 pub use memristor::{memristor, memristor_library, memristor_verilog_a};
 pub(crate) use neuron::{Output, label_switch, late_input_source, neuron_with};

@@ -102,6 +102,13 @@ impl Expr {
         self.call("tanh")
     }
 
+    /// Straight lines between points of time and level. Only ngspice has it, and takes no step on its account.
+    pub(crate) fn through(points: &[(f64, f64)]) -> Self {
+        let numbers =
+            points.iter().flat_map(|&(time, level)| [time, level]).map(|number| Term::Value(number.into()));
+        Self(Term::Call("pwl", [Term::Time].into_iter().chain(numbers).collect()))
+    }
+
     pub(crate) fn call(self, function: &'static str) -> Self {
         Self(Term::Call(function, vec![self.0]))
     }

@@ -104,6 +104,11 @@ impl Design {
         }
     }
 
+    /// The firing threshold that the cells are tuned for, in volts. The synapses' lines rest there too.
+    pub fn threshold_volts(&self) -> f64 {
+        self.targets.threshold * self.process.vdd
+    }
+
     /// Whether a read can take one of a synapse's memristors past a threshold, at this chip's supply.
     pub fn reading_disturbs(&self) -> bool {
         self.read_span() * self.variation.supply_factor() > self.memristor.read_limit()

@@ -66,6 +66,13 @@ impl Variation {
         if spread == 0.0 { 0.0 } else { spread * self.generator(purpose).sample::<f64, _>(StandardNormal) }
     }
 
+    /// Gives one draw after another for a purpose, each with the spread that it is asked for.
+    #[doc(hidden)]
+    pub fn normals(&self, purpose: &str) -> impl FnMut(f64) -> f64 + use<> {
+        let mut generator = self.generator(purpose);
+        move |spread| spread * generator.sample::<f64, _>(StandardNormal)
+    }
+
     /// The memristor at a path in the hierarchy, as made on this chip.
     pub fn device(&self, nominal: &Memristor, path: &str) -> Memristor {
         let mut device = nominal.clone();

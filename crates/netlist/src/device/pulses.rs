@@ -76,6 +76,8 @@ pub struct Pulser {
     settings: Programming,
     pulses: [Pulse; 2],
     watts: [[f64; POWER_STEPS + 1]; 2],
+    /// The nominal device's speed under each pulse, if its state has no say in that.
+    even_speeds: [Option<f64>; 2],
 }
 
 impl Pulser {
@@ -89,7 +91,11 @@ impl Pulser {
                 watts(&nominal, volts, settings.series, step as f64 / POWER_STEPS as f64)
             })
         });
-        Self { nominal, settings, pulses, watts }
+        let even_speeds = pulses.map(|Pulse { volts, .. }| {
+            let at = |step: usize| speed(&nominal, volts, settings.series, step as f64 / POWER_STEPS as f64);
+            (1..=POWER_STEPS).all(|step| at(step) == at(0)).then(|| at(0))
+        });
+        Self { nominal, settings, pulses, watts, even_speeds }
     }
 
     /// The amplitude and the gain of one direction.
@@ -98,6 +104,7 @@ impl Pulser {
     }
 
     /// The width, in seconds, of the pulse for a change of state. It is 0 if that would be under the least.
+    #[inline]
     pub fn width(&self, change: f64) -> f64 {
         let seconds = change.abs() * self.pulse(direction_of(change)).gain;
         if seconds < self.settings.least_width { 0.0 } else { seconds.min(self.settings.greatest_width) }
@@ -105,27 +112,36 @@ impl Pulser {
 
     /// Gives the pulse for `change` to the nominal device, or to another that this time moves at a multiple of
     /// its own speed.
+    #[inline]
     pub fn write(&self, other: Option<(&Memristor, f64)>, state: f64, change: f64) -> Written {
         let (direction, seconds) = (direction_of(change), self.width(change));
         if seconds == 0.0 {
             return Written { state, seconds, joules: 0.0 };
         }
         let (device, pace) = other.unwrap_or((&self.nominal, 1.0));
-        let after = self.after(device, direction, state, seconds * pace);
+        let after = match self.even_speeds[direction as usize].filter(|_| other.is_none()) {
+            Some(speed) => (state + speed * seconds).clamp(0.0, 1.0),
+            None => self.after(device, direction, state, seconds * pace),
+        };
         let power = |state: f64| match other {
             Some(_) => watts(device, self.pulse(direction).volts, self.settings.series, state),
             None => {
                 let (table, place) = (&self.watts[direction as usize], state * POWER_STEPS as f64);
-                let step = (place as usize).min(POWER_STEPS - 1);
+                let step = usize::from(place as u8).min(POWER_STEPS - 1);
                 table[step] + (table[step + 1] - table[step]) * (place - step as f64)
             }
         };
-        // A device that reaches its bound stays there for the rest of the pulse.
-        let moving =
-            if after == 0.0 || after == 1.0 { ((after - state) / change).clamp(0.0, 1.0) } else { 1.0 };
-        let (first, last) = (power(state), power(after));
-        let mean = (first + 4.0 * power((state + after) / 2.0) + last) / 6.0;
-        Written { state: after, seconds, joules: seconds * (moving * mean + (1.0 - moving) * last) }
+        let middle = power((state + after) / 2.0);
+        let mean = if after == 0.0 || after == 1.0 {
+            // It stays at its bound for the rest of the pulse.
+            let moving = ((after - state) / change).clamp(0.0, 1.0);
+            moving * middle + (1.0 - moving) * power(after)
+        } else if (after - state).abs() > 0.02 {
+            (power(state) + 4.0 * middle + power(after)) / 6.0
+        } else {
+            middle
+        };
+        Written { state: after, seconds, joules: seconds * mean }
     }
 
     fn after(&self, device: &Memristor, direction: Direction, state: f64, seconds: f64) -> f64 {

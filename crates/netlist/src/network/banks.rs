@@ -38,6 +38,7 @@ impl Banks {
 
     /// Whether a neuron gets the spikes of the layer's inputs. Among those, a label line that is
     /// high counts as one spike that lasts the whole presentation.
+    #[inline]
     pub fn is_on(self, neuron: usize, inputs: &[Vec<Spike>]) -> bool {
         let lines = self.split(inputs).1;
         self.label_of(neuron).is_none_or(|label| lines.get(label).is_some_and(|line| !line.is_empty()))

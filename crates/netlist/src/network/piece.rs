@@ -5,7 +5,12 @@ use super::{
     training::{add_precharge, add_race, hold_label},
     wiring::{Memory, Wiring},
 };
-use crate::{Deck, Design, cells, circuit::Wave, quantity::significant, rails};
+use crate::{
+    Deck, Design, cells,
+    circuit::{Expr, GROUND, Wave},
+    quantity::significant,
+    rails,
+};
 
 /// With more silent synapses than this, their capacitance is worth one lumped copy.
 const NEGLIGIBLE_SILENT_SYNAPSES: usize = 4;
@@ -52,6 +57,9 @@ pub struct Piece<'a> {
     /// What each synapse holds after [`Piece::read_deck`], in volts. The deck then leaves out the dividers
     /// and the reader, and starts from these.
     pub held: &'a [f64],
+    /// Whether its replayed spikes fall between the simulator's steps, as in the whole deck, in place of forcing
+    /// short steps at each edge. That is several times quicker, but their drivers' energy is not measured.
+    pub is_quick: bool,
 }
 
 impl<'a> Piece<'a> {
@@ -66,6 +74,7 @@ impl<'a> Piece<'a> {
             is_switched_off: false,
             biases: &[],
             held: &[],
+            is_quick: false,
         }
     }
 
@@ -135,6 +144,24 @@ impl<'a> Piece<'a> {
         Some(deck)
     }
 
+    /// Its synapses and its filter alone, in coarse steps, with the neuron's input grounded. It saves the current
+    /// into that input. `None` unless the piece has a filter, and synapses that hold their weights.
+    pub fn front_deck(&self, design: &Design) -> Option<Deck> {
+        let (Drive::Synapses(row, trains), true) =
+            (self.drive, design.filter.enabled && !self.held.is_empty() && self.example.is_none())
+        else {
+            return None;
+        };
+        let (mut wiring, input) = (self.wiring(design), self.site.node("in"));
+        Self { is_quick: true, ..*self }.add_synapses(&mut wiring, row, trains);
+        wiring.circuit.drive(&input, 0.0);
+        let mut deck = wiring.finish("memspike: what one neuron's filter passes", design.presentation.window);
+        deck.economise();
+        deck.simulation.step *= 2.0;
+        deck.save_current(&input);
+        Some(deck)
+    }
+
     fn wiring<'d>(&self, design: &'d Design) -> Wiring<'d> {
         let memory = if design.reading_disturbs() { Memory::Live } else { Memory::Frozen };
         if self.example.is_some() { Wiring::clocked(design, memory) } else { Wiring::new(design, memory) }
@@ -164,6 +191,7 @@ impl<'a> Piece<'a> {
                 .collect()
         };
         match self.drive {
+            _ if self.is_quick => Vec::new(),
             Drive::Current(_) | Drive::LateCurrent(..) => Vec::new(),
             Drive::Synapses(_, trains) => spiking(trains, self.site.layer() - 1)
                 .iter()
@@ -189,9 +217,9 @@ impl<'a> Piece<'a> {
         wiring.goodness_inputs(layer, trains.len());
         for (index, train) in trains.iter().enumerate() {
             let from = Site::Neuron(layer, index);
-            wiring.circuit.drive(&from.node("b"), self.replay(design, train, true));
+            self.replay(wiring, &from.node("b"), train, true);
             if races {
-                wiring.circuit.drive(&from.spike(), self.replay(design, train, false));
+                self.replay(wiring, &from.spike(), train, false);
             }
         }
         if races {
@@ -214,7 +242,7 @@ impl<'a> Piece<'a> {
             if is_lump && !(has_lump && input == silent[0]) {
                 continue;
             } else if is_holding {
-                let resting = design.process.vdd * design.targets.threshold;
+                let resting = design.threshold_volts();
                 let volts = self.held.get(input).filter(|_| !is_lump).copied().unwrap_or(resting);
                 wiring.holding_synapse(self.site, input, volts, copies);
             } else {
@@ -230,14 +258,22 @@ impl<'a> Piece<'a> {
 
     fn add_replay(&self, wiring: &mut Wiring, input: usize, train: &[Spike]) {
         let from = Site::Neuron(self.site.layer() - 1, input);
-        wiring.circuit.drive(&from.spike(), self.replay(wiring.design, train, false));
-        wiring.circuit.drive(&from.node("b"), self.replay(wiring.design, train, true));
+        self.replay(wiring, &from.spike(), train, false);
+        self.replay(wiring, &from.node("b"), train, true);
     }
 
-    fn replay(&self, design: &Design, train: &[Spike], inverted: bool) -> Wave {
+    fn replay(&self, wiring: &mut Wiring, node: &str, train: &[Spike], inverted: bool) {
         const EDGE: f64 = 100e-12;
-        let (supply, start) = (rails::supply(design), self.presentation(design).0);
+        let (supply, (start, end)) = (rails::supply(wiring.design), self.presentation(wiring.design));
         let (idle, active) = if inverted { (supply, 0.0) } else { (0.0, supply) };
-        Wave::pulses(idle, active, EDGE, train.iter().map(|(rise, fall)| (start + rise, start + fall)))
+        match Wave::pulses(idle, active, EDGE, train.iter().map(|(rise, fall)| (start + rise, start + fall)))
+        {
+            Wave::Points(mut points) if self.is_quick => {
+                // Past its last point the function would go on at that slope.
+                points.push((2.0 * end, idle));
+                wiring.circuit.behavioural_voltage(node, [node, GROUND], Expr::through(&points));
+            }
+            wave => wiring.circuit.drive(node, wave),
+        }
     }
 }

@@ -64,7 +64,7 @@ impl Wiring<'_> {
         self.circuit.drive(&site.node("sample"), 0.0);
         self.circuit.drive(&site.node("sample_b"), rails::supply(self.design));
         let [top, bottom] = ["top", "bottom"].map(|line| site.node(line));
-        self.circuit.initial_voltage(&top, self.design.process.vdd * self.design.targets.threshold);
+        self.circuit.initial_voltage(&top, self.design.threshold_volts());
         let siemens: f64 = left_out.iter().map(|&pair| divider_conductance(self.design, pair)).sum();
         if siemens > 0.0 {
             self.circuit.resistor(&site.node("left_out"), [&top, &bottom], significant(siemens.recip(), 6));

@@ -51,6 +51,9 @@ impl Stimulus {
         let mut random = phases(design, pattern, occasion);
         let factors = current_factors(design, Banks::of(design, 1).fan_in(pattern.len()));
         for ((current, start), factor) in zip(&mut stimulus.currents, &mut stimulus.starts).zip(factors) {
+            if *current == 0.0 {
+                continue;
+            }
             let rate = model_rate(design, *current);
             if rate > 0.0 {
                 let latest = rate.recip().max(presentation.start_spread).min(presentation.window);
@@ -71,7 +74,8 @@ fn phases(design: &Design, pattern: &[f64], occasion: Occasion) -> ChaCha8Rng {
         Occasion::Check(number) => (2, number),
     };
     // In picoamperes, so that a current's last bits do not choose the phases.
-    let picoamperes = pattern.iter().map(|amperes| (amperes * 1e12).round() as u64);
+    let picoamperes =
+        pattern.iter().map(|&amperes| if amperes == 0.0 { 0 } else { (amperes * 1e12).round() as u64 });
     let hash = picoamperes.fold(1, |hash: u64, value| (hash ^ value).wrapping_mul(FNV_PRIME));
     let words = [design.presentation.draw as u64, kind, number, hash].map(u64::to_le_bytes);
     ChaCha8Rng::from_seed(std::array::from_fn(|byte| words[byte / 8][byte % 8]))

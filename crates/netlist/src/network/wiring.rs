@@ -188,10 +188,7 @@ impl<'a> Wiring<'a> {
     pub fn goodness_inputs(&mut self, layer: usize, size: usize) {
         let site = Site::Goodness(layer);
         let (input, bias) = (&site.node("in"), &site.node("bias"));
-        let mirrors = cells::network_goodness_bias(self.design);
-        let mut nodes = ports![in = input, vdd = "vdd_goodness", bias = bias, v_leak];
-        nodes.retain(|(port, _)| mirrors.has_port(port));
-        self.place(bias, &mirrors, nodes);
+        cells::place_goodness_bias(&mut self.circuit, self.design, input, bias);
         let weight = cells::goodness_synapse(self.design);
         for index in 0..size {
             let spike_b = &Site::Neuron(layer, index).node("b");

@@ -23,6 +23,7 @@ pub struct PulseTally {
 
 impl PulseTally {
     /// Adds one of the pulses that are given together.
+    #[inline]
     pub(super) fn count(&mut self, written: &Written, greatest_width: f64) {
         self.pulses += u64::from(written.seconds > 0.0);
         self.too_short += u64::from(written.seconds == 0.0);

@@ -47,7 +47,11 @@ impl Task {
         };
         let rows = (0..table.height()).map(row).collect::<Result<Vec<_>>>()?;
         let mut task = Self {
-            name: Path::new(table.origin()).file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            name: Path::new(table.origin().trim_end_matches(".gz"))
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned(),
             features: columns
                 .iter()
                 .map(|&column| Feature { name: table.name(column), low: 0.0, high: 1.0 })

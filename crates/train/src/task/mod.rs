@@ -1,12 +1,13 @@
 //! What is to be learnt, and how it becomes input currents.
 
+mod from_array_file;
 mod from_arrays;
 mod from_table;
 mod outputs;
 mod pattern;
 
 use memspike_lab::rate_model::level_current;
-use memspike_netlist::{network::Example, text::quoted};
+use memspike_netlist::text::quoted;
 pub use pattern::level_currents;
 use rand::{Rng, seq::SliceRandom};
 use serde::{Deserialize, Serialize};
@@ -56,6 +57,13 @@ pub struct Row {
     pub values: Vec<f64>,
     /// The index of its class, if it has a label.
     pub class: Option<usize>,
+}
+
+/// A row under a label. It becomes currents only when its turn comes, since an epoch of them would be large.
+#[derive(Clone, Copy)]
+pub(crate) struct Showing<'a> {
+    pub row: &'a Row,
+    pub label: usize,
 }
 
 impl Task {
@@ -169,13 +177,18 @@ impl Task {
             Encoding::Bias => scaled.chain([1.0]).collect(),
         };
         levels.extend((0..self.classes.len()).map(|class| f64::from(class == label)));
-        levels.into_iter().map(|level| level_current(&config.design, level)).collect()
+        levels
+            .into_iter()
+            .map(|level| if level == 0.0 { 0.0 } else { level_current(&config.design, level) })
+            .collect()
     }
 
     fn scaled(&self, values: &[f64]) -> impl Iterator<Item = f64> {
         // Halved, so that the widest range cannot overflow.
         let scale = |(feature, value): (&Feature, &f64)| match feature.high / 2.0 - feature.low / 2.0 {
-            range if range > 0.0 => ((value / 2.0 - feature.low / 2.0) / range).clamp(0.0, 1.0),
+            range if range > 0.0 && *value > feature.low => {
+                ((value / 2.0 - feature.low / 2.0) / range).clamp(0.0, 1.0)
+            }
             _ => 0.0,
         };
         self.features.iter().zip(values).map(scale)
@@ -188,25 +201,23 @@ impl Task {
 
     /// One epoch in a random order. A truth table shows each row with every label; a data set
     /// shows it with its own and with one wrong one.
-    pub(crate) fn examples(&self, config: &Config, random: &mut impl Rng) -> Vec<Example> {
-        let example = |row: &Row, label: usize| {
-            Example::new(self.currents(config, &row.values, label), row.class == Some(label))
-        };
+    pub(crate) fn showings(&self, random: &mut impl Rng) -> Vec<Showing<'_>> {
         let classes = self.classes.len();
         let mut rows: Vec<&Row> = self.train.iter().collect();
         if self.truth_table {
-            let mut examples: Vec<Example> =
-                rows.iter().flat_map(|row| (0..classes).map(|label| example(row, label))).collect();
-            examples.shuffle(random);
-            return examples;
+            let mut all: Vec<Showing> =
+                rows.iter().flat_map(|row| (0..classes).map(|label| Showing { row, label })).collect();
+            all.shuffle(random);
+            return all;
         }
         rows.shuffle(random);
-        let pair = |row: &Row| {
+        let mut all = Vec::with_capacity(2 * rows.len());
+        for row in rows {
             let class = row.class.unwrap_or_default();
             let wrong = (class + random.random_range(1..classes as u32) as usize) % classes;
-            [example(row, class), example(row, wrong)]
-        };
-        rows.into_iter().flat_map(pair).collect()
+            all.extend([class, wrong].map(|label| Showing { row, label }));
+        }
+        all
     }
 
     /// Checks what a stored task's type cannot.

@@ -64,7 +64,7 @@ pub fn deck(design: &Design, currents: &[f64]) -> Deck {
             ports![sum = sum, out = out, vdd = "vdd_neuron"],
             &[],
         );
-        circuit.drive(&out, significant(design.targets.threshold * design.process.vdd / 2.0, 6));
+        circuit.drive(&out, significant(design.threshold_volts() / 2.0, 6));
     };
     for (current, copy) in currents.iter().zip(1..) {
         let level = &format!("level{copy}");

@@ -109,7 +109,7 @@ pub fn deck(design: &Design, weights: &[f64], stop: f64) -> Deck {
 }
 
 fn output_level(design: &Design) -> f64 {
-    design.targets.threshold * design.process.vdd * if design.bias.on_chip { 1.0 } else { 0.5 }
+    design.threshold_volts() * if design.bias.on_chip { 1.0 } else { 0.5 }
 }
 
 /// Measures a run of [`deck`], given the design that made it. Each current is read in the middle of the

@@ -44,7 +44,7 @@ pub(super) fn constants(lab: &Lab, design: &Design) -> Result<Constants> {
 }
 
 pub(super) fn tune_neuron(lab: &Lab, design: &mut Design) -> Result<()> {
-    let threshold = design.targets.threshold * design.process.vdd;
+    let threshold = design.threshold_volts();
     for round in 0..7 {
         if round < 4 {
             // An inverter's switching point moves by up to this share of the supply for each e-fold of width.

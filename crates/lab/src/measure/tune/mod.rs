@@ -125,7 +125,7 @@ fn resize(farads: f64, ratio: f64) -> f64 {
 }
 
 fn leak(design: &Design) -> Source {
-    Source::Nmos(design.neuron.leak, design.targets.threshold * design.process.vdd)
+    Source::Nmos(design.neuron.leak, design.threshold_volts())
 }
 
 /// The spike width and the refractory time, at an input so strong that charging takes little.
@@ -145,7 +145,7 @@ fn tune_neuron(lab: &Lab, design: &mut Design) -> Result<()> {
     for _ in 0..4 {
         // The comparator's PMOS is below threshold, where its current grows e-fold in this much.
         const VOLTS_PER_E_FOLD: f64 = 0.05;
-        let shortfall = design.targets.threshold * design.process.vdd - neuron::threshold(lab, design)?;
+        let shortfall = design.threshold_volts() - neuron::threshold(lab, design)?;
         let width = &mut design.neuron.comparator_p.0;
         *width = significant(*width * (shortfall / VOLTS_PER_E_FOLD).exp(), 3).clamp(1.0, 200.0);
     }

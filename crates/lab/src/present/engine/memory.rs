@@ -10,14 +10,12 @@ use memspike_sim::Plot;
 
 use crate::{Lab, Result, cache};
 
-/// It is emptied when it has this many.
-const MOST: usize = 4096;
+/// Each result, and how many there may be before it is emptied.
+pub(super) struct Memory<T>(Mutex<HashMap<String, Arc<Mutex<Option<T>>>>>, usize);
 
-pub(super) struct Memory<T>(Mutex<HashMap<String, Arc<Mutex<Option<T>>>>>);
-
-impl<T> Default for Memory<T> {
-    fn default() -> Self {
-        Self(Mutex::default())
+impl<T> Memory<T> {
+    pub fn of(most: usize) -> Self {
+        Self(Mutex::default(), most)
     }
 }
 
@@ -35,7 +33,7 @@ impl<T: Clone> Memory<T> {
 
     fn slot(&self, key: String) -> Arc<Mutex<Option<T>>> {
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if known.len() >= MOST {
+        if known.len() >= self.1 {
             known.clear();
         }
         Arc::clone(known.entry(key).or_default())

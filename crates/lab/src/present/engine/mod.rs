@@ -63,6 +63,8 @@ pub struct Position {
     pub goodness_start: Option<f64>,
     /// Whether the example is flagged as positive, for an engine that has the training circuit.
     pub positive: bool,
+    /// Whether the caller will use the layer's energy. If not, an engine may leave parts of it out.
+    pub needs_energy: bool,
 }
 
 impl Position {
@@ -73,6 +75,7 @@ impl Position {
             fan_out: sizes.get(number).copied().unwrap_or(1),
             goodness_start: None,
             positive: false,
+            needs_energy: true,
         }
     }
 }

@@ -1,9 +1,10 @@
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use memspike_netlist::{
     Design,
     network::{Banks, Drive, Layer, Occasion, Piece, Site, Spike, Stimulus},
     rails::Block,
+    rate_model::threshold_charge,
 };
 use memspike_sim::Plot;
 use rayon::prelude::*;
@@ -31,7 +32,8 @@ pub struct PieceResponse {
 /// One ngspice deck for each neuron, run in parallel. A deck that has run before is not run again.
 ///
 /// The bias circuits are solved once, and a neuron's synapses are read in a deck of their own, whose held
-/// voltages start the neuron's.
+/// voltages start the neuron's. An input neuron is simulated once for each current. Where no energy is needed,
+/// pieces [are quick](Piece::is_quick), and a neuron whose filter passes too little to fire it is left at rest.
 ///
 /// Use it to train on ngspice, or where one deck of the whole network is too slow. It remembers a few
 /// thousand decks, in memory only, so keep one engine for many patterns.
@@ -44,6 +46,10 @@ pub struct Split<'a> {
     biases: [OnceLock<bench::bias::Point>; 2],
     reads: Memory<(Vec<f64>, Energy)>,
     pieces: Memory<PieceResponse>,
+    /// The charge that each filter passed.
+    fronts: Memory<f64>,
+    /// The waveforms of input neurons that start at time 0.
+    inputs: Memory<Arc<Plot>>,
 }
 
 impl<'a> Split<'a> {
@@ -63,8 +69,10 @@ impl<'a> Split<'a> {
             has_training_circuit: false,
             dead_inputs: DeadInputs::default(),
             biases: Default::default(),
-            reads: Memory::default(),
-            pieces: Memory::default(),
+            reads: Memory::of(4096),
+            pieces: Memory::of(4096),
+            fronts: Memory::of(4096),
+            inputs: Memory::of(512),
         }
     }
 
@@ -83,15 +91,54 @@ impl<'a> Split<'a> {
             *index = 0;
         }
         piece.biases = &self.biases(piece.example.is_some())?.lines;
+        let is_built_in = self.design.neuron.subcircuit.is_none() && piece.example.is_none();
+        if let (Drive::LateCurrent(amperes, start), true) = (piece.drive, is_built_in) {
+            return self.shifted(piece, amperes, start);
+        }
         let read = piece.read_deck(&self.design);
         let read = read
             .map(|deck| self.reads.run(self.lab, &deck, |plot| self.measure_read(piece, plot, deck.stop)));
         let (held, read_energy) = read.transpose()?.unwrap_or_default();
         piece.held = &held;
+        if piece.is_quick && is_built_in && self.is_silent(piece)? {
+            (piece.drive, piece.held) = (Drive::Current(0.0), &[]);
+        }
         let mut response =
             self.pieces.run(self.lab, &piece.deck(&self.design), |plot| self.measure(piece, plot))?;
         response.energy += read_energy;
         Ok(response)
+    }
+
+    /// A neuron at rest does the same whenever its current starts, so one run serves every start.
+    fn shifted(&self, mut piece: Piece, amperes: f64, start: f64) -> Result<PieceResponse> {
+        let (design, window) = (&self.design, self.design.presentation.window);
+        let mut run = |amperes: f64| {
+            piece.drive = Drive::Current(amperes);
+            self.inputs.run(self.lab, &piece.deck(design), |plot| Ok(Arc::new(plot.clone())))
+        };
+        let (plot, resting, left) = (run(amperes)?, run(0.0)?, (window - start).clamp(0.0, window));
+        let begun = measure_site(design, &plot, piece.site)?.0.into_iter().filter(|spike| spike.0 < left);
+        let mut energy = Energy::measure(design, &plot, 0.0, left);
+        energy += Energy::measure(design, &resting, left, window);
+        let trace = voltage(&plot, &piece.site.trace())?;
+        Ok(PieceResponse {
+            spikes: begun.map(|(rise, fall)| (rise + start, (fall + start).min(window))).collect(),
+            trace: trace.sample_at(left).unwrap_or(trace.last()),
+            energy,
+            won: Vec::new(),
+        })
+    }
+
+    /// Whether all that its filter passes would leave the membrane well short of the threshold, even with no leak.
+    fn is_silent(&self, piece: Piece) -> Result<bool> {
+        const SHARE_OF_THRESHOLD: f64 = 0.5;
+        /// With more spiking inputs than this, the neuron is a small part of its piece.
+        const MOST_INPUTS: usize = 12;
+        let is_small = matches!(piece.drive, Drive::Synapses(_, trains) if trains.iter().filter(|train| !train.is_empty()).count() <= MOST_INPUTS);
+        let Some(deck) = is_small.then(|| piece.front_deck(&self.design)).flatten() else { return Ok(false) };
+        let passed =
+            |plot: &Plot| Ok(bench::current(plot, &format!("{}_in", piece.site))?.integral(0.0, deck.stop));
+        Ok(self.fronts.run(self.lab, &deck, passed)? < SHARE_OF_THRESHOLD * threshold_charge(&self.design))
     }
 
     fn measure(&self, piece: Piece, plot: &Plot) -> Result<PieceResponse> {
@@ -175,18 +222,20 @@ impl Layered for Split<'_> {
     ) -> Result<(LayerResponse, Energy)> {
         let banks = Banks::of(&self.design, position.number);
         let trains = banks.split(spikes).0;
+        // The race for the winner's latches needs the edges exactly.
+        let is_quick = !position.needs_energy && !self.has_training_circuit;
         let switched_off = vec![Vec::new(); trains.len()];
         let pieces = layer.iter().enumerate().map(|(index, row)| {
             let is_on = banks.is_on(index, spikes);
             let drive = Drive::Synapses(banks.split(row).0, if is_on { trains } else { &switched_off });
             let mut piece = self.cut(Site::Neuron(position.number, index), drive, position.fan_out);
-            piece.is_switched_off = !is_on;
+            (piece.is_switched_off, piece.is_quick) = (!is_on, is_quick);
             piece
         });
         let (neurons, mut total) = self.group(pieces)?;
 
         let mut piece = self.cut(Site::Goodness(position.number), Drive::Layer(&neurons.spikes), 1);
-        piece.trace_start = position.goodness_start;
+        (piece.trace_start, piece.is_quick) = (position.goodness_start, is_quick);
         piece.example = piece.example.map(|_| position.positive);
         let PieceResponse { spikes, trace, energy, won } = self.piece(piece)?;
         let mut goodness = Activity::default();

@@ -2,6 +2,11 @@
 //!
 //! The filter's diode makes the summing node nonlinear, so there is no jumping from edge to edge.
 //! Each synapse's current is known at the middles of the membrane's bands, and read between them.
+//!
+//! Neurons step side by side, one in each lane of a vector. Every lane does the same IEEE operations in the same
+//! order, so the result depends neither on the number of lanes nor on the processor.
+
+use std::{array::from_fn, cell::RefCell};
 
 use memspike_netlist::network::Spike;
 
@@ -11,153 +16,276 @@ use super::{
 };
 
 const STEPS_PER_SPIKE: f64 = 6.0;
-/// Finer than the narrowest band.
-const CHARGE_BINS: usize = 100;
+/// Powers of two, so that a mask stands in for a check of bounds. The bins are finer than the narrowest band.
+const CHARGE_BINS: usize = 128;
+const SEGMENTS: usize = 128;
+/// As many as one AVX2 register holds.
+const LANES: usize = 8;
 
-/// A change, at one step, in the share of a step for which an input is high.
-#[derive(Clone, Copy, Default)]
-struct Edge {
-    input: usize,
-    share: f32,
+/// A synapse's current at the middle of each band, in amperes.
+pub(super) type Bands = [f32; BANDS];
+
+/// One unit of the filter between two voltages of its table. Each pair is a value and its rise.
+#[derive(Clone, Copy, Debug, Default)]
+struct Segment {
+    diode: [f32; 2],
+    supply: [f32; 2],
+    output: [[f32; 2]; BANDS],
+    /// The band whose middle is below it, that middle, and one over the way to the next.
+    knot: usize,
+    knot_volts: f32,
+    knots_per_volt: f32,
 }
 
-/// What a layer's neurons have in common.
-pub(super) struct Filtered<'a> {
-    pub model: &'a FilterModel,
+/// What is looked up at every step.
+#[derive(Clone, Debug)]
+pub(super) struct Tables {
+    segments: [Segment; SEGMENTS],
+    segments_per_volt: f32,
+    highest: f32,
+    /// The band of each share of the threshold charge, and its leak.
+    bins: [(usize, f32); CHARGE_BINS],
+    steps: usize,
+    step: f64,
+}
+
+impl Tables {
+    pub fn new(model: &FilterModel, threshold: f64, leak: &Currents, membrane: &Membrane) -> Self {
+        let (knots, FilterModel { points, volts_per_step, .. }) = (band_middles(threshold), model);
+        let below = |marks: &[f64], x: f64| marks[1..].partition_point(|&mark| mark <= x);
+        let segment = |index: usize| {
+            let [low, high] = [0, 1].map(|next| &points[(index + next).min(points.len() - 1)]);
+            let line = |low: f64, high: f64| [low as f32, (high - low) as f32];
+            let knot = below(&knots[..BANDS - 1], (index as f64 + 0.5) * volts_per_step);
+            Segment {
+                diode: line(low.diode, high.diode),
+                supply: line(low.supply, high.supply),
+                output: from_fn(|band| line(low.output[band], high.output[band])),
+                knot,
+                knot_volts: knots[knot] as f32,
+                knots_per_volt: (knots[knot + 1] - knots[knot]).recip() as f32,
+            }
+        };
+        let band = |bin: usize| below(&EDGES[..BANDS], (bin as f64 + 0.5) / CHARGE_BINS as f64);
+        let steps = (membrane.window * STEPS_PER_SPIKE / membrane.width).ceil() as usize;
+        Self {
+            segments: from_fn(segment),
+            segments_per_volt: volts_per_step.recip() as f32,
+            highest: ((points.len() as f64 - 1.001) * volts_per_step) as f32,
+            bins: from_fn(|bin| (band(bin), leak[band(bin)] as f32)),
+            steps,
+            step: membrane.window / steps as f64,
+        }
+    }
+}
+
+/// What is a neuron's own.
+#[derive(Clone, Copy)]
+pub(super) struct Cell {
     pub membrane: Membrane,
-    /// The membrane's, in volts.
-    pub threshold: f64,
-    pub leak: Currents,
-    /// The number of diodes on the summing node.
-    pub units: usize,
-    /// Of the summing node, in farads.
-    pub capacitance: f64,
+    /// The factor on its filter's output.
+    pub gain: f32,
 }
 
 /// One neuron through a presentation.
 #[derive(Clone, Default)]
-pub(super) struct Neuron {
+pub(super) struct Fired {
     pub spikes: Vec<Spike>,
     /// What its filter has taken from the supply, in coulombs.
     pub supplied: f64,
-    volts: f64,
-    charge: f64,
-    /// When its last spike ends.
-    resumes: f64,
 }
 
-/// What is looked up at every step.
-struct Grid {
-    step: f64,
-    points_per_volt: f64,
-    highest: f64,
-    bins_per_coulomb: f64,
-    knots: [f64; BANDS],
-    knots_per_volt: [f64; BANDS - 1],
-    /// For each point of the filter's table, the knot below it.
-    knot_below: Vec<usize>,
-    band_of_bin: [usize; CHARGE_BINS],
+/// What a layer's neurons have in common.
+pub(super) struct Filtered<'a> {
+    pub tables: &'a Tables,
+    /// The number of diodes on the summing node.
+    pub units: usize,
+    /// Of the summing node, in farads.
+    pub capacitance: f64,
+    pub uses_vectors: bool,
+}
+
+/// An edge counts in part in the step that it falls in, and in full from the next.
+#[derive(Clone, Copy)]
+struct Edge {
+    step: u32,
+    now: f32,
+    next: f32,
 }
 
 impl Filtered<'_> {
-    /// `synapses[neuron][input]` flows while that input spikes. The neurons step together, so that
-    /// the processor can overlap their work.
-    pub fn run(&self, trains: &[Vec<Spike>], synapses: &[Vec<Currents>]) -> Vec<Neuron> {
-        let steps = (self.membrane.window * STEPS_PER_SPIKE / self.membrane.width).ceil() as usize;
-        let grid = self.grid(self.membrane.window / steps as f64);
-        let (edges, firsts) = edges_by_step(trains, grid.step, steps);
-        let by_input: Vec<[f32; BANDS]> = (0..trains.len())
-            .flat_map(|input| synapses.iter().map(move |row| row[input].map(|amperes| amperes as f32)))
-            .collect();
-        let count = synapses.len();
-        let (mut neurons, mut summed) = (vec![Neuron::default(); count], vec![[0.0; BANDS]; count]);
-        for step in 0..steps {
-            for &Edge { input, share } in &edges[firsts[step]..firsts[step + 1]] {
-                let currents = by_input[input * count..][..count].as_flattened();
-                summed.as_flattened_mut().iter_mut().zip(currents).for_each(|(sum, one)| *sum += share * one);
+    /// `synapse(neuron, input)` flows while that input spikes. It is asked for once for each input that does.
+    pub fn run(
+        &self,
+        trains: &[Vec<Spike>],
+        cells: &[Cell],
+        synapse: impl FnMut(usize, usize) -> Bands,
+    ) -> Vec<Fired> {
+        thread_local! {
+            static CHANGES: RefCell<Vec<Bands>> = const { RefCell::new(Vec::new()) };
+        }
+        let (mut edges, mut inputs) =
+            (Vec::with_capacity(2 * trains.iter().map(Vec::len).sum::<usize>()), Vec::new());
+        let (per_second, last) = (self.tables.step.recip(), self.tables.steps as f64);
+        for (input, train) in trains.iter().enumerate().filter(|(_, train)| !train.is_empty()) {
+            let edge = |time: f64, sign: f32| {
+                let place = (time * per_second).clamp(0.0, last);
+                let late = (place - f64::from(place as i32)) as f32;
+                Edge { step: place as u32, now: sign * (1.0 - late), next: sign * late }
+            };
+            let first = edges.len();
+            train.iter().for_each(|&(rise, fall)| edges.extend([edge(rise, 1.0), edge(fall, -1.0)]));
+            inputs.push((input, first..edges.len()));
+        }
+        let mut fired = vec![Fired::default(); cells.len()];
+        CHANGES.with_borrow_mut(|changes| {
+            let work = Work {
+                layer: self,
+                edges: &edges,
+                inputs: &inputs,
+                cells,
+                synapse,
+                changes,
+                fired: &mut fired,
+            };
+            if self.uses_vectors { pulp::Arch::new().dispatch(work) } else { work.blocks::<1>() }
+        });
+        fired
+    }
+
+    /// Times are in steps, and a charge is a share of its neuron's threshold.
+    #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "each loop is one vector operation on several arrays")]
+    fn advance<const N: usize>(&self, changes: &[[Bands; N]], cells: &[Cell], fired: &mut [Fired]) {
+        let Tables { segments, segments_per_volt, highest, bins, step, .. } = self.tables;
+        let (units, siemens) = (self.units as f32, (self.capacitance / step) as f32);
+        let gain: [f32; N] = from_fn(|lane| cells.get(lane).map_or(0.0, |cell| cell.gain));
+        let per_ampere: [f32; N] = from_fn(|lane| {
+            cells.get(lane).map_or(0.0, |cell| (step / cell.membrane.threshold_charge) as f32)
+        });
+        let [mut volts, mut charge, mut resumes, mut supplied] = [[0.0f32; N]; 4];
+        let mut summed = [[0.0; BANDS]; N];
+        for (change, now) in changes.iter().zip(1i32..) {
+            add(&mut summed, 1.0, change);
+            let [mut point, mut low, mut high, mut knot_volts, mut knots_per_volt, mut leak] =
+                [[0.0f32; N]; 6];
+            let [mut diode, mut supply, mut output] = [[[0.0f32; N]; 2]; 3];
+            for lane in 0..N {
+                let index = whole(volts[lane] * segments_per_volt) % SEGMENTS;
+                let (segment, (band, own_leak)) =
+                    (&segments[index], bins[whole(charge[lane] * (CHARGE_BINS as f32 - 1e-3)) % CHARGE_BINS]);
+                (point[lane], leak[lane]) = (index as u8 as f32, own_leak);
+                (low[lane], high[lane]) =
+                    (summed[lane][segment.knot % BANDS], summed[lane][(segment.knot + 1) % BANDS]);
+                (knot_volts[lane], knots_per_volt[lane]) = (segment.knot_volts, segment.knots_per_volt);
+                [diode[0][lane], diode[1][lane]] = segment.diode;
+                [supply[0][lane], supply[1][lane]] = segment.supply;
+                [output[0][lane], output[1][lane]] = segment.output[band % BANDS];
             }
-            for (neuron, summed) in neurons.iter_mut().zip(&summed) {
-                self.advance(&grid, neuron, summed, (step + 1) as f64 * grid.step);
+            let ([mut fed, mut flow], mut any_fires) = ([[0.0f32; N]; 2], false);
+            for lane in 0..N {
+                // The trapezoidal rule on the straight lines through this voltage, which is stable at any step.
+                let share = volts[lane] * segments_per_volt - point[lane];
+                let slope = (high[lane] - low[lane]) * knots_per_volt[lane];
+                let taken = units * (diode[0][lane] + diode[1][lane] * share);
+                let surplus = low[lane] + slope * (volts[lane] - knot_volts[lane]) - taken;
+                let rise =
+                    surplus / (siemens + 0.5 * positive(units * diode[1][lane] * segments_per_volt - slope));
+                volts[lane] = at_most(positive(volts[lane] + rise), *highest);
+
+                let middle = share + 0.5 * rise * segments_per_volt;
+                supplied[lane] += positive(supply[0][lane] + supply[1][lane] * middle);
+                fed[lane] = gain[lane] * positive(output[0][lane] + output[1][lane] * middle);
+                flow[lane] = (fed[lane] + leak[lane]) * per_ampere[lane];
+                charge[lane] =
+                    positive(charge[lane] + flow[lane] * at_most(positive(now as f32 - resumes[lane]), 1.0));
+                any_fires |= charge[lane] >= 1.0;
+            }
+            for lane in 0..if any_fires { cells.len().min(N) } else { 0 } {
+                if charge[lane] >= 1.0 {
+                    let (membrane, fired) = (&cells[lane].membrane, &mut fired[lane]);
+                    let crossing = f64::from(now as f32 - (charge[lane] - 1.0) / flow[lane]) * step;
+                    resumes[lane] = (membrane.spike_after(crossing, &mut fired.spikes) / step) as f32;
+                    // The latched membrane is at the supply, and takes nothing.
+                    (charge[lane], fired.supplied) =
+                        (0.0, fired.supplied - f64::from(fed[lane]) * membrane.delay);
+                }
             }
         }
-        neurons
+        fired
+            .iter_mut()
+            .zip(supplied)
+            .for_each(|(fired, amperes)| fired.supplied += f64::from(amperes) * step);
     }
+}
 
-    fn grid(&self, step: f64) -> Grid {
-        let (knots, FilterModel { points, volts_per_step, .. }) = (band_middles(self.threshold), self.model);
-        let below = |marks: &[f64], x: f64| marks[1..].partition_point(|&mark| mark <= x);
-        let knot_below = |point: usize| below(&knots[..BANDS - 1], (point as f64 + 0.5) * volts_per_step);
-        Grid {
-            step,
-            points_per_volt: volts_per_step.recip(),
-            highest: (points.len() as f64 - 1.001) * volts_per_step,
-            bins_per_coulomb: CHARGE_BINS as f64 / self.membrane.threshold_charge,
-            knots,
-            knots_per_volt: std::array::from_fn(|knot| (knots[knot + 1] - knots[knot]).recip()),
-            knot_below: (0..points.len()).map(knot_below).collect(),
-            band_of_bin: std::array::from_fn(|bin| {
-                below(&EDGES[..BANDS], (bin as f64 + 0.5) / CHARGE_BINS as f64)
-            }),
+struct Work<'a, F> {
+    layer: &'a Filtered<'a>,
+    /// Of all spikes.
+    edges: &'a [Edge],
+    /// Each input that spikes, and its own among the edges.
+    inputs: &'a [(usize, std::ops::Range<usize>)],
+    cells: &'a [Cell],
+    synapse: F,
+    /// What each step adds to each neuron's summed currents.
+    changes: &'a mut Vec<Bands>,
+    fired: &'a mut [Fired],
+}
+
+impl<F: FnMut(usize, usize) -> Bands> pulp::WithSimd for Work<'_, F> {
+    type Output = ();
+
+    /// Whatever it calls is inlined, so that it is compiled for the instructions that were chosen.
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        self.blocks::<LANES>();
+    }
+}
+
+impl<F: FnMut(usize, usize) -> Bands> Work<'_, F> {
+    #[inline(always)]
+    fn blocks<const N: usize>(mut self) {
+        let steps = self.layer.tables.steps;
+        for (block, (cells, fired)) in self.cells.chunks(N).zip(self.fired.chunks_mut(N)).enumerate() {
+            self.changes.clear();
+            self.changes.resize((steps + 2) * N, [0.0; BANDS]);
+            let changes = self.changes.as_chunks_mut::<N>().0;
+            for (input, edges) in self.inputs {
+                let mut row = [[0.0; BANDS]; N];
+                for (lane, bands) in row.iter_mut().enumerate().take(cells.len()) {
+                    *bands = (self.synapse)(block * N + lane, *input);
+                }
+                for &Edge { step, now, next } in &self.edges[edges.clone()] {
+                    add(&mut changes[step as usize], now, &row);
+                    add(&mut changes[step as usize + 1], next, &row);
+                }
+            }
+            self.layer.advance(&changes[..steps], cells, fired);
         }
     }
+}
 
-    /// One step, which ends at `now`.
-    fn advance(&self, grid: &Grid, neuron: &mut Neuron, summed: &[f32; BANDS], now: f64) {
-        let (volts, units) = (neuron.volts, self.units as f64);
-        let point = (volts * grid.points_per_volt) as i32;
-        let share = |volts: f64| volts * grid.points_per_volt - f64::from(point);
-        let [low, high] = [0, 1].map(|next| &self.model.points[point as usize + next]);
-        let knot = grid.knot_below[point as usize];
-
-        // The trapezoidal rule on the straight lines through this voltage, which is stable at any step.
-        let slope = f64::from(summed[knot + 1] - summed[knot]) * grid.knots_per_volt[knot];
-        let diode_rise = units * (high.diode - low.diode);
-        let diode = units * low.diode + diode_rise * share(volts);
-        let surplus = f64::from(summed[knot]) + slope * (volts - grid.knots[knot]) - diode;
-        let conductance = positive(diode_rise * grid.points_per_volt - slope);
-        let rise = surplus * grid.step / (self.capacitance + conductance * grid.step / 2.0);
-        neuron.volts = (volts + rise).clamp(0.0, grid.highest);
-        let at_middle = |low: f64, high: f64| positive(low + (high - low) * share(volts + rise / 2.0));
-        neuron.supplied += at_middle(low.supply, high.supply) * grid.step;
-
-        let bin = (neuron.charge * grid.bins_per_coulomb) as i32 as usize;
-        let band = grid.band_of_bin[bin.min(CHARGE_BINS - 1)];
-        let fed = at_middle(low.output[band], high.output[band]);
-        let current = fed + self.leak[band];
-        neuron.charge = positive(neuron.charge + current * (now - neuron.resumes).clamp(0.0, grid.step));
-        let excess = neuron.charge - self.membrane.threshold_charge;
-        if excess >= 0.0 {
-            neuron.resumes = self.membrane.spike_after(now - excess / current, &mut neuron.spikes);
-            // The latched membrane is at the supply, and takes nothing.
-            (neuron.charge, neuron.supplied) = (0.0, neuron.supplied - fed * self.membrane.delay);
-        }
+#[inline(always)]
+fn add<const N: usize>(sums: &mut [Bands; N], share: f32, terms: &[Bands; N]) {
+    for (sum, term) in sums.as_flattened_mut().iter_mut().zip(terms.as_flattened()) {
+        *sum += share * term;
     }
+}
+
+/// The whole part of a small positive number, to within rounding at a half. A cast would check its range.
+#[inline(always)]
+fn whole(value: f32) -> usize {
+    const UNITS_IN_LAST_PLACE: f32 = 12_582_912.0;
+    ((value - 0.499_99 + UNITS_IN_LAST_PLACE).to_bits() & 0xff) as usize
 }
 
 /// One instruction, where `max` takes several to deal with NaN.
-fn positive(value: f64) -> f64 {
+#[inline(always)]
+fn positive(value: f32) -> f32 {
     if value > 0.0 { value } else { 0.0 }
 }
 
-/// All edges in order of their steps, and the index of each step's first.
-fn edges_by_step(trains: &[Vec<Spike>], step: f64, steps: usize) -> (Vec<Edge>, Vec<usize>) {
-    let mut timed = Vec::with_capacity(4 * trains.iter().map(Vec::len).sum::<usize>());
-    for (input, train) in trains.iter().enumerate() {
-        for (time, sign) in train.iter().flat_map(|&(rise, fall)| [(rise, 1.0), (fall, -1.0)]) {
-            // An edge within a step counts there in part, and in full from the next.
-            let place = (time / step).clamp(0.0, steps as f64);
-            let (index, late) = (place as usize, (place - f64::from(place as i32)) as f32);
-            timed.push((index, Edge { input, share: sign * (1.0 - late) }));
-            timed.push((index + 1, Edge { input, share: sign * late }));
-        }
-    }
-    let mut firsts = vec![0; steps + 2];
-    timed.iter().for_each(|&(index, _)| firsts[index] += 1);
-    (1..firsts.len()).for_each(|index| firsts[index] += firsts[index - 1]);
-    let mut edges = vec![Edge::default(); timed.len()];
-    for (index, edge) in timed {
-        firsts[index] -= 1;
-        edges[firsts[index]] = edge;
-    }
-    (edges, firsts)
+#[inline(always)]
+fn at_most(value: f32, limit: f32) -> f32 {
+    if value < limit { value } else { limit }
 }

@@ -38,7 +38,7 @@ pub(super) fn events(trains: &[Vec<Spike>]) -> Vec<Event> {
             events.extend([Event { time: rise, input, sign: 1.0 }, Event { time: fall, input, sign: -1.0 }]);
         }
     }
-    events.sort_by(|a, b| a.time.total_cmp(&b.time));
+    events.sort_unstable_by(|a, b| a.time.total_cmp(&b.time).then(a.input.cmp(&b.input)));
     events
 }
 
@@ -54,17 +54,27 @@ pub(super) struct Membrane {
 }
 
 impl Membrane {
-    /// From `start` on, `steady` always flows, and `synapse(input)` flows while that input spikes. Gives the spikes,
+    /// The spikes under constant currents that begin at `start`.
+    pub fn under(&self, start: f64, currents: &Currents) -> Vec<Spike> {
+        let rise_time = rise_time_per_farad(self.threshold_charge, currents);
+        let (first, period) = (start + rise_time + self.delay, rise_time + self.delay + self.width);
+        let count = if first < self.window { ((self.window - first) / period) as u32 + 1 } else { 0 };
+        (0..count)
+            .map(|index| first + f64::from(index) * period)
+            .map(|rise| (rise, (rise + self.width).min(self.window)))
+            .collect()
+    }
+
+    /// `steady` always flows, and `synapse(input)` flows while that input spikes. Gives the spikes,
     /// and the charge that was offered in vain while the membrane was latched at the supply.
     pub fn run<'a>(
         &self,
-        start: f64,
         steady: Currents,
         events: &[Event],
         synapse: impl Fn(usize) -> &'a Currents,
     ) -> (Vec<Spike>, f64) {
         let edges = EDGES.map(|edge| edge * self.threshold_charge);
-        let mut state = State { time: start, charge: 0.0, band: 0, spikes: Vec::with_capacity(16) };
+        let mut state = State { time: 0.0, charge: 0.0, band: 0, spikes: Vec::new() };
         let (mut currents, mut since, mut refused) = (steady, 0.0, 0.0);
         for event in events {
             self.advance(&mut state, &edges, &currents, event.time);

@@ -9,7 +9,7 @@ use memspike_netlist::{
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::membrane::{BANDS, Currents, band_middles, rise_time_per_farad};
+use super::membrane::{BANDS, Currents, Membrane, band_middles, rise_time_per_farad};
 use crate::{
     Error, Lab, Result,
     bench::{self, logic_level, voltage},
@@ -48,6 +48,15 @@ pub(super) fn piece(current: f64) -> Piece<'static> {
 }
 
 impl NeuronModel {
+    pub fn membrane(&self, design: &Design, added_capacitance: f64) -> Membrane {
+        Membrane {
+            threshold_charge: self.threshold * (self.capacitance + added_capacitance),
+            delay: self.delay,
+            width: self.width,
+            window: design.presentation.window,
+        }
+    }
+
     pub fn measure(lab: &Lab, design: &Design) -> Result<Self> {
         let top_rate = 1.0 / rate_model::dead_time(design);
         let mut currents = vec![0.0];

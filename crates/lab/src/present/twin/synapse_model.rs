@@ -122,14 +122,12 @@ pub(super) fn measure_synapses(
 
 /// Each copy has mirrors of its own, whose leak goes to the node `sink` and its number.
 pub(super) fn goodness_deck(design: &Design, neuron: &NeuronModel) -> Deck {
-    let (mirrors, synapse) = (cells::network_goodness_bias(design), cells::goodness_synapse(design));
+    let synapse = cells::goodness_synapse(design);
     let middles = band_middles(neuron.threshold);
     Bench::new(design, neuron).deck(Circuit::new(design), |circuit, copy, [_, spike_b]| {
         let [sink, out, bias] = ["sink", "out", "bias"].map(|node| format!("{node}{copy}"));
         circuit.drive(&sink, middles.get(copy).copied().unwrap_or(0.0));
-        let mut nodes = ports![in = sink, vdd = "vdd_goodness", bias = bias, v_leak];
-        nodes.retain(|(port, _)| mirrors.has_port(port));
-        circuit.connect(&bias, &mirrors, nodes, &[]);
+        cells::place_goodness_bias(circuit, design, &sink, &bias);
         circuit.connect(
             &out,
             &synapse,

@@ -1,0 +1,130 @@
+//! A data set's results as pictures: its confusion matrix, and the first layer's weights if it is of images.
+
+use base64::{Engine, engine::general_purpose::STANDARD};
+use memspike_netlist::network::Banks;
+use memspike_train::{Encoding, Evaluation, Run};
+
+use super::Figure;
+use crate::output::{evaluation::confusion_table, table::escape};
+
+pub const CONFUSION: &str = "confusion";
+pub const WEIGHTS_FILE: &str = "weights.svg";
+const MOST_CLASSES: usize = 40;
+/// In each row of tiles, and then rows.
+const MOST_TILES: usize = 16;
+const BLUE: [f64; 3] = [0.0, 114.0, 178.0];
+const RED: [f64; 3] = [213.0, 94.0, 0.0];
+
+/// White at 0, blue at 1 and red at -1.
+fn colour(level: f64) -> [u8; 3] {
+    if level > 0.0 { BLUE } else { RED }.map(|full| (255.0 + (full - 255.0) * level.abs().min(1.0)) as u8)
+}
+
+fn page(width: usize, height: usize, title: &str, body: &str) -> String {
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+         font-family=\"sans-serif\" font-size=\"12\" text-anchor=\"middle\">\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n\
+         <text x=\"{}\" y=\"24\" font-size=\"16\">{}</text>\n{body}</svg>\n",
+        width / 2,
+        escape(title)
+    )
+}
+
+fn short(name: &str) -> String {
+    escape(&name.chars().take(12).collect::<String>())
+}
+
+pub fn confusion(name: &str, evaluation: &Evaluation) -> Option<Figure> {
+    let Evaluation { classes, confusion, .. } = evaluation;
+    let longest = classes.iter().map(|class| class.chars().count().min(12)).max()?;
+    let (wide, tall, left, top) = ((7 * longest + 10).max(44), 30, 120, 80);
+    let mut body =
+        format!("<text x=\"{}\" y=\"50\">Chosen label</text>\n", left + wide * (classes.len() + 1) / 2);
+    body += &format!("<text x=\"{}\" y=\"{}\" text-anchor=\"end\">True label</text>\n", left - 8, top - 8);
+    for (column, class) in classes.iter().map(String::as_str).chain(["(tie)"]).enumerate() {
+        body += &format!(
+            "<text x=\"{}\" y=\"{}\">{}</text>\n",
+            left + wide * column + wide / 2,
+            top - 8,
+            short(class)
+        );
+    }
+    for (row, (class, counts)) in classes.iter().zip(confusion).enumerate() {
+        let (y, all) = (top + tall * row, counts.iter().sum::<usize>().max(1) as f64);
+        body += &format!(
+            "<text x=\"{}\" y=\"{}\" text-anchor=\"end\">{}</text>\n",
+            left - 8,
+            y + 19,
+            short(class)
+        );
+        for (column, &count) in counts.iter().enumerate() {
+            // The root lets a few mistakes show.
+            let (x, level) = (left + wide * column, (count as f64 / all).sqrt());
+            let ([r, g, b], ink) = (
+                colour(if column == row { level } else { -level }),
+                if level > 0.7 { "white" } else { "black" },
+            );
+            body += &format!(
+                "<rect x=\"{x}\" y=\"{y}\" width=\"{wide}\" height=\"{tall}\" fill=\"rgb({r},{g},{b})\" stroke=\"#ddd\"/>"
+            );
+            body += &format!("<text x=\"{}\" y=\"{}\" fill=\"{ink}\">{count}</text>\n", x + wide / 2, y + 19);
+        }
+    }
+    let title = format!("{name}: confusion matrix (engine: {})", evaluation.engine);
+    let svg = page(
+        (left + wide * (classes.len() + 1) + 30).max(520),
+        top + tall * classes.len() + 20,
+        &title,
+        &body,
+    );
+    (classes.len() <= MOST_CLASSES && evaluation.accuracy.is_some()).then(|| Figure {
+        name: CONFUSION,
+        svg,
+        data: confusion_table(evaluation),
+        deck: None,
+    })
+}
+
+/// A tile for each neuron, with a row of them for each bank. `None` unless the features make a square.
+pub fn weight_images(Run { config, task, checkpoint, .. }: &Run) -> Option<String> {
+    const TILE: usize = 56;
+    let (side, layer) = (task.feature_count().isqrt(), &checkpoint.network.layers()[0]);
+    if side < 5 || side * side != task.feature_count() || config.train.encoding != Encoding::Bias {
+        return None;
+    }
+    let banks = Banks::of(&config.design, 1).count();
+    let rows = if banks > 0 { banks } else { layer.len().div_ceil(MOST_TILES) };
+    let weights = |neuron: usize| layer[neuron][..side * side].iter().map(|states| states.weight());
+    let mut sizes: Vec<f64> = (0..layer.len()).flat_map(weights).map(f64::abs).collect();
+    sizes.sort_by(f64::total_cmp);
+    let (scale, mut body) = (sizes[sizes.len() * 995 / 1000].max(1e-9), String::new());
+    let place = |neuron: usize| (neuron / rows, neuron % rows);
+    for neuron in
+        (0..layer.len()).filter(|&neuron| place(neuron).0 < MOST_TILES && place(neuron).1 < MOST_CLASSES)
+    {
+        let (mut image, (column, row)) = (Vec::new(), place(neuron));
+        let mut encoder = png::Encoder::new(&mut image, side as u32, side as u32);
+        encoder.set_color(png::ColorType::Rgb);
+        let pixels: Vec<u8> = weights(neuron).flat_map(|weight| colour(weight / scale)).collect();
+        encoder.write_header().and_then(|mut writer| writer.write_image_data(&pixels)).ok()?;
+        let (x, y) = (90 + (TILE + 3) * column, 60 + (TILE + 3) * row);
+        body += &format!(
+            "<image x=\"{x}\" y=\"{y}\" width=\"{TILE}\" height=\"{TILE}\" style=\"image-rendering:pixelated\" href=\"data:image/png;base64,{}\"/>\n",
+            STANDARD.encode(image)
+        );
+        if column == 0 && banks > 0 {
+            body += &format!(
+                "<text x=\"82\" y=\"{}\" text-anchor=\"end\">{}</text>\n",
+                y + TILE / 2 + 4,
+                short(&task.classes()[row])
+            );
+        }
+    }
+    let width = (110 + (TILE + 3) * layer.len().div_ceil(rows).min(MOST_TILES)).max(560);
+    body += &format!(
+        "<text x=\"{}\" y=\"46\">Blue excites and red inhibits; full colour is a weight of {scale:.2}</text>\n",
+        width / 2
+    );
+    let title = format!("{}: each neuron's weights (engine: {})", task.name(), checkpoint.engine);
+    Some(page(width, 75 + (TILE + 3) * rows.min(MOST_CLASSES), &title, &body))
+}

@@ -1,0 +1,185 @@
+//! One presentation on the twin.
+
+use memspike_netlist::{
+    network::{Banks, Layer, Occasion, Spike, Stimulus},
+    rails::Block,
+};
+
+use super::{
+    Twin,
+    filtered::{Bands, Cell, Filtered},
+    flaws::{LayerFlaws, NeuronFlaws},
+    membrane::{self, Currents},
+    neuron_model::spiking_time,
+};
+use crate::{
+    Energy, Result,
+    engine::{Activity, LayerResponse, Layered, Position},
+    numeric::interpolate,
+};
+
+fn own(flaws: Option<&LayerFlaws>, neuron: usize) -> &NeuronFlaws {
+    flaws.map_or(&NeuronFlaws::NONE, |flaws| &flaws.neurons[neuron])
+}
+
+impl Twin {
+    /// The rise of the trace behind some spikes, in volts.
+    fn rise(&self, spikes: &[Spike], flaws: &NeuronFlaws) -> f64 {
+        flaws.trace
+            * if spikes.is_empty() {
+                self.idle_rise
+            } else {
+                interpolate(&self.neuron.trace, spiking_time(spikes))
+            }
+    }
+
+    /// Adds what neurons and their traces took.
+    fn charge_for(&self, trains: &[Vec<Spike>], block: Block, energy: &mut Energy) {
+        let counts = || trains.iter().filter(|train| !train.is_empty()).map(|train| train.len() as f64);
+        let (all, own) = (trains.len() as f64, |count: f64| interpolate(&self.neuron.neuron_energy, count));
+        let mean_count = counts().sum::<f64>() / all.max(1.0);
+        energy.add(block, counts().map(own).sum::<f64>() + (all - counts().count() as f64) * own(0.0));
+        energy.add(Block::Traces, all * self.neuron.trace_energy.at(mean_count));
+        energy.add(Block::Bias, all * self.neuron.bias_energy.at(mean_count));
+    }
+
+    /// The spikes of neurons whose `synapse(neuron, input)` flows while that input spikes, and the energy that
+    /// their filters took, or that their latched membranes refused.
+    fn hidden_neurons(
+        &self,
+        trains: &[Vec<Spike>],
+        flaws: &[&NeuronFlaws],
+        mut synapse: impl FnMut(usize, usize) -> Bands,
+    ) -> (Vec<Vec<Spike>>, Energy) {
+        let (load, mut energy) = (trains.len() as f64 * self.typical.capacitance, Energy::default());
+        let Some((capacitance, tables)) = &self.filter else {
+            let events = membrane::events(trains);
+            let run = |(neuron, flaws): (usize, &&NeuronFlaws)| {
+                let currents = |input: usize| {
+                    if trains[input].is_empty() { Bands::default() } else { synapse(neuron, input) }
+                };
+                let row: Vec<Currents> =
+                    (0..trains.len()).map(currents).map(|bands| bands.map(f64::from)).collect();
+                let (spikes, refused) =
+                    flaws.on(self.membrane(load)).run(self.neuron.leak, &events, |input| &row[input]);
+                energy.add(Block::Synapses, -self.supply * refused);
+                spikes
+            };
+            return (flaws.iter().enumerate().map(run).collect(), energy);
+        };
+        let units = self.design.filter.units(trains.len());
+        let capacitance = units as f64 * self.design.filter.c_sum + capacitance + load;
+        let cell =
+            |flaws: &&NeuronFlaws| Cell { membrane: flaws.on(self.membrane(0.0)), gain: flaws.filter as f32 };
+        let layer = Filtered { tables, units, capacitance, uses_vectors: self.uses_vectors };
+        let fired = layer.run(trains, &flaws.iter().map(cell).collect::<Vec<_>>(), synapse);
+        energy.add(Block::Neurons, self.supply * fired.iter().map(|neuron| neuron.supplied).sum::<f64>());
+        (fired.into_iter().map(|neuron| neuron.spikes).collect(), energy)
+    }
+
+    fn goodness(
+        &self,
+        position: Position,
+        trains: &[Vec<Spike>],
+        flaws: Option<&LayerFlaws>,
+        energy: &mut Energy,
+    ) -> Activity {
+        let (model, own_flaws) = (&self.goodness, flaws.map_or(&NeuronFlaws::NONE, |flaws| &flaws.goodness));
+        let steady = std::array::from_fn(|band| self.neuron.leak[band] + model.leak[band]);
+        let membrane = own_flaws.on(self.membrane(trains.len() as f64 * model.synapse.capacitance));
+        let weight = |flaws: &NeuronFlaws| model.synapse.currents.map(|amperes| amperes * flaws.goodness);
+        let weights: Vec<Currents> = flaws.iter().flat_map(|flaws| &flaws.neurons).map(weight).collect();
+        let (spikes, refused) = membrane.run(steady, &membrane::events(trains), |input| {
+            weights.get(input).unwrap_or(&model.synapse.currents)
+        });
+        let arrivals = trains.iter().map(|train| spiking_time(train)).sum::<f64>() / self.neuron.width;
+        energy.add(
+            Block::Goodness,
+            model.power * membrane.window + arrivals * model.synapse.spike_energy - self.supply * refused,
+        );
+        energy.add(Block::Neurons, arrivals * model.synapse.gate_energy);
+        let trace =
+            position.goodness_start.unwrap_or(self.design.trace.precharge) + self.rise(&spikes, own_flaws);
+        let activity = Activity { spikes: vec![spikes], traces: vec![trace] };
+        self.charge_for(&activity.spikes, Block::Goodness, energy);
+        activity
+    }
+}
+
+impl Layered for Twin {
+    fn inputs(&self, currents: &[f64], fan_out: usize) -> Result<(Activity, Energy)> {
+        self.stimulate(&Stimulus::draw(&self.design, currents, Occasion::Scoring), fan_out)
+    }
+
+    fn stimulate(&self, stimulus: &Stimulus, _: usize) -> Result<(Activity, Energy)> {
+        let (count, mut energy, nominal) = (stimulus.currents.len(), Energy::default(), self.membrane(0.0));
+        let mut activity = Activity { spikes: Vec::with_capacity(count), traces: Vec::with_capacity(count) };
+        let currents = Banks::of(&self.design, 1).split(&stimulus.currents).0;
+        let flaws = self.flaws.of(&self.design, (0, currents.len(), 0));
+        for (index, (&current, &start)) in currents.iter().zip(&stimulus.starts).enumerate() {
+            let (flaws, mut spikes) = (own(flaws.as_deref(), index), Vec::new());
+            if current != 0.0 {
+                spikes = flaws.on(nominal).under(start, &self.neuron.leak.map(|leak| current + leak));
+                let on = (1.0 - start / nominal.window).max(0.0);
+                let per_ampere = self.neuron.source_energy.at(spikes.len() as f64 / on.max(f64::EPSILON));
+                energy.add(Block::InputSources, current * on * per_ampere);
+            }
+            let trace = self.design.trace.precharge + self.rise(&spikes, flaws);
+            activity.push(spikes, trace);
+        }
+        self.charge_for(&activity.spikes, Block::Neurons, &mut energy);
+        energy.add(Block::BiasCircuits, self.bias_power * nominal.window);
+        activity.push_labels(&self.design, stimulus);
+        Ok((activity, energy))
+    }
+
+    fn layer(
+        &self,
+        position: Position,
+        layer: &Layer,
+        spikes: &[Vec<Spike>],
+    ) -> Result<(LayerResponse, Energy)> {
+        let banks = Banks::of(&self.design, position.number);
+        let trains = banks.split(spikes).0;
+        let flaws = self.flaws.of(&self.design, (position.number, layer.len(), trains.len()));
+        let flaws = flaws.as_deref();
+        let on: Vec<usize> = (0..layer.len()).filter(|&index| banks.is_on(index, spikes)).collect();
+        let counted = trains.iter().filter(|_| position.needs_energy);
+        let arrivals: Vec<f64> = counted.map(|train| spiking_time(train) / self.neuron.width).collect();
+        let mut joules = 0.0;
+        let (fired, mut energy) = self.hidden_neurons(
+            trains,
+            &on.iter().map(|&index| own(flaws, index)).collect::<Vec<_>>(),
+            #[inline(always)]
+            |neuron: usize, input: usize| {
+                let own = flaws.map(|flaws| &flaws.synapses[on[neuron]][input]);
+                let (bands, spike_energy) = self.weights.synapse(layer[on[neuron]][input], own);
+                joules += arrivals.get(input).map_or(0.0, |arrivals| arrivals * f64::from(spike_energy));
+                bands
+            },
+        );
+        let mut neurons = Activity { spikes: vec![Vec::new(); layer.len()], traces: Vec::new() };
+        on.iter().zip(fired).for_each(|(&index, train)| neurons.spikes[index] = train);
+        let trace =
+            |index: usize| self.design.trace.precharge + self.rise(&neurons.spikes[index], own(flaws, index));
+        neurons.traces = (0..layer.len()).map(trace).collect();
+        if position.needs_energy {
+            let reads = self
+                .read_energy
+                .iter()
+                .flat_map(|read| on.iter().map(|&index| read.of(&self.design, banks.split(&layer[index]).0)));
+            energy.add(Block::Synapses, joules + reads.sum::<f64>());
+            energy.add(
+                Block::Neurons,
+                on.len() as f64 * arrivals.iter().sum::<f64>() * self.typical.gate_energy,
+            );
+            self.charge_for(&neurons.spikes, Block::Neurons, &mut energy);
+        }
+        let goodness = self.goodness(position, &neurons.spikes, flaws, &mut energy);
+        Ok((LayerResponse { neurons, goodness, won: Vec::new() }, energy))
+    }
+
+    fn is_slow(&self) -> bool {
+        false
+    }
+}
