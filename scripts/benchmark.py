@@ -1,86 +1,51 @@
 """Measures speed side by side, in one run, and prints ratios. Run it on an idle machine.
 
-(a) is the undivided deck in plain `ngspice -b`, and (b) a plain PySpice loop. Both use one thread,
-and the same circuits, time step and tolerance as memspike. Needs `pip install PySpice`.
+(a) is the undivided deck in plain `ngspice -b`, and (b) a plain PySpice loop. Both use one thread, and
+memspike's time step and tolerance. Needs `pip install PySpice brian2 scikit-learn`.
 """
 
-import json
 import os
 import re
-import shutil
 import statistics
 import subprocess
-import sys
 import time
-from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from common import MEMSPIKE, ROOT, memspike, ngspice, parser, print_table, rising_edges, text
+import benchmark_twin
+from common import MEMSPIKE, engine_bench, memspike, ngspice, parser, print_table, rising_edges, text, timed
 
-ENGINE_BENCH = os.environ.get("MEMSPIKE_BENCH")
+SEEDS = range(1, 6)
 
 
-def timed(work: Callable[[], object]) -> float:
+def whole_run(run: Path, seed: int) -> tuple[float, list[float], bool]:
+    """The seconds of a default XOR run, those of each of its epochs, and whether it is solved."""
+    command = [MEMSPIKE, "train", "xor", "--out", str(run), "--seed", str(seed), "--jobs", "2", "--progress"]
     started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
+    done = subprocess.run(command, check=True, capture_output=True, text=True)
+    each = [float(seconds) for seconds in re.findall(r"^epoch .* in (\S+) s;", done.stderr, flags=re.M)]
+    return time.perf_counter() - started, each, "\nSolved" in done.stdout
 
 
-def epoch_lines(run: Path, *flags: object) -> subprocess.Popen[str]:
-    command = [MEMSPIKE, "train", "xor", "--out", str(run), "--resume", "--progress", *map(str, flags)]
-    return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
-
-
-def snapshots(out: Path, flags: list[object]) -> list[Path]:
-    """A real run's folder before its first, middle and last epochs."""
-    run, saved = out / "run", [out / "after0"]
-    text("train", "xor", "--out", saved[0], *flags, "--epochs", 0)
-    with epoch_lines(run, *flags) as training:
-        for line in training.stderr or []:
-            if line.startswith("epoch"):
-                saved.append(out / f"after{len(saved)}")
-                shutil.copytree(run, saved[-1])
-    return [saved[0], saved[(len(saved) - 1) // 2], saved[-2]]
-
-
-def one_epoch(snapshot: Path, jobs: int) -> float:
-    """A new process, so no piece is remembered. The time runs until the epoch is stored."""
-    copy = Path(shutil.copytree(snapshot, snapshot.with_name(f"{snapshot.name}-jobs{jobs}")))
-    started = time.perf_counter()
-    with epoch_lines(copy, "--jobs", jobs, "--epochs", 1000) as training:
-        next(line for line in training.stderr or [] if line.startswith("epoch"))
-        seconds = time.perf_counter() - started
-        training.kill()
-    return seconds
-
-
-def plain_epoch(snapshot: Path) -> float:
-    decks = [snapshot / f"{pattern:03b}.cir" for pattern in range(8)]
+def plain_epoch(run: Path) -> float:
+    """The sum of the eight decks' own times. Two run at once, as two of memspike's do."""
+    decks = [run / f"{pattern:03b}.cir" for pattern in range(8)]
     for deck in decks:
-        text("netlist", "network", "--from", snapshot, "--pattern", deck.stem, "-o", deck)
-    return timed(lambda: [ngspice(deck) for deck in decks])
+        text("netlist", "network", "--from", run, "--pattern", deck.stem, "-o", deck)
+    with ThreadPoolExecutor(2) as pool:
+        return sum(pool.map(lambda deck: timed(partial(ngspice, deck)), decks))
 
 
-def engine_bench(*arguments: object) -> dict[str, float]:
-    cargo = ["cargo", "bench", "--quiet", "--package", "memspike-train", "--bench", "engines", "--"]
-    command = [*([ENGINE_BENCH] if ENGINE_BENCH else cargo), *map(str, arguments)]
-    result: dict[str, float] = json.loads(subprocess.check_output(command, cwd=ROOT))
-    return result
-
-
-def epochs(out: Path, seed: int, system: str) -> None:
-    chosen = snapshots(out, ["--seed", seed, *(["--config", system] if system == "paper" else [])])
-    times = [[one_epoch(run, 1), one_epoch(run, 2), engine_bench("twin", run)["seconds"]] for run in chosen]
-    print("memspike is done; the rest of this stage needs one core", file=sys.stderr, flush=True)
-    for run, row in zip(chosen, times, strict=True):
-        row.insert(0, plain_epoch(run))
-    means = [statistics.mean(column) for column in zip(*times, strict=True)]
-    rows = [*zip((run.name for run in chosen), times, strict=True), ("mean", means)]
-    header = ["epoch", "(a), s", "--jobs 1, s", "--jobs 2, s", "twin, s per presentation"]
-    print_table(header, ([name, *(f"{seconds:.3g}" for seconds in row)] for name, row in rows))
-    plain, one, two, twin = means
-    print(f"Against (a): {plain / one:.1f}x, {plain / two:.1f}x, and the twin {plain / 8 / twin:,.0f}x\n")
+def epochs(out: Path) -> None:
+    runs = [whole_run(out / f"xor{seed}", seed) for seed in SEEDS]
+    rows = ([n, f"{s:.0f}", len(each), f"{statistics.mean(each):.1f}", ok] for n, (s, each, ok) in enumerate(runs, 1))
+    print_table(["seed", "whole run, s", "epochs", "s for each", "solved"], rows)
+    plain = plain_epoch(out / "xor1")
+    epoch = statistics.mean(seconds for _, each, _ in runs for seconds in each)
+    whole = statistics.median(run[0] for run in runs)
+    print(f"(a) takes {plain:.0f} s: {plain / epoch:.0f} in-loop epochs, and the median run is {whole / plain:.2f} of it")
+    print(f"The twin is {plain / 8 / engine_bench('twin', out / 'xor1')['seconds']:,.0f} times faster than (a)\n")
 
 
 def pyspice_rates(currents: list[float], periods: list[float]) -> list[float]:
@@ -119,11 +84,10 @@ def sweep() -> None:
 
 
 def main() -> None:
-    stages = ["sweep", "scaling", "writing", "memory", "epochs"]
+    stages = ["sweep", "scaling", "writing", "memory", "epochs", "twin"]
     arguments = parser(__doc__, "benchmark")
     arguments.add_argument("--only", nargs="+", choices=stages, default=stages)
-    arguments.add_argument("--seed", type=int, default=1)
-    arguments.add_argument("--system", choices=["default", "paper"], default="default")
+    arguments.add_argument("--baseline", help="the command as built at 23d72d6, to time the digits against")
     args = arguments.parse_args()
     out = (args.out / time.strftime("%Y%m%d-%H%M%S")).resolve()
     os.environ["MEMSPIKE_CACHE"] = str(out / "cache")
@@ -131,9 +95,11 @@ def main() -> None:
         if stage == "sweep":
             sweep()
         elif stage == "epochs":
-            epochs(out, args.seed, args.system)
+            epochs(out)
+        elif stage == "twin":
+            benchmark_twin.run(out, args.baseline)
         else:
-            figures = engine_bench(stage, args.system)
+            figures = engine_bench(stage, "default")
             print_table([stage, "value"], ([name, f"{value:.4g}"] for name, value in figures.items()))
 
 

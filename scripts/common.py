@@ -5,7 +5,8 @@ import json
 import os
 import struct
 import subprocess
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +41,29 @@ def remembered(path: Path, *arguments: object) -> Json:
         path.write_text(json.dumps(result))
     stored: Json = json.loads(path.read_text())
     return stored
+
+
+def timed(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def measured(*arguments: object, program: str = MEMSPIKE) -> Json:
+    """Like `memspike`, with its seconds by the clock as `wall` and its peak memory as `megabytes`."""
+    started = time.perf_counter()
+    with subprocess.Popen([program, *map(str, arguments), "--json"], stdout=subprocess.PIPE, text=True) as child:
+        result: Json = json.loads(child.stdout.read() if child.stdout else "")
+        usage = os.wait4(child.pid, 0)[2]
+    return result | {"wall": time.perf_counter() - started, "megabytes": usage.ru_maxrss / 1024}
+
+
+def engine_bench(*arguments: object) -> dict[str, float]:
+    """Runs a measurement of crates/train/benches/engines.rs, or of the program that MEMSPIKE_BENCH names."""
+    cargo = ["cargo", "bench", "--quiet", "--package", "memspike-train", "--bench", "engines", "--"]
+    program = [os.environ["MEMSPIKE_BENCH"]] if "MEMSPIKE_BENCH" in os.environ else cargo
+    result: dict[str, float] = json.loads(subprocess.check_output([*program, *map(str, arguments)], cwd=ROOT))
+    return result
 
 
 def ngspice(deck: Path) -> dict[str, list[float]]:

@@ -38,6 +38,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
     "memristor" => memristor(&text::decode(bytes)),
     "loop" => measured_loop(bytes),
     "table" => table(&text::decode(bytes)),
+    "arrays" => arrays(bytes),
     "raw" => raw(bytes),
     "deck" => deck(bytes),
     other => panic!("there is no parser {other}"),
@@ -137,6 +138,13 @@ fn measured_loop(bytes: &[u8]) {
     if let Ok(measurement) = Measurement::read(&["loop"], &Layout::default(), None) {
         assert!(!measurement.typical().0.volts.is_empty());
     }
+}
+
+fn arrays(bytes: &[u8]) {
+    for name in ["images-idx3-ubyte", "labels-idx1-ubyte"] {
+        std::fs::write(name, bytes).expect("a writable folder");
+    }
+    let _ = Task::from_array_file("images-idx3-ubyte".as_ref());
 }
 
 fn raw(bytes: &[u8]) {

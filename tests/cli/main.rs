@@ -1,5 +1,6 @@
 //! The command, end to end, on the real ngspice.
 
+mod arrays;
 mod compatibility;
 mod corners;
 mod corpus;

@@ -21,18 +21,21 @@ fn seconds(work: impl FnOnce() -> Result<()>) -> Result<f64> {
     Ok(started.elapsed().as_secs_f64())
 }
 
-/// One presentation of a run's network, on one core.
+/// One presentation of a run's network on one core, with and without vector instructions.
 fn twin(folder: &Path) -> Result<Figures> {
-    const PRESENTATIONS: usize = 40_000;
+    const PRESENTATIONS: usize = 10_000;
     let (lab, run) = (Lab::new(1), Run::load(folder)?);
     let (twin, examples) =
         (Twin::calibrate(&lab, &run.config.design)?, Trainer::new(&lab, &run.config, &run.task).examples(0));
-    let present = |index: usize| {
-        twin.present(&run.checkpoint.network, &examples[index % examples.len()].currents)
-            .map(black_box)
-            .map(drop)
+    let time = |(name, twin): (&str, Twin)| {
+        let present = |index: usize| {
+            twin.present(&run.checkpoint.network, &examples[index % examples.len()].currents)
+                .map(black_box)
+                .map(drop)
+        };
+        Ok((name.to_owned(), seconds(|| (0..PRESENTATIONS).try_for_each(present))? / PRESENTATIONS as f64))
     };
-    Ok(vec![("seconds".into(), seconds(|| (0..PRESENTATIONS).try_for_each(present))? / PRESENTATIONS as f64)])
+    [("seconds", twin.clone()), ("scalar_seconds", twin.without_vectors())].into_iter().map(time).collect()
 }
 
 /// In-loop time per synapse, from the XOR network to ten times its size.

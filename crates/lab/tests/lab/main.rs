@@ -6,7 +6,9 @@ mod engines;
 mod fitting;
 mod laws;
 mod learning;
+mod short_cuts;
 mod tables;
+mod twin;
 
 fn lab() -> memspike_lab::Lab {
     memspike_lab::Lab::new(2).cache_in(None)

@@ -1,5 +1,7 @@
 //! The present defaults. docs/data.md gives the reason for each.
 
+use memspike_netlist::settings::Settings;
+
 use super::Shape;
 use crate::{Config, Encoding};
 
@@ -7,6 +9,7 @@ pub(super) fn config(mut config: Config, shape: &Shape) -> Config {
     let bank = match shape {
         Shape { is_truth_table: true, features: ..=2, classes: ..=2, .. } => None,
         Shape { is_truth_table: true, .. } => Some(for_truth_table(&mut config, shape)),
+        _ if shape.features > 256 && config.history().format >= 4 => Some(for_images(&mut config, shape)),
         _ => Some(for_data_set(&mut config, shape)),
     };
     if let Some(layers) = shape.layers.clone().or(bank.map(|bank| vec![bank * shape.classes])) {
@@ -39,4 +42,13 @@ fn for_data_set(Config { design, train, .. }: &mut Config, shape: &Shape) -> usi
     let is_wide = shape.features > 16;
     train.encoding = if is_wide { Encoding::Bias } else { Encoding::Fields };
     if is_wide { 8 } else { 6 }
+}
+
+/// The same for hundreds of features.
+fn for_images(config: &mut Config, shape: &Shape) -> usize {
+    for_data_set(config, shape);
+    let Config { design, train, .. } = config;
+    (design.filter.synapses, design.goodness.current) = (1, 100e-6);
+    (train.epochs, train.rate, train.first_mean, train.first_spread) = (30, 0.5, 0.0, 0.2);
+    24
 }

@@ -116,11 +116,16 @@ impl Plasticity for Pulses<'_> {
         let traces = Traces::new(self.design, self.training, lesson);
         let chosen = winner::chosen(self.design, lesson);
         let trains = Banks::of(self.design, lesson.number).split(&lesson.pre.spikes).0;
-        for (neuron, row) in layer.iter_mut().enumerate().filter(|(neuron, _)| chosen[*neuron]) {
-            // Leakage leaves a few microvolts on the trace of a silent input, which is no pulse.
-            for (input, states) in
-                row[..trains.len()].iter_mut().enumerate().filter(|(input, _)| !trains[*input].is_empty())
-            {
+        // Leakage leaves a few microvolts on the trace of a silent neuron, which is no pulse.
+        let spiking: Vec<usize> = (0..trains.len()).filter(|&input| !trains[input].is_empty()).collect();
+        let has_pulse = |neuron: usize| {
+            lesson.positive || self.measured.is_some() || !lesson.response.neurons.spikes[neuron].is_empty()
+        };
+        for (neuron, row) in
+            layer.iter_mut().enumerate().filter(|(neuron, _)| chosen[*neuron] && has_pulse(*neuron))
+        {
+            for &input in &spiking {
+                let states = &mut row[input];
                 let changes = match &self.measured {
                     Some(measured) => {
                         let trace = traces.pre[input].min(traces.post[neuron]);
