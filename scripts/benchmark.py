@@ -39,13 +39,18 @@ def plain_epoch(run: Path) -> float:
 
 def epochs(out: Path) -> None:
     runs = [whole_run(out / f"xor{seed}", seed) for seed in SEEDS]
-    rows = ([n, f"{s:.0f}", len(each), f"{statistics.mean(each):.1f}", ok] for n, (s, each, ok) in enumerate(runs, 1))
+    rows = (
+        [n, f"{s:.0f}", len(each), f"{statistics.mean(each):.1f}", ok]
+        for n, (s, each, ok) in enumerate(runs, 1)
+    )
     print_table(["seed", "whole run, s", "epochs", "s for each", "solved"], rows)
     plain = plain_epoch(out / "xor1")
     epoch = statistics.mean(seconds for _, each, _ in runs for seconds in each)
     whole = statistics.median(run[0] for run in runs)
-    print(f"(a) takes {plain:.0f} s: {plain / epoch:.0f} in-loop epochs, and the median run is {whole / plain:.2f} of it")
-    print(f"The twin is {plain / 8 / engine_bench('twin', out / 'xor1')['seconds']:,.0f} times faster than (a)\n")
+    twin = engine_bench("twin", out / "xor1")["seconds"]
+    print(f"(a) takes {plain:.0f} s, which is {plain / epoch:.0f} in-loop epochs")
+    print(f"The median run is {whole / plain:.2f} of it")
+    print(f"The twin is {plain / 8 / twin:,.0f} times faster\n", flush=True)
 
 
 def pyspice_rates(currents: list[float], periods: list[float]) -> list[float]:

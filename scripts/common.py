@@ -52,7 +52,9 @@ def timed(work: Callable[[], object]) -> float:
 def measured(*arguments: object, program: str = MEMSPIKE) -> Json:
     """Like `memspike`, with its seconds by the clock as `wall` and its peak memory as `megabytes`."""
     started = time.perf_counter()
-    with subprocess.Popen([program, *map(str, arguments), "--json"], stdout=subprocess.PIPE, text=True) as child:
+    with subprocess.Popen(
+        [program, *map(str, arguments), "--json"], stdout=subprocess.PIPE, text=True
+    ) as child:
         result: Json = json.loads(child.stdout.read() if child.stdout else "")
         usage = os.wait4(child.pid, 0)[2]
     return result | {"wall": time.perf_counter() - started, "megabytes": usage.ru_maxrss / 1024}

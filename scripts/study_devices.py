@@ -28,7 +28,9 @@ def rows(out: Path) -> Iterator[list[object]]:
     for name, flags in DEVICES.items():
         folder = out / name
         train = ["train", "xor", "--engine", "twin", "--force", *flags]
-        runs = [remembered(folder / f"{n}.json", *train, "--seed", n, "--out", folder / str(n)) for n in SEEDS]
+        runs = [
+            remembered(folder / f"{n}.json", *train, "--seed", n, "--out", folder / str(n)) for n in SEEDS
+        ]
         warm = ["--engine", "spice", "--warm-start", "--force", "--out", folder / "confirmed"]
         seed = next(n for n, run in zip(SEEDS, runs, strict=True) if run["solved"])
         confirmed = remembered(folder / "spice.json", "train", "xor", *flags, "--seed", seed, *warm)
@@ -37,7 +39,10 @@ def rows(out: Path) -> Iterator[list[object]]:
             name,
             sum(run["solved"] for run in runs),
             median(run["epochs"] for run in runs),
-            *(f"{median(run['programming'][key] for run in runs):.3g}" for key in ["pulses", "time", "energy"]),
+            *(
+                f"{median(run['programming'][key] for run in runs):.3g}"
+                for key in ["pulses", "time", "energy"]
+            ),
             median(run["programming"]["weights_at_bound"] for run in runs),
             f"seed {seed}, {confirmed['epochs']} more epochs: {verdict(confirmed)}",
             verdict(remembered(folder / "half-step.json", *halved)),

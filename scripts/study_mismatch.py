@@ -18,7 +18,17 @@ def main() -> None:
             study = measured("vary", run, *flags, "--out", args.out / f"{engine}-{level}")
             group = study["groups"][0]
             interval = " to ".join(f"{end:.0%}" for end in group["yield_interval"])
-            rows.append([level, engine, chips, f"{group['solved'] / chips:.0%}", f"{group['yield']:.0%}", interval, f"{study['wall']:.0f}"])
+            rows.append(
+                [
+                    level,
+                    engine,
+                    chips,
+                    f"{group['solved'] / chips:.0%}",
+                    f"{group['yield']:.0%}",
+                    interval,
+                    f"{study['wall']:.0f}",
+                ]
+            )
     print_table(["mismatch", "engine", "chips", "solved", "yield", "95% interval", "s"], rows)
 
 

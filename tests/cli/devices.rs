@@ -65,6 +65,7 @@ fn a_subcircuit_that_cannot_be_trusted_is_refused_with_the_cause() {
         (device("V(a,b)*V(a,b)*V(x)*(1-V(x))", ""), "set at one sign"),
         (device("V(a,b)", ""), "bound"),
         (device("V(a,b)*V(y)", ""), "connected to `y`"),
+        (device("V(a)*V(x)*(1-V(x))", ""), "neither terminal is at ground"),
         (device("0", "D1 a b diode"), "m.sub:6: a memristor may hold only"),
         (device("f(1)", ".func f(x) {f(x)}"), "use itself"),
         (device("1", ".control\nshell touch hacked\n.endc"), "m.sub:6"),
@@ -131,4 +132,23 @@ fn another_law_gets_a_read_that_centres_its_synapse() {
         "{synapse}"
     );
     assert!(column(&synapse["points"], "read_drift").iter().all(|drift| *drift < 1e-6));
+}
+
+#[test]
+fn parameters_keep_their_scope_and_a_steep_threshold_is_found() {
+    let desk = Desk::with(
+        "m.sub",
+        "\
+.param r=1k roff={10*r} p=0
+.subckt m a b params: r=50 beta=1e13 vt=1.5
+.func f(y) {beta*y-0.5*beta*(abs(y+vt)-abs(y-vt))}
+Bx 0 x I=1e-6*f(V(a,b))*if(V(a,b)>0, V(x)<roff, V(x)>20*r)*if(p==0, 1, 1/p)
+Cx x 0 1
+.ic V(x)=5k
+Bi a b I=V(a,b)/V(x)
+.ends
+",
+    );
+    let text = desk.run("characterize memristor --memristor m.sub");
+    assert!(text.contains("1.001 kohm on and 10 kohm off; reads are safe up to 1.5 V"), "{text}");
 }

@@ -109,3 +109,38 @@ fn each_law_is_picked_out_from_its_own_loop() {
         assert!(fit["model"] == law && number(&fit["relative_error"]) < 0.01, "{law}: {}", fit["fits"]);
     }
 }
+
+#[test]
+fn an_abrupt_set_under_a_low_limit_is_read_at_its_jump() {
+    let (mut text, mut ohms) = ("V (V),I (A)\n".to_owned(), 300e3);
+    for step in (0..100).chain((-70..=100).rev()).chain(-69..=0) {
+        let volts = f64::from(step) / 50.0;
+        ohms = if volts > 1.0 {
+            2.7e3
+        } else if volts < -0.7 {
+            300e3
+        } else {
+            ohms
+        };
+        text += &format!("{volts},{}\n", (volts / ohms).min(100e-6));
+    }
+    let fit = Desk::with("loop.csv", &text).json("fit loop.csv");
+    assert_relative_eq!(
+        four(&fit["measured"], MEASURED)[..],
+        [2.7e3, 300e3, 1.0, -0.7][..],
+        max_relative = 0.03
+    );
+    let fitted = four(&fit["parameters"], ["r_on", "r_off", "v_tp", "v_tn"]);
+    assert_relative_eq!(fitted[..], [2.7e3, 300e3, 1.0, -0.7][..], max_relative = 0.03);
+}
+
+#[test]
+fn a_scopes_channel_may_be_inverted_or_a_current_probe() {
+    let desk = desk();
+    desk.shell("awk -F, 'NR > 1 { $3 = -$3 } 1' OFS=, scope.csv > inverted.csv");
+    desk.shell("awk -F, 'NR == 1 { $3 = \"Channel 2 (mA)\" } NR > 1 { $2 -= $3; $3 /= 2 } 1' OFS=, scope.csv > probe.csv");
+    for file in ["inverted.csv --series 2k", "probe.csv"] {
+        let found = four(&desk.json(&format!("fit {file}"))["parameters"], ["r_on", "r_off", "v_tp", "v_tn"]);
+        assert_relative_eq!(found[..], [4e3, 150e3, 0.8, -0.6][..], max_relative = 0.02);
+    }
+}

@@ -37,6 +37,7 @@ fn bad_input_exits_with_two_and_names_the_cause() {
         ("sweep xor --grid bias.on_chip=true,false --out s", "use --config ideal"),
         ("netlist neuron --corner ss", "a plain card has no corners"),
         ("netlist neuron --pdk .", "add --process"),
+        ("train xor --warm-start --mismatch 10m", "other chips"),
         ("netlist neuron --mismatch pdk", "give --mismatch in volts"),
         ("netlist neuron --config ideal --set read.time=9n", "only the cells with on-chip biases"),
         ("netlist neuron --set train.rate=0.1", "a single cell is not trained"),

@@ -65,8 +65,8 @@ fn a_config_error_names_the_line_and_the_cure() {
         "my.toml:2: neuron.c_m: `-1` is out of range; use a value from 1e-16 to 1 nF"
     );
     assert_eq!(
-        message("format = 4"),
-        "my.toml:1: this version reads config formats 1 to 3, not 4; upgrade memspike"
+        message("format = 99"),
+        "my.toml:1: this version reads config formats 1 to 4, not 99; upgrade memspike"
     );
     assert!(message("[neuron]\nc_m = 120f").starts_with("my.toml:2: "));
     assert!(message("[neuron]\nshunt = '180n'").contains("such as 4x1"));

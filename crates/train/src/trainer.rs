@@ -1,4 +1,4 @@
-use memspike_lab::{Lab, engine::Layered};
+use memspike_lab::{Lab, engine::Layered, twin::Twin};
 use memspike_netlist::{
     Deck, Design,
     design::Timing,
@@ -117,6 +117,9 @@ impl<'a> Trainer<'a> {
         let Start { engine, warm: warm_start, weights } = start.into();
         self.config.validate()?;
         engine.check(&self.config.design, &self.config.train)?;
+        if warm_start && engine != EngineKind::Twin {
+            Twin::check_same_chip(&self.config.design)?;
+        }
         let stage = if warm_start { EngineKind::Twin } else { engine };
         stage.check(&self.config.design, &self.config.train)?;
         let network = weights.map_or_else(|| weights::for_task(self.config, self.task), Ok)?;

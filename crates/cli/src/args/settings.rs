@@ -247,7 +247,7 @@ impl Settings {
     pub fn apply(&self, mut config: Config, shorthands: &[(&str, &Option<String>)]) -> Result<Config> {
         let (Files { configs, format, transistors, neuron, device }, was_on_chip) =
             (self.files()?, config.history().format > IDEAL_BIAS_FORMAT);
-        let first_device = config.design.memristor.clone();
+        let mut first_device = config.design.memristor.clone();
         // First, so that the defaults which the files leave alone are the same in whatever order they come.
         config.adopt(*format)?;
         if self.process.apply_preset(&mut config)? && !config.design.bias.on_chip {
@@ -255,9 +255,15 @@ impl Settings {
                 "the cells with ideal biases have no sizes for this process; `memspike tune` finds some",
             );
         }
+        let unconfigured = config.clone();
         for (name, text) in configs {
             config.apply_toml(text, name)?;
         }
+        // A config that sizes the read has done so for its own device.
+        if config.changed_keys(&unconfigured).iter().any(|key| sizes_the_read(key)) {
+            first_device = config.design.memristor.clone();
+        }
+        let configured_device = config.design.memristor.clone();
         if let Some(transistors) = transistors {
             transistors.apply(&mut config.design.process);
         }
@@ -282,7 +288,7 @@ impl Settings {
             value.map_or(Ok(()), |value| config.set(key, value))?;
         }
         self.process.apply_last(&mut config)?;
-        self.suit_new_device(&mut config, &first_device)?;
+        self.suit_new_device(&mut config, &first_device, &configured_device)?;
         if was_on_chip && config.history().format <= IDEAL_BIAS_FORMAT && *format > IDEAL_BIAS_FORMAT {
             note_once("these settings are for the cells with ideal biases, as with --config ideal");
         }
@@ -291,30 +297,44 @@ impl Settings {
     }
 
     /// Another kind of device brings a read that is sized for it, as a process brings its sizes.
-    fn suit_new_device(&self, config: &mut Config, first: &Memristor) -> Result<()> {
-        let device = &config.design.memristor;
-        if device.is_the_papers() || (device.model, &device.subcircuit) == (first.model, &first.subcircuit) {
+    fn suit_new_device(
+        &self,
+        config: &mut Config,
+        sized_for: &Memristor,
+        configured: &Memristor,
+    ) -> Result<()> {
+        let device = config.design.memristor.clone();
+        let is_kind_of =
+            |other: &Memristor| (device.model, &device.subcircuit) == (other.model, &other.subcircuit);
+        if is_kind_of(sized_for) {
             return Ok(());
         }
         config.validate()?;
         let before = config.clone();
-        let sizes_the_read = |set: &String| {
-            ["read.", "held_synapse.", "synapse.", "targets.read_span"].iter().any(|key| set.starts_with(key))
-        };
-        if self.has_no_synapse || self.set.iter().any(sizes_the_read) {
-            config.design.suit_memristor();
-        } else {
-            let spinner = output::progress::spinner("sizing the read");
+        if !is_kind_of(configured) {
+            // Any stated pulses were for the config's own device.
+            let pulses = &mut config.design.programming;
+            (pulses.v_set, pulses.v_reset, pulses.gain_set, pulses.gain_reset, pulses.series) =
+                Default::default();
+        }
+        let is_trimmed = !self.has_no_synapse && !self.set.iter().any(|set| sizes_the_read(set));
+        if is_trimmed {
+            let _spinner = output::progress::spinner("sizing the read");
             config.design = tune::for_memristor(&Lab::new(1).on_note(output::note), &config.design)?;
-            spinner.finish_and_clear();
+        } else {
+            config.design.suit_memristor();
         }
         for assignment in &self.set {
             let key = split_assignment("--set", assignment)?.0;
             config.set(key, &before.get(key)?)?;
         }
-        if *config != before && !self.has_no_synapse {
+        if is_trimmed && *config != before {
             note_once(
-                "the read is sized for this memristor; `memspike config` with the same flags shows how",
+                "the read and the pulses are sized for this memristor; `memspike config` with the same flags shows how",
+            );
+        } else if !is_trimmed && !self.has_no_synapse {
+            note_once(
+                "since you size part of the read, the rest is NOT trimmed for this memristor; `memspike tune` does that",
             );
         }
         Ok(())
@@ -338,6 +358,10 @@ impl Settings {
         }
         Ok(())
     }
+}
+
+fn sizes_the_read(key: &str) -> bool {
+    ["read.", "held_synapse.", "synapse.", "targets.read_span"].iter().any(|start| key.starts_with(start))
 }
 
 /// Flags are applied several times in one command.

@@ -103,6 +103,7 @@ pub fn run(args: &Args) -> Result<()> {
     let sizes = weights::random(&config, args.inputs)?.sizes();
     let (lab, design) = (&args.runtime.lab(), &config.design);
     let bar = progress::bar(args.cases.into(), "comparing");
+    Twin::check_same_chip(design)?;
     let (twin, split) = (Twin::unverified(lab, design)?, Split::new(lab, design));
     let compare = |case: u16| -> Result<[(Response, Response); 2]> {
         let (network, currents) =

@@ -53,6 +53,11 @@ pub fn run(args: &Args) -> Result<()> {
         Some(file) => (args.csv.rows(task, file)?, "rows"),
         None => (task.scoring_rows().to_vec(), evaluation::rows_name(task)),
     };
+    if config.design.variation.has_mismatch()
+        && (args.engine == Engine::Twin) != (run.checkpoint.engine == Engine::Twin.into())
+    {
+        output::note("with mismatch, a chip of one number is another chip on the twin than in ngspice");
+    }
     let lab = &args.runtime.lab();
     let bar = progress::bar(rows.len() * task.classes().len(), "presenting");
     let trainer = Trainer::new(lab, config, task);

@@ -147,6 +147,9 @@ pub fn run(args: &Args) -> Result<()> {
         return Ok(());
     }
     let others = if fits.len() == 1 { "try --model all, or " } else { "" };
+    if let Some(older) = args.out.iter().map(|folder| folder.join(CONFIG)).find(|path| path.exists()) {
+        output::note(&format!("{} is from an earlier fit, not from this one", older.display()));
+    }
     Err(Failure::Work(format!(
         "the fit does not describe the data ({}), so no config was written; {others}keep it with --accept",
         best.problems[0]

@@ -11,7 +11,7 @@ pub const CONFUSION: &str = "confusion";
 pub const WEIGHTS_FILE: &str = "weights.svg";
 const MOST_CLASSES: usize = 40;
 /// In each row of tiles, and then rows.
-const MOST_TILES: usize = 16;
+const MOST_TILES: usize = 24;
 const BLUE: [f64; 3] = [0.0, 114.0, 178.0];
 const RED: [f64; 3] = [213.0, 94.0, 0.0];
 
@@ -87,7 +87,7 @@ pub fn confusion(name: &str, evaluation: &Evaluation) -> Option<Figure> {
 
 /// A tile for each neuron, with a row of them for each bank. `None` unless the features make a square.
 pub fn weight_images(Run { config, task, checkpoint, .. }: &Run) -> Option<String> {
-    const TILE: usize = 56;
+    const TILE: usize = 42;
     let (side, layer) = (task.feature_count().isqrt(), &checkpoint.network.layers()[0]);
     if side < 5 || side * side != task.feature_count() || config.train.encoding != Encoding::Bias {
         return None;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{DecimalMark, Row, Table, layout, workbook};
+use super::{DecimalMark, Row, Table, layout, number, workbook};
 use crate::{Error, Result, text};
 
 /// One table of a file.
@@ -32,11 +32,19 @@ pub fn read_records(path: &Path, mark: Option<DecimalMark>) -> Result<Vec<Record
     // A Keithley 4200 puts its newest run first.
     sheets.sort_by_key(|(name, _)| run_number(name));
     let mut records = Vec::new();
-    for (name, rows) in sheets {
+    for (name, mut rows) in sheets {
         let origin = &format!("{origin}, sheet {}", text::quoted(&name));
         if rows.iter().any(|row| row.cells[0] == "DataName") {
             records.extend(easy_expert(rows.into_iter(), origin, Some(DecimalMark::Point))?);
         } else {
+            // A formula's column may have gaps, and a row of a sheet does not end at its last value.
+            let width = layout::usual_width(&rows).0;
+            let is_data = |row: &&mut Row| {
+                row.cells.len() >= 2 && row.cells.iter().take(2).all(|cell| number::looks_numeric(cell))
+            };
+            rows.iter_mut()
+                .filter(is_data)
+                .for_each(|row| row.cells.resize(width.max(row.cells.len()), String::new()));
             records.push(Record {
                 table: Table::from_rows(rows, origin, Some(DecimalMark::Point), false),
                 is_in_si_units: false,

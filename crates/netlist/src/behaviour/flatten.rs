@@ -172,7 +172,17 @@ impl Flattener<'_> {
         given: Vec<(String, f64)>,
     ) -> Result<()> {
         let defaults = split(header).1.assignments().map_err(|problem| header.error(problem))?;
-        scope.functions.extend(defaults.into_iter().map(|(name, value)| (name, (Vec::new(), value))));
+        // An outer parameter keeps the value that it has out there, whatever this subcircuit hides.
+        let outer = scope.clone();
+        for (_, value) in scope.functions.values_mut().filter(|function| function.0.is_empty()) {
+            if let Ok(number) = self.number(value, &outer) {
+                *value = expr::Expr::Number(number);
+            }
+        }
+        let is_own = |(name, value): &(String, expr::Expr)| *value != expr::Expr::Name(name.clone());
+        scope
+            .functions
+            .extend(defaults.into_iter().filter(is_own).map(|(name, value)| (name, (Vec::new(), value))));
         self.define(&mut scope, body)?;
         for (name, value) in given {
             if scope.functions.insert(name.clone(), (Vec::new(), expr::Expr::Number(value))).is_none() {
@@ -323,6 +333,18 @@ impl Flattener<'_> {
             }
             ("i", [expr::Expr::Name(element)]) => {
                 return Ok(Expr(Term::Current(self.name(scope, 'e', element))));
+            }
+            // The other branch may divide by the zero that the condition guards against.
+            ("if" | "?" | "ternary_fcn", [test, then, otherwise]) => {
+                let test = self.work_out(test, scope, locals, depth + 1)?;
+                if let Some(truth) = number(&portable(name, &[test, 1.0.into(), 0.0.into()], self.syntax)?) {
+                    return self.work_out(
+                        if truth == 0.0 { otherwise } else { then },
+                        scope,
+                        locals,
+                        depth + 1,
+                    );
+                }
             }
             _ => {}
         }

@@ -28,7 +28,9 @@ pub(super) fn held_synapse(design: &Design, build: Build) -> Arc<Cell> {
     c.nmos("sample_n", ["drive", "sample", "held"], p.sample_n);
     c.pmos("sample_p", ["drive", "sample_b", "held"], p.sample_p);
     c.capacitor("hold", ["held", GROUND], Named("c_hold", p.c_hold));
-    c.initial_voltage("held", design.threshold_volts());
+    if !build.lumped {
+        c.initial_voltage("held", design.threshold_volts());
+    }
 
     c.comment("Opposed current sources; their switches double as source resistors");
     output_stage(&mut c, design, "", ["out", "held", "spike", "spike_b"], 1.0);

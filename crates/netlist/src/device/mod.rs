@@ -55,6 +55,11 @@ pub(crate) trait Law {
         self.thresholds()
     }
 
+    /// The largest voltage for which it is known.
+    fn reach(&self) -> f64 {
+        f64::INFINITY
+    }
+
     /// The shortest pulse, in seconds, for which [`Law::speed`] holds.
     fn least_width(&self) -> f64 {
         0.0

@@ -230,6 +230,10 @@ impl Law for OwnDevice {
         (within(low, self.0.1.thresholds[0]), within(high, self.0.1.thresholds[1]))
     }
 
+    fn reach(&self) -> f64 {
+        self.0.1.reach().1
+    }
+
     fn polarity(&self) -> f64 {
         self.0.1.polarity
     }

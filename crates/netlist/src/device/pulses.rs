@@ -180,6 +180,19 @@ impl Pulser {
                     format!("programming.gain_{name}"),
                     "its pulses are too short to matter; raise this".to_owned(),
                 )
+            } else if step(self.width(direction.sign() * USELESS_STEP)) > COARSEST_STEP {
+                (
+                    format!("programming.gain_{name}"),
+                    "the smallest change switches the device most of the way; lower this".to_owned(),
+                )
+            } else if self.pulse(direction).volts.abs() > self.nominal.law().reach() {
+                let reach = rounded(self.nominal.law().reach(), Unit::Volt);
+                (
+                    amplitude,
+                    format!(
+                        "the device could be measured only up to {reach}, and the pulse has {volts}; lower this"
+                    ),
+                )
             } else {
                 continue;
             };
@@ -225,21 +238,22 @@ fn stated(settings: &Programming, direction: Direction) -> (f64, f64) {
 
 fn choose(device: &Memristor, settings: &Programming, direction: Direction) -> Pulse {
     let (threshold, sign) = (device.threshold(direction).abs(), direction.sign() * device.polarity());
+    let v_max = settings.v_max.min(device.law().reach());
     let pace = |size: f64| direction.sign() * speed(device, sign * size, settings.series, MIDDLE);
     let source = |across: f64| across + settings.series * device.current(sign * across, MIDDLE).abs();
     let (slowest, fastest) = (LARGEST_STEP / settings.greatest_width, FINEST_STEP / settings.least_width);
-    let usual = source(threshold + settings.overdrive).min(settings.v_max);
+    let usual = source(threshold + settings.overdrive).min(v_max);
     let (size, gain) = stated(settings, direction);
     let size = if size > 0.0 {
         size
     } else if pace(usual) > fastest.max(slowest) {
         let lowest = source(threshold * (1.0 + LEAST_OVERDRIVE)).min(usual);
         boundary(lowest, usual, |size| pace(size) < fastest.max(slowest))
-    } else if pace(usual) < slowest && pace(settings.v_max) > 1.01 * pace(usual) {
+    } else if pace(usual) < slowest && pace(v_max) > 1.01 * pace(usual) {
         // A law whose speed levels off gains nothing from more voltage.
-        let wanted = slowest.min(0.999 * pace(settings.v_max));
-        let size = boundary(usual, settings.v_max, |size| pace(size) <= wanted);
-        if size > 0.99 * settings.v_max { settings.v_max } else { size }
+        let wanted = slowest.min(0.999 * pace(v_max));
+        let size = boundary(usual, v_max, |size| pace(size) <= wanted);
+        if size > 0.99 * v_max { v_max } else { size }
     } else {
         usual
     };

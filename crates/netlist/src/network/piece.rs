@@ -15,6 +15,9 @@ use crate::{
 /// With more silent synapses than this, their capacitance is worth one lumped copy.
 const NEGLIGIBLE_SILENT_SYNAPSES: usize = 4;
 
+/// With more than this, a read lumps them too: ngspice's work grows as the square of a row.
+const MOST_SILENT_READS: usize = 100;
+
 /// A spike's rise and fall through half the supply, in seconds.
 pub type Spike = (f64, f64);
 
@@ -121,18 +124,29 @@ impl<'a> Piece<'a> {
         deck
     }
 
-    /// The read with which a presentation starts, alone. It saves each synapse's [`Site::held`]. `None`
+    /// The read with which a presentation starts, alone. It saves each synapse's [`Site::held`], less the silent ones of a long row. `None`
     /// if the piece has no synapses that hold their weights, or they are not read exactly once.
     pub fn read_deck(&self, design: &Design) -> Option<Deck> {
         let is_read_once =
             reads(design, (0.0, design.presentation.window)).count() == 1 && !self.is_switched_off;
-        let (Drive::Synapses(row, _), true) = (self.drive, is_read_once) else {
+        let (Drive::Synapses(row, trains), true) = (self.drive, is_read_once) else {
             return None;
         };
         let mut wiring = self.wiring(design);
-        for (input, &states) in row.iter().enumerate() {
-            wiring.synapse(self.site, input, states, None);
+        let mut lumped: Vec<usize> = (0..row.len()).filter(|&input| trains[input].is_empty()).collect();
+        lumped.truncate(if lumped.len() > MOST_SILENT_READS { usize::MAX } else { 0 });
+        let apart = || (0..row.len()).filter(|input| lumped.binary_search(input).is_err());
+        for input in apart() {
+            wiring.synapse(self.site, input, row[input], None);
             self.add_replay(&mut wiring, input, &[]);
+        }
+        if let Some(&first) = lumped.first() {
+            // A divider's conductance goes with the square of its weight, so this loads the reader as they all do.
+            let squares: f64 = lumped.iter().map(|&input| row[input].weight().powi(2)).sum();
+            let states = States::from_weight((squares / lumped.len() as f64).sqrt());
+            wiring.synapse_copies(self.site, first, states, None, lumped.len());
+            wiring.circuit.initial_voltage(&self.site.held(first), design.threshold_volts());
+            self.add_replay(&mut wiring, first, &[]);
         }
         wiring.row(self.site, row.len(), None);
         wiring.circuit.drive(&wiring.sum(self.site), 0.0);
@@ -140,7 +154,7 @@ impl<'a> Piece<'a> {
         wiring.presentations = vec![(0.0, settling_time(design))];
         let mut deck = wiring.finish("memspike: the read of one neuron's synapses", settling_time(design));
         deck.economise();
-        (0..row.len()).for_each(|input| deck.save_voltage(&self.site.held(input)));
+        apart().for_each(|input| deck.save_voltage(&self.site.held(input)));
         Some(deck)
     }
 

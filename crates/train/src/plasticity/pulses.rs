@@ -116,10 +116,13 @@ impl Plasticity for Pulses<'_> {
         let traces = Traces::new(self.design, self.training, lesson);
         let chosen = winner::chosen(self.design, lesson);
         let trains = Banks::of(self.design, lesson.number).split(&lesson.pre.spikes).0;
-        // Leakage leaves a few microvolts on the trace of a silent neuron, which is no pulse.
         let spiking: Vec<usize> = (0..trains.len()).filter(|&input| !trains[input].is_empty()).collect();
+        // Leakage leaves a trace on a silent neuron, which is no request for a pulse if none could be that short.
         let has_pulse = |neuron: usize| {
-            lesson.positive || self.measured.is_some() || !lesson.response.neurons.spikes[neuron].is_empty()
+            lesson.positive
+                || !lesson.response.neurons.spikes[neuron].is_empty()
+                || self.pulser.width(-lesson.rate * traces.post[neuron]) > 0.0
+                || self.measured.is_some()
         };
         for (neuron, row) in
             layer.iter_mut().enumerate().filter(|(neuron, _)| chosen[*neuron] && has_pulse(*neuron))

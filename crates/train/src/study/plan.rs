@@ -253,6 +253,9 @@ impl Plan {
         if self.warm_start || self.engine == EngineKind::Twin {
             EngineKind::Twin.check(design, train)?;
         }
+        if self.warm_start && self.engine != EngineKind::Twin {
+            memspike_lab::twin::Twin::check_same_chip(design)?;
+        }
         match &self.weights {
             Some(network) => weights::check_fits(network, config, &self.task)?,
             None => weights::check_fits(&weights::for_task(config, &self.task)?, config, &self.task)?,

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use memspike_netlist::{
     Deck, Design,
-    circuit::{Circuit, GROUND, Wave},
+    circuit::{Circuit, Wave},
     device::{Direction, OwnDevice, Response, Source, Syntax},
     quantity::significant,
 };
@@ -28,7 +28,7 @@ const SMALL: f64 = 1e-3;
 /// The ends are kept this share inside the state's range, where a window may have closed for good.
 const INSET: f64 = 1e-4;
 /// A speed below this share of the range in a second is rounding.
-const STILL: f64 = 1e-9;
+const STILL: f64 = 1e-6;
 /// The most that a sweep in ngspice may differ from the table, as a share of the state's range.
 const TRUSTED_WITHIN: f64 = 0.05;
 
@@ -49,7 +49,7 @@ pub fn measure_as(lab: &Lab, path: &Path, dialect: memspike_netlist::Dialect) ->
 }
 
 fn measure_in(lab: &Lab, path: &Path, syntax: Option<Syntax>) -> Result<OwnDevice> {
-    let tabulated = |source: &Source| cached(lab, "device-2", &source.digest(), || tabulate(lab, source));
+    let tabulated = |source: &Source| cached(lab, "device-3", &source.digest(), || tabulate(lab, source));
     let readings = Source::read(path, syntax)?;
     let tables: Vec<Result<Table>> = readings.iter().map(tabulated).collect();
     if let [first, second] = &tables[..]
@@ -105,16 +105,23 @@ struct Reading {
 impl Probe<'_> {
     /// A row for each level of the state's node, with a reading for each voltage.
     fn read(&self, levels: &[f64], volts: &[f64]) -> Result<Vec<Vec<Reading>>> {
+        self.read_above(0.0, levels, volts)
+    }
+
+    /// The same with both terminals raised by `lift` volts.
+    fn read_above(&self, lift: f64, levels: &[f64], volts: &[f64]) -> Result<Vec<Vec<Reading>>> {
         let design = Design::default();
         let (mut circuit, cell) = (Circuit::new(&design), self.source.probe(&design));
         let time = |index: usize| DWELL * (index + 1) as f64;
         let ramp: Vec<_> =
             [(0.0, 0.0)].into_iter().chain((0..).map(time).zip(volts.iter().copied())).collect();
+        let ramp: Vec<_> = ramp.into_iter().map(|(time, volts)| (time, volts + lift)).collect();
+        circuit.drive("minus", lift);
         for (copy, &level) in levels.iter().enumerate() {
             let [plus, held] = ["plus", "held"].map(|node| format!("{node}{copy}"));
             circuit.drive(&plus, Wave::Points(ramp.clone()));
             circuit.drive(&held, level);
-            circuit.instance(&format!("device{copy}"), &cell, &[&plus, GROUND, &held], &[]);
+            circuit.instance(&format!("device{copy}"), &cell, &[&plus, "minus", &held], &[]);
         }
         let mut deck =
             Deck::new("memspike: your memristor, held at each state", &design, circuit, time(volts.len()));
@@ -211,6 +218,21 @@ fn tabulate(lab: &Lab, source: &Source) -> Result<Table> {
         return Err(unusable("its resistance falls below 1 ohm; bound its state with a window or a limit"));
     }
     let span = ends[1] - ends[0];
+    let middle = |lift: f64| {
+        probe
+            .read_above(lift, &[ends[0] + span / 2.0], &[reach / 2.0, -reach / 2.0])
+            .map(|rows| rows.concat())
+    };
+    let is_same = |a: f64, b: f64, floor: f64| (a - b).abs() <= 1e-3 * a.abs() + floor;
+    if !middle(0.0)?
+        .iter()
+        .zip(middle(0.5)?)
+        .all(|(a, b)| is_same(a.amperes, b.amperes, 1e-9) && is_same(a.speed, b.speed, STILL * span.abs()))
+    {
+        return Err(unusable(
+            "it acts differently when neither terminal is at ground, as in a synapse; write V(top,bottom), not V(top)",
+        ));
+    }
     let thresholds = [-reach, reach].map(|reach| probe.threshold(ends[0] + span / 2.0, span, reach));
     let mut volts: Vec<f64> =
         [(thresholds[0], -reach), (thresholds[1], reach)].into_iter().flat_map(side).collect();

@@ -220,7 +220,14 @@ fn choose(table: &Table, layout: &Layout, is_in_si_units: bool) -> Result<(Optio
         _ => [None; 3],
     };
     let (terminal, channels) = (terminal(table, is_in_si_units), channels(table));
-    let has_current = !matches!(ROLES[2].find(table), Ok(None));
+    let is_probe = |&column: &usize| ROLES[2].in_heading(unit_of_channel(&table.name(column))).is_some();
+    let probe = channels.iter().copied().find(is_probe);
+    let names_amperes = layout.current.unit.as_deref().is_some_and(|unit| ROLES[2].scale(unit).is_some());
+    let has_current = !matches!(ROLES[2].find(table), Ok(None)) || names_amperes || probe.is_some();
+    let probed = probe
+        .zip(channels.iter().copied().find(|column| !is_probe(column)))
+        .map(|(current, voltage)| [voltage, current]);
+    let terminal = terminal.or(probed);
     let pair = terminal.or(channels.first_chunk().copied().filter(|_| channels.len() == 2 && !has_current));
     if terminal.is_none() && pair.is_some() && layout.series.is_none() {
         let problem = "it has two voltages and no current; if the smaller is across a resistor in series with the device, give that with --series";
@@ -276,7 +283,7 @@ pub(super) fn read(table: &Table, layout: &Layout, is_in_si_units: bool) -> Resu
     };
     for (volts, amperes) in volts.iter_mut().zip(&amperes).filter(|_| layout.series.is_some()) {
         // The drop opposes the source, whichever sign the current was saved with.
-        *volts -= layout.series.unwrap_or(0.0) * if is_voltage { *amperes } else { amperes.copysign(*volts) };
+        *volts -= layout.series.unwrap_or(0.0) * amperes.copysign(*volts);
     }
     let times = match time {
         Some(column) => read(0, column, &layout.time)?,

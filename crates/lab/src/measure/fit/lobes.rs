@@ -138,7 +138,13 @@ impl Lobe {
     /// past a threshold, so it began as long before its first 4% as it then takes to reach 16%.
     fn onset(&self, sweep: &Sweep, effect: f64) -> Option<f64> {
         let least = LEAST_REACH * sweep.volts[self.peak].abs();
-        let rows: Vec<usize> = self.rows.clone().filter(|&row| sweep.volts[row].abs() > least).collect();
+        // At its limit the current says nothing more of the device.
+        let end = self
+            .rows
+            .clone()
+            .find(|&row| !self.is_free(sweep, row))
+            .map_or(self.rows.end, |row| self.rows.end.min(row + 2));
+        let rows: Vec<usize> = (self.rows.start..end).filter(|&row| sweep.volts[row].abs() > least).collect();
         let raw: Vec<f64> = rows.iter().map(|&row| sweep.amperes[row] / sweep.volts[row]).collect();
         let smooth = |at: usize| {
             median(raw[at.saturating_sub(1)..raw.len().min(at + 2)].iter().copied()).unwrap_or(0.0)

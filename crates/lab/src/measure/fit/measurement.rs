@@ -161,10 +161,11 @@ fn sweeps(
         sweeps.extend(parts.into_iter().map(|part| signed(part, notes)));
     }
     if sweeps.is_empty() {
-        return Err(Error::input(
-            path.display(),
-            "no sheet has a voltage and a current; pass --voltage-column and --current-column",
-        ));
+        let reasons: String = notes.iter().map(|note| format!("\n  {note}")).collect();
+        let problem = format!(
+            "no sheet has a voltage and a current; pass --voltage-column and --current-column{reasons}"
+        );
+        return Err(Error::input(path.display(), problem));
     }
     Ok(sweeps)
 }

@@ -140,7 +140,16 @@ pub fn fit_law(sweep: &Sweep, law: &str) -> Result<Fit> {
     sweep.check().map_err(|problem| Error::input("the sweep", problem))?;
     let mut design = Design::default();
     design.set("memristor.model", law)?;
-    let (model, peak) = (&Model::new(&design.memristor, sweep), largest(sweep.amperes.iter().copied()));
+    let mut model = Model::new(&design.memristor, sweep);
+    let held = fit_model(sweep, &model)?;
+    model.outruns_limit = true;
+    let outrun = model.is_limited().then(|| fit_model(sweep, &model)).transpose()?;
+    // The limit is taken to hold unless the data clearly say otherwise.
+    Ok(outrun.filter(|outrun| outrun.rms_error < 0.7 * held.rms_error).unwrap_or(held))
+}
+
+fn fit_model(sweep: &Sweep, model: &Model) -> Result<Fit> {
+    let peak = largest(sweep.amperes.iter().copied());
     let seen = Cycle::median(&Measurement::of(sweep.clone()).cycles);
     let coarse = sweep.thinned(POINTS_FOR_SEARCH);
     // Until the noise is known, the off state gets a say without being drowned by the on state.

@@ -17,6 +17,9 @@ pub(super) struct Model {
     sign: f64,
     /// The current's limit at negative and at positive voltage of the sweep.
     limits: [f64; 2],
+    /// Whether switching goes on under the whole voltage once the current is limited. A filament can grow before
+    /// the instrument has caught up, or hold at less than its threshold.
+    pub outruns_limit: bool,
 }
 
 impl Model {
@@ -27,10 +30,15 @@ impl Model {
         };
         Self {
             base: base.clone(),
+            outruns_limit: false,
             free: base.fitted(),
             sign: lobes::polarity(sweep).unwrap_or(1.0) * base.polarity(),
             limits: [-1.0, 1.0].map(|sign| limit(sign).unwrap_or(f64::INFINITY)),
         }
+    }
+
+    pub fn is_limited(&self) -> bool {
+        self.limits.iter().any(|limit| limit.is_finite())
     }
 
     /// The least and the greatest size of a value. One that may be 0 is kept just above it.
@@ -70,7 +78,9 @@ impl Model {
     pub fn currents(&self, sweep: &Sweep, x: &[f64]) -> Option<Vec<f64>> {
         const PARTS: usize = 4;
         let (device, mut state) = self.device(x);
-        let limit = |volts: f64| self.limits[usize::from(volts > 0.0)];
+        let limit = |volts: f64| {
+            if self.outruns_limit { f64::INFINITY } else { self.limits[usize::from(volts > 0.0)] }
+        };
         let mut before = (sweep.times[0], sweep.volts[0]);
         let point = |(&time, &volts): (&f64, &f64)| {
             let (earlier, from) = std::mem::replace(&mut before, (time, volts));

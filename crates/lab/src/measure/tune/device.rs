@@ -41,6 +41,8 @@ pub fn for_memristor(lab: &Lab, design: &Design) -> Result<Design> {
 
 /// Writes down the pulses that suit the nominal device, so that they stay when the device is changed.
 pub(super) fn state_pulses(design: &mut Design) -> Result<()> {
+    // A gain is the device's own, while an amplitude may be the chip's.
+    (design.programming.gain_set, design.programming.gain_reset) = (0.0, 0.0);
     let pulser = Pulser::new(design);
     pulser.check()?;
     let [set, reset] = Direction::BOTH.map(|direction| significant(pulser.pulse(direction).volts.abs(), 4));

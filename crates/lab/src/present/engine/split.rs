@@ -100,7 +100,7 @@ impl<'a> Split<'a> {
             .map(|deck| self.reads.run(self.lab, &deck, |plot| self.measure_read(piece, plot, deck.stop)));
         let (held, read_energy) = read.transpose()?.unwrap_or_default();
         piece.held = &held;
-        if piece.is_quick && is_built_in && self.is_silent(piece)? {
+        if piece.is_quick && is_built_in && !self.design.variation.has_mismatch() && self.is_silent(piece)? {
             (piece.drive, piece.held) = (Drive::Current(0.0), &[]);
         }
         let mut response =
@@ -156,8 +156,12 @@ impl<'a> Split<'a> {
 
     /// The held voltages, and the energy of the read and of the leakage after it.
     fn measure_read(&self, piece: Piece, plot: &Plot, stop: f64) -> Result<(Vec<f64>, Energy)> {
-        let Drive::Synapses(row, _) = piece.drive else { return Ok(Default::default()) };
-        let held = (0..row.len()).map(|input| Ok(voltage(plot, &piece.site.held(input))?.last()));
+        let Drive::Synapses(row, trains) = piece.drive else { return Ok(Default::default()) };
+        let is_silent = |input: usize| trains[input].is_empty();
+        let held = (0..row.len()).map(|input| match voltage(plot, &piece.site.held(input)) {
+            Err(_) if is_silent(input) => Ok(self.design.threshold_volts()),
+            found => Ok(found?.last()),
+        });
         let window = self.design.presentation.window;
         let before = self.design.sim.step.min(stop / 20.0);
         let mut energy = Energy::measure(&self.design, plot, 0.0, stop);

@@ -155,7 +155,6 @@ impl Filtered<'_> {
 
     /// Times are in steps, and a charge is a share of its neuron's threshold.
     #[inline(always)]
-    #[expect(clippy::needless_range_loop, reason = "each loop is one vector operation on several arrays")]
     fn advance<const N: usize>(&self, changes: &[[Bands; N]], cells: &[Cell], fired: &mut [Fired]) {
         let Tables { segments, segments_per_volt, highest, bins, step, .. } = self.tables;
         let (units, siemens) = (self.units as f32, (self.capacitance / step) as f32);

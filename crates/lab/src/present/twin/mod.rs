@@ -71,6 +71,16 @@ impl Twin {
         Ok(())
     }
 
+    /// Refuses transistor mismatch, for work that needs the twin and ngspice to be the same chip.
+    pub fn check_same_chip(design: &Design) -> Result<()> {
+        if !design.variation.has_mismatch() {
+            return Ok(());
+        }
+        let problem = "the twin's mismatched chips are other chips than ngspice's, so the two cannot be compared or \
+                       hand over; use one engine, or no mismatch";
+        Err(Error::input("variation.mismatch", problem))
+    }
+
     /// Measures the cells, or finds the measurements in the cache. With a user's own neuron, it also
     /// checks the result against ngspice, and gives an error if they do not agree.
     pub fn calibrate(lab: &Lab, design: &Design) -> Result<Self> {

@@ -146,7 +146,8 @@ impl Layered for Twin {
         let on: Vec<usize> = (0..layer.len()).filter(|&index| banks.is_on(index, spikes)).collect();
         let counted = trains.iter().filter(|_| position.needs_energy);
         let arrivals: Vec<f64> = counted.map(|train| spiking_time(train) / self.neuron.width).collect();
-        let mut joules = 0.0;
+        // One sum for each neuron, so that the order of adding does not follow the vectors.
+        let mut joules = vec![0.0; on.len()];
         let (fired, mut energy) = self.hidden_neurons(
             trains,
             &on.iter().map(|&index| own(flaws, index)).collect::<Vec<_>>(),
@@ -154,7 +155,8 @@ impl Layered for Twin {
             |neuron: usize, input: usize| {
                 let own = flaws.map(|flaws| &flaws.synapses[on[neuron]][input]);
                 let (bands, spike_energy) = self.weights.synapse(layer[on[neuron]][input], own);
-                joules += arrivals.get(input).map_or(0.0, |arrivals| arrivals * f64::from(spike_energy));
+                joules[neuron] +=
+                    arrivals.get(input).map_or(0.0, |arrivals| arrivals * f64::from(spike_energy));
                 bands
             },
         );
@@ -168,7 +170,7 @@ impl Layered for Twin {
                 .read_energy
                 .iter()
                 .flat_map(|read| on.iter().map(|&index| read.of(&self.design, banks.split(&layer[index]).0)));
-            energy.add(Block::Synapses, joules + reads.sum::<f64>());
+            energy.add(Block::Synapses, joules.into_iter().chain(reads).sum());
             energy.add(
                 Block::Neurons,
                 on.len() as f64 * arrivals.iter().sum::<f64>() * self.typical.gate_energy,

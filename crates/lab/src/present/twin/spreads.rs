@@ -84,11 +84,19 @@ impl Spreads {
         };
         let chips: Vec<Sample> =
             (0..CHIPS).into_par_iter().with_max_len(1).map(sample).collect::<Result<_>>()?;
+        let is_usable = |chip: &Sample| {
+            [&chip.neuron[..], &chip.filters, &chip.goodness, &chip.synapses[1]]
+                .concat()
+                .iter()
+                .all(|value| *value > 0.0)
+        };
+        if !chips.iter().all(is_usable) {
+            return Err(too_much_mismatch());
+        }
         let each = |value: &dyn Fn(&Sample) -> f64| chips.iter().map(value).collect::<Vec<f64>>();
         let average = |values: &[f64]| mean(values.iter().copied()).unwrap_or(0.0);
         let spread = |values: &[f64]| deviation(values).unwrap_or(0.0);
-        let logs =
-            |values: &[f64]| values.iter().map(|value| value.max(f64::MIN_POSITIVE).ln()).collect::<Vec<_>>();
+        let logs = |values: &[f64]| values.iter().map(|value| value.ln()).collect::<Vec<_>>();
         // What copies share, less what their own spread adds to their mean, and then their own.
         let shared_and_own = |copies: &dyn Fn(&Sample) -> Vec<f64>, less: &dyn Fn(&Sample) -> f64| {
             let own = average(&each(&|chip| spread(&copies(chip)).powi(2)));
@@ -149,6 +157,13 @@ impl Sample {
     }
 }
 
+fn too_much_mismatch() -> Error {
+    Error::input(
+        "variation.mismatch",
+        "with this much some cells stop working, which the twin does not model; use --engine spice",
+    )
+}
+
 /// A period is a fixed time and a charge over the current, so two currents tell them apart.
 fn neuron(lab: &Lab, design: &Design) -> Result<[f64; 4]> {
     let split = Split::new(lab, design);
@@ -156,8 +171,7 @@ fn neuron(lab: &Lab, design: &Design) -> Result<[f64; 4]> {
         let amperes = model_current(design, share / dead_time(design));
         let response = split.piece(Piece::new(Site::Neuron(0, 0), Drive::Current(amperes)))?;
         let [first, second, ..] = response.spikes[..] else {
-            let problem = "with this much mismatch some neurons stop firing, which the twin does not model; use --engine spice";
-            return Err(Error::input("variation.mismatch", problem));
+            return Err(too_much_mismatch());
         };
         let slope = (response.trace - design.trace.precharge) / spiking_time(&response.spikes);
         Ok(((amperes - design.targets.leak).recip(), second.0 - first.0, first.1 - first.0, slope))
