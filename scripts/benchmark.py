@@ -1,7 +1,7 @@
 """Measures speed side by side, in one run, and prints ratios. Run it on an idle machine.
 
 (a) is the undivided deck in plain `ngspice -b`, and (b) a plain PySpice loop. Both use one thread, and
-memspike's time step and tolerance. Needs `pip install PySpice brian2 scikit-learn`.
+memspike's time step and tolerance. Needs `pip install PySpice brian2 'numpy<2.3' scikit-learn`.
 """
 
 import os

@@ -48,12 +48,12 @@ def brian2_seconds(run: Path, presentations: int = 400) -> float:
     b2.defaultclock.dt = STEP * b2.second
     scope = {
         "level": b2.TimedArray([[value / 16 for value in [*row, 16]] for row in rows], dt=WINDOW * b2.second),
-        "ns": b2.ns,
+        "ns": b2.nsecond,
     }
     firing = {
         "threshold": "v > 1",
         "reset": "v = 0",
-        "refractory": 25 * b2.ns,
+        "refractory": 25 * b2.nsecond,
         "method": "euler",
         "namespace": scope,
     }
