@@ -5,6 +5,7 @@ import json
 import os
 import struct
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -49,15 +50,21 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
+# A child's peak memory starts from its parent's, so a small process of its own starts the command.
+LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
+
+
 def measured(*arguments: object, program: str = MEMSPIKE) -> Json:
     """Like `memspike`, with its seconds by the clock as `wall` and its peak memory as `megabytes`."""
-    started = time.perf_counter()
-    with subprocess.Popen(
-        [program, *map(str, arguments), "--json"], stdout=subprocess.PIPE, text=True
-    ) as child:
-        result: Json = json.loads(child.stdout.read() if child.stdout else "")
-        usage = os.wait4(child.pid, 0)[2]
-    return result | {"wall": time.perf_counter() - started, "megabytes": usage.ru_maxrss / 1024}
+    command = [sys.executable, "-S", "-c", LAUNCHER, program, *map(str, arguments), "--json"]
+    output, _, figures = subprocess.check_output(command, text=True).rstrip().rpartition("\n")
+    result: Json = json.loads(output)
+    return result | dict(zip(["wall", "megabytes"], map(float, figures.split()), strict=True))
 
 
 def engine_bench(*arguments: object) -> dict[str, float]:
