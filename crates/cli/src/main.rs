@@ -51,7 +51,7 @@ enum Command {
     #[command(hide = true)]
     Job(study::Job),
     Raw(raw::Raw),
-    Run(raw::Run),
+    Run(run::Args),
     Config(config::Args),
     /// Find libngspice and try it, or say how to get it.
     #[command(after_help = "Example:\n  MEMSPIKE_LIBNGSPICE=/opt/ngspice/lib/libngspice.so memspike doctor")]
@@ -79,7 +79,7 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Collect(args) => study::collect(&args),
         Command::Job(args) => study::job(&args),
         Command::Raw(args) => raw::raw(&args),
-        Command::Run(args) => raw::run(&args),
+        Command::Run(args) => run::run(&args),
         Command::Config(args) => config::run(&args),
         Command::Doctor(runtime) => doctor::run(&runtime),
         Command::Completions { shell } => {

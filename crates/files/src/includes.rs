@@ -43,6 +43,8 @@ pub struct Line<'a> {
     pub number: usize,
     /// The outermost `.lib` section that it is in.
     pub section: Option<&'a str>,
+    /// Whether `.lib` with no section brought its file in. LTspice takes only definitions from such a file.
+    pub is_of_library: bool,
 }
 
 /// Gives each line of a tree of files to `visit`, in the order that a simulator would meet them.
@@ -60,6 +62,9 @@ struct Call<'a> {
     only_section: Option<&'a str>,
     outer_section: Option<&'a str>,
     depth: usize,
+    is_library: bool,
+    /// How many lines of the file come before the text.
+    lines_before: usize,
 }
 
 impl<F: FnMut(Line) -> Result<()>> Walker<F> {
@@ -89,6 +94,12 @@ impl<F: FnMut(Line) -> Result<()>> Walker<F> {
         self.lines(text, name, None, Call::default())
     }
 
+    /// Walks text that stands in `file` from the line `first` on, and includes from that file's folder.
+    pub fn part_of(&mut self, file: &Path, first: usize, text: &str) -> Result<()> {
+        let call = Call { lines_before: first - 1, ..Call::default() };
+        self.lines(text, &file.display().to_string(), file.parent(), call)
+    }
+
     fn file(&mut self, path: &Path, call: Call) -> Result<()> {
         if self.reading == Reading::Library {
             let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
@@ -114,7 +125,7 @@ impl<F: FnMut(Line) -> Result<()>> Walker<F> {
             name.contains(['.', '/', '\\']) || (is_deck && folder.is_some_and(|at| at.join(name).is_file()))
         };
         let (mut inside, mut found, mut in_control) = (None::<&str>, call.only_section.is_none(), false);
-        let mut lines = contents.lines().zip(1..).peekable();
+        let mut lines = contents.lines().zip(call.lines_before + 1..).peekable();
         while let Some((text, number)) = lines.next() {
             let is_title = has_title && call.depth == 0 && number == 1;
             let mut words = if is_title { Vec::new() } else { directive(text, self.reading) };
@@ -132,11 +143,12 @@ impl<F: FnMut(Line) -> Result<()>> Walker<F> {
             };
             found |= counts;
             let section = call.outer_section.or(inside);
+            let line = Line { text, file, number, section, is_of_library: call.is_library };
             match (keyword.as_str(), words.get(1..).unwrap_or_default()) {
                 (".control" | ".endc", _) if self.reading.is_of_models() => {
                     in_control = keyword == ".control";
                     if in_control && counts && self.reading == Reading::Models {
-                        (self.visit)(Line { text, file, number, section })?;
+                        (self.visit)(line)?;
                     }
                 }
                 (".lib", [name]) if !is_file(name) => inside = Some(name),
@@ -144,12 +156,24 @@ impl<F: FnMut(Line) -> Result<()>> Walker<F> {
                 _ if in_control || !counts => {}
                 (".end", _) if call.depth > 0 => {}
                 (".lib" | ".inc" | ".include", rest) => {
-                    let path = included(rest.first().copied(), folder, self.reading)
-                        .map_err(|problem| Error::input(format!("{file}:{number}"), problem))?;
+                    let path = match included(rest.first().copied(), folder, self.reading) {
+                        Err(_) if !self.reading.is_of_models() && is_ltspice_library(text) => {
+                            (self.visit)(line)?;
+                            continue;
+                        }
+                        found => {
+                            found.map_err(|problem| Error::input(format!("{file}:{number}"), problem))?
+                        }
+                    };
                     let only_section = rest.get(1).copied().filter(|_| keyword == ".lib" || !is_deck);
-                    self.file(&path, Call { only_section, outer_section: section, depth: call.depth + 1 })?;
+                    let is_library = call.is_library || (keyword == ".lib" && only_section.is_none());
+                    let (outer_section, depth) = (section, call.depth + 1);
+                    self.file(
+                        &path,
+                        Call { only_section, outer_section, depth, is_library, lines_before: 0 },
+                    )?;
                 }
-                _ => (self.visit)(Line { text, file, number, section })?,
+                _ => (self.visit)(line)?,
             }
         }
         let problem = match (inside, call.only_section) {
@@ -161,6 +185,14 @@ impl<F: FnMut(Line) -> Result<()>> Walker<F> {
         };
         Err(Error::input(file, problem))
     }
+}
+
+/// Whether a line calls one of the libraries that come with LTspice, as each netlist that it writes does.
+pub fn is_ltspice_library(line: &str) -> bool {
+    let line = line.trim().trim_end_matches('"').to_ascii_lowercase();
+    let name = line.rsplit([' ', '"', '\\', '/']).next().unwrap_or_default();
+    let kind = name.strip_prefix("standard.").or(name.strip_prefix("user."));
+    line.starts_with(".lib") && kind.is_some_and(|kind| ["dio", "bjt", "mos", "jft"].contains(&kind))
 }
 
 fn included(
@@ -175,8 +207,12 @@ fn included(
     let (Some(name), Some(folder)) = (name, folder) else {
         return Err(format!("no file can be included here; {cure}"));
     };
-    let path = folder.join(name);
-    let cause = if path.is_file() {
+    // A path from Windows has backslashes, and one with a drive leads nowhere on another machine.
+    let has_drive = name.get(1..3) == Some(":\\");
+    let portable = if has_drive { name.rsplit('\\').take(1).collect() } else { name.replace('\\', "/") };
+    let cause = if let Some(path) =
+        [name, &portable].map(|name| folder.join(name)).into_iter().find(|path| path.is_file())
+    {
         return Ok(path);
     } else if name.starts_with(['\'', '"']) {
         "lacks its closing quote"

@@ -1,3 +1,5 @@
+use std::collections::HashSet;
+
 use crate::{Deck, quantity::spice};
 
 /// The simulator that a deck is written for.
@@ -28,6 +30,12 @@ pub(crate) trait Syntax {
     fn shifts_thresholds(&self) -> bool;
     /// Whether it can load compiled Verilog-A, and read a PDK as that is written.
     fn takes_pdks(&self) -> bool;
+    /// Whether `m=` on a subcircuit's call puts copies in parallel.
+    fn multiplies_calls(&self) -> bool;
+    /// The parameter that it steps, with each value once.
+    fn sweep(&self, _: &Deck) -> Option<(&'static str, Vec<f64>)> {
+        None
+    }
 }
 
 struct Ngspice;
@@ -45,6 +53,10 @@ impl Syntax for Ngspice {
     fn takes_pdks(&self) -> bool {
         true
     }
+
+    fn multiplies_calls(&self) -> bool {
+        true
+    }
 }
 
 struct Ltspice;
@@ -53,7 +65,8 @@ impl Syntax for Ltspice {
     fn directives(&self, deck: &Deck) -> Vec<String> {
         // Compressed waveforms move edges.
         let mut lines = vec![".options plotwinsize=0 numdgt=15".to_owned()];
-        if let Some((name, values)) = &deck.sweep {
+        // It refuses a `.step` of one value, so the writer puts that in the `.param`.
+        if let Some((name, values)) = self.sweep(deck).filter(|sweep| sweep.1.len() > 1) {
             let values: Vec<String> = values.iter().map(|&value| spice(value)).collect();
             lines.push(format!(".step param {name} list {}", values.join(" ")));
         }
@@ -66,5 +79,14 @@ impl Syntax for Ltspice {
 
     fn takes_pdks(&self) -> bool {
         false
+    }
+
+    fn multiplies_calls(&self) -> bool {
+        false
+    }
+
+    fn sweep(&self, deck: &Deck) -> Option<(&'static str, Vec<f64>)> {
+        let ((name, values), mut seen) = (deck.sweep.as_ref()?, HashSet::new());
+        Some((name, values.iter().copied().filter(|value| seen.insert(value.to_bits())).collect()))
     }
 }

@@ -24,12 +24,15 @@ pub mod design;
 pub mod device;
 mod dialect;
 mod error;
+#[doc(hidden)]
+pub mod import;
 mod library;
 pub mod network;
 pub mod process;
 pub mod quantity;
 pub mod rails;
 pub mod rate_model;
+pub mod schematic;
 pub mod settings;
 mod statements;
 pub mod user_neuron;

@@ -78,6 +78,22 @@ pub(crate) fn parse_spice(text: &str) -> Option<f64> {
     scaled(digits, exponent.saturating_add(power))
 }
 
+/// Reads a number in lower case as LTspice does, where `4k7` is 4700 and `1a` is one ampere.
+pub(crate) fn parse_ltspice(text: &str) -> Option<f64> {
+    let (suffix, (digits, exponent)) = decimal(text).ok()?;
+    let (prefix, tail) = suffix.split_at(suffix.find(|c: char| c.is_ascii_digit()).unwrap_or(suffix.len()));
+    let decimals = tail.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    match prefix {
+        "mil" | "mils" if tail.is_empty() => Some(scaled(digits, exponent)? * 25.4e-6),
+        "a" | "amp" | "amps" if tail.is_empty() => scaled(digits, exponent),
+        _ if tail.is_empty() => parse_spice(text),
+        "t" | "g" | "meg" | "k" | "r" | "m" | "u" | "n" | "p" | "f" => {
+            parse_spice(&format!("{digits}.{decimals}e{exponent}{prefix}"))
+        }
+        _ => None,
+    }
+}
+
 fn decimal(text: &str) -> IResult<&str, (&str, i32)> {
     // Not `digit0`: under `recognize`, nom 8.0 loses its digits at the end of the text.
     let whole = recognize((digit1, opt((char('.'), opt(digit1)))));

@@ -65,7 +65,7 @@ struct Found {
 }
 
 impl Found {
-    fn add(&mut self, Line { text, file, number, section }: Line) -> memspike_files::Result<()> {
+    fn add(&mut self, Line { text, file, number, section, .. }: Line) -> memspike_files::Result<()> {
         let code = code(text);
         let mut words = iterator(code.trim_start_matches('+'), word);
         let mut words: Vec<Word> =

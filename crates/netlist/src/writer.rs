@@ -15,7 +15,13 @@ const LINE_WIDTH: usize = 100;
 const MAX_TIME_STEPS: f64 = 2e7;
 
 pub(crate) fn deck(deck: &Deck, syntax: &dyn Syntax) -> Result<String> {
-    let hierarchy = checked(deck)?;
+    let mut hierarchy = checked(deck)?;
+    if !syntax.multiplies_calls() {
+        check_copies(deck, &hierarchy)?;
+    }
+    if let Some((stepped, &[only])) = syntax.sweep(deck).as_ref().map(|sweep| (sweep.0, &sweep.1[..])) {
+        hierarchy.parameters.iter_mut().filter(|one| one.0 == stepped).for_each(|one| one.1 = only);
+    }
     let Written { calls, credit, statements } = transistors(deck, &hierarchy, syntax)?;
     let mut out = Writer { text: String::new(), syntax, calls: calls.into_iter() };
     out.comment(&deck.title);
@@ -30,6 +36,23 @@ pub(crate) fn deck(deck: &Deck, syntax: &dyn Syntax) -> Result<String> {
     }
     out.line(".end");
     Ok(out.text)
+}
+
+/// A call that stands for several is written that many times.
+fn check_copies(deck: &Deck, hierarchy: &Hierarchy) -> Result<()> {
+    const MOST: f64 = 1e5;
+    let circuits = hierarchy.cells.iter().map(|cell| &cell.circuit).chain([&deck.circuit]);
+    for element in circuits.flat_map(|circuit| &circuit.elements) {
+        let Device::Instance { arguments, .. } = &element.device else { continue };
+        let is_count =
+            |value: Value| matches!(value, Value::Number(n) if n.fract() == 0.0 && (1.0..=MOST).contains(&n));
+        if arguments.iter().any(|&(name, value)| name == "m" && !is_count(value)) {
+            let problem =
+                format!("X{}: LTspice has no m= on a call; give a whole number up to {MOST}", element.name);
+            return Err(Error::Circuit(vec![problem]));
+        }
+    }
+    Ok(())
 }
 
 /// The lines of every transistor, in the order that they are written.
@@ -175,9 +198,13 @@ impl Writer<'_> {
             Device::BehaviouralCurrent(expr) => format!("I={}", term(&expr.0)),
             Device::BehaviouralVoltage(expr) => format!("V={}", term(&expr.0)),
             Device::Instance { cell, arguments } => {
-                let arguments: String =
-                    arguments.iter().map(|(name, x)| format!(" {name}={}", value(*x))).collect();
-                format!("{}{arguments}", cell.name)
+                let is_kept = |argument: &&(&str, Value)| argument.0 != "m" || self.syntax.multiplies_calls();
+                let (kept, copies): (Vec<_>, Vec<_>) = arguments.iter().partition(is_kept);
+                let kept: String = kept.iter().map(|(name, x)| format!(" {name}={}", value(*x))).collect();
+                for copy in 2..=copies.first().and_then(|count| count.1.number()).unwrap_or(1.0) as usize {
+                    self.line(&format!("{name}_copy{copy} {} {}{kept}", nodes.join(" "), cell.name));
+                }
+                format!("{}{kept}", cell.name)
             }
         };
         self.line(&format!("{name} {} {rest}", nodes.join(" ")));
@@ -273,7 +300,7 @@ fn precedence(term: &Term) -> u8 {
     }
 }
 
-fn term(whole: &Term) -> String {
+pub(crate) fn term(whole: &Term) -> String {
     match whole {
         Term::Value(number) => value(*number),
         Term::Time => "time".to_owned(),

@@ -10,6 +10,7 @@ pub mod fit;
 pub mod netlist;
 pub mod raw;
 pub mod reproduce;
+pub mod run;
 pub mod study;
 pub mod train;
 pub mod tune;

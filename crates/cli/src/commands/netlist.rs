@@ -11,7 +11,7 @@ use memspike_train::{Config, Stage, Task, Trainer, level_currents, weights};
 use crate::{
     args::{self, Data, Settings},
     error::{Failure, Result},
-    output,
+    output::{self, schematic},
 };
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -30,14 +30,18 @@ enum Block {
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   memspike netlist neuron --dialect ltspice -o neuron.cir
+  memspike netlist neuron --schematic -o neuron.asc
   memspike netlist network --from runs/xor --pattern 011
   memspike netlist network --weights weights.csv --pattern 1,0,0.5
   memspike netlist network --learn --task and --layers 2 --epochs 6")]
 pub struct Args {
     block: Block,
-    /// The simulator to write for.
-    #[arg(long, default_value = "ngspice")]
-    dialect: args::Simulator,
+    /// The simulator to write for [default: ngspice]
+    #[arg(long)]
+    dialect: Option<args::Simulator>,
+    /// Draw it for LTspice: FILE.asc, and each cell's sheet and symbol beside it. With FILE.svg, as pictures.
+    #[arg(long, requires = "output", conflicts_with_all = ["subcircuit", "verilog_a", "whole_library"])]
+    schematic: bool,
     /// Write to this file.
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -119,7 +123,17 @@ pub fn run(args: &Args) -> Result<()> {
     if args.block == Block::Network {
         args.settings.refuse_set(|key| is_unused(key).then_some("it only acts in training; add --learn"))?;
     }
-    let dialect = args.dialect.into();
+    let is_drawn = args.schematic || args.output.as_deref().is_some_and(schematic::is_sheet);
+    let dialect = args.dialect.map_or(if is_drawn { Dialect::Ltspice } else { Dialect::Ngspice }, Into::into);
+    if let Some(path) = args.output.as_deref().filter(|_| is_drawn) {
+        if !args.schematic || dialect != Dialect::Ltspice {
+            return Err(Failure::input(
+                path.display(),
+                "a schematic is for LTspice; give --schematic, and no other --dialect",
+            ));
+        }
+        return schematic::save(&deck(args)?, path);
+    }
     if args.block == Block::Neuron && args.currents.is_some() && dialect == Dialect::Ngspice {
         output::note(
             "ngspice has no .step, so this deck runs presentation.input_current alone; `characterize neuron` sweeps --currents",

@@ -1,19 +1,18 @@
-//! `raw` reads a waveform file, and `run` makes one from a deck. Both then show it the same way.
+//! `raw` reads a waveform file. `run` shows its own the same way.
 
 use std::{
-    io::{BufWriter, Cursor, Write},
+    io::{BufWriter, Write},
     path::PathBuf,
 };
 
 use memspike_files::disk;
-use memspike_lab::user_deck;
-use memspike_sim::raw::{self, Reader};
+use memspike_sim::raw::Reader;
+use serde_json::{Value, json};
 
 use crate::{
-    args::Runtime,
-    error::{Failure, Result},
-    output::{self, progress},
-    waveforms::{self, Selection},
+    error::Result,
+    output,
+    waveforms::{self, Selection, Summary},
 };
 
 /// Summarise, export or plot a raw file from ngspice, LTspice or Xyce.
@@ -32,34 +31,14 @@ pub struct Raw {
     view: View,
 }
 
-/// Simulate your own deck in ngspice.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  memspike run my.cir -o my.raw\n  memspike run my.cir --plot out.svg --var out"
-)]
-pub struct Run {
-    /// The deck. Its includes are taken from its own folder.
-    deck: PathBuf,
-    /// Save the waveforms as a raw file.
-    #[arg(short, long, value_name = "FILE.raw")]
-    output: Option<PathBuf>,
-    /// Let the deck's .control blocks run. They can run any program.
-    #[arg(long)]
-    allow_control: bool,
-    #[command(flatten)]
-    view: View,
-    #[command(flatten)]
-    runtime: Runtime,
-}
-
-#[derive(clap::Args)]
-struct View {
+pub struct View {
     /// Print the values as CSV in place of the summary.
     #[arg(long)]
     csv: bool,
     /// Draw the variables to this file.
     #[arg(long, value_name = "FILE.svg")]
-    plot: Option<PathBuf>,
+    pub plot: Option<PathBuf>,
     /// Draw them on one pair of axes.
     #[arg(long, requires = "plot")]
     overlay: bool,
@@ -72,11 +51,13 @@ struct View {
 }
 
 impl View {
-    fn show(
+    /// `details` are more fields of the JSON, and `preface` is what stands for them in text.
+    pub fn show(
         &self,
         reader: Reader<impl std::io::Read + std::io::Seek>,
         as_json: bool,
-        log: &[String],
+        details: Value,
+        preface: &str,
     ) -> Result<()> {
         let mut csv = self.csv.then(|| BufWriter::new(std::io::stdout().lock()));
         let selection = Selection {
@@ -91,63 +72,23 @@ impl View {
             disk::write(path, svg)?;
         }
         if let Some(mut csv) = csv {
-            log.iter().for_each(|line| output::to_stderr(line));
+            preface.lines().for_each(output::to_stderr);
             return Ok(csv.flush()?);
         }
-        let text: String = log
-            .iter()
-            .map(|line| format!("{line}\n"))
-            .chain(summaries.iter().map(waveforms::Summary::text))
-            .collect();
-        output::result(as_json, &serde_json::json!({ "plots": summaries, "log": log }), &text)
+        Self::deliver(as_json, &summaries, details, preface)
+    }
+
+    pub fn deliver(as_json: bool, summaries: &[Summary], mut details: Value, preface: &str) -> Result<()> {
+        details["plots"] = json!(summaries);
+        output::result(
+            as_json,
+            &details,
+            &summaries.iter().fold(preface.to_owned(), |text, one| text + &one.text()),
+        )
     }
 }
 
 pub fn raw(args: &Raw) -> Result<()> {
     output::check_spares(&args.file, &args.view.plot)?;
-    args.view.show(Reader::open(&args.file)?, args.json, &[])
-}
-
-pub fn run(args: &Run) -> Result<()> {
-    output::check_spares(&args.deck, args.output.iter().chain(&args.view.plot))?;
-    let job = user_deck::load(&args.deck, args.allow_control)?;
-    let spinner = progress::spinner("simulating");
-    let result = args.runtime.lab().simulator().run(&job).map_err(|error| match error {
-        memspike_sim::Error::Rejected(_) => Failure::input(args.deck.display(), error),
-        other => other.into(),
-    })?;
-    spinner.finish_and_clear();
-    // The rest of the log is banners and node tables, which the summary repeats.
-    let is_news = |line: &&String| {
-        args.allow_control
-            || line.to_lowercase().contains("warning")
-            || line.contains("failed")
-            || is_measurement(line)
-    };
-    let log: Vec<String> = result.log.iter().filter(is_news).cloned().collect();
-    if result.plots.is_empty() {
-        if let Some(path) = args.output.as_ref().or(args.view.plot.as_ref()) {
-            let cure = "remove the quit from its commands";
-            return Err(Failure::Work(format!(
-                "the deck left no waveforms for {}; {cure}\n{}",
-                path.display(),
-                log.join("\n")
-            )));
-        }
-        return output::result(
-            args.runtime.json,
-            &serde_json::json!({ "plots": [], "log": log }),
-            &(log.join("\n") + "\n"),
-        );
-    }
-    let mut bytes = Vec::new();
-    raw::write(&mut bytes, &result.plots)?;
-    if let Some(path) = &args.output {
-        disk::write(path, &bytes)?;
-    }
-    args.view.show(Reader::new(Cursor::new(bytes), "the result")?, args.runtime.json, &log)
-}
-
-fn is_measurement(line: &str) -> bool {
-    line.split_once('=').is_some_and(|(name, _)| name.split_whitespace().count() == 1)
+    args.view.show(Reader::open(&args.file)?, args.json, json!({ "log": [] }), "")
 }

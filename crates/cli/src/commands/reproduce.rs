@@ -18,7 +18,7 @@ use crate::{
     error::{Failure, Result},
     figures::{self, Figure},
     output::{
-        self, percent, progress,
+        self, percent, progress, schematic,
         table::{Table, row},
     },
     report::Report,
@@ -47,7 +47,7 @@ pub struct Args {
 }
 
 /// A heading, a schematic, and figures with their captions.
-type Section = (&'static str, &'static str, Vec<(Figure, String)>);
+type Section = (&'static str, String, Vec<(Figure, String)>);
 
 pub fn run(args: &Args) -> Result<()> {
     let (config, lab) = (config(args)?, &args.runtime.lab());
@@ -153,6 +153,12 @@ fn cells(lab: &Lab, design: &Design) -> Result<(Vec<Section>, Vec<Comparison>)> 
     let synapses = bench::synapse::deck(design, &bench::synapse::weights(), design.presentation.window);
     let transfer = bench::synapse::measure(design, &lab.run(&synapses)?)?;
 
+    let drawings = [
+        schematic::of_cell(&bench::memristor::deck(design), "memristor")?,
+        schematic::of_cell(&ramp, "neuron")?,
+        schematic::of_cell(&bench::trace::deck(design, bench::trace::CURRENTS), "trace")?,
+        schematic::of_cell(&synapses, "synapse")?,
+    ];
     let memristor = vec![(
         figures::memristor::pinched_loop(design, &sweep, ENGINE),
         "The model with the paper's parameters. The paper's measured points are not published as data, so they are not shown.".to_owned(),
@@ -189,20 +195,18 @@ fn cells(lab: &Lab, design: &Design) -> Result<(Vec<Section>, Vec<Comparison>)> 
         figures::synapse::transfer(synapses, &transfer, ENGINE),
         format!("Within {} of full scale of a straight line.", percent(transfer.nonlinearity)),
     )];
-    let sections = vec![
-        ("Memristor", include_str!("../../assets/memristor.svg"), memristor),
-        ("Neuron", include_str!("../../assets/neuron.svg"), neuron),
-        ("Trace", include_str!("../../assets/trace.svg"), trace),
-        ("Synapse", include_str!("../../assets/synapse.svg"), synapse),
-    ];
+    let sections = [("Memristor", memristor), ("Neuron", neuron), ("Trace", trace), ("Synapse", synapse)];
+    let sections =
+        sections.into_iter().zip(drawings).map(|((heading, figures), svg)| (heading, svg, figures)).collect();
     Ok((sections, paper::compare(lab, design, &sweep, &rates, &traces)?))
 }
 
 fn learning(run: &Run, evaluation: &Evaluation) -> Result<Section> {
     let Run { config, task, checkpoint, .. } = run;
     let mut probabilities = figures::training::probabilities(task, evaluation);
-    probabilities.deck =
-        Some(network::whole(&config.design, &checkpoint.network, &task.pattern(config, "011")?));
+    let deck = network::whole(&config.design, &checkpoint.network, &task.pattern(config, "011")?);
+    let drawing = schematic::of_cell(&deck, "goodness")?;
+    probabilities.deck = Some(deck);
     let epochs = checkpoint.epochs_on(checkpoint.engine);
     let verdict = if evaluation.solved == Some(true) { "Solved" } else { "Not solved" };
     let figures = vec![
@@ -219,5 +223,5 @@ fn learning(run: &Run, evaluation: &Evaluation) -> Result<Section> {
             ),
         ),
     ];
-    Ok(("Goodness and XOR", include_str!("../../assets/goodness.svg"), figures))
+    Ok(("Goodness and XOR", drawing, figures))
 }

@@ -5,6 +5,7 @@ pub mod evaluation;
 pub mod fit;
 pub mod programming;
 pub mod progress;
+pub mod schematic;
 pub mod table;
 
 use std::{

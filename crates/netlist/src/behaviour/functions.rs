@@ -7,18 +7,26 @@ use crate::{
     text::quoted,
 };
 
-pub(super) fn constant(name: &str) -> Option<f64> {
+/// Functions of one value that both simulators have, and agree on.
+const SHARED: [&str; 16] = [
+    "abs", "exp", "floor", "ceil", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh",
+    "asinh", "acosh", "atanh",
+];
+
+pub(crate) fn constant(name: &str) -> Option<f64> {
     Some(match name {
         "pi" => std::f64::consts::PI,
         "e" => std::f64::consts::E,
         "boltz" | "k" => 1.380_649e-23,
         "echarge" | "q" => 1.602_176_634e-19,
+        "planck" => 6.626_070_15e-34,
+        "kelvin" => -273.15,
         _ => return None,
     })
 }
 
 /// Its value, if it reads nothing from the circuit.
-pub(super) fn number(expr: &Expr) -> Option<f64> {
+pub(crate) fn number(expr: &Expr) -> Option<f64> {
     fn of(term: &Term) -> Option<f64> {
         let all = |terms: &[Term]| terms.iter().map(of).collect::<Option<Vec<f64>>>();
         match term {
@@ -31,15 +39,19 @@ pub(super) fn number(expr: &Expr) -> Option<f64> {
     of(&expr.0)
 }
 
-pub(super) fn portable(name: &str, arguments: &[Expr], syntax: Syntax) -> Parsed<Expr> {
+pub(crate) fn portable(name: &str, arguments: &[Expr], syntax: Syntax) -> Parsed<Expr> {
     let [a, b, c] = [0, 1, 2].map(|index| move || arguments[index].clone());
     let not = |truth: Expr| Expr::from(1.0) - truth;
     let is_true = |value: Expr| match (name, syntax) {
-        ("if" | "buf" | "inv" | "&" | "|", _) | ("!", Syntax::Ltspice) => value.exceeds(0.5),
+        ("if" | "buf" | "inv" | "&" | "|" | "xor", _) | ("!", Syntax::Ltspice) => value.exceeds(0.5),
         _ => value.call("abs").exceeds(0.0),
     };
     let sign = |value: Expr| value.clone().exceeds(0.0) - Expr::from(0.0).exceeds(value);
     let size_power = || a().call("abs").power(b());
+    let whole_part = |value: Expr| sign(value.clone()) * value.call("abs").call("floor");
+    if let (Some(function), 1) = (SHARED.iter().find(|known| **known == name), arguments.len()) {
+        return Ok(a().call(function));
+    }
     Ok(match (name, arguments.len()) {
         ("+", 1) => a(),
         ("-", 1) => Expr::from(0.0) - a(),
@@ -68,14 +80,18 @@ pub(super) fn portable(name: &str, arguments: &[Expr], syntax: Syntax) -> Parsed
         ("min", 2) => a().min(b()),
         ("max", 2) => a().max(b()),
         ("limit", 3) => a().max(b().min(c())).min(b().max(c())),
-        ("abs", 1) => a().call("abs"),
-        ("exp", 1) => a().exp(),
-        ("sinh", 1) => a().sinh(),
-        ("cosh", 1) => a().call("cosh"),
-        ("tanh", 1) => a().tanh(),
-        ("sin", 1) => a().call("sin"),
-        ("cos", 1) => a().call("cos"),
-        ("atan", 1) => a().call("atan"),
+        ("xor", 2) => (is_true(a()) - is_true(b())).call("abs"),
+        ("int", 1) => whole_part(a()),
+        ("round", 1) => whole_part(a() + sign(a()) * 0.5),
+        ("%" | "mod", 2) => a() - b() * whole_part(a() / b()),
+        ("hypot", 2) => (a() * a() + b() * b()).power(0.5),
+        ("cbrt", 1) => sign(a()) * a().call("abs").power(1.0 / 3.0),
+        ("table", count) if count >= 3 && count % 2 == 1 => table(arguments)?,
+        ("pow" | "**" | "^" | "pwr", 2)
+            if is_never_negative(&arguments[0].0) && number(&b()) != Some(0.0) =>
+        {
+            a().power(b())
+        }
         ("ln" | "log", 1) => a().max(f64::MIN_POSITIVE).ln(),
         ("log10", 1) => a().max(f64::MIN_POSITIVE).ln() / std::f64::consts::LN_10,
         ("sqrt", 1) => a().power(0.5),
@@ -90,7 +106,10 @@ pub(super) fn portable(name: &str, arguments: &[Expr], syntax: Syntax) -> Parsed
             (Syntax::Ltspice, Some(power)) if power.fract() == 0.0 => {
                 a() * a().call("abs").power(power - 1.0)
             }
-            (Syntax::Ltspice, _) => a().power(b()),
+            (Syntax::Ltspice, _) => {
+                let turn = (b() * std::f64::consts::PI).call("cos") - 1.0;
+                size_power() * (Expr::from(0.0).exceeds(a()) * turn + 1.0)
+            }
         },
         ("** **", _) => {
             return Err("the simulators group a power of a power differently; add brackets".into());
@@ -102,4 +121,31 @@ pub(super) fn portable(name: &str, arguments: &[Expr], syntax: Syntax) -> Parsed
             ));
         }
     })
+}
+
+fn is_never_negative(term: &Term) -> bool {
+    match term {
+        Term::Value(Value::Number(number)) => *number >= 0.0,
+        Term::Call("abs" | "exp" | "pow", _) => true,
+        Term::Call("max", terms) => terms.iter().any(is_never_negative),
+        Term::Call("min", terms) => terms.iter().all(is_never_negative),
+        Term::Infix('+' | '*' | '/', sides) => sides.iter().all(is_never_negative),
+        _ => false,
+    }
+}
+
+/// Straight lines between the points that follow the first argument, and level beyond them.
+fn table(arguments: &[Expr]) -> Parsed<Expr> {
+    let mut sum = arguments[2].clone();
+    for piece in arguments[1..].windows(4).step_by(2) {
+        let [from, low, to, high] = [0, 1, 2, 3].map(|index| move || piece[index].clone());
+        if number(&(to() - from())).is_some_and(|run| run <= 0.0) {
+            return Err("a table's inputs must increase; put its points in order".into());
+        }
+        let slope = (high() - low()) / (to() - from());
+        sum = sum
+            + (arguments[0].clone().max(from()).min(to()) - from())
+                * number(&slope).map_or(slope, Expr::from);
+    }
+    Ok(sum)
 }

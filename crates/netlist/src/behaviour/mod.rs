@@ -4,7 +4,8 @@
 //! the user's reaches a deck.
 
 mod flatten;
-mod functions;
+pub(crate) mod functions;
+pub(crate) mod scope;
 
 pub(crate) use flatten::{Flat, Kind, Part, flatten};
 

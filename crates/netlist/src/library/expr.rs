@@ -1,10 +1,15 @@
-//! The expressions of `.param` lines and of model and instance parameters, as ngspice reads them.
+//! The expressions of `.param` lines and of model and instance parameters, as ngspice or LTspice reads them.
 
-use crate::{quantity::parse_spice, text::quoted};
+use crate::{
+    quantity::{parse_ltspice, parse_spice},
+    text::quoted,
+};
 
 /// Operators from the loosest to the tightest. Within a level, the longer spelling comes first.
 const LEVELS: [&[&str]; 5] =
     [&["||", "|"], &["&&", "&"], &["==", "!=", "<>", "<=", ">=", "<", ">"], &["+", "-"], &["*", "/"]];
+const LTSPICE_LEVELS: [&[&str]; 5] =
+    [&["||", "|", "&&", "&", "^"], &[], LEVELS[2], LEVELS[3], &["*", "/", "%"]];
 /// Bounds the depth of a tree, and so of every walk over it.
 const MOST_TERMS: usize = 400;
 
@@ -22,11 +27,37 @@ pub(crate) type Parsed<T> = std::result::Result<T, String>;
 pub(crate) struct Cursor<'a> {
     rest: &'a str,
     terms: usize,
+    is_ltspice: bool,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { rest: text.trim(), terms: 0 }
+        Self { rest: text.trim(), terms: 0, is_ltspice: false }
+    }
+
+    /// With LTspice's operators and numbers.
+    pub fn of_ltspice(text: &'a str) -> Self {
+        Self { is_ltspice: true, ..Self::new(text) }
+    }
+
+    /// Letters, digits and underscores; there may be none.
+    pub fn name(&mut self) -> &'a str {
+        self.take_while(|c| c.is_ascii_alphanumeric() || c == '_')
+    }
+
+    /// The words before any `name=`.
+    pub fn words(&mut self) -> Vec<&'a str> {
+        std::iter::from_fn(|| if self.take("params:") { None } else { self.word() }).collect()
+    }
+
+    /// An expression with nothing after it.
+    pub fn whole(mut self) -> Parsed<Expr> {
+        let value = self.value()?;
+        if self.is_done() {
+            Ok(value)
+        } else {
+            Err(format!("{} is left over after the expression", quoted(self.rest)))
+        }
     }
 
     pub fn rest(&self) -> &'a str {
@@ -62,7 +93,7 @@ impl<'a> Cursor<'a> {
     pub fn assignments(&mut self) -> Parsed<Vec<(String, Expr)>> {
         let (is_enclosed, mut found) = (self.take("("), Vec::new());
         while !(self.is_done() || (is_enclosed && self.take(")"))) {
-            let name = self.take_while(|c| c.is_ascii_alphanumeric() || c == '_');
+            let name = self.name();
             if !name.starts_with(|c: char| c.is_ascii_alphabetic()) || !self.take("=") {
                 return Err(format!("{} is not name=value", quoted(&format!("{name} {}", self.rest))));
             }
@@ -99,15 +130,16 @@ impl<'a> Cursor<'a> {
     }
 
     fn level(&mut self, least: usize) -> Parsed<Expr> {
-        let mut left = self.signed()?;
-        while let Some((level, operator)) = (least..LEVELS.len()).find_map(|level| {
-            Some((level, LEVELS[level].iter().find(|symbol| self.rest.starts_with(**symbol))?))
+        let (mut left, levels) = (self.signed()?, if self.is_ltspice { LTSPICE_LEVELS } else { LEVELS });
+        while let Some((level, operator)) = (least..levels.len()).find_map(|level| {
+            Some((level, levels[level].iter().find(|symbol| self.rest.starts_with(**symbol))?))
         }) {
             self.take(operator);
-            if self.starts_signed_power() {
+            if !self.is_ltspice && self.starts_signed_power() {
                 return Err("ngspice misreads a signed power after an operator; put it in brackets".into());
             }
-            left = Expr::Call((*operator).into(), vec![left, self.level(level + 1)?]);
+            let operator = if *operator == "^" { "xor" } else { operator };
+            left = Expr::Call(operator.into(), vec![left, self.level(level + 1)?]);
         }
         Ok(left)
     }
@@ -122,10 +154,17 @@ impl<'a> Cursor<'a> {
 
     fn signed(&mut self) -> Parsed<Expr> {
         self.count_term()?;
-        if let Some(sign) = ["-", "+", "!"].into_iter().find(|sign| self.take(sign)) {
-            return Ok(Expr::Call(sign.into(), vec![self.signed()?]));
+        if let Some(sign) = ["-", "+", "!", "~"].into_iter().find(|sign| self.take(sign)) {
+            return Ok(Expr::Call(sign.replace('~', "!"), vec![self.signed()?]));
         }
         let mut base = self.atom()?;
+        if self.is_ltspice {
+            return Ok(if self.take("**") {
+                Expr::Call("**".into(), vec![base, self.signed()?])
+            } else {
+                base
+            });
+        }
         let mut is_first = true;
         while let Some(operator) = ["**", "^"].into_iter().find(|operator| self.take(operator)) {
             self.count_term()?;
@@ -153,11 +192,15 @@ impl<'a> Cursor<'a> {
         if self.rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
             return self.number();
         }
-        let name = self.take_while(|c| c.is_ascii_alphanumeric() || c == '_');
+        if let Some((text, rest)) = self.rest.strip_prefix('"').and_then(|rest| rest.split_once('"')) {
+            self.rest = rest.trim_start();
+            return Ok(Expr::Name(format!("\"{text}\"")));
+        }
+        let name = self.name();
         if name.is_empty() {
             return Err(format!("a value is missing before {}", quoted(self.rest)));
         }
-        if !self.take("(") {
+        if !self.take("(") || self.take(")") {
             return Ok(Expr::Name(name.to_owned()));
         }
         // Nodes and elements have names such as `1` and `in+`, which are no expressions.
@@ -189,7 +232,8 @@ impl<'a> Cursor<'a> {
             |&at: &usize| !(bytes[at].is_ascii_alphanumeric() || bytes[at] == b'.' || is_exponent_sign(at));
         let (text, rest) = self.rest.split_at((0..bytes.len()).find(ends).unwrap_or(bytes.len()));
         self.rest = rest.trim_start();
-        parse_spice(text).map(Expr::Number).ok_or_else(|| format!("{} is not a number", quoted(text)))
+        let number = if self.is_ltspice { parse_ltspice(text) } else { parse_spice(text) };
+        number.map(Expr::Number).ok_or_else(|| format!("{} is not a number", quoted(text)))
     }
 }
 
@@ -230,6 +274,12 @@ pub(crate) fn apply(name: &str, arguments: &[f64]) -> Parsed<f64> {
         ("nint", &[x]) => x.round_ties_even(),
         ("sin", &[x]) => x.sin(),
         ("cos", &[x]) => x.cos(),
+        ("tan", &[x]) => x.tan(),
+        ("asin", &[x]) => x.asin(),
+        ("acos", &[x]) => x.acos(),
+        ("asinh", &[x]) => x.asinh(),
+        ("acosh", &[x]) => x.acosh(),
+        ("atanh", &[x]) => x.atanh(),
         ("atan", &[x]) => x.atan(),
         ("sinh", &[x]) => x.sinh(),
         ("cosh", &[x]) => x.cosh(),

@@ -34,9 +34,10 @@ impl Source {
         })?;
         for (name, value) in &self.switches {
             let text = format!(".param {name}={value}");
-            add_line(&mut statements, Line { text: &text, file: "memspike", number: 1, section: None });
+            let line = Line { text: &text, file: "memspike", number: 1, section: None, is_of_library: false };
+            add_line(&mut statements, line);
         }
-        nest(&mut statements.into_iter(), None, 0)
+        nested(statements)
     }
 }
 
@@ -48,7 +49,7 @@ pub(crate) fn items_of(text: &str, origin: &str) -> Result<Vec<Item>> {
         Ok(())
     };
     Walker::new(Reading::Part, add).text(text, origin)?;
-    nest(&mut statements.into_iter(), None, 0)
+    nested(statements)
 }
 
 /// Whether a file defines a `.lib` section of this name.
@@ -66,6 +67,7 @@ pub(crate) struct Statement {
     text: String,
     file: Arc<str>,
     line: usize,
+    pub is_of_library: bool,
     parts: OnceLock<Parsed<Parts>>,
 }
 
@@ -108,7 +110,11 @@ impl Statement {
     }
 
     pub fn error(&self, problem: impl std::fmt::Display) -> Error {
-        Error::input(format!("{}:{}", self.file, self.line), problem)
+        Error::input(self.place(), problem)
+    }
+
+    pub fn place(&self) -> String {
+        format!("{}:{}", self.file, self.line)
     }
 }
 
@@ -123,7 +129,10 @@ fn parse(text: &str) -> Parsed<Parts> {
     Ok(Parts { words, values: value.into_iter().chain(cursor.assignments()?).collect() })
 }
 
-fn add_line(statements: &mut Vec<Statement>, Line { text, file, number, .. }: Line) {
+pub(crate) fn add_line(
+    statements: &mut Vec<Statement>,
+    Line { text, file, number, is_of_library, .. }: Line,
+) {
     let code = crate::statements::code(text);
     match (code.strip_prefix('+'), statements.last_mut()) {
         _ if code.is_empty() => {}
@@ -136,6 +145,7 @@ fn add_line(statements: &mut Vec<Statement>, Line { text, file, number, .. }: Li
                 text: code.to_ascii_lowercase(),
                 file,
                 line: number,
+                is_of_library,
                 parts: OnceLock::new(),
             });
         }
@@ -145,6 +155,22 @@ fn add_line(statements: &mut Vec<Statement>, Line { text, file, number, .. }: Li
 pub(crate) enum Item {
     Plain(Statement),
     Subcircuit(Statement, Vec<Item>),
+}
+
+pub(crate) fn nested(statements: Vec<Statement>) -> Result<Vec<Item>> {
+    nest(&mut statements.into_iter(), None, 0)
+}
+
+/// Those that are no subcircuit.
+pub(crate) fn plain(items: &[Item]) -> impl Iterator<Item = &Statement> {
+    items.iter().filter_map(|item| if let Item::Plain(statement) = item { Some(statement) } else { None })
+}
+
+/// The header and the body of each.
+pub(crate) fn subcircuits(items: &[Item]) -> impl Iterator<Item = (&Statement, &[Item])> {
+    items.iter().filter_map(|item| {
+        if let Item::Subcircuit(header, body) = item { Some((header, &body[..])) } else { None }
+    })
 }
 
 fn nest(

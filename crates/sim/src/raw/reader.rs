@@ -189,9 +189,13 @@ impl Cursor {
         if is_uncounted && !goes_on {
             return Ok(false);
         }
+        // With `uic` or a late start of saving, each step has a first time of its own.
+        let goes_back = self.header.variables[0].kind == "time" && axis[0] < previous_axis;
         if self.count == 0 {
             self.first_axis = axis[0];
-        } else if self.stepped && axis[0] == self.first_axis && previous_axis != self.first_axis {
+        } else if self.stepped
+            && (goes_back || (axis[0] == self.first_axis && previous_axis != self.first_axis))
+        {
             self.step += 1;
         }
         self.count += 1;

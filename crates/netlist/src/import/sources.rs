@@ -1,0 +1,218 @@
+//! Independent sources, with LTspice's defaults and numbers of cycles.
+
+use std::f64::consts::TAU;
+
+use super::flatten::Here;
+use crate::{circuit::Expr, library::expr::Parsed, quantity::spice, text::quoted};
+
+/// With `startup`, LTspice raises its constant sources over this many seconds.
+const STARTUP: f64 = 20e-6;
+const MOST_CYCLES: f64 = 1e5;
+const KEYWORDS: [&str; 8] = ["dc", "ac", "pulse", "sine", "sin", "pwl", "exp", "sffm"];
+
+/// A line's words. Outside braces and quotes, brackets and commas only part them, and `=` is a word.
+pub(super) fn fields(text: &str) -> Vec<&str> {
+    let (mut found, mut start, mut depth, mut is_quoted) = (Vec::new(), 0, 0, false);
+    for (at, c) in text.char_indices() {
+        depth += i32::from(c == '{') - i32::from(c == '}');
+        is_quoted ^= c == '\'';
+        if depth == 0 && !is_quoted && (c.is_whitespace() || "(),=".contains(c)) {
+            found.push(&text[start..at]);
+            start = at + c.len_utf8();
+            found.extend((c == '=').then_some("="));
+        }
+    }
+    found.into_iter().chain([&text[start..]]).filter(|word| !word.is_empty()).collect()
+}
+
+enum Shape {
+    Text(String),
+    /// No source of ngspice's has it.
+    Formula(Expr),
+}
+
+impl Here<'_, '_> {
+    pub(super) fn source(&mut self, name: &str, [plus, minus]: [&str; 2], text: &str) -> Parsed<()> {
+        let mut words = fields(text);
+        if let Some(word) =
+            words.iter().find(|word| ["file", "repeat", "wavefile", "trigger", "load", "tbl"].contains(word))
+        {
+            return Err(format!(
+                "{} cannot be translated; list the source's points, or use a B source",
+                quoted(word)
+            ));
+        }
+        let mut options = Vec::new();
+        while let Some(at) = words.iter().position(|word| *word == "=").filter(|&at| at > 0) {
+            if KEYWORDS.contains(&words[at - 1]) {
+                words.remove(at);
+            } else {
+                options.extend(words.drain(at - 1..words.len().min(at + 2)));
+            }
+        }
+        let mut options = self.options_in(self.pass.reading.grammar()(&options.join(" ")))?;
+        let (mut level, mut small_signal, mut shape) = (None, String::new(), None);
+        for clause in words.chunk_by(|_, next| !KEYWORDS.contains(next)) {
+            match *clause {
+                ["dc", value] | [value] if !KEYWORDS.contains(&value) => level = Some(self.number_in(value)?),
+                ["ac", ref values @ ..] if values.len() <= 2 => {
+                    small_signal = format!(" ac {}", listed(&self.numbers(values)?))
+                }
+                ["pwl", ref values @ ..] => shape = Some(self.points(values)?),
+                [kind, ref values @ ..] => {
+                    let values = self.numbers(values)?;
+                    shape = Some(self.shape(kind, &values)?);
+                }
+                [] => {}
+            }
+        }
+        if let Some(step) = self.pass.steps.iter().find(|step| !step.is_parameter && step.name == name) {
+            if shape.is_some() {
+                return Err("only a constant source can be stepped; step a parameter in its values".into());
+            }
+            level = Some(step.value);
+        }
+        let is_startup = self.pass.analysis.transient.as_ref().is_some_and(|transient| transient.is_startup);
+        let ramp = level
+            .filter(|_| is_startup)
+            .map(|level| Shape::Text(format!("pwl(0 0 {})", listed(&[STARTUP, level]))));
+        let (flat, is_voltage, mut inner) = (&mut self.pass.flat, name.starts_with('v'), minus.to_owned());
+        options.take_size("cpar").into_iter().for_each(|farads| flat.passive('c', [plus, minus], farads));
+        if is_voltage && let Some(ohms) = options.take_size("rser") {
+            inner = flat.helper('n');
+            flat.passive('r', [&inner, minus], ohms);
+        }
+        options.rest(&[])?;
+        let value = match shape.or(ramp) {
+            None => format!("dc {}", spice(level.unwrap_or(0.0))),
+            Some(Shape::Text(text)) => {
+                level.map(|level| format!("dc {} ", spice(level))).unwrap_or_default() + &text
+            }
+            Some(Shape::Formula(value)) => {
+                let from = if is_voltage { flat.helper('n') } else { plus.to_owned() };
+                flat.behavioural([&from, &inner], if is_voltage { 'v' } else { 'i' }, &value);
+                inner = if is_voltage { from } else { inner };
+                "dc 0".to_owned()
+            }
+        };
+        flat.element(name, &[plus, &inner], &(value + &small_signal));
+        Ok(())
+    }
+
+    fn numbers(&mut self, words: &[&str]) -> Parsed<Vec<f64>> {
+        words.iter().map(|word| self.number_in(word)).collect()
+    }
+
+    /// A time that starts with `+` counts from the one before.
+    fn points(&mut self, words: &[&str]) -> Parsed<Shape> {
+        let mut values = self.numbers(words)?;
+        for at in (2..values.len()).step_by(2).filter(|&at| words[at].starts_with('+')) {
+            values[at] += values[at - 2];
+        }
+        if values.is_empty() || values.len() % 2 == 1 || !values.iter().step_by(2).is_sorted() {
+            return Err("PWL takes pairs of a time and a level, with the times in order".into());
+        }
+        Ok(Shape::Text(format!("pwl({})", listed(&values))))
+    }
+
+    fn shape(&mut self, kind: &str, values: &[f64]) -> Parsed<Shape> {
+        let value = |index: usize| values.get(index).copied().unwrap_or(0.0);
+        if ["sine", "sin", "sffm"].contains(&kind) {
+            self.pass.flat.highest_frequency = self.pass.flat.highest_frequency.max(value(2).abs());
+        }
+        let wave = |radians: Expr| radians.call("sin") * value(1);
+        Ok(match (kind, values.len()) {
+            ("pulse", 2..=8) if self.is_ltspice() => self.pulse(values)?,
+            ("sine" | "sin", 7) if value(6) > 0.0 && value(2) > 0.0 => {
+                let time = || (Expr::time() - value(3)).clamp(0.0, value(6) / value(2));
+                Shape::Formula(
+                    wave(time() * (TAU * value(2)) + value(5).to_radians()) * (time() * -value(4)).exp()
+                        + value(0),
+                )
+            }
+            // With no frequency, LTspice's stands still and ngspice's has one cycle.
+            ("sine" | "sin", 0..=7) if value(2) == 0.0 && self.is_ltspice() => {
+                Shape::Text(format!("pwl(0 {})", spice(value(0) + value(1) * value(5).to_radians().sin())))
+            }
+            ("sine" | "sin", 2..=7) => {
+                Shape::Text(format!("sin({})", listed(&values[..values.len().min(6)])))
+            }
+            // ngspice has changed the order of this one's values.
+            ("sffm", 5) if self.is_ltspice() => {
+                let swing = (Expr::time() * (TAU * value(4))).call("sin") * value(3);
+                Shape::Formula(wave(Expr::time() * (TAU * value(2)) + swing) + value(0))
+            }
+            ("exp", 4 | 6) if self.is_ltspice() => {
+                let rise = |delay: usize| {
+                    Expr::from(1.0) - ((Expr::time() - value(delay)).max(0.0) / -value(delay + 1)).exp()
+                };
+                let share = if values.len() == 6 { rise(2) - rise(4) } else { rise(2) };
+                Shape::Formula(share * (value(1) - value(0)) + value(0))
+            }
+            ("pulse" | "exp" | "sffm", 2..) if !self.is_ltspice() => {
+                Shape::Text(format!("{kind}({})", listed(values)))
+            }
+            _ => {
+                return Err(format!(
+                    "{} with {} values cannot be translated; check the source",
+                    quoted(kind),
+                    values.len()
+                ));
+            }
+        })
+    }
+
+    fn pulse(&mut self, values: &[f64]) -> Parsed<Shape> {
+        let [low, high, delay, rise, fall, on, period, cycles] =
+            std::array::from_fn(|at| values.get(at).copied().unwrap_or(0.0));
+        let Some(stop) = self.pass.analysis.transient.as_ref().map(|transient| transient.stop) else {
+            return Ok(Shape::Text(format!("pwl(0 {})", spice(low))));
+        };
+        let default_edge = 0.1 * if period > on { on.min(period - on) } else { on };
+        let [rise, fall] = [rise, if values.len() < 6 { fall.max(rise) } else { fall }]
+            .map(|edge| if edge > 0.0 { edge } else { default_edge });
+        if rise.min(fall) <= 0.0 || [delay, on, period].iter().any(|time| *time < 0.0) || cycles > MOST_CYCLES
+        {
+            return Err(format!(
+                "give the pulse its rise and fall times, no time below zero, and at most {MOST_CYCLES} cycles"
+            ));
+        }
+        if values.len() >= 6 && values[3].min(values[4]) <= 0.0 {
+            self.note("an edge of zero takes a tenth of the pulse's shorter half, as in LTspice");
+        }
+        // ngspice takes a width of zero for the whole run.
+        let on = if values.len() < 6 { stop } else { on.max(1e-6 * rise.min(fall)) };
+        if cycles < 1.0 || period == 0.0 {
+            let period = if period > 0.0 { period } else { 2.0 * (stop + rise + on + fall) };
+            return Ok(Shape::Text(format!(
+                "pulse({})",
+                listed(&[low, high, delay, rise, fall, on, period])
+            )));
+        }
+        if (rise + on + fall) > period * (1.0 + 1e-5) {
+            return Err("the pulse is longer than its period; shorten it".into());
+        }
+        let mut points = vec![(0.0, low)];
+        for start in (0..cycles as u32)
+            .map(|cycle| delay + f64::from(cycle) * period)
+            .take_while(|&start| start < stop)
+        {
+            for point in [
+                (start, low),
+                (start + rise, high),
+                (start + rise + on, high),
+                (start + rise + on + fall, low),
+            ] {
+                points.extend(Some(point).filter(|point| point.0 > points[points.len() - 1].0));
+            }
+        }
+        Ok(Shape::Text(format!(
+            "pwl({})",
+            listed(&points.into_iter().flat_map(<[f64; 2]>::from).collect::<Vec<_>>())
+        )))
+    }
+}
+
+fn listed(values: &[f64]) -> String {
+    values.iter().map(|&value| spice(value)).collect::<Vec<_>>().join(" ")
+}
