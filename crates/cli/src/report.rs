@@ -40,6 +40,10 @@ impl Report {
         self.0 += &format!("<figure>{svg}</figure>\n");
     }
 
+    pub fn picture(&mut self, svg: &str, caption: &str) {
+        self.0 += &format!("<figure>{svg}<figcaption>{}</figcaption></figure>\n", escape(caption));
+    }
+
     /// The figure's CSV and decks are inside the page too, behind its links.
     pub fn figure(&mut self, figure: &Figure, caption: &str) -> Result<()> {
         let link = |(name, contents): &(String, String)| {

@@ -11,6 +11,7 @@ use crate::{
     error::Result,
     figures::{self, Figure, learnt},
     output::{self, progress},
+    run_report,
 };
 
 const WEIGHTS: &str = "weights.csv";
@@ -23,7 +24,7 @@ pub fn finish(lab: &Lab, folder: &RunFolder, run: &mut Run, always_print: bool) 
     // Results of an earlier run, or of fewer epochs, must not outlive an interruption.
     let plots = [figures::training::MSE, figures::training::PROBABILITIES, learnt::CONFUSION]
         .map(|name| Figure::paths(name, folder.path()));
-    for path in [WEIGHTS, EVALUATION, learnt::WEIGHTS_FILE]
+    for path in [WEIGHTS, EVALUATION, run_report::FILE, learnt::WEIGHTS_FILE]
         .map(|name| folder.path().join(name))
         .iter()
         .chain(plots.as_flattened())
@@ -42,6 +43,7 @@ pub fn finish(lab: &Lab, folder: &RunFolder, run: &mut Run, always_print: bool) 
             .map_or(Ok(()), |svg| disk::write(&folder.path().join(learnt::WEIGHTS_FILE), svg))?;
     }
     disk::write(&folder.path().join(WEIGHTS), weights::to_csv(&run.checkpoint.network))?;
+    disk::write(&folder.path().join(run_report::FILE), run_report::page(run, &evaluation))?;
     disk::write(&folder.path().join(EVALUATION), output::json(&evaluation))?;
     Ok(evaluation)
 }

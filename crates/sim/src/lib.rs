@@ -26,3 +26,5 @@ pub use job::{Job, Output};
 pub use plot::{Plot, Variable};
 pub use simulator::{Library, Simulator};
 pub use waveform::Waveform;
+#[doc(hidden)]
+pub use worker::host;

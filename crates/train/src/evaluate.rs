@@ -34,8 +34,11 @@ pub struct PatternScore {
     pub goodness_spikes: Vec<usize>,
     /// The energy of this presentation, in joules.
     pub energy: f64,
+    /// What `train.readout` gives this label, in spikes or volts. The row's highest is chosen.
+    pub score: f64,
+    /// Every spike and trace. Only the first row's patterns keep it.
     #[serde(skip)]
-    score: f64,
+    pub response: Option<Box<Response>>,
     #[serde(skip)]
     spikes: usize,
     #[serde(skip)]
@@ -131,7 +134,8 @@ impl Scorer<'_> {
             let pattern = self.task.currents(self.config, &row.values, label);
             let response = engine.respond(network, &Stimulus::draw(self.design, &pattern, self.occasion))?;
             observer.example();
-            Ok(self.pattern(row, label, &response))
+            let pattern = self.pattern(row, label, &response);
+            Ok(PatternScore { response: (index < classes).then(|| Box::new(response)), ..pattern })
         };
         let patterns: Vec<PatternScore> =
             (0..rows.len() * classes).into_par_iter().with_max_len(1).map(present).collect::<Result<_>>()?;
@@ -155,6 +159,7 @@ impl Scorer<'_> {
                     .map(Vec::len)
                     .sum::<usize>(),
             blocks: response.energy,
+            response: None,
         }
     }
 

@@ -167,7 +167,7 @@ impl<'a> Trainer<'a> {
     }
 
     /// A number that no run with another seed gives to its occasions.
-    fn numbered(&self, serial: usize) -> u64 {
+    pub(crate) fn numbered(&self, serial: usize) -> u64 {
         ((self.config.train.seed as u64) << 32).wrapping_add(serial as u64)
     }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use memspike_lab::table::{DecimalMark, Table};
 use memspike_netlist::{network::Network, text::quoted};
-use memspike_train::{Row, Task, weights};
+use memspike_train::{Missing, Row, TableOptions, Task, weights};
 
 use super::Settings;
 use crate::{
@@ -17,6 +17,14 @@ use crate::{
 enum Decimal {
     Point,
     Comma,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Gaps {
+    /// Give each gap the median of the training rows.
+    Fill,
+    /// Leave the row out.
+    Drop,
 }
 
 #[derive(Args, Clone)]
@@ -38,17 +46,26 @@ impl Csv {
         Ok(Table::read(path, self.mark())?)
     }
 
-    /// New rows for a task, from a table or a file of arrays.
-    pub fn rows(&self, task: &Task, path: &Path) -> Result<Vec<Row>> {
-        Ok(if Task::is_array_file(path) {
-            task.rows_from_array_file(path)
-        } else {
-            task.rows_from(&self.read(path)?)
-        }?)
+    fn read_sheet(&self, path: &Path, sheet: Option<&str>) -> Result<Table> {
+        sheet.map_or_else(|| self.read(path), |sheet| Ok(Table::read_sheet(path, sheet)?))
+    }
+
+    /// New rows for a task, from a table or a file of arrays, with each one's number in it from 1.
+    pub fn rows(&self, task: &Task, path: &Path, sheet: Option<&str>) -> Result<(Vec<Row>, Vec<usize>)> {
+        if sheet.is_none() && Task::is_array_file(path) {
+            let rows = task.rows_from_array_file(path)?;
+            let numbers = (1..=rows.len()).collect();
+            return Ok((rows, numbers));
+        }
+        let read = task.read_rows(&self.read_sheet(path, sheet)?)?;
+        read.notes.iter().for_each(|note| output::note(&format!("{}: {note}", path.display())));
+        Ok((read.rows, read.indices.iter().map(|index| index + 1).collect()))
     }
 
     pub fn weights(&self, path: &Path) -> Result<Network> {
-        Ok(weights::from_table(&self.read(path)?)?)
+        let table = self.read(path)?;
+        table.notes().iter().for_each(|note| output::note(&format!("{}: {note}", path.display())));
+        Ok(weights::from_table(&table)?)
     }
 }
 
@@ -61,9 +78,21 @@ pub struct Data {
     /// A column that is not a feature. It may be repeated.
     #[arg(long, value_name = "COLUMN")]
     ignore: Vec<String>,
+    /// A column whose values are names, even if they look like numbers or free text. It may be repeated.
+    #[arg(long, value_name = "COLUMN")]
+    categorical: Vec<String>,
+    /// What is done with a row that lacks a value [default: fill]
+    #[arg(long, value_name = "WHAT")]
+    missing: Option<Gaps>,
+    /// The sheet of a workbook [default: the largest]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
     /// Test on this file's rows, and train on all of the task's.
     #[arg(long, value_name = "FILE")]
     test: Option<PathBuf>,
+    /// The sheet of the test rows, if --test is a workbook.
+    #[arg(long, value_name = "NAME", requires = "test")]
+    test_sheet: Option<String>,
     #[command(flatten)]
     pub csv: Csv,
 }
@@ -71,11 +100,25 @@ pub struct Data {
 impl Data {
     /// For when there is no table to take columns from.
     pub fn refuse_columns(&self) -> Result<()> {
-        if self.label.is_none() && self.ignore.is_empty() {
-            return Ok(());
-        }
-        let flag = if self.label.is_some() { "--label" } else { "--ignore" };
-        Err(Failure::input(flag, "it names a column of a table, and none is read here; leave it out"))
+        let flags = [
+            ("--label", self.label.is_some()),
+            ("--ignore", !self.ignore.is_empty()),
+            ("--categorical", !self.categorical.is_empty()),
+            ("--missing", self.missing.is_some()),
+            ("--sheet", self.sheet.is_some()),
+        ];
+        flags.iter().find(|flag| flag.1).map_or(Ok(()), |flag| {
+            Err(Failure::input(flag.0, "it is for a table, and none is read here; leave it out"))
+        })
+    }
+
+    fn options(&self) -> TableOptions {
+        let mut options = TableOptions::default();
+        (options.label, options.ignored) = (self.label.clone(), self.ignore.clone());
+        options.categorical = self.categorical.clone();
+        options.missing =
+            if matches!(self.missing, Some(Gaps::Drop)) { Missing::Drop } else { Missing::Fill };
+        options
     }
 
     /// A logic function by name, or a table from a file. No rows are held out yet.
@@ -87,8 +130,12 @@ impl Data {
     /// any table under a config of format 1.
     pub fn task_like(&self, name: &str, settings: &Settings, stored: Option<&Task>) -> Result<Task> {
         let mut task = self.own_rows(name, settings, stored)?;
+        task.notes().iter().for_each(|note| output::note(note));
         if let Some(path) = &self.test {
-            let rows = self.csv.rows(&task, path)?;
+            let (mut rows, _) = self.csv.rows(&task, path, self.test_sheet.as_deref())?;
+            if rows.iter().any(|row| row.class.is_some()) {
+                rows.retain(|row| row.class.is_some());
+            }
             task = task.with_test_rows(rows)?;
         }
         if task.has_test_rows() {
@@ -108,14 +155,14 @@ impl Data {
             let task = Task::logic(name)?;
             return self.refuse_columns().map(|()| task);
         }
-        let (table, label) = (self.csv.read(Path::new(name))?, self.label.as_deref());
-        let others = Task::other_outputs(&table, label, &self.ignore)?;
+        let (table, mut options) =
+            (self.csv.read_sheet(Path::new(name), self.sheet.as_deref())?, self.options());
+        let others = Task::other_outputs(&table, self.label.as_deref(), &self.ignore)?;
         if others.is_empty() || settings.format()? == 1 || stored.is_some_and(|task| !task.is_truth_table()) {
-            return Ok(Task::from_table(&table, label, &self.ignore)?);
+            return Ok(Task::from_table_with(&table, &options)?);
         }
-        let numbers = others.iter().map(|column| (column + 1).to_string());
-        let task =
-            Task::from_table(&table, label, &self.ignore.iter().cloned().chain(numbers).collect::<Vec<_>>())?;
+        options.ignored.extend(others.iter().map(|&column| table.name(column)));
+        let task = Task::from_table_with(&table, &options)?;
         let others: Vec<String> = others.iter().map(|&column| quoted(&table.name(column))).collect();
         output::note(&format!(
             "this truth table has several outputs, and a network learns one: {} is learnt, and {} left out; choose another with --label",

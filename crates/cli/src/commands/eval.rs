@@ -26,6 +26,9 @@ pub struct Args {
     /// Score these rows in place of the run's own. They need no labels.
     #[arg(long, value_name = "FILE.csv")]
     data: Option<PathBuf>,
+    /// The sheet of those rows, if --data is a workbook [default: the largest]
+    #[arg(long, value_name = "NAME", requires = "data")]
+    sheet: Option<String>,
     /// Also write the probabilities, as a plot and as CSV, to this folder.
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -49,9 +52,12 @@ pub fn run(args: &Args) -> Result<()> {
     args.settings.refuse_set_before(Stage::Scoring)?;
     let run = args.settings.run(&args.run, &[])?;
     let (config, task, network) = (&run.config, &run.task, &run.checkpoint.network);
-    let (rows, rows_name) = match &args.data {
-        Some(file) => (args.csv.rows(task, file)?, "rows"),
-        None => (task.scoring_rows().to_vec(), evaluation::rows_name(task)),
+    let ((rows, numbers), rows_name) = match &args.data {
+        Some(file) => (args.csv.rows(task, file, args.sheet.as_deref())?, "rows"),
+        None => (
+            (task.scoring_rows().to_vec(), (1..=task.scoring_rows().len()).collect()),
+            evaluation::rows_name(task),
+        ),
     };
     if config.design.variation.has_mismatch()
         && (args.engine == Engine::Twin) != (run.checkpoint.engine == Engine::Twin.into())
@@ -64,7 +70,9 @@ pub fn run(args: &Args) -> Result<()> {
     // First, since it refuses some settings that the evaluation would not.
     let update = (args.engine == Engine::Onchip).then(|| trainer.update_energy(network)).transpose()?;
     let evaluation = trainer.evaluate(args.engine.into(), network, &rows, &Counter(&bar))?;
-    let (mut text, mut json) = (evaluation::text(&evaluation, rows_name), json!(evaluation));
+    let (mut text, mut json) =
+        (evaluation::text_of_rows(&evaluation, rows_name, &numbers), json!(evaluation));
+    json["rows"] = json!(numbers);
     if let Some(energy) = update {
         text += &evaluation::energy_text("update", &energy);
         (json["energy_per_update"], json["update_energy_by_block"]) = (json!(energy.total()), json!(energy));

@@ -123,16 +123,17 @@ pub fn run(args: &Args) -> Result<()> {
     if args.block == Block::Network {
         args.settings.refuse_set(|key| is_unused(key).then_some("it only acts in training; add --learn"))?;
     }
-    let is_drawn = args.schematic || args.output.as_deref().is_some_and(schematic::is_sheet);
-    let dialect = args.dialect.map_or(if is_drawn { Dialect::Ltspice } else { Dialect::Ngspice }, Into::into);
-    if let Some(path) = args.output.as_deref().filter(|_| is_drawn) {
-        if !args.schematic || dialect != Dialect::Ltspice {
-            return Err(Failure::input(
-                path.display(),
-                "a schematic is for LTspice; give --schematic, and no other --dialect",
-            ));
+    let dialect =
+        args.dialect.map_or(if args.schematic { Dialect::Ltspice } else { Dialect::Ngspice }, Into::into);
+    match args.output.as_deref() {
+        Some(path) if args.schematic && dialect != Dialect::Ltspice => {
+            return Err(Failure::input(path.display(), "a schematic is for LTspice; leave out --dialect"));
         }
-        return schematic::save(&deck(args)?, path);
+        Some(path) if args.schematic => return schematic::save(&deck(args)?, path),
+        Some(path) if schematic::is_sheet(path) => {
+            output::note("this is a netlist, which LTspice cannot open as an .asc file; add --schematic");
+        }
+        _ => {}
     }
     if args.block == Block::Neuron && args.currents.is_some() && dialect == Dialect::Ngspice {
         output::note(

@@ -20,7 +20,7 @@ use crate::{
     error::{Failure, Result},
     figures,
     output::{self, percent, progress},
-    slurm,
+    slurm::{self, Choices, Submission},
 };
 
 /// Train at every point of a grid of settings and seeds. Repeat the command to resume.
@@ -118,9 +118,15 @@ struct Place {
     /// Submit the jobs as a Slurm array. The folder and this program must be on a shared disk.
     #[arg(long)]
     slurm: bool,
-    /// An option for sbatch, such as --sbatch=--time=2:00:00.
+    /// An option for sbatch, such as --sbatch=--time=2:00:00. The study keeps it for later submissions.
     #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
     sbatch: Vec<String>,
+    /// Do not reuse the study's earlier --sbatch options and --throttle.
+    #[arg(long, requires = "slurm")]
+    forget_sbatch: bool,
+    /// The most tasks of the array that run at once; 0 for no limit.
+    #[arg(long, value_name = "N", requires = "slurm")]
+    throttle: Option<u32>,
     /// Return once the array is submitted, and leave the rest to `memspike collect`.
     #[arg(long, requires = "slurm")]
     detach: bool,
@@ -230,8 +236,8 @@ pub fn collect(args: &Collect) -> Result<()> {
 
 pub fn job(args: &Job) -> Result<()> {
     let study = Study::open(&args.study)?;
-    let mut jobs = study.missing();
-    jobs.retain(|job| job % slurm::TASKS == args.task);
+    let own = (args.task..study.plan().jobs()).step_by(slurm::TASKS).filter(|_| args.task < slurm::TASKS);
+    let jobs = study.missing_among(own);
     match run_here(&study, &jobs, &args.runtime) {
         0 => Ok(()),
         failed => Err(Failure::Work(format!("{failed} of {} jobs failed", jobs.len()))),
@@ -260,23 +266,44 @@ fn run_here(study: &Study, jobs: &[usize], runtime: &Runtime) -> usize {
 
 const MOST_NAMED: usize = 20;
 
+fn submit(study: &Study, missing: &[usize], place: &Place) -> Result<Submission> {
+    let mut choices = Choices::load(study.folder())?;
+    if place.forget_sbatch {
+        (choices.options, choices.throttle) = (Vec::new(), None);
+    }
+    let _spinner = progress::spinner("waiting for Slurm");
+    slurm::submit(study, missing, choices.with(&place.sbatch, place.throttle), !place.detach)
+}
+
+fn announce(
+    study: &Study,
+    Submission { id, cluster, submitted, queued }: &Submission,
+    as_json: bool,
+) -> Result<()> {
+    let named = |what: &str, name: &Option<String>| {
+        name.as_ref().map(|name| format!(" {what} {name}")).unwrap_or_default()
+    };
+    let text = format!(
+        "Submitted {submitted} jobs{}{}. Gather them with: memspike collect {}\n",
+        named("as array", id),
+        named("on cluster", cluster),
+        study.folder().display()
+    );
+    output::result(
+        as_json,
+        &json!({ "slurm_job": id, "cluster": cluster, "submitted": submitted, "queued": queued }),
+        &text,
+    )
+}
+
 /// Runs what is missing, if there is a place to, and then reports.
 fn finish(study: &Study, place: Option<&Place>, runtime: &Runtime) -> Result<()> {
     let (missing, folder) = (study.missing(), study.folder().display());
     match place.filter(|_| !missing.is_empty()) {
         Some(place) if place.slurm => {
-            let _spinner = progress::spinner("waiting for Slurm");
-            let id = slurm::submit(study, &missing, &place.sbatch, !place.detach)?;
+            let submission = submit(study, &missing, place)?;
             if place.detach {
-                let text = format!(
-                    "Submitted {} jobs as array {id}. Gather them with: memspike collect {folder}\n",
-                    missing.len()
-                );
-                return output::result(
-                    runtime.json,
-                    &json!({ "slurm_job": id, "submitted": missing.len() }),
-                    &text,
-                );
+                return announce(study, &submission, runtime.json);
             }
         }
         Some(_) => drop(run_here(study, &missing, runtime)),
@@ -301,9 +328,14 @@ fn finish(study: &Study, place: Option<&Place>, runtime: &Runtime) -> Result<()>
     }
     let named: String =
         missing.iter().take(MOST_NAMED).map(|&job| format!("\n  {}", describe(plan, job))).collect();
-    Err(Failure::Work(format!(
-        "{} of {} jobs are missing; run them with `memspike collect {folder} --rerun`{named}",
-        missing.len(),
-        plan.jobs()
-    )))
+    let cure = if slurm::was_used(study) {
+        let queued =
+            missing.len() - slurm::not_queued(study, &Choices::load(study.folder())?, &missing).len();
+        format!(
+            "{queued} are still in Slurm's queue, and `memspike collect {folder} --slurm` submits any others"
+        )
+    } else {
+        format!("run them with `memspike collect {folder} --rerun`")
+    };
+    Err(Failure::Work(format!("{} of {} jobs are missing; {cure}{named}", missing.len(), plan.jobs())))
 }

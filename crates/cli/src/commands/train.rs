@@ -12,7 +12,7 @@ use crate::{
     args::{self, Data, Engine, Runtime, Settings},
     error::{Failure, Result},
     output::{self, evaluation},
-    training,
+    run_report, training,
 };
 
 /// Train a network by CSDP, with the circuit in the loop.
@@ -23,7 +23,7 @@ use crate::{
   memspike train xor --out runs/xor --resume
   memspike train iris.csv --label species --engine twin")]
 pub struct Args {
-    /// xor, xnor, and, or, nand, nor, a table (which may be .gz), an IDX file of images, or an .npz archive.
+    /// xor, xnor, and, or, nand, nor, a table (text, which may be .gz, or a workbook), an IDX file of images, or an .npz archive.
     task: String,
     /// The run's folder [default: a new one under runs/]
     #[arg(long, value_name = "RUN")]
@@ -84,6 +84,7 @@ pub fn run(args: &Args) -> Result<()> {
         "timing": evaluation.conditions.timing,
         "outside_circuit": evaluation.conditions.outside_circuit,
         "label": run.task.label_name(),
+        "notes": run.task.notes(),
         "solved": evaluation.solved,
         "epochs": epochs,
         "transients": lab.transients(),
@@ -94,6 +95,7 @@ pub fn run(args: &Args) -> Result<()> {
         "programming": programming,
         "seconds": seconds,
         "run": folder.path().to_string_lossy(),
+        "report": folder.path().join(run_report::FILE).to_string_lossy(),
     });
     let warm = if warm_epochs > 0 { format!(" after {warm_epochs} on the twin") } else { String::new() };
     let text = format!(

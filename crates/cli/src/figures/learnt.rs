@@ -1,38 +1,19 @@
 //! A data set's results as pictures: its confusion matrix, and the first layer's weights if it is of images.
 
-use base64::{Engine, engine::general_purpose::STANDARD};
 use memspike_netlist::network::Banks;
 use memspike_train::{Encoding, Evaluation, Run};
 
-use super::Figure;
-use crate::output::{evaluation::confusion_table, table::escape};
+use super::{
+    Figure,
+    canvas::{cells, colour, page, short},
+};
+use crate::output::evaluation::confusion_table;
 
 pub const CONFUSION: &str = "confusion";
 pub const WEIGHTS_FILE: &str = "weights.svg";
 const MOST_CLASSES: usize = 40;
 /// In each row of tiles, and then rows.
 const MOST_TILES: usize = 24;
-const BLUE: [f64; 3] = [0.0, 114.0, 178.0];
-const RED: [f64; 3] = [213.0, 94.0, 0.0];
-
-/// White at 0, blue at 1 and red at -1.
-fn colour(level: f64) -> [u8; 3] {
-    if level > 0.0 { BLUE } else { RED }.map(|full| (255.0 + (full - 255.0) * level.abs().min(1.0)) as u8)
-}
-
-fn page(width: usize, height: usize, title: &str, body: &str) -> String {
-    format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-         font-family=\"sans-serif\" font-size=\"12\" text-anchor=\"middle\">\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n\
-         <text x=\"{}\" y=\"24\" font-size=\"16\">{}</text>\n{body}</svg>\n",
-        width / 2,
-        escape(title)
-    )
-}
-
-fn short(name: &str) -> String {
-    escape(&name.chars().take(12).collect::<String>())
-}
 
 pub fn confusion(name: &str, evaluation: &Evaluation) -> Option<Figure> {
     let Evaluation { classes, confusion, .. } = evaluation;
@@ -102,16 +83,10 @@ pub fn weight_images(Run { config, task, checkpoint, .. }: &Run) -> Option<Strin
     for neuron in
         (0..layer.len()).filter(|&neuron| place(neuron).0 < MOST_TILES && place(neuron).1 < MOST_CLASSES)
     {
-        let (mut image, (column, row)) = (Vec::new(), place(neuron));
-        let mut encoder = png::Encoder::new(&mut image, side as u32, side as u32);
-        encoder.set_color(png::ColorType::Rgb);
-        let pixels: Vec<u8> = weights(neuron).flat_map(|weight| colour(weight / scale)).collect();
-        encoder.write_header().and_then(|mut writer| writer.write_image_data(&pixels)).ok()?;
+        let (column, row) = place(neuron);
         let (x, y) = (90 + (TILE + 3) * column, 60 + (TILE + 3) * row);
-        body += &format!(
-            "<image x=\"{x}\" y=\"{y}\" width=\"{TILE}\" height=\"{TILE}\" style=\"image-rendering:pixelated\" href=\"data:image/png;base64,{}\"/>\n",
-            STANDARD.encode(image)
-        );
+        body +=
+            &cells(&Vec::from_iter(weights(neuron).map(|weight| weight / scale)), side, [x, y, TILE, TILE])?;
         if column == 0 && banks > 0 {
             body += &format!(
                 "<text x=\"82\" y=\"{}\" text-anchor=\"end\">{}</text>\n",

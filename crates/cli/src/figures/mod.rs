@@ -1,11 +1,14 @@
 //! Measurements turned into plots and tables.
 
+mod canvas;
 pub mod corners;
 pub mod filter;
 pub mod fit;
 pub mod learnt;
 pub mod memristor;
+pub mod network;
 pub mod neuron;
+pub mod raster;
 pub mod study;
 pub mod synapse;
 pub mod trace;

@@ -44,17 +44,25 @@ pub fn confusion_table(evaluation: &Evaluation) -> Table {
     Table::plain(names, classes.iter().zip(&evaluation.confusion).map(row))
 }
 
-pub fn energy_text(what: &str, energy: &Energy) -> String {
+/// The blocks that took any energy, with their joules.
+pub fn named_blocks(energy: &Energy) -> Vec<(String, f64)> {
     let name = |block| {
         serde_json::to_value(block)
             .ok()
             .and_then(|name| Some(name.as_str()?.replace('_', " ")))
             .unwrap_or_default()
     };
-    let blocks: Vec<String> = energy
+    energy
         .blocks()
         .filter(|&(_, joules)| joules != 0.0)
-        .map(|(block, joules)| format!("{} {}", name(block), rounded(joules, Unit::Joule)))
+        .map(|(block, joules)| (name(block), joules))
+        .collect()
+}
+
+pub fn energy_text(what: &str, energy: &Energy) -> String {
+    let blocks: Vec<String> = named_blocks(energy)
+        .iter()
+        .map(|(name, joules)| format!("{name} {}", rounded(*joules, Unit::Joule)))
         .collect();
     format!("Energy per {what}: {} ({})\n", rounded(energy.total(), Unit::Joule), blocks.join(", "))
 }
@@ -87,6 +95,11 @@ pub fn conditions_text(conditions: &Conditions) -> String {
 
 /// An evaluation as people read it. `rows` says which rows were scored.
 pub fn text(evaluation: &Evaluation, rows: &str) -> String {
+    text_of_rows(evaluation, rows, &Vec::from_iter(1..=evaluation.predictions.len()))
+}
+
+/// The same, where each row has a number of its own.
+pub fn text_of_rows(evaluation: &Evaluation, rows: &str, numbers: &[usize]) -> String {
     let Evaluation { patterns, classes, .. } = evaluation;
     let mut text = format!("Engine: {}\n{}", evaluation.engine, conditions_text(&evaluation.conditions));
     if evaluation.solved.is_some() && patterns.len() <= MOST_LISTED {
@@ -97,7 +110,11 @@ pub fn text(evaluation: &Evaluation, rows: &str) -> String {
         let row = |(chosen, number): (&Option<usize>, usize)| {
             row![number, chosen.map_or("(tie)", |class| &classes[class])]
         };
-        text += &Table::plain(["row", "label"], evaluation.predictions.iter().zip(1..).map(row)).text();
+        text += &Table::plain(
+            ["row", "label"],
+            evaluation.predictions.iter().zip(numbers.iter().copied()).map(row),
+        )
+        .text();
     }
     if let Some(solved) = evaluation.solved {
         let mse: Vec<String> = evaluation.mse.iter().map(|mse| format!("{mse:.4}")).collect();
@@ -110,7 +127,8 @@ pub fn text(evaluation: &Evaluation, rows: &str) -> String {
         );
     }
     if let Some(accuracy) = evaluation.accuracy {
-        text += &format!("Accuracy: {} on {} {rows}\n", percent(accuracy), evaluation.predictions.len());
+        let labelled: usize = evaluation.confusion.iter().flatten().sum();
+        text += &format!("Accuracy: {} on {labelled} {rows}\n", percent(accuracy));
     }
     text +=
         &energy_text(&format!("inference of {} presentations", classes.len()), &evaluation.energy_by_block);

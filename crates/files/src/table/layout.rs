@@ -1,9 +1,9 @@
-//! Finds the separator, the rows and the header of a file.
+//! Finds the separator and the rows of a file.
 
 use std::collections::HashMap;
 
-use super::{MAX_CELLS, Row, number};
-use crate::{Error, Result, text::composed};
+use super::{MAX_CELLS, Row};
+use crate::text::composed;
 
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 /// The separator is judged from this many rows.
@@ -38,6 +38,7 @@ pub(super) fn records(text: &str, separator: u8) -> impl Iterator<Item = Row> {
         let cells =
             record.iter().take(MAX_CELLS + 1).map(clean).filter(|cell| separator != b' ' || !cell.is_empty());
         let mut cells: Vec<String> = cells.collect();
+        let written = cells.len();
         while cells.last().is_some_and(String::is_empty) {
             cells.pop();
         }
@@ -45,7 +46,7 @@ pub(super) fn records(text: &str, separator: u8) -> impl Iterator<Item = Row> {
         let is_remark = (first == "#" && (cells.len() == 1 || separator == b' '))
             || first.starts_with("# ")
             || first.starts_with("sep=");
-        (!is_remark).then_some(Row { line, cells })
+        (!is_remark).then_some(Row { line, cells, written })
     })
 }
 
@@ -76,55 +77,11 @@ pub(super) fn separator(text: &str) -> u8 {
     best.map_or(b',', |shape| shape.0)
 }
 
-/// Removes titles and the header from the top. The header is a row with text where the data
-/// below it has numbers.
-pub(super) fn take_header(rows: &mut Vec<Row>, width: usize, origin: &str) -> Result<Option<Vec<String>>> {
-    let is_full = |row: &Row| row.cells.len() >= width;
-    let numbers = |row: &Row| row.cells.iter().filter(|cell| number::looks_numeric(cell)).count();
-    let usual_numbers = rows.iter().rev().find(|row| is_full(row)).map_or(0, numbers);
-    // Beside a number, NA is a gap in the data. Among names it may be sodium.
-    let gaps = |row: &Row| row.cells.iter().filter(|cell| number::marks_missing(cell)).count();
-    let is_heading = |row: &Row| match numbers(row) {
-        0 => usual_numbers > 0 || !is_full(row),
-        found => 2 * (found + gaps(row)) < usual_numbers,
-    };
-    let headings: Vec<Row> = rows.drain(..rows.iter().take_while(|row| is_heading(row)).count()).collect();
-    if headings.iter().all(|row| !is_full(row)) && has_numbered_header(rows) {
-        return Ok(Some(rows.remove(0).cells));
+/// Where columns were lined up by hand, a row may have two tabs in place of one. Whether this one had.
+pub(super) fn squeeze_tabs(cells: &mut Vec<String>, width: usize) -> bool {
+    let is_doubled = cells.len() > width && cells.iter().filter(|cell| !cell.is_empty()).count() == width;
+    if is_doubled {
+        cells.retain(|cell| !cell.is_empty());
     }
-    // A table with no numbers is refused later, by the cell that should have had one.
-    let mut full = headings.into_iter().filter(is_full).rev();
-    match (full.next(), full.next()) {
-        (Some(units), Some(names))
-            if units
-                .cells
-                .iter()
-                .all(|cell| cell.is_empty() || cell.starts_with(['(', '[']) || cell.chars().count() <= 2) =>
-        {
-            let joined = names
-                .cells
-                .iter()
-                .zip(&units.cells)
-                .map(|(name, unit)| format!("{name} {unit}").trim().to_owned());
-            Ok(Some(joined.collect()))
-        }
-        (Some(row), Some(above)) if numbers(&row) > 0 || row.cells.iter().any(String::is_empty) => {
-            let problem = format!(
-                "it is neither a header, since line {} is one, nor a row of numbers; mend or remove it",
-                above.line
-            );
-            Err(Error::input(format!("{origin}:{}", row.line), problem))
-        }
-        (row, _) => Ok(row.map(|row| row.cells)),
-    }
-}
-
-/// Data frames name unnamed columns 0, 1, 2 and so on, which look like data.
-fn has_numbered_header(rows: &[Row]) -> bool {
-    let Some((first, rest)) = rows.split_first() else { return false };
-    let (numbered, named): (Vec<&String>, Vec<&String>) =
-        first.cells.iter().partition(|cell| number::looks_numeric(cell));
-    let counts_up = numbered.iter().enumerate().all(|(index, cell)| **cell == index.to_string());
-    let is_unique = |name: &&String| !name.is_empty() && rest.iter().all(|row| !row.cells.contains(name));
-    rest.len() > 4 && counts_up && named.iter().any(is_unique)
+    is_doubled
 }

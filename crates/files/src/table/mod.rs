@@ -1,6 +1,7 @@
 //! CSV files as people save them: any common separator and encoding, titles, blank rows and
 //! decimal commas. What could mean two things is refused.
 
+mod header;
 mod layout;
 mod number;
 mod records;
@@ -8,7 +9,8 @@ mod workbook;
 
 use std::path::Path;
 
-use layout::{count_cells, records, separator, take_header, usual_width};
+use header::take_header;
+use layout::{count_cells, records, separator, squeeze_tabs, usual_width};
 pub use number::DecimalMark;
 pub use records::{Record, read_records};
 
@@ -25,18 +27,41 @@ pub struct Table {
     mark: DecimalMark,
     /// Each column's number in the file, which may have had empty ones.
     numbers: Vec<usize>,
+    /// The headings of those empty ones.
+    empty_columns: Vec<String>,
+    notes: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
 struct Row {
     line: usize,
     cells: Vec<String>,
+    /// How many cells it had with the empty ones at its end, which are gaps and not a row cut short.
+    written: usize,
 }
 
 impl Table {
-    /// Reads a file. Without `mark`, the decimal mark is taken from the numbers.
-    pub fn read(path: &Path, mark: Option<DecimalMark>) -> Result<Self> {
-        Self::parse(&text::read(path)?, &path.display().to_string(), mark)
+    /// Reads a file of text or a workbook. Without `sheet`, a workbook's largest is read. Without `mark`,
+    /// the decimal mark is taken from the numbers.
+    pub fn read(path: &Path, sheet: Option<&str>, mark: Option<DecimalMark>) -> Result<Self> {
+        let (bytes, origin) = (text::read_bytes(path)?, &path.display().to_string());
+        if !workbook::is_workbook(&bytes) {
+            return match sheet {
+                Some(_) => {
+                    Err(Error::input(origin, "it is no workbook, so it has no sheets; leave out --sheet"))
+                }
+                None => Self::parse(&text::decode(&bytes), origin, mark),
+            };
+        }
+        let (mut rows, note) = workbook::choose(workbook::sheets(bytes, origin)?, sheet, origin)?;
+        let widest = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+        if rows.len() * widest > MAX_CELLS {
+            return Err(too_large(origin));
+        }
+        rows.iter_mut().for_each(|row| row.written = widest);
+        let mut table = Self::from_rows(rows, origin, Some(DecimalMark::Point), None)?;
+        table.notes.extend(note);
+        Ok(table)
     }
 
     /// Reads text. `origin` names it in errors.
@@ -47,8 +72,7 @@ impl Table {
         let separator = separator(text);
         // Each cell takes a byte or more, so only a large file is read twice.
         if text.len() > MAX_CELLS && count_cells(text, separator) > MAX_CELLS {
-            let problem = format!("it is over the limit of {MAX_CELLS} cells; use fewer rows or columns");
-            return Err(Error::input(origin, problem));
+            return Err(too_large(origin));
         }
         let mut rows = Vec::new();
         for row in records(text, separator) {
@@ -61,15 +85,14 @@ impl Table {
             }
             rows.push(row);
         }
-        Self::from_rows(rows, origin, mark, separator == b';')
+        Self::from_rows(rows, origin, mark, Some(separator))
     }
 
-    /// Semicolons between the columns hint at a decimal comma.
     fn from_rows(
         mut rows: Vec<Row>,
         origin: &str,
         mark: Option<DecimalMark>,
-        semicolons: bool,
+        separator: Option<u8>,
     ) -> Result<Self> {
         let width = usual_width(&rows).0;
         if width < 2 {
@@ -78,10 +101,20 @@ impl Table {
                 "it has no rows of two or more columns; separate them with commas, semicolons or tabs",
             ));
         }
-        let header = take_header(&mut rows, width, origin)?;
+        let mut header = take_header(&mut rows, width, origin)?;
+        let (has_tabs, mut squeezed) = (separator == Some(b'\t'), Vec::new());
+        if let Some(header) = header.as_mut().filter(|_| has_tabs) {
+            squeeze_tabs(header, width);
+        }
         // A heading may stand over a column that is empty.
         let (narrowest, width) = (width, header.as_ref().map_or(width, |header| header.len().max(width)));
+        if rows.len() * width > 2 * MAX_CELLS {
+            return Err(too_large(origin));
+        }
         for row in &mut rows {
+            if has_tabs && squeeze_tabs(&mut row.cells, width) {
+                squeezed.push(row.line);
+            }
             if row.cells.len() > width {
                 let problem = format!(
                     "it has {} cells where other rows have {width}; quote any cell that holds the separator",
@@ -89,7 +122,7 @@ impl Table {
                 );
                 return Err(Error::input(format!("{origin}:{}", row.line), problem));
             }
-            if row.cells.len() < narrowest {
+            if row.cells.len().max(row.written) < narrowest {
                 let problem = format!(
                     "it has {} values where other rows have {narrowest}; fill or remove the row",
                     row.cells.len()
@@ -104,11 +137,15 @@ impl Table {
         let cells = rows.iter().flat_map(|row| row.cells.iter().map(|cell| (row.line, cell.as_str())));
         let mark = match mark {
             Some(mark) => mark,
-            None => number::detect_mark(cells, semicolons)
+            None => number::detect_mark(cells, separator == Some(b';'))
                 .map_err(|(line, problem)| Error::input(format!("{origin}:{line}"), problem))?,
         };
-        let mut table =
-            Self { origin: origin.to_owned(), header, rows, mark, numbers: (1..=width).collect() };
+        let notes = Vec::from_iter(
+            (!squeezed.is_empty())
+                .then(|| format!("doubled tabs are read as one, on {}", named_lines(&squeezed))),
+        );
+        let (numbers, empty_columns) = ((1..=width).collect(), Vec::new());
+        let mut table = Self { origin: origin.to_owned(), header, rows, mark, numbers, empty_columns, notes };
         table.drop_empty_columns();
         Ok(table)
     }
@@ -117,6 +154,8 @@ impl Table {
         let used: Vec<bool> = (0..self.width())
             .map(|column| self.rows.iter().any(|row| !row.cells[column].is_empty()))
             .collect();
+        self.empty_columns =
+            (0..used.len()).filter(|&column| !used[column]).map(|column| self.name(column)).collect();
         self.numbers.retain(|number| used[number - 1]);
         let lists = self.rows.iter_mut().map(|row| &mut row.cells).chain(&mut self.header);
         for cells in lists {
@@ -129,6 +168,21 @@ impl Table {
     /// The file's name.
     pub fn origin(&self) -> &str {
         &self.origin
+    }
+
+    /// What was assumed in reading it.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// A row's line in the file, or its number in a sheet, from 1.
+    pub fn line(&self, row: usize) -> usize {
+        self.rows[row].line
+    }
+
+    /// Whether the file has a column of this name with nothing in it. Such a one is not among the table's.
+    pub fn has_empty_column(&self, name: &str) -> bool {
+        self.empty_columns.iter().any(|empty| empty.to_lowercase() == name.to_lowercase())
     }
 
     /// The number of columns.
@@ -203,11 +257,31 @@ impl Table {
         })
     }
 
+    /// The same, but a missing value is `None`.
+    pub fn optional_number(&self, row: usize, column: usize) -> Result<Option<f64>> {
+        (!number::marks_missing_number(self.text(row, column))).then(|| self.number(row, column)).transpose()
+    }
+
     /// An error that names a cell's line and column.
     pub fn error(&self, row: usize, column: usize, problem: impl std::fmt::Display) -> Error {
         Error::input(
             format!("{}:{}, column {}", self.origin, self.rows[row].line, text::quoted(&self.name(column))),
             problem,
         )
+    }
+}
+
+fn too_large(origin: &str) -> Error {
+    Error::input(origin, format!("it is over the limit of {MAX_CELLS} cells; use fewer rows or columns"))
+}
+
+/// `line 4`, or `lines 4, 9, 12`, cut short if they are many.
+pub fn named_lines(lines: &[usize]) -> String {
+    const MOST: usize = 5;
+    let shown: Vec<String> = lines.iter().take(MOST).map(usize::to_string).collect();
+    match lines.len() {
+        1 => format!("line {}", shown[0]),
+        count if count > MOST => format!("lines {} and {} more", shown.join(", "), count - MOST),
+        _ => format!("lines {}", shown.join(", ")),
     }
 }

@@ -28,7 +28,19 @@ pub(super) fn looks_numeric(cell: &str) -> bool {
 }
 
 pub(super) fn marks_missing(cell: &str) -> bool {
-    ["na", "n/a", "#n/a", "nan", "null", "?", "-"].iter().any(|mark| mark.eq_ignore_ascii_case(cell))
+    const MARKS: [&str; 19] = [
+        "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "null", "\\n", "?", "-", "--", "\u{2013}",
+        "\u{2014}", ".", "#div/0!", "#value!", "#num!", "#ref!",
+    ];
+    MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(cell))
+}
+
+/// Among numbers these words are gaps, though among words they may be values.
+pub(super) fn marks_missing_number(cell: &str) -> bool {
+    marks_missing(cell)
+        || ["", "none", "nil", "missing", "unknown", "nd", "n.d."]
+            .iter()
+            .any(|mark| mark.eq_ignore_ascii_case(cell))
 }
 
 /// Whether `1,234` could as well be over a thousand.

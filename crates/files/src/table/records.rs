@@ -46,7 +46,7 @@ pub fn read_records(path: &Path, mark: Option<DecimalMark>) -> Result<Vec<Record
                 .filter(is_data)
                 .for_each(|row| row.cells.resize(width.max(row.cells.len()), String::new()));
             records.push(Record {
-                table: Table::from_rows(rows, origin, Some(DecimalMark::Point), false),
+                table: Table::from_rows(rows, origin, Some(DecimalMark::Point), None),
                 is_in_si_units: false,
             });
         }
@@ -70,6 +70,7 @@ fn easy_expert(
 ) -> Result<Vec<Record>> {
     let (mut blocks, mut iteration) = (Vec::<(Option<u64>, Vec<Row>)>::new(), None);
     for mut row in rows {
+        row.written = 0;
         match (row.cells.remove(0).as_str(), blocks.last_mut()) {
             ("MetaData", _) if row.cells.first().is_some_and(|key| key == "TestRecord.IterationIndex") => {
                 iteration = row.cells.get(1).and_then(|index| index.parse().ok());
@@ -91,7 +92,7 @@ fn easy_expert(
         blocks.reverse();
     }
     let record = |(_, rows)| {
-        Ok(Record { table: Ok(Table::from_rows(rows, origin, mark, false)?), is_in_si_units: true })
+        Ok(Record { table: Ok(Table::from_rows(rows, origin, mark, None)?), is_in_si_units: true })
     };
     blocks.into_iter().map(record).collect()
 }

@@ -4,8 +4,11 @@ use std::io::Cursor;
 
 use calamine::{Data, DataRef, Reader, Sheets};
 
-use super::{MAX_CELLS, Row};
-use crate::{Error, Result, text::composed};
+use super::{MAX_CELLS, Row, too_large};
+use crate::{
+    Error, Result,
+    text::{composed, quoted},
+};
 
 /// Whether a file starts as a zip archive or an old Excel file does.
 pub(super) fn is_workbook(bytes: &[u8]) -> bool {
@@ -29,16 +32,13 @@ pub(super) fn sheets(bytes: Vec<u8>, origin: &str) -> Result<Vec<(String, Vec<Ro
         let mut rows: Vec<Row> = Vec::new();
         for (line, column, text) in cells.into_iter().filter(|cell| !cell.2.is_empty()) {
             if rows.last().is_none_or(|row| row.line != line + 1) {
-                rows.push(Row { line: line + 1, cells: Vec::new() });
+                rows.push(Row { line: line + 1, cells: Vec::new(), written: 0 });
             }
             let last = rows.len() - 1;
             let cells = &mut rows[last].cells;
-            room = room.checked_sub((column + 1).saturating_sub(cells.len()).max(1)).ok_or_else(|| {
-                Error::input(
-                    origin,
-                    format!("it is over the limit of {MAX_CELLS} cells; use fewer rows or columns"),
-                )
-            })?;
+            room = room
+                .checked_sub((column + 1).saturating_sub(cells.len()).max(1))
+                .ok_or_else(|| too_large(origin))?;
             cells.resize(cells.len().max(column + 1), String::new());
             cells[column] = text;
         }
@@ -47,13 +47,49 @@ pub(super) fn sheets(bytes: Vec<u8>, origin: &str) -> Result<Vec<(String, Vec<Ro
     Ok(sheets)
 }
 
+/// The sheet of this name, or else the one with the most cells, and a note if there was a choice.
+pub(super) fn choose(
+    mut sheets: Vec<(String, Vec<Row>)>,
+    wanted: Option<&str>,
+    origin: &str,
+) -> Result<(Vec<Row>, Option<String>)> {
+    let names: Vec<String> = sheets.iter().map(|sheet| quoted(&sheet.0)).collect();
+    let size = |index: &usize| sheets[*index].1.iter().map(|row| row.cells.len()).sum::<usize>();
+    let chosen = match wanted.map(|name| composed(name.trim()).to_lowercase()) {
+        Some(name) => sheets.iter().position(|sheet| composed(sheet.0.trim()).to_lowercase() == name),
+        None => (0..sheets.len()).rev().max_by_key(size),
+    };
+    let chosen = chosen.ok_or_else(|| match wanted {
+        Some(name) if !names.is_empty() => Error::input(
+            origin,
+            format!("it has no sheet {} with data; choose one of {}", quoted(name), names.join(", ")),
+        ),
+        _ => Error::input(origin, "every sheet of it is empty; give a workbook that holds the table"),
+    })?;
+    let note = (wanted.is_none() && names.len() > 1).then(|| {
+        format!(
+            "the sheet {} is read, as the largest of {}; choose another with --sheet",
+            names[chosen],
+            names.join(", ")
+        )
+    });
+    Ok((sheets.swap_remove(chosen).1, note))
+}
+
 /// At most one more than `room`.
 fn cells(
     book: &mut Sheets<Cursor<Vec<u8>>>,
     name: &str,
     room: usize,
 ) -> std::result::Result<Vec<Placed>, calamine::Error> {
-    let text = |data: &Data| composed(data.to_string().trim());
+    let text = |data: &Data| match data {
+        // Its serial number would pass for a measurement.
+        Data::DateTime(moment) if moment.is_datetime() => {
+            let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
+            format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
+        }
+        _ => composed(data.to_string().trim()),
+    };
     // Read whole, two cells far apart would fill the memory with the empty ones between them.
     if let Sheets::Xlsx(book) = book {
         let mut reader = match book.worksheet_cells_reader(name) {

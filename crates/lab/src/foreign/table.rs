@@ -32,9 +32,15 @@ impl DecimalMark {
 pub struct Table(pub(crate) plain::Table);
 
 impl Table {
-    /// Reads a file. Without `mark`, the decimal mark is taken from the numbers.
+    /// Reads a file of text, or the largest sheet of a workbook. Without `mark`, the decimal mark is taken
+    /// from the numbers.
     pub fn read(path: &Path, mark: Option<DecimalMark>) -> Result<Self> {
-        Ok(Self(plain::Table::read(path, mark.map(DecimalMark::plain))?))
+        Ok(Self(plain::Table::read(path, None, mark.map(DecimalMark::plain))?))
+    }
+
+    /// Reads the sheet of a workbook that has this name, in any case.
+    pub fn read_sheet(path: &Path, sheet: &str) -> Result<Self> {
+        Ok(Self(plain::Table::read(path, Some(sheet), None)?))
     }
 
     /// Reads text. `origin` names it in errors.
@@ -45,6 +51,21 @@ impl Table {
     /// The file's name.
     pub fn origin(&self) -> &str {
         self.0.origin()
+    }
+
+    /// What was assumed in reading it, such as which sheet was meant. Show these to the user.
+    pub fn notes(&self) -> &[String] {
+        self.0.notes()
+    }
+
+    /// A row's line in the file, or its number in a sheet, from 1.
+    pub fn line(&self, row: usize) -> usize {
+        self.0.line(row)
+    }
+
+    /// Whether the file has a column of this name with nothing in it. Such a one is not among the table's.
+    pub fn has_empty_column(&self, name: &str) -> bool {
+        self.0.has_empty_column(name)
     }
 
     /// The number of columns, less any that are wholly empty.
@@ -90,6 +111,11 @@ impl Table {
     /// A cell's number, which is always finite. TRUE and FALSE are 1 and 0.
     pub fn number(&self, row: usize, column: usize) -> Result<f64> {
         Ok(self.0.number(row, column)?)
+    }
+
+    /// The same, but a missing value is `None`. Here words such as `none` and `unknown` count as missing too.
+    pub fn optional_number(&self, row: usize, column: usize) -> Result<Option<f64>> {
+        Ok(self.0.optional_number(row, column)?)
     }
 
     /// An error that names a cell's line and column, for a caller's own checks.

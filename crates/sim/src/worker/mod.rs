@@ -1,10 +1,13 @@
 //! One worker process, as its pool sees it.
 
+pub mod host;
 mod locate;
 mod ngspice;
 mod protocol;
 mod serve;
 
+#[cfg(unix)]
+use std::os::unix::process::CommandExt;
 use std::{
     env,
     io::{self, BufReader},
@@ -142,6 +145,8 @@ impl Drop for Process {
 }
 
 fn command(program: Option<&Path>, folder: &TempDir) -> io::Result<Command> {
+    let host = host::command().filter(|_| program.is_none());
+    let variable = if host.is_some() { host::FOLDER_VARIABLE } else { FOLDER_VARIABLE };
     let program = match program {
         // The worker starts in a folder of its own.
         Some(path) => std::path::absolute(path)?,
@@ -149,10 +154,16 @@ fn command(program: Option<&Path>, folder: &TempDir) -> io::Result<Command> {
         None if cfg!(target_os = "linux") => PathBuf::from("/proc/self/exe"),
         None => env::current_exe()?,
     };
-    let mut command = Command::new(program);
+    let mut command = host.unwrap_or_else(|| {
+        #[cfg_attr(not(unix), allow(unused_mut))]
+        let mut command = Command::new(program);
+        #[cfg(unix)]
+        command.arg0("memspike-worker");
+        command
+    });
     command
         .current_dir(folder.path())
-        .env(FOLDER_VARIABLE, std::path::absolute(folder.path())?)
+        .env(variable, std::path::absolute(folder.path())?)
         .envs([("OMP_THREAD_LIMIT", "1"), ("LC_ALL", "C")])
         .env_remove("SPICE_USERINIT_DIR")
         .env_remove("SPICE_SCRIPTS")
@@ -162,11 +173,8 @@ fn command(program: Option<&Path>, folder: &TempDir) -> io::Result<Command> {
     if let Some(path) = env::var_os(locate::VARIABLE).and_then(|path| std::fs::canonicalize(path).ok()) {
         command.env(locate::VARIABLE, path);
     }
+    // Out of Ctrl-C's reach, it lives to see its pipe close and to remove its folder.
     #[cfg(unix)]
-    {
-        use std::os::unix::process::CommandExt;
-        // Out of Ctrl-C's reach, it lives to see its pipe close and to remove its folder.
-        command.arg0("memspike-worker").process_group(0);
-    }
+    command.process_group(0);
     Ok(command)
 }

@@ -16,7 +16,7 @@ fn become_worker_if_asked() {
     }
 }
 
-fn serve(folder: PathBuf) -> ! {
+pub(super) fn serve(folder: PathBuf) -> ! {
     let (received, decks) = mpsc::channel::<Request>();
     // The pipe closes when the pool's process ends, even by SIGKILL and in mid-simulation.
     thread::spawn(move || {

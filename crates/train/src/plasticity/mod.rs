@@ -15,6 +15,7 @@ use memspike_lab::{
 };
 use memspike_netlist::{Design, device::Pulser, network::Layer, settings::CONFIG_FORMAT};
 pub use own_rule::{LearningRule, SynapseActivity};
+pub(crate) use pulses::Pulses;
 pub use tally::PulseTally;
 
 use crate::{EngineKind, Error, Result, Training, Update, defaults::Origin};
@@ -70,14 +71,10 @@ pub(crate) fn for_engine<'a>(
     if engine != EngineKind::Onchip {
         let measured = (training.update == Update::Measured)
             .then(|| MeasuredUpdate::calibrate(lab, &design.without_local_variation()));
-        let (pulser, drift) = (pulser(design, training), read_drift::ReadDrift::of(design));
-        return Ok(Box::new(pulses::Pulses {
-            design,
-            training,
-            pulser,
-            drift,
+        return Ok(Box::new(Pulses {
             measured: measured.transpose()?,
             own_rule,
+            ..Pulses::new(design, training)
         }));
     }
     engine.check(design, training)?;

@@ -13,18 +13,23 @@ use super::{
 };
 use crate::{Error, Result, Training};
 
-pub(super) struct Pulses<'a> {
-    pub design: &'a Design,
-    pub training: &'a Training,
-    pub pulser: Pulser,
-    pub drift: Option<ReadDrift<'a>>,
-    pub measured: Option<MeasuredUpdate>,
-    pub own_rule: Option<&'a dyn LearningRule>,
+pub(crate) struct Pulses<'a> {
+    pub(super) design: &'a Design,
+    pub(super) training: &'a Training,
+    pub(super) pulser: Pulser,
+    pub(super) drift: Option<ReadDrift<'a>>,
+    pub(super) measured: Option<MeasuredUpdate>,
+    pub(super) own_rule: Option<&'a dyn LearningRule>,
 }
 
-impl Pulses<'_> {
+impl<'a> Pulses<'a> {
+    pub fn new(design: &'a Design, training: &'a Training) -> Self {
+        let (pulser, drift) = (super::pulser(design, training), ReadDrift::of(design));
+        Self { design, training, pulser, drift, measured: None, own_rule: None }
+    }
+
     /// Gives each of a synapse's memristors the pulse for its change.
-    fn write(
+    pub fn write(
         &self,
         (site, input): (Site, usize),
         serial: u64,

@@ -140,7 +140,12 @@ impl Study {
         Self::missing_from(&self.outcomes())
     }
 
-    /// The same, for a caller that has read the outcomes already.
+    /// Those of these jobs that have not finished. It opens no other job's result.
+    pub fn missing_among(&self, jobs: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        jobs.into_iter().filter(|&job| stored::read::<Outcome>(&self.result_path(job)).is_err()).collect()
+    }
+
+    /// [`Study::missing`], for a caller that has read the outcomes already.
     #[doc(hidden)]
     pub fn missing_from(outcomes: &[Option<Outcome>]) -> Vec<usize> {
         (0..outcomes.len()).filter(|&job| outcomes[job].is_none()).collect()

@@ -51,8 +51,7 @@ impl Labelled {
 }
 
 /// The rows to train on, and those to test on. An archive may have either or both.
-fn read(path: &Path) -> Result<[Option<Labelled>; 2]> {
-    let mut found = arrays::read(path)?;
+fn parts(mut found: Vec<Array>, path: &Path) -> Result<[Option<Labelled>; 2]> {
     if let [Array { name, .. }] = &found[..]
         && name.is_empty()
     {
@@ -98,7 +97,7 @@ impl Task {
     /// archive with `x_train`, `y_train`, `x_test` and `y_test` brings its own test rows.
     pub fn from_array_file(path: &Path) -> Result<Self> {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let [Some(training), testing] = read(path)? else {
+        let [Some(training), testing] = parts(arrays::read(path)?, path)? else {
             return Err(Error::input(path.display(), "it has only test rows; give it with --test"));
         };
         let task = Self::from_arrays(
@@ -112,9 +111,21 @@ impl Task {
         }
     }
 
-    /// Such a file's test rows, or else all of its rows, to score.
+    /// Such a file's test rows, or else all of its rows, to score. An archive of one array gives rows with no labels.
     pub fn rows_from_array_file(&self, path: &Path) -> Result<Vec<Row>> {
-        read(path)?.iter().flatten().last().map_or(Ok(Vec::new()), |part| self.labelled_rows(part, path))
+        let found = arrays::read(path)?;
+        if let [only] = &found[..]
+            && !only.name.is_empty()
+            && only.width > 0
+            && !only.values.is_empty()
+        {
+            return self.rows_from_arrays(&Vec::from_iter(only.values.chunks(only.width)));
+        }
+        parts(found, path)?
+            .iter()
+            .flatten()
+            .last()
+            .map_or(Ok(Vec::new()), |part| self.labelled_rows(part, path))
     }
 
     fn labelled_rows(&self, part: &Labelled, path: &Path) -> Result<Vec<Row>> {

@@ -2,7 +2,9 @@
 
 use super::{
     Feature, Row, Task,
-    from_table::{MAX_CLASSES, distinct, is_truth_table},
+    from_table::is_truth_table,
+    labels::{MAX_CLASSES, distinct},
+    options::Reading,
 };
 use crate::{Error, Result};
 
@@ -30,15 +32,14 @@ impl Task {
         }
         let mut task = Self {
             name: name.to_owned(),
-            features: (1..=width)
-                .map(|number| Feature { name: number.to_string(), low: 0.0, high: 1.0 })
-                .collect(),
+            features: (1..=width).map(|number| Feature::named(number.to_string())).collect(),
             label_name: None,
             label_column: width,
             classes,
             truth_table: false,
             train: Vec::new(),
             test: Vec::new(),
+            reading: Reading::default(),
         };
         task.train = task.rows_from_arrays(features)?;
         for (row, label) in task.train.iter_mut().zip(&labels) {
@@ -53,7 +54,7 @@ impl Task {
     pub fn rows_from_arrays(&self, features: &[impl AsRef<[f64]>]) -> Result<Vec<Row>> {
         let row = |(index, values): (usize, &[f64])| {
             if values.len() == self.features.len() && values.iter().all(|value| value.is_finite()) {
-                return Ok(Row { values: values.to_vec(), class: None });
+                return Ok(Row::new(values.to_vec(), None));
             }
             Err(Error::input(
                 format!("{}, row {index}", self.name),

@@ -1,16 +1,24 @@
 //! What is to be learnt, and how it becomes input currents.
 
+mod columns;
 mod from_array_file;
 mod from_arrays;
 mod from_table;
+mod labels;
+mod options;
 mod outputs;
 mod pattern;
+mod split;
+mod table_rows;
 
 use memspike_lab::rate_model::level_current;
 use memspike_netlist::text::quoted;
+use options::Reading;
+pub use options::{Missing, TableOptions};
 pub use pattern::level_currents;
 use rand::{Rng, seq::SliceRandom};
 use serde::{Deserialize, Serialize};
+pub use table_rows::TableRows;
 
 use crate::{Config, Encoding, Error, Result};
 
@@ -39,6 +47,8 @@ pub struct Task {
     truth_table: bool,
     train: Vec<Row>,
     test: Vec<Row>,
+    #[serde(default)]
+    reading: Reading,
 }
 
 /// A column, and the values that mean off and fully on.
@@ -47,6 +57,18 @@ struct Feature {
     name: String,
     low: f64,
     high: f64,
+    /// In a column of names, the one that makes this feature 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    on: Option<String>,
+    /// The other one, if the column has only two.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    off: Option<String>,
+}
+
+impl Feature {
+    fn named(name: impl Into<String>) -> Self {
+        Self { name: name.into(), low: 0.0, high: 1.0, on: None, off: None }
+    }
 }
 
 /// One example, in the data's own units.
@@ -57,6 +79,15 @@ pub struct Row {
     pub values: Vec<f64>,
     /// The index of its class, if it has a label.
     pub class: Option<usize>,
+    /// The features that it had no value for, from 0. Their values are medians of the training rows.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub gaps: Vec<usize>,
+}
+
+impl Row {
+    fn new(values: Vec<f64>, class: Option<usize>) -> Self {
+        Self { values, class, gaps: Vec::new() }
+    }
 }
 
 /// A row under a label. It becomes currents only when its turn comes, since an epoch of them would be large.
@@ -82,19 +113,17 @@ impl Task {
                 format!("it is no task; give a CSV file or one of {}", names.join(", ")),
             ));
         };
-        let row = |index: usize| Row {
-            values: vec![(index / 2) as f64, (index % 2) as f64],
-            class: Some(outputs[index]),
-        };
+        let row = |index: usize| Row::new(vec![(index / 2) as f64, (index % 2) as f64], Some(outputs[index]));
         Ok(Self {
             name: (*name).to_owned(),
-            features: ["a", "b"].map(|name| Feature { name: name.into(), low: 0.0, high: 1.0 }).into(),
+            features: ["a", "b"].map(Feature::named).into(),
             label_name: Some("y".into()),
             label_column: 2,
             classes: vec!["0".into(), "1".into()],
             truth_table: true,
             train: (0..4).map(row).collect(),
             test: Vec::new(),
+            reading: Reading::default(),
         })
     }
 
@@ -224,6 +253,7 @@ impl Task {
     pub(crate) fn is_consistent(&self) -> bool {
         let fits = |row: &Row| {
             row.values.len() == self.features.len()
+                && row.gaps.iter().all(|&feature| feature < self.features.len())
                 && row.class.is_some_and(|class| class < self.classes.len())
         };
         self.classes.len() >= 2

@@ -4,14 +4,18 @@ use std::collections::HashSet;
 
 use memspike_lab::table::Table;
 
-use super::from_table::{MAX_TRUTH_TABLE_BITS, features_and_label};
+use super::{
+    columns::Columns,
+    from_table::{MAX_TRUTH_TABLE_BITS, options},
+};
 use crate::{Result, Task};
 
 impl Task {
     /// If the table is a truth table with several outputs, the columns (from 0) of those besides
     /// the label. Ignore them in [`Task::from_table`], which would take them for inputs.
     pub fn other_outputs(table: &Table, label: Option<&str>, ignored: &[String]) -> Result<Vec<usize>> {
-        let (columns, _) = features_and_label(table, label, ignored)?;
+        let features = Columns::choose(table, &options(label, ignored))?.features;
+        let columns: Vec<usize> = features.iter().map(|column| column.index).collect();
         let (rows, bits) = (table.height(), table.height().trailing_zeros() as usize);
         let bit =
             |row: usize, column: usize| table.number(row, column).ok().filter(|x| [0.0, 1.0].contains(x));

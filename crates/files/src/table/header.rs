@@ -1,0 +1,85 @@
+//! Tells a table's titles and header from its data.
+
+use super::{Row, number};
+use crate::{Error, Result};
+
+/// What is usual in a table is judged from this many rows.
+const SAMPLED_ROWS: usize = 1000;
+
+/// Removes titles and the header from the top. The header is a row with text where the data
+/// below it has numbers, or else with words that the data does not repeat.
+pub(super) fn take_header(rows: &mut Vec<Row>, width: usize, origin: &str) -> Result<Option<Vec<String>>> {
+    let is_full = |row: &Row| row.cells.len() >= width;
+    let numbers = |row: &Row| row.cells.iter().filter(|cell| number::looks_numeric(cell)).count();
+    let usual_numbers =
+        rows.iter().rev().filter(|row| is_full(row)).take(SAMPLED_ROWS).map(numbers).max().unwrap_or(0);
+    // Beside a number, NA is a gap in the data. Among names it may be sodium.
+    let gaps = |row: &Row| row.cells.iter().filter(|cell| number::marks_missing(cell)).count();
+    let is_heading = |row: &Row| match numbers(row) {
+        0 => usual_numbers > 0 || !is_full(row),
+        found => 2 * (found + gaps(row)) < usual_numbers,
+    };
+    let (mut count, mut has_names) = (0, false);
+    while let Some(row) = rows.get(count) {
+        let is_like_data = || has_repeated_word(row, &rows[count + 1..]);
+        let names_text =
+            usual_numbers == 0 && !has_names && is_full(row) && rows.len() > count + 2 && !is_like_data();
+        // A row of data may lack most of its numbers.
+        let is_data = (has_names || gaps(row) > 0) && count < SAMPLED_ROWS && is_like_data();
+        if is_data || !(is_heading(row) || names_text) {
+            break;
+        }
+        (count, has_names) = (count + 1, has_names || is_full(row));
+    }
+    let headings: Vec<Row> = rows.drain(..count).collect();
+    if headings.iter().all(|row| !is_full(row)) && has_numbered_header(rows) {
+        return Ok(Some(rows.remove(0).cells));
+    }
+    let mut full = headings.into_iter().filter(is_full).rev();
+    match (full.next(), full.next()) {
+        (Some(units), Some(names))
+            if units
+                .cells
+                .iter()
+                .all(|cell| cell.is_empty() || cell.starts_with(['(', '[']) || cell.chars().count() <= 2) =>
+        {
+            let joined = names
+                .cells
+                .iter()
+                .zip(&units.cells)
+                .map(|(name, unit)| format!("{name} {unit}").trim().to_owned());
+            Ok(Some(joined.collect()))
+        }
+        (Some(row), Some(above)) if numbers(&row) > 0 || row.cells.iter().any(String::is_empty) => {
+            let problem = format!(
+                "it is neither a header, since line {} is one, nor a row of numbers; mend or remove it",
+                above.line
+            );
+            Err(Error::input(format!("{origin}:{}", row.line), problem))
+        }
+        (row, _) => Ok(row.map(|row| row.cells)),
+    }
+}
+
+/// Data frames name unnamed columns 0, 1, 2 and so on, which look like data.
+fn has_numbered_header(rows: &[Row]) -> bool {
+    let Some((first, rest)) = rows.split_first() else { return false };
+    let (numbered, named): (Vec<&String>, Vec<&String>) =
+        first.cells.iter().partition(|cell| number::looks_numeric(cell));
+    let counts_up = numbered.iter().enumerate().all(|(index, cell)| **cell == index.to_string());
+    let is_unique = |name: &&String| !name.is_empty() && rest.iter().all(|row| !row.cells.contains(name));
+    rest.len() > 4 && counts_up && named.iter().any(is_unique)
+}
+
+/// Whether a row has a word that a later row has in the same column, as data does and a header does not.
+fn has_repeated_word(row: &Row, later: &[Row]) -> bool {
+    let is_word =
+        |cell: &str| !(cell.is_empty() || number::looks_numeric(cell) || number::marks_missing(cell));
+    let is_repeated = |column: usize| {
+        later
+            .iter()
+            .take(SAMPLED_ROWS)
+            .any(|other| other.cells.get(column) == row.cells.get(column) && other.cells != row.cells)
+    };
+    row.cells.iter().enumerate().any(|(column, cell)| is_word(cell) && is_repeated(column))
+}
