@@ -290,6 +290,15 @@ impl Pass<'_> {
     pub(super) fn finish(&mut self) {
         let (analysis, flat) = (&mut self.analysis, &mut self.flat);
         flat.line(&format!(".options temp={}", spice(analysis.temperature)));
+        // At the usual tolerance, ngspice steps 0.1% past a clamp's corner. Transistors may not converge at this one.
+        let has = |text: &str| flat.translation.deck.contains(text);
+        if matches!(self.reading, super::Reading::Ltspice)
+            && (has("min(") || has("max("))
+            && !has("reltol=")
+            && flat.models.is_empty()
+        {
+            flat.line(".options reltol=1e-5");
+        }
         if !analysis.saves_all && !analysis.saved.is_empty() {
             let measured = flat.translation.measures.iter().flat_map(|measure| measure.expressions());
             analysis.saved.extend(measured.flat_map(vectors));

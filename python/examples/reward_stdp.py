@@ -1,0 +1,90 @@
+"""Trains XOR by reward-modulated STDP through the stepwise interface, beside CSDP on the same seeds.
+
+Both rules start from the same weights, see the same examples, and are scored alike. R-STDP has no error for
+each layer. It has one reward for the whole network, and each synapse remembers the timing of its own spikes.
+"""
+
+import argparse
+import json
+import statistics
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+import memspike
+
+Floats = NDArray[np.float64]
+Engine = Literal["spice", "twin"]
+
+# These were chosen on the twin, on seeds 101 to 120.
+RATE = 0.3
+TIME_CONSTANT = 100e-9
+DEPRESSION = 0.5
+PUNISHMENT = 1.0
+# A silent neuron has no spike pairs, so it could never be rewarded into firing without this.
+FLOOR = 0.05
+
+
+def eligibility(pre: memspike.Activity, post: memspike.Activity) -> Floats:
+    """Pair-based STDP, by neuron and input: an input spike counts for a later output spike, and against an earlier one."""
+
+    def window(before: Floats, after: Floats) -> float:
+        gaps = after[:, None] - before[None, :]
+        pairs = np.where(gaps > 0, 1.0, -DEPRESSION) * np.exp(-np.abs(gaps) / TIME_CONSTANT)
+        return float(pairs.sum()) / 10
+
+    return np.array([[window(before, after) for before in pre.spikes] for after in post.spikes])
+
+
+def reward(example: memspike.Example, response: memspike.Response) -> float:
+    """Firing is rewarded under the right label and punished under a wrong one, as far as that is a surprise."""
+    surprise = example.positive - response.layers[-1].probability
+    return surprise if surprise > 0 else PUNISHMENT * surprise
+
+
+def train_by_reward(seed: int, engine: Engine, epochs: int) -> tuple[memspike.Evaluation, int]:
+    """Gives the final score and the epochs that it took."""
+    with memspike.Session("xor", engine=engine, seed=seed) as session:
+        for epoch in range(epochs):
+            worst = 0.0
+            for example in session.examples(epoch):
+                response = session.present(example)
+                signal = reward(example, response)
+                for index, (pre, post) in enumerate(
+                    zip([response.inputs, *response.layers], response.layers, strict=False)
+                ):
+                    lift = FLOOR * pre.traces if signal > 0 else 0.0
+                    session.pulse(index, RATE * signal * (eligibility(pre, post) + lift))
+                worst = max(worst, *(abs(example.positive - layer.probability) for layer in response.layers))
+            if worst < 0.2:
+                return session.evaluate(), epoch + 1
+        return session.evaluate(), epochs
+
+
+def train_by_csdp(seed: int, engine: Engine, epochs: int) -> tuple[memspike.Evaluation, int]:
+    run = memspike.train("xor", engine=engine, seed=seed, epochs=epochs)
+    return run.evaluation, run.epochs
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--engine", choices=["twin", "spice"], default="twin")
+    parser.add_argument("--seeds", type=int, default=20, help="seeds 1 to this")
+    parser.add_argument("--epochs", type=int, default=150, help="the most for each rule")
+    args = parser.parse_args()
+    for name, rule in [("CSDP", train_by_csdp), ("R-STDP", train_by_reward)]:
+        results = [rule(seed, args.engine, args.epochs) for seed in range(1, args.seeds + 1)]
+        summary = {
+            "rule": name,
+            "engine": results[0][0].engine,
+            "seeds": args.seeds,
+            "all_rows_right": sum(score.accuracy == 1 for score, _ in results),
+            "solved": sum(score.solved is True for score, _ in results),
+            "median_epochs": statistics.median(epochs for _, epochs in results),
+        }
+        print(json.dumps(summary))
+
+
+if __name__ == "__main__":
+    main()

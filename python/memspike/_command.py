@@ -1,0 +1,113 @@
+"""Runs the command in a child process, where Ctrl-C can end it and no crash can reach the interpreter."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._host import COMMAND
+from .errors import InputError, Note, SimulationError
+
+File = str | os.PathLike[str]
+Floats = NDArray[np.float64]
+Settings = Mapping[str, object]
+
+# These flags are given once for each value. The others take a list between commas.
+_REPEATED = {"config", "ignore", "categorical", "model_card", "var"}
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return ",".join(as_text(item) for item in value)
+    return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+
+
+def flags(settings: Settings | None, options: Mapping[str, object]) -> list[str]:
+    words = [f"--set={key}={as_text(value)}" for key, value in (settings or {}).items()]
+    for name, value in options.items():
+        flag = "--" + name.replace("_", "-")
+        if isinstance(value, bool | np.bool_):
+            words += [flag] if value else []
+        elif name in _REPEATED and isinstance(value, list | tuple):
+            words += [f"{flag}={as_text(item)}" for item in value]
+        elif value is not None:
+            words.append(f"{flag}={as_text(value)}")
+    return words
+
+
+def warn(notes: Iterable[str]) -> None:
+    """Points each warning at the caller's own line."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and Path(frame.f_code.co_filename).parent == Path(__file__).parent:
+        level, frame = level + 1, frame.f_back
+    for note in notes:
+        warnings.warn(note, Note, stacklevel=level)
+
+
+def run(command: str, arguments: Iterable[File], settings: Settings | None, **options: object) -> str:
+    """Gives what the command printed. Its notes become warnings, and its progress is passed on."""
+    line = [*COMMAND, command, *flags(settings, options), "--", *map(os.fspath, arguments)]
+    result, messages = _communicate(line)
+    notes, _, error = ("\n" + messages).partition("\nerror: ")
+    warn(note.strip() for note in notes.split("\nnote: ")[1:])
+    if result.returncode == 2:
+        raise InputError(error.split("\n\nUsage:")[0].strip())
+    if result.returncode != 0:
+        raise SimulationError(
+            error.strip() or f"memspike ended with code {result.returncode}: {messages}".strip()
+        )
+    return result.stdout
+
+
+def _communicate(line: list[str]) -> tuple[subprocess.CompletedProcess[str], str]:
+    messages = ""
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as printed:
+        child = subprocess.Popen(
+            line,
+            stdin=subprocess.DEVNULL,
+            stdout=printed,
+            stderr=subprocess.PIPE,
+            encoding="utf-8",
+            errors="replace",
+        )
+        with child:
+            try:
+                for message in child.stderr or ():
+                    if message.startswith("epoch "):
+                        print(message, end="", file=sys.stderr)
+                    else:
+                        messages += message
+                child.wait()
+            except BaseException:
+                child.kill()
+                raise
+        printed.seek(0)
+        return subprocess.CompletedProcess(line, child.returncode, printed.read()), messages
+
+
+def result(
+    command: str, arguments: Iterable[File], settings: Settings | None, **options: object
+) -> dict[str, Any]:
+    """Gives the command's JSON."""
+    details: dict[str, Any] = json.loads(run(command, arguments, settings, json=True, **options))
+    return details
+
+
+def floats(values: ArrayLike, name: str, dimensions: int) -> Floats:
+    try:
+        array = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as cause:
+        raise InputError(f"{name}: {cause}; give an array of numbers") from None
+    if array.ndim != dimensions:
+        raise InputError(f"{name}: its shape is {array.shape}; give an array of {dimensions} dimensions")
+    return array
