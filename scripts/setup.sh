@@ -17,10 +17,10 @@ if has apt-get && has dpkg-query; then
     packages=(libngspice0 libngspice0-dev libclang-dev)
     has cc || packages+=(build-essential)
     [[ $level == build ]] || has ngspice || packages+=(ngspice)
+    [[ $level == build ]] || python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv)
     if [[ $level == ci ]]; then
         has c++ || packages+=(g++)
         has shellcheck || packages+=(shellcheck)
-        python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv)
     fi
     missing=()
     for package in "${packages[@]}"; do
@@ -49,8 +49,8 @@ for prefix in /usr /usr/local /opt/homebrew /opt/local "${MINGW_PREFIX:-/usr}"; 
     fi
 done
 cat >&2 <<'TEXT'
-memspike needs libngspice with its header, and libclang. Its tests also need the ngspice command.
-  Fedora: sudo dnf install libngspice ngspice clang-devel
+memspike needs libngspice with its header, and libclang. Its tests also need the ngspice command and Python 3.10.
+  Fedora: sudo dnf install libngspice libngspice-devel ngspice clang-devel
   Arch:   sudo pacman -S ngspice clang
   macOS:  brew install libngspice ngspice, then export CPATH="$(brew --prefix)/include"
 If they are somewhere else, build with cargo and set MEMSPIKE_LIBNGSPICE to the library.

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs what is missing and runs every test, against the real ngspice.
+# Installs what is missing and runs every test, against the real ngspice. Arguments filter the Rust tests,
+# and leave out the Python ones.
 set -euo pipefail
 if [[ -n ${MEMSPIKE_CORPUS:-} ]]; then
     MEMSPIKE_CORPUS=$(cd "$MEMSPIKE_CORPUS" && pwd)
@@ -14,3 +15,13 @@ MEMSPIKE_CACHE=$(mktemp -d)
 export MEMSPIKE_CACHE
 trap 'rm -rf "$MEMSPIKE_CACHE"' EXIT
 cargo test --workspace --locked --no-fail-fast -- ${corpus[@]+"${corpus[@]}"} "$@"
+(($# == 0)) || exit 0
+
+# This reuses the libraries just built. check_install.sh builds the wheel itself.
+scripts/python_tools.sh
+cargo build --workspace --all-targets --locked
+cp -R python/memspike "$MEMSPIKE_CACHE/"
+built=${CARGO_TARGET_DIR:-target}/debug/lib_native
+[[ -f $built.so ]] && built+=.so || built+=.dylib
+cp "$built" "$MEMSPIKE_CACHE/memspike/_native.abi3.so"
+PYTHONPATH=$MEMSPIKE_CACHE target/python/bin/python -m pytest --quiet python/tests

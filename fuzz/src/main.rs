@@ -37,10 +37,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
     "library" => library(&text::decode(bytes)),
     "memristor" => memristor(&text::decode(bytes)),
     "loop" => measured_loop(bytes),
-    "table" => table(&text::decode(bytes)),
+    "table" => table(bytes),
     "arrays" => arrays(bytes),
     "raw" => raw(bytes),
     "deck" => deck(bytes),
+    "ltspice" => imported("deck.net", bytes),
+    "schematic" => imported("deck.asc", bytes),
     other => panic!("there is no parser {other}"),
 });
 
@@ -107,8 +109,9 @@ fn library(text: &str) {
 }
 
 /// As a data set, as new rows, as weights and as an I-V loop.
-fn table(text: &str) {
-    let Ok(table) = Table::parse(text, "fuzz", None) else { return };
+fn table(bytes: &[u8]) {
+    std::fs::write("table", bytes).expect("a writable folder");
+    let Ok(table) = Table::read("table".as_ref(), None) else { return };
     if let Ok(task) = Task::from_table(&table, None, &[]) {
         let config = Config::for_task(&task);
         let task = task.split(&config.train);
@@ -159,5 +162,27 @@ fn deck(bytes: &[u8]) {
     if !text::decode(bytes).contains('/') {
         std::fs::write("deck.cir", bytes).expect("a writable folder");
         let _ = user_deck::load("deck.cir".as_ref(), false);
+    }
+}
+
+/// A translation has no commands and no includes, whatever it was made from.
+fn imported(name: &str, bytes: &[u8]) {
+    // The deck's target covers includes, which here could leave the working folder.
+    if [".inc", ".lib", "modelfile", "..", "\\"]
+        .iter()
+        .any(|word| text::decode(bytes).to_ascii_lowercase().replace("\\n", " ").contains(word))
+    {
+        return;
+    }
+    std::fs::write(name, bytes).expect("a writable folder");
+    for dialect in [None, Some(Syntax::Ltspice)] {
+        let translations =
+            memspike_netlist::import::read(name.as_ref(), dialect).map(|import| import.translations);
+        for line in translations.iter().flatten().flat_map(|translation| translation.deck.lines().skip(1)) {
+            assert!(
+                ![".control", ".inc", ".lib", "*#"].iter().any(|start| line.starts_with(start)),
+                "{line}"
+            );
+        }
     }
 }

@@ -185,7 +185,7 @@ except KeyboardInterrupt:
 
 
 def test_the_package_carries_the_command():
-    command = [Path(sys.executable).with_name("memspike"), "train"]
+    command = [sys.executable, "-m", "memspike", "train"]
     refused = subprocess.run([*command, "xro"], capture_output=True, text=True)
     assert refused.returncode == 2 and "it is no task" in refused.stderr
     assert "ngspice-" in subprocess.check_output([sys.executable, "-m", "memspike", "doctor"], text=True)

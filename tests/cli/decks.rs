@@ -216,17 +216,14 @@ fn the_shipped_decks_are_current() {
     let output =
         desk.shell(&format!("MEMSPIKE=memspike '{}' .", repository().join("scripts/netlists.sh").display()));
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    let mut compared = 0;
-    for folder in ["netlists/ngspice", "netlists/ltspice", "models"] {
-        for file in fs::read_dir(desk.path(folder)).unwrap().flatten() {
-            let shipped = fs::read(repository().join(folder).join(file.file_name())).unwrap_or_default();
-            assert!(
-                shipped == fs::read(file.path()).unwrap(),
-                "{folder}/{:?} is stale; run scripts/netlists.sh",
-                file.file_name()
-            );
-            compared += 1;
-        }
+    let listed = String::from_utf8(desk.shell("find . -type f").stdout).unwrap();
+    for name in listed.lines() {
+        let shipped = fs::read(repository().join(name)).unwrap_or_default();
+        assert!(shipped == fs::read(desk.path(name)).unwrap(), "{name} is stale; run scripts/netlists.sh");
     }
-    assert_eq!(compared, 24);
+    let sheets =
+        desk.shell(&format!("find '{}' -name '*.asc' | wc -l", repository().join("netlists").display()));
+    let written = listed.lines().filter(|name| name.ends_with(".asc")).count();
+    assert_eq!(String::from_utf8(sheets.stdout).unwrap().trim(), written.to_string());
+    assert!(written > 8 && listed.contains("commands.md"));
 }

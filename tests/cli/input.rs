@@ -5,11 +5,10 @@ use crate::Desk;
 #[test]
 fn bad_input_exits_with_two_and_names_the_cause() {
     let desk = Desk::with("loop.cir", "t\n.include loop.cir\n");
-    desk.write("gap.csv", "x,y\n1,a\n,b\n3,a\n");
+    desk.write("gap.csv", "x,y\n1,a\n2 mm,b\n3,a\n");
     desk.write("typo.csv", "x,y\n1,red\n2,red\n3,red.\n4,blue\n5,blue\n");
     desk.write("unknown.cir", "t\nX1 a 0 nothing\n.op\n");
     desk.write("twice.csv", "label,a,label,b\n0,1,0,1\n1,2,1,0\n");
-    desk.write("first.csv", "NA,NA,1.0,x\n1,2,3,x\n2,3,4,y\n3,4,5,y\n");
     desk.write("fit.csv", "V (V),I (A)\n0,0\n");
     desk.write("card.toml", "[process]\nname = 'ptm45'\n");
     desk.write("edited.toml", "format = 3\n[neuron]\nv_leak = 0.45\n");
@@ -17,7 +16,6 @@ fn bad_input_exits_with_two_and_names_the_cause() {
     desk.write("bare.lib", ".model n nmos vth0=0.4\n.model p pmos level=54\n");
     for (line, cause) in [
         ("train twice.csv", "several columns are named `label`"),
-        ("train first.csv", "first.csv:1, column `1`: `NA` is not a number"),
         ("fit fit.csv --out .", "would replace this input"),
         ("run unknown.cir -o ./unknown.cir", "would replace this input"),
         ("netlist neuron --model-card bins.lib", "bins.lib:1: no size bin holds W = 180 nm and L = 45 nm"),
@@ -64,7 +62,7 @@ fn bad_input_exits_with_two_and_names_the_cause() {
         ("train xor --layers 5,0", "from 1 to 10000"),
         ("train xor --engine whole", "only evaluates"),
         ("train xor --engine onchip --set train.rule=product", "only the sign-min rule"),
-        ("train gap.csv", "gap.csv:3, column `x`: the cell is empty"),
+        ("train gap.csv", "gap.csv:3, column `x`: `2 mm` is not a number"),
         ("train typo.csv", "typo.csv:4, column `y`: only this row has the label `red.`; did you mean `red`?"),
         ("sweep xor --seeds 1..4000000000 --out s", "the limit is 1 to 100000 jobs"),
         ("sweep xor --grid train.rate=0.1,fast --out s", "`fast` is not a number"),

@@ -10,9 +10,12 @@ mod docs;
 mod faults;
 mod fitting;
 mod input;
+mod ltspice;
 mod neuron;
 mod pdks;
+mod slurm;
 mod studies;
+mod tables;
 mod training;
 mod verilog_a;
 

@@ -28,33 +28,6 @@ fn a_sweep_names_its_missing_jobs_and_runs_only_those_again() {
     assert!(desk.fails(&SWEEP.replace("1..3", "1..4"), 2).contains("a different study"));
 }
 
-/// Runs each task of the array at once, as Slurm would in its own time.
-const SBATCH: &str = r#"#!/bin/sh
-echo "$@" >> ../sbatch.log
-for word; do
-    case $word in --array=*) range=${word#*=} ;; -*) ;; *) break ;; esac
-    shift
-done
-for task in $(seq "${range%-*}" "${range#*-}"); do SLURM_ARRAY_TASK_ID=$task sh "$@" || exit 1; done
-echo 42
-"#;
-
-#[test]
-fn a_sweep_through_sbatch_gives_the_local_table_and_submits_only_what_is_missing() {
-    let desk = Desk::with("sbatch", SBATCH);
-    let through_slurm = |line: &str| {
-        let output = desk
-            .shell(&format!("chmod +x sbatch; PATH=$PWD:$PATH memspike {line} --slurm --sbatch=--time=5"));
-        assert!(output.status.success(), "{output:?}");
-        desk.read("sbatch.log").lines().last().unwrap().to_owned()
-    };
-    desk.run(&SWEEP.replace("--out sweep", "--out local"));
-    assert!(through_slurm(SWEEP).contains("--array=0-5 --wait --time=5 job.sh"));
-    fs::remove_file(desk.path("sweep/results/4.json")).unwrap();
-    assert!(through_slurm("collect sweep").contains("--array=4 "));
-    assert_eq!(desk.read("sweep/results.csv"), desk.read("local/results.csv"));
-}
-
 #[test]
 fn a_warm_sweep_credits_the_twin_with_its_epochs() {
     let desk = Desk::with("not.csv", crate::NOT);

@@ -86,7 +86,7 @@ fn engine_meaning(engine: EngineKind) -> &'static str {
     match engine {
         EngineKind::Twin => {
             "The twin is a behavioural model that is calibrated from ngspice, so these figures are predictions. \
-             Check them on transistors with `memspike eval`."
+             Check them on transistors with the command memspike eval."
         }
         EngineKind::Onchip => {
             "The neurons, the synapses and the training circuit were simulated as transistors, in ngspice."

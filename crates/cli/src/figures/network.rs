@@ -28,7 +28,9 @@ pub fn diagram(Run { config, task, checkpoint, .. }: &Run) -> String {
     };
     let (mut wires, mut body, floor) = (String::new(), String::new(), 84.0 + PITCH * (tallest + 0.6));
     for (index, layer) in layers.iter().enumerate() {
-        let goodness = (place(index + 1, 0).0 + 70.0, floor);
+        // The first layer's neurons may have their banks' names beside them.
+        let aside = if index == 0 && banks.count() > 0 { 110.0 } else { 0.0 };
+        let goodness = (place(index + 1, 0).0 + aside + 70.0, floor);
         for (neuron, row) in layer.iter().take(MOST_DRAWN).enumerate() {
             for (input, states) in row.iter().take(drawn(index)).enumerate() {
                 let ([r, g, b], size) = (colour(states.weight().signum()), states.weight().abs());
@@ -38,7 +40,8 @@ pub fn diagram(Run { config, task, checkpoint, .. }: &Run) -> String {
                 );
                 wires += &line(place(index, input), place(index + 1, neuron), &style);
             }
-            wires += &line(place(index + 1, neuron), goodness, "stroke=\"#999\" stroke-dasharray=\"3 3\"");
+            let (x, y) = place(index + 1, neuron);
+            wires += &line((x + aside, y), goodness, "stroke=\"#999\" stroke-dasharray=\"3 3\"");
         }
         body += &circle(goodness, "#e69f00");
         body += &label(goodness.0, floor + 24.0, "middle", &format!("goodness {}", index + 1));
@@ -55,7 +58,7 @@ pub fn diagram(Run { config, task, checkpoint, .. }: &Run) -> String {
     for neuron in 0..drawn(1) {
         let ((x, y), class) =
             (place(1, neuron), banks.label_of(neuron).and_then(|bank| task.classes().get(bank)));
-        body.extend(class.map(|class| label(x + 14.0, y + 4.0, "start", &format!("for {}", cut(class, 18)))));
+        body.extend(class.map(|class| label(x + 14.0, y + 4.0, "start", &format!("for {}", cut(class, 11)))));
     }
     let width = WIDTH.max((310.0 + step * layers.len() as f64) as usize);
     let title = format!("{}: the trained network (engine: {})", task.name(), checkpoint.engine);

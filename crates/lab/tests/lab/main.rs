@@ -8,6 +8,7 @@ mod laws;
 mod learning;
 mod short_cuts;
 mod tables;
+mod translation;
 mod twin;
 
 fn lab() -> memspike_lab::Lab {

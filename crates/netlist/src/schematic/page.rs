@@ -152,8 +152,9 @@ fn with_rails(mut row: Sheet) -> Sheet {
             row.wire(net, &[(first - 2 * GRID, 0), (last, 0)]);
             row.label(net, (first - 2 * GRID, 0), Side::Left, false);
         } else {
-            row.wire(net, &[(first - GRID, 0), (last + GRID, 0)]);
-            row.label(net, (first, 0), Side::Top, false);
+            // On a junction, the label could be drawn down the tap.
+            row.wire(net, &[(first - 2 * GRID, 0), (last, 0)]);
+            row.label(net, (first - GRID, 0), Side::Top, false);
         }
     }
     row

@@ -1,0 +1,35 @@
+Version 4
+SymbolType BLOCK
+LINE Normal 0 0 320 0
+LINE Normal 320 0 320 240
+LINE Normal 320 240 0 240
+LINE Normal 0 240 0 0
+TEXT 0 260 Left 1 reader
+WINDOW 0 0 -16 Left 1
+PIN 0 64 LEFT 8
+PINATTR PinName read
+PINATTR SpiceOrder 1
+PIN 0 112 LEFT 8
+PINATTR PinName label
+PINATTR SpiceOrder 2
+PIN 320 64 RIGHT 8
+PINATTR PinName top
+PINATTR SpiceOrder 3
+PIN 320 112 RIGHT 8
+PINATTR PinName bottom
+PINATTR SpiceOrder 4
+PIN 320 160 RIGHT 8
+PINATTR PinName sample
+PINATTR SpiceOrder 5
+PIN 320 208 RIGHT 8
+PINATTR PinName sample_b
+PINATTR SpiceOrder 6
+PIN 160 0 TOP 8
+PINATTR PinName vdd
+PINATTR SpiceOrder 7
+PIN 0 160 LEFT 8
+PINATTR PinName level_high
+PINATTR SpiceOrder 8
+PIN 0 208 LEFT 8
+PINATTR PinName level_low
+PINATTR SpiceOrder 9

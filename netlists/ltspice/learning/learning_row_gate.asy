@@ -1,0 +1,29 @@
+Version 4
+SymbolType BLOCK
+LINE Normal 0 0 288 0
+LINE Normal 288 0 288 240
+LINE Normal 288 240 0 240
+LINE Normal 0 240 0 0
+TEXT 0 260 Left 1 row_gate
+WINDOW 0 0 -16 Left 1
+PIN 0 64 LEFT 8
+PINATTR PinName post
+PINATTR SpiceOrder 1
+PIN 0 112 LEFT 8
+PINATTR PinName floor_b
+PINATTR SpiceOrder 2
+PIN 0 160 LEFT 8
+PINATTR PinName up
+PINATTR SpiceOrder 3
+PIN 0 208 LEFT 8
+PINATTR PinName down
+PINATTR SpiceOrder 4
+PIN 288 64 RIGHT 8
+PINATTR PinName row_up
+PINATTR SpiceOrder 5
+PIN 288 112 RIGHT 8
+PINATTR PinName row_down
+PINATTR SpiceOrder 6
+PIN 144 0 TOP 8
+PINATTR PinName vdd
+PINATTR SpiceOrder 7

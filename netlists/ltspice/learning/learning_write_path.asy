@@ -1,0 +1,38 @@
+Version 4
+SymbolType BLOCK
+LINE Normal 0 0 256 0
+LINE Normal 256 0 256 336
+LINE Normal 256 336 0 336
+LINE Normal 0 336 0 0
+TEXT 0 356 Left 1 write_path
+WINDOW 0 0 -16 Left 1
+PIN 256 64 RIGHT 8
+PINATTR PinName top
+PINATTR SpiceOrder 1
+PIN 256 112 RIGHT 8
+PINATTR PinName drive
+PINATTR SpiceOrder 2
+PIN 256 160 RIGHT 8
+PINATTR PinName bottom
+PINATTR SpiceOrder 3
+PIN 0 64 LEFT 8
+PINATTR PinName pre
+PINATTR SpiceOrder 4
+PIN 0 112 LEFT 8
+PINATTR PinName row_up
+PINATTR SpiceOrder 5
+PIN 0 160 LEFT 8
+PINATTR PinName row_down
+PINATTR SpiceOrder 6
+PIN 128 0 TOP 8
+PINATTR PinName vdd
+PINATTR SpiceOrder 7
+PIN 0 208 LEFT 8
+PINATTR PinName v_set
+PINATTR SpiceOrder 8
+PIN 0 256 LEFT 8
+PINATTR PinName v_reset
+PINATTR SpiceOrder 9
+PIN 0 304 LEFT 8
+PINATTR PinName v_return
+PINATTR SpiceOrder 10

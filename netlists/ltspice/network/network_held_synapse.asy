@@ -1,0 +1,41 @@
+Version 4
+SymbolType BLOCK
+LINE Normal 0 0 288 0
+LINE Normal 288 0 288 336
+LINE Normal 288 336 0 336
+LINE Normal 0 336 0 0
+TEXT 0 356 Left 1 held_synapse
+WINDOW 0 0 -16 Left 1
+PIN 0 64 LEFT 8
+PINATTR PinName spike
+PINATTR SpiceOrder 1
+PIN 0 112 LEFT 8
+PINATTR PinName spike_b
+PINATTR SpiceOrder 2
+PIN 288 64 RIGHT 8
+PINATTR PinName out
+PINATTR SpiceOrder 3
+PIN 144 0 TOP 8
+PINATTR PinName vdd
+PINATTR SpiceOrder 4
+PIN 288 112 RIGHT 8
+PINATTR PinName held
+PINATTR SpiceOrder 5
+PIN 0 160 LEFT 8
+PINATTR PinName top
+PINATTR SpiceOrder 6
+PIN 0 208 LEFT 8
+PINATTR PinName bottom
+PINATTR SpiceOrder 7
+PIN 0 256 LEFT 8
+PINATTR PinName sample
+PINATTR SpiceOrder 8
+PIN 0 304 LEFT 8
+PINATTR PinName sample_b
+PINATTR SpiceOrder 9
+PIN 288 160 RIGHT 8
+PINATTR PinName state_exc
+PINATTR SpiceOrder 10
+PIN 288 208 RIGHT 8
+PINATTR PinName state_inh
+PINATTR SpiceOrder 11

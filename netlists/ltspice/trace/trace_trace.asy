@@ -1,0 +1,29 @@
+Version 4
+SymbolType BLOCK
+LINE Normal 0 0 288 0
+LINE Normal 288 0 288 240
+LINE Normal 288 240 0 240
+LINE Normal 0 240 0 0
+TEXT 0 260 Left 1 trace
+WINDOW 0 0 -16 Left 1
+PIN 0 64 LEFT 8
+PINATTR PinName spike_b
+PINATTR SpiceOrder 1
+PIN 0 112 LEFT 8
+PINATTR PinName discharge
+PINATTR SpiceOrder 2
+PIN 288 64 RIGHT 8
+PINATTR PinName store
+PINATTR SpiceOrder 3
+PIN 288 112 RIGHT 8
+PINATTR PinName pulse
+PINATTR SpiceOrder 4
+PIN 144 0 TOP 8
+PINATTR PinName vdd
+PINATTR SpiceOrder 5
+PIN 0 160 LEFT 8
+PINATTR PinName v_charge
+PINATTR SpiceOrder 6
+PIN 0 208 LEFT 8
+PINATTR PinName v_discharge
+PINATTR SpiceOrder 7

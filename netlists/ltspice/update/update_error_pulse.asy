@@ -1,0 +1,44 @@
+Version 4
+SymbolType BLOCK
+LINE Normal 0 0 288 0
+LINE Normal 288 0 288 384
+LINE Normal 288 384 0 384
+LINE Normal 0 384 0 0
+TEXT 0 404 Left 1 error_pulse
+WINDOW 0 0 -16 Left 1
+PIN 288 64 RIGHT 8
+PINATTR PinName store
+PINATTR SpiceOrder 1
+PIN 0 64 LEFT 8
+PINATTR PinName pulse
+PINATTR SpiceOrder 2
+PIN 288 112 RIGHT 8
+PINATTR PinName discharge
+PINATTR SpiceOrder 3
+PIN 0 112 LEFT 8
+PINATTR PinName positive
+PINATTR SpiceOrder 4
+PIN 0 160 LEFT 8
+PINATTR PinName program
+PINATTR SpiceOrder 5
+PIN 0 208 LEFT 8
+PINATTR PinName reset
+PINATTR SpiceOrder 6
+PIN 288 160 RIGHT 8
+PINATTR PinName up
+PINATTR SpiceOrder 7
+PIN 288 208 RIGHT 8
+PINATTR PinName down
+PINATTR SpiceOrder 8
+PIN 144 0 TOP 8
+PINATTR PinName vdd
+PINATTR SpiceOrder 9
+PIN 0 256 LEFT 8
+PINATTR PinName v_zero
+PINATTR SpiceOrder 10
+PIN 0 304 LEFT 8
+PINATTR PinName v_target
+PINATTR SpiceOrder 11
+PIN 0 352 LEFT 8
+PINATTR PinName v_ramp
+PINATTR SpiceOrder 12

@@ -1,0 +1,50 @@
+Version 4
+SymbolType BLOCK
+LINE Normal 0 0 384 0
+LINE Normal 384 0 384 480
+LINE Normal 384 480 0 480
+LINE Normal 0 480 0 0
+TEXT 0 500 Left 1 held_trainable_synapse
+WINDOW 0 0 -16 Left 1
+PIN 0 64 LEFT 8
+PINATTR PinName spike
+PINATTR SpiceOrder 1
+PIN 0 112 LEFT 8
+PINATTR PinName spike_b
+PINATTR SpiceOrder 2
+PIN 384 64 RIGHT 8
+PINATTR PinName out
+PINATTR SpiceOrder 3
+PIN 192 0 TOP 8
+PINATTR PinName vdd
+PINATTR SpiceOrder 4
+PIN 384 112 RIGHT 8
+PINATTR PinName held
+PINATTR SpiceOrder 5
+PIN 0 160 LEFT 8
+PINATTR PinName top
+PINATTR SpiceOrder 6
+PIN 0 208 LEFT 8
+PINATTR PinName bottom
+PINATTR SpiceOrder 7
+PIN 0 256 LEFT 8
+PINATTR PinName sample
+PINATTR SpiceOrder 8
+PIN 0 304 LEFT 8
+PINATTR PinName sample_b
+PINATTR SpiceOrder 9
+PIN 384 160 RIGHT 8
+PINATTR PinName state_exc
+PINATTR SpiceOrder 10
+PIN 384 208 RIGHT 8
+PINATTR PinName state_inh
+PINATTR SpiceOrder 11
+PIN 0 352 LEFT 8
+PINATTR PinName column_up
+PINATTR SpiceOrder 12
+PIN 0 400 LEFT 8
+PINATTR PinName column_down_b
+PINATTR SpiceOrder 13
+PIN 0 448 LEFT 8
+PINATTR PinName v_reset
+PINATTR SpiceOrder 14

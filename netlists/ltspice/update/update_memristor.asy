@@ -1,0 +1,30 @@
+Version 4
+SymbolType BLOCK
+LINE Normal 48 0 48 28
+LINE Normal 48 28 58 28
+LINE Normal 58 28 58 40
+LINE Normal 58 40 38 40
+LINE Normal 38 40 38 52
+LINE Normal 38 52 58 52
+LINE Normal 58 52 58 64
+LINE Normal 58 64 48 64
+LINE Normal 48 64 48 96
+LINE Normal 32 16 64 16
+LINE Normal 64 16 64 80
+LINE Normal 64 80 32 80
+LINE Normal 32 80 32 16
+LINE Normal 0 48 32 48
+LINE Normal 32 73 64 73
+LINE Normal 32 75 64 75
+LINE Normal 32 77 64 77
+LINE Normal 32 79 64 79
+WINDOW 0 0 -16 Left 1
+PIN 48 0 NONE 8
+PINATTR PinName plus
+PINATTR SpiceOrder 1
+PIN 48 96 NONE 8
+PINATTR PinName minus
+PINATTR SpiceOrder 2
+PIN 0 48 NONE 8
+PINATTR PinName state
+PINATTR SpiceOrder 3

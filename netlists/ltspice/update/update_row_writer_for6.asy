@@ -1,0 +1,32 @@
+Version 4
+SymbolType BLOCK
+LINE Normal 0 0 256 0
+LINE Normal 256 0 256 288
+LINE Normal 256 288 0 288
+LINE Normal 0 288 0 0
+TEXT 0 308 Left 1 row_writer_for6
+WINDOW 0 0 -16 Left 1
+PIN 0 64 LEFT 8
+PINATTR PinName up
+PINATTR SpiceOrder 1
+PIN 0 112 LEFT 8
+PINATTR PinName down
+PINATTR SpiceOrder 2
+PIN 256 64 RIGHT 8
+PINATTR PinName top
+PINATTR SpiceOrder 3
+PIN 256 112 RIGHT 8
+PINATTR PinName bottom
+PINATTR SpiceOrder 4
+PIN 128 0 TOP 8
+PINATTR PinName vdd
+PINATTR SpiceOrder 5
+PIN 0 160 LEFT 8
+PINATTR PinName v_set
+PINATTR SpiceOrder 6
+PIN 0 208 LEFT 8
+PINATTR PinName v_reset
+PINATTR SpiceOrder 7
+PIN 0 256 LEFT 8
+PINATTR PinName v_return
+PINATTR SpiceOrder 8

@@ -1,0 +1,32 @@
+Version 4
+SymbolType BLOCK
+LINE Normal 0 0 256 0
+LINE Normal 256 0 256 240
+LINE Normal 256 240 0 240
+LINE Normal 0 240 0 0
+TEXT 0 260 Left 1 winner_latch
+WINDOW 0 0 -16 Left 1
+PIN 0 64 LEFT 8
+PINATTR PinName spike
+PINATTR SpiceOrder 1
+PIN 256 64 RIGHT 8
+PINATTR PinName open
+PINATTR SpiceOrder 2
+PIN 0 112 LEFT 8
+PINATTR PinName reset_b
+PINATTR SpiceOrder 3
+PIN 0 160 LEFT 8
+PINATTR PinName label
+PINATTR SpiceOrder 4
+PIN 0 208 LEFT 8
+PINATTR PinName up
+PINATTR SpiceOrder 5
+PIN 256 112 RIGHT 8
+PINATTR PinName won
+PINATTR SpiceOrder 6
+PIN 256 160 RIGHT 8
+PINATTR PinName own_up
+PINATTR SpiceOrder 7
+PIN 128 0 TOP 8
+PINATTR PinName vdd
+PINATTR SpiceOrder 8
