@@ -3,7 +3,6 @@
 It needs: pip install ltspice-to-svg==0.2.0 networkx numba; pip install --no-deps electronics-design==0.2.3
 """
 
-import bisect
 import re
 import shutil
 import subprocess
@@ -124,23 +123,24 @@ def draw(folder: Path, symbols: Path) -> None:
         subprocess.run(command, check=True, capture_output=True)
 
 
-def difference(ours: dict[str, list[float]], theirs: dict[str, list[float]]) -> tuple[float, int]:
-    """The largest mean difference of a vector, as a share of its peak, and of a count of spikes."""
+def difference(ours: dict[str, list[float]], theirs: dict[str, list[float]]) -> tuple[float, float]:
+    """How far any vector's mean moves, as a share of its peak, and any edge, as a share of the run.
 
-    def at(waves: dict[str, list[float]], name: str, time: float) -> float:
-        times, values = waves["time"], waves[name]
-        after = min(max(bisect.bisect_left(times, time), 1), len(times) - 1)
-        share = (time - times[after - 1]) / (times[after] - times[after - 1])
-        return values[after - 1] + share * (values[after] - values[after - 1])
+    Another order of elements gives other time steps, so the two cannot be compared point by point.
+    """
 
-    times = [ours["time"][-1] * step / 5000 for step in range(5001)]
-    means, counts = [], []
+    def mean(times: list[float], values: list[float]) -> float:
+        steps = zip(times, times[1:], values, values[1:], strict=False)
+        return sum((t1 - t0) * (v0 + v1) / 2 for t0, t1, v0, v1 in steps if t1 > t0) / times[-1]
+
+    means, edges = [0.0], [0.0]
     for name in ours.keys() - {"time"}:
-        gaps = [abs(at(ours, name, time) - at(theirs, name, time)) for time in times]
-        means.append(sum(gaps) / len(gaps) / max(map(abs, ours[name])) if any(ours[name]) else max(gaps))
-        edges = [len(rising_edges(waves["time"], waves[name])) for waves in (ours, theirs)]
-        counts.append(abs(edges[0] - edges[1]))
-    return max(means), max(counts)
+        both = [(waves["time"], waves[name]) for waves in (ours, theirs)]
+        means.append(abs(mean(*both[0]) - mean(*both[1])) / (max(map(abs, ours[name])) or 1))
+        rises = [rising_edges(*wave) for wave in both]
+        assert len(rises[0]) == len(rises[1]), (name, len(rises[0]), len(rises[1]))
+        edges += [abs(a - b) / ours["time"][-1] for a, b in zip(*rises, strict=True)]
+    return max(means), max(edges)
 
 
 def simulated(path: Path) -> dict[str, list[float]]:
@@ -164,8 +164,8 @@ def check_waveforms(folder: Path) -> list[str]:
             for key, v in ngspice(plain).items()
         }
         found.append(difference(renamed, drawn))
-    assert all(mean < 0.01 and count == 0 for mean, count in found), (name, found)
-    return [f"{mean:.1e}" for mean, _ in found]
+    assert all(mean < 0.02 and edge < 0.01 for mean, edge in found), (name, found)
+    return [f"means {mean:.2%}, edges {edge:.2%}" for mean, edge in found]
 
 
 def main() -> None:

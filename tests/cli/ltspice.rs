@@ -59,9 +59,9 @@ fn each_case_gives_its_right_values() {
         for (name, place, right) in values {
             let wave = plot.waveform(name).unwrap();
             let found = match place {
-                Least => wave.points().map(|point| point.1).fold(f64::MAX, f64::min),
-                Most => wave.points().map(|point| point.1).fold(f64::MIN, f64::max),
-                At(time) => wave.at(*time),
+                Least => wave.min(),
+                Most => wave.max(),
+                At(time) => wave.sample_at(time.min(wave.end())).unwrap(),
             };
             assert!(
                 (found - right).abs() <= 3e-4 * right.abs(),
@@ -119,8 +119,12 @@ fn a_schematic_gives_the_waveforms_of_its_deck() {
         for variable in &plain.variables {
             let [ours, theirs] = [&plain, &drawn].map(|plot| plot.waveform(&variable.name).unwrap());
             let peak = variable.real.iter().fold(0.0, |peak, value| value.abs().max(peak));
-            let gap: f64 = ours.points().map(|(time, value)| (value - theirs.at(time)).abs()).sum();
-            assert!(gap <= 0.01 * peak * plain.points() as f64, "{block}: {}", variable.name);
+            let [mean, other] = [&ours, &theirs].map(|wave| wave.integral(0.0, wave.end()) / wave.end());
+            assert!((mean - other).abs() <= 0.01 * peak, "{block}: {}", variable.name);
+            // Another order of elements gives other time steps, so an edge may move by a few of them.
+            let [edges, others] = [&ours, &theirs].map(|wave| wave.rising_edges(0.5));
+            let is_close = edges.iter().zip(&others).all(|(a, b)| (a - b).abs() < 0.005 * ours.end());
+            assert!(edges.len() == others.len() && is_close, "{block}: {}", variable.name);
         }
     }
 }

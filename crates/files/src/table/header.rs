@@ -11,8 +11,8 @@ const SAMPLED_ROWS: usize = 1000;
 pub(super) fn take_header(rows: &mut Vec<Row>, width: usize, origin: &str) -> Result<Option<Vec<String>>> {
     let is_full = |row: &Row| row.cells.len() >= width;
     let numbers = |row: &Row| row.cells.iter().filter(|cell| number::looks_numeric(cell)).count();
-    let usual_numbers =
-        rows.iter().rev().filter(|row| is_full(row)).take(SAMPLED_ROWS).map(numbers).max().unwrap_or(0);
+    let is_whole = |row: &&Row| row.cells.len().max(row.written) >= width;
+    let usual_numbers = rows.iter().rev().filter(is_whole).take(SAMPLED_ROWS).map(numbers).max().unwrap_or(0);
     // Beside a number, NA is a gap in the data. Among names it may be sodium.
     let gaps = |row: &Row| row.cells.iter().filter(|cell| number::marks_missing(cell)).count();
     let is_heading = |row: &Row| match numbers(row) {
@@ -21,11 +21,14 @@ pub(super) fn take_header(rows: &mut Vec<Row>, width: usize, origin: &str) -> Re
     };
     let (mut count, mut has_names) = (0, false);
     while let Some(row) = rows.get(count) {
-        let is_like_data = || has_repeated_word(row, &rows[count + 1..]);
-        let names_text =
-            usual_numbers == 0 && !has_names && is_full(row) && rows.len() > count + 2 && !is_like_data();
+        let repeated = || repeated_words(row, &rows[count + 1..]);
+        let names_text = usual_numbers == 0
+            && !has_names
+            && is_full(row)
+            && rows.len() > count + 1
+            && 2 * repeated() < row.cells.len();
         // A row of data may lack most of its numbers.
-        let is_data = (has_names || gaps(row) > 0) && count < SAMPLED_ROWS && is_like_data();
+        let is_data = (has_names || gaps(row) > 0) && count < SAMPLED_ROWS && repeated() > 0;
         if is_data || !(is_heading(row) || names_text) {
             break;
         }
@@ -71,15 +74,12 @@ fn has_numbered_header(rows: &[Row]) -> bool {
     rest.len() > 4 && counts_up && named.iter().any(is_unique)
 }
 
-/// Whether a row has a word that a later row has in the same column, as data does and a header does not.
-fn has_repeated_word(row: &Row, later: &[Row]) -> bool {
+/// How many of a row's words a later row has in the same column, as data does and a header seldom does.
+fn repeated_words(row: &Row, later: &[Row]) -> usize {
     let is_word =
         |cell: &str| !(cell.is_empty() || number::looks_numeric(cell) || number::marks_missing(cell));
     let is_repeated = |column: usize| {
-        later
-            .iter()
-            .take(SAMPLED_ROWS)
-            .any(|other| other.cells.get(column) == row.cells.get(column) && other.cells != row.cells)
+        later.iter().take(SAMPLED_ROWS).any(|other| other.cells.get(column) == row.cells.get(column))
     };
-    row.cells.iter().enumerate().any(|(column, cell)| is_word(cell) && is_repeated(column))
+    row.cells.iter().enumerate().filter(|(column, cell)| is_word(cell) && is_repeated(*column)).count()
 }

@@ -8,7 +8,7 @@ type Formula = (String, f64);
 
 fn formula() -> impl Strategy<Value = Formula> {
     let leaves = [
-        ("V(a)", -1.37),
+        ("V(a)", -1.37f64),
         ("V(b)", 0.83),
         ("V(b,a)", 2.2),
         ("k", 1.9),
