@@ -155,6 +155,10 @@ def check_waveforms(folder: Path) -> list[str]:
         Path(shutil.copy(ROOT / f"netlists/{dialect}/{name}.cir", folder / f"{dialect}.cir"))
         for dialect in ("ltspice", "ngspice")
     )
+    if name == "learning":
+        # Its whole run takes a quarter of an hour, and its cycles are all alike.
+        for path in (written, plain, folder / f"{name}.asc"):
+            path.write_text(re.sub(r"(\.tran \S+) \S+", r"\1 3.6u", path.read_text()))
     drawn = simulated(folder / f"{name}.asc")
     found = [difference(simulated(written), drawn)]
     # ngspice has no .step, so its deck runs one value.

@@ -70,6 +70,9 @@ def random_circuit(out: Path, seed: int, defaults: dict[str, str]) -> bool:
         flags += ["--set", f"{key}={written}{unit}"]
     inputs = generator.randint(1, 3)
     layers = ",".join(str(generator.randint(1, 2)) for _ in range(generator.randint(1, 2)))
+    if seed % 10 == 0:
+        # As large as XOR's.
+        inputs, layers = 6, "5,3"
     pattern = ",".join(f"{generator.random():.2f}" for _ in range(inputs)) if inputs > 1 else "1"
     deck = out / f"random{seed}.cir"
     shape = ["--inputs", inputs, "--layers", layers, "--pattern", pattern, "--seed", seed]

@@ -17,13 +17,13 @@ import memspike
 Floats = NDArray[np.float64]
 Engine = Literal["spice", "twin"]
 
-# These were chosen on the twin, on seeds 101 to 120.
-RATE = 0.3
+FULL_SCALE_SPIKES = 10
+# These were chosen on the twin, on seeds 101 to 108.
+RATE = 0.1
 TIME_CONSTANT = 100e-9
-DEPRESSION = 0.5
-PUNISHMENT = 1.0
+DEPRESSION = 0.2
 # A silent neuron has no spike pairs, so it could never be rewarded into firing without this.
-FLOOR = 0.05
+FLOOR = 0.15
 
 
 def eligibility(pre: memspike.Activity, post: memspike.Activity) -> Floats:
@@ -32,15 +32,14 @@ def eligibility(pre: memspike.Activity, post: memspike.Activity) -> Floats:
     def window(before: Floats, after: Floats) -> float:
         gaps = after[:, None] - before[None, :]
         pairs = np.where(gaps > 0, 1.0, -DEPRESSION) * np.exp(-np.abs(gaps) / TIME_CONSTANT)
-        return float(pairs.sum()) / 10
+        return float(pairs.sum()) / FULL_SCALE_SPIKES
 
     return np.array([[window(before, after) for before in pre.spikes] for after in post.spikes])
 
 
 def reward(example: memspike.Example, response: memspike.Response) -> float:
     """Firing is rewarded under the right label and punished under a wrong one, as far as that is a surprise."""
-    surprise = example.positive - response.layers[-1].probability
-    return surprise if surprise > 0 else PUNISHMENT * surprise
+    return example.positive - response.layers[-1].probability
 
 
 def train_by_reward(seed: int, engine: Engine, epochs: int) -> tuple[memspike.Evaluation, int]:

@@ -11,4 +11,6 @@ if __name__ == "__main__":
     native = importlib.import_module("_native")
     if sys.argv[1] == "worker":
         native.serve()
-    sys.exit(native.main(["memspike", *sys.argv[2:]], [sys.executable, "-S", __file__, "command"]))
+    script = [sys.executable, "-S", __file__]
+    native.start_workers_with([*script, "worker"])
+    sys.exit(native.main(["memspike", *sys.argv[2:]], [*script, "command"]))
