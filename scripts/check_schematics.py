@@ -120,7 +120,7 @@ def draw(folder: Path, symbols: Path) -> None:
             f"--ltspice-lib={symbols}",
             sheet,
         ]
-        subprocess.run(command, check=True, capture_output=True)
+        subprocess.run(list(map(str, command)), check=True, capture_output=True)
 
 
 def difference(ours: dict[str, list[float]], theirs: dict[str, list[float]]) -> tuple[float, float]:

@@ -9,10 +9,9 @@ import json
 import statistics
 from typing import Literal
 
+import memspike
 import numpy as np
 from numpy.typing import NDArray
-
-import memspike
 
 Floats = NDArray[np.float64]
 Engine = Literal["spice", "twin"]
@@ -27,7 +26,7 @@ FLOOR = 0.15
 
 
 def eligibility(pre: memspike.Activity, post: memspike.Activity) -> Floats:
-    """Pair-based STDP, by neuron and input: an input spike counts for a later output spike, and against an earlier one."""
+    """By neuron and input: an input spike counts for each later output spike, and against an earlier one."""
 
     def window(before: Floats, after: Floats) -> float:
         gaps = after[:, None] - before[None, :]
@@ -38,7 +37,7 @@ def eligibility(pre: memspike.Activity, post: memspike.Activity) -> Floats:
 
 
 def reward(example: memspike.Example, response: memspike.Response) -> float:
-    """Firing is rewarded under the right label and punished under a wrong one, as far as that is a surprise."""
+    """Firing is rewarded under the right label and punished under a wrong one, less what was expected."""
     return example.positive - response.layers[-1].probability
 
 

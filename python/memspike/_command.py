@@ -56,7 +56,7 @@ def warn(notes: Iterable[str]) -> None:
 
 def run(command: str, arguments: Iterable[File], settings: Settings | None, **options: object) -> str:
     """Gives what the command printed. Its notes become warnings, and its progress is passed on."""
-    line = [*COMMAND, command, *flags(settings, options), "--", *map(os.fspath, arguments)]
+    line = [*COMMAND, command, *flags(settings, options), "--", *map(as_text, arguments)]
     result, messages = _communicate(line)
     notes, _, error = ("\n" + messages).partition("\nerror: ")
     warn(note.strip() for note in notes.split("\nnote: ")[1:])

@@ -116,7 +116,7 @@ class Session:
         ]
 
     def present(self, pattern: Example | str | ArrayLike) -> Response:
-        """Simulates an example, a pattern such as `"011"`, or a current for each input. Each call draws new phases."""
+        """Simulates an example, a pattern such as `"011"`, or a current for each input, at new phases."""
         if isinstance(pattern, str):
             currents = self._ask(lambda native: native.pattern(pattern))
         else:
@@ -147,7 +147,7 @@ class Session:
 
     @property
     def states(self) -> list[Floats]:
-        """For each layer, by neuron and input, a copy of the excitatory and the inhibitory memristor's state."""
+        """For each layer, by neuron and input, a copy of the excitatory and the inhibitory state."""
         return [np.array(layer) for layer in self._ask(lambda native: native.states())]
 
     @property

@@ -107,7 +107,7 @@ def train(
     settings: Settings | None = None,
     **flags: object,
 ) -> Run:
-    """Trains a network, in ngspice unless `engine` says otherwise. With `progress=True` it prints each epoch."""
+    """Trains a network, in ngspice unless `engine` says otherwise. `progress=True` prints each epoch."""
     scratch = tempfile.TemporaryDirectory(prefix="memspike-")
     try:
         folder = Path(scratch.name, "run") if out is None else Path(out).absolute()

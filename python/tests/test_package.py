@@ -9,14 +9,13 @@ import threading
 import time
 from pathlib import Path
 
+import memspike
 import numpy as np
 import pytest
 from sklearn.datasets import load_iris
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
-
-import memspike
 
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "tests/fixtures/cases"
