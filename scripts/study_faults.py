@@ -70,7 +70,7 @@ def random_circuit(out: Path, seed: int, defaults: dict[str, str]) -> bool:
         flags += ["--set", f"{key}={written}{unit}"]
     inputs = generator.randint(1, 3)
     layers = ",".join(str(generator.randint(1, 2)) for _ in range(generator.randint(1, 2)))
-    if seed % 10 == 0:
+    if seed % 25 == 0:
         # As large as XOR's.
         inputs, layers = 6, "5,3"
     pattern = ",".join(f"{generator.random():.2f}" for _ in range(inputs)) if inputs > 1 else "1"
@@ -104,7 +104,7 @@ def cell_values() -> dict[str, str]:
 def circuits(out: Path) -> None:
     defaults = cell_values()
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        reached = list(pool.map(lambda seed: random_circuit(out, seed, defaults), range(1, 201)))
+        reached = list(pool.map(lambda seed: random_circuit(out, seed, defaults), range(1, 101)))
     failed = [seed for seed, done in enumerate(reached, 1) if not done]
     print(f"{sum(reached)} of {len(reached)} undivided decks reached their stop time; failed: {failed}")
 

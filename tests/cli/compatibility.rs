@@ -103,3 +103,10 @@ fn a_later_format_is_refused_by_name() {
     desk.write("old/run/checkpoint.json", &checkpoint.to_string());
     assert!(desk.fails("eval old/run", 2).contains("format 999"));
 }
+
+#[test]
+fn a_stored_run_reads_names_and_gaps_as_it_was_trained_to() {
+    let desk = Desk::with("new.csv", "finish,width\nzinc,NA\nbare,4\n");
+    desk.copy_in(&repository().join("tests/fixtures/format-4/table-run"), "run");
+    assert_eq!(desk.json("eval run --engine twin --data new.csv")["predictions"], json!([1, 0]));
+}

@@ -111,6 +111,8 @@ fn units_are_not_taken_for_names_and_new_names_are_noted() {
     let desk = Desk::with("t.csv", &("r,y\n".to_owned() + &"1k,a\n2k,b\n5k,b\n".repeat(4)));
     assert!(desk.fails("train t.csv", 2).contains("--categorical"));
     train(&desk, "t.csv --categorical r");
+    desk.write("typo.csv", &(desk.read("t.csv") + "5kk,b\n"));
+    assert!(desk.notes("config --task typo.csv --categorical r").contains("only one row has `5kk`"));
     desk.write("new.csv", "r,y\n9k,a\n");
     assert!(desk.notes("eval run --engine twin --data new.csv").contains("never saw, such as `9k`"));
 }

@@ -106,6 +106,10 @@ impl Columns {
                     quoted(&names.join(", "))
                 ),
             });
+            let lone = tally.0.values().find(|entry| entry.1 == 1).filter(|_| self.rows.len() > 4);
+            self.notes.extend(lone.map(|(lone, _)| {
+                format!("only one row has {} in the column {name}; check its spelling", quoted(lone))
+            }));
             self.features.push(Column { index, names });
         }
         Ok(())
