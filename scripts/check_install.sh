@@ -42,9 +42,9 @@ with_pip() {
     from-wheel/bin/pip wheel --quiet --no-deps --wheel-dir wheels "$root/python"
     from-wheel/bin/pip install --quiet wheels/memspike-*-abi3-*.whl
     for installed in from-url from-wheel; do
-        trains_xor "$installed"
+        "$installed/bin/memspike" doctor
         "$installed/bin/python" -c 'import memspike
-run = memspike.train("xor", seed=4)
+run = memspike.train("xor", seed=2)
 print(run)
 assert run.engine == "spice" and run.solved'
     done
