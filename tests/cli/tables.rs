@@ -91,6 +91,8 @@ fn no_row_is_taken_for_a_header_and_no_remark_for_a_label() {
     for (text, count, label, is_truth_table) in [
         (format!("NA,NA,x\n{sizes}"), 5, json!(null), false),
         (format!("a,b,c\n,,x\n?,,y\n{sizes}"), 6, json!("c"), false),
+        (format!("a,name,c\nNA,Ann,xx\n{}", "1,Bob,xx\n2,Bob,yy\n".repeat(2)), 5, json!("c"), false),
+        (format!("Made by,nobody,\nNote,,\na,b,c\nmm,mm,\n{sizes}"), 4, json!("c"), false),
         (format!("kind,a,b\nx,,\n{}", "x,1,0\ny,2,1\n".repeat(3)), 6, json!("b"), false),
         ("a,b,out\nno,no,L\nno,yes,H\nyes,no,H\nYES,yes,L\n".to_owned(), 4, json!("out"), true),
         ("red,+\nred,+\nblue,-\nblue,-\n".to_owned(), 4, json!(null), false),

@@ -19,33 +19,31 @@ pub(super) fn take_header(rows: &mut Vec<Row>, width: usize, origin: &str) -> Re
         0 => usual_numbers > 0 || !is_full(row),
         found => 2 * (found + gaps(row)) < usual_numbers,
     };
-    let (mut count, mut has_names) = (0, false);
-    while let Some(row) = rows.get(count) {
-        let repeated = || repeated_words(row, &rows[count + 1..]);
-        let names_text = usual_numbers == 0
-            && !has_names
-            && is_full(row)
-            && rows.len() > count + 1
-            && 2 * repeated() < row.cells.len();
-        // A row of data may lack most of its numbers.
-        let is_data = (has_names || gaps(row) > 0) && count < SAMPLED_ROWS && repeated() > 0;
-        if is_data || !(is_heading(row) || names_text) {
-            break;
-        }
-        (count, has_names) = (count + 1, has_names || is_full(row));
+    let repeated = |index: usize| repeated_words(&rows[index], &rows[index + 1..]);
+    let mut count = rows.iter().take_while(|row| is_heading(row)).count();
+    if usual_numbers == 0 && rows.len() > count + 1 && 2 * repeated(count) < rows[count].cells.len() {
+        count += 1;
     }
+    // The first rows of data may lack their numbers.
+    let first_names = rows.iter().position(is_full).unwrap_or(0);
+    let is_data = |index: usize| {
+        let row = &rows[index];
+        let empty = width.saturating_sub(row.cells.iter().filter(|cell| !cell.is_empty()).count());
+        let lacks_numbers = is_whole(&row) && numbers(row) + gaps(row) + empty >= usual_numbers.max(1);
+        let is_units =
+            row.cells.iter().all(|cell| is_unit(cell) && (cell == "-" || !number::marks_missing(cell)));
+        let follows_names = index > first_names;
+        lacks_numbers
+            && ((follows_names && !is_units) || ((follows_names || gaps(row) > 0) && repeated(index) > 0))
+    };
+    count -= (0..count).rev().take(SAMPLED_ROWS).take_while(|&index| is_data(index)).count();
     let headings: Vec<Row> = rows.drain(..count).collect();
     if headings.iter().all(|row| !is_full(row)) && has_numbered_header(rows) {
         return Ok(Some(rows.remove(0).cells));
     }
     let mut full = headings.into_iter().filter(is_full).rev();
     match (full.next(), full.next()) {
-        (Some(units), Some(names))
-            if units
-                .cells
-                .iter()
-                .all(|cell| cell.is_empty() || cell.starts_with(['(', '[']) || cell.chars().count() <= 2) =>
-        {
+        (Some(units), Some(names)) if units.cells.iter().all(|cell| is_unit(cell)) => {
             let joined = names
                 .cells
                 .iter()
@@ -62,6 +60,10 @@ pub(super) fn take_header(rows: &mut Vec<Row>, width: usize, origin: &str) -> Re
         }
         (row, _) => Ok(row.map(|row| row.cells)),
     }
+}
+
+fn is_unit(cell: &str) -> bool {
+    cell.starts_with(['(', '[']) || cell.chars().count() <= 2
 }
 
 /// Data frames name unnamed columns 0, 1, 2 and so on, which look like data.
