@@ -42,7 +42,10 @@ fn pieces_with_frozen_memristors_bypass_and_no_silent_synapses_match_the_whole()
     let network = Network::filled(3, &[2, 1], |layer, neuron, input| {
         [[0.9, -1.0, -0.4], [0.1, 1.0, 0.25], [0.6, -0.2, 0.0]][2 * layer + neuron][input]
     });
-    let whole = assert_pieces_match_the_whole(&short_window(), &network, &[6e-6, 0.0, 2.5e-6]);
+    // On ngspice 46 the whole deck's own first spike moves by 4 ns when the default step is halved.
+    let mut design = short_window();
+    design.sim.step /= 2.0;
+    let whole = assert_pieces_match_the_whole(&design, &network, &[6e-6, 0.0, 2.5e-6]);
     // The sources give at most their current at the full supply.
     assert!((0.5..1.0).contains(&(whole.energy.of(Block::InputSources) / (8.5e-6 * 250e-9))));
 }
