@@ -328,7 +328,7 @@ fn finish(study: &Study, place: Option<&Place>, runtime: &Runtime) -> Result<()>
     }
     let named: String =
         missing.iter().take(MOST_NAMED).map(|&job| format!("\n  {}", describe(plan, job))).collect();
-    let cure = if slurm::was_used(study) {
+    let cure = if slurm::was_used(study.folder()) {
         let queued =
             missing.len() - slurm::not_queued(study, &Choices::load(study.folder())?, &missing).len();
         format!(

@@ -7,6 +7,7 @@ use std::{
     collections::BTreeSet,
     ffi::OsString,
     io::{BufRead, BufReader},
+    path::Path,
     process::{Command, Stdio},
     sync::OnceLock,
 };
@@ -45,8 +46,8 @@ pub struct Submission {
     pub queued: usize,
 }
 
-pub fn was_used(study: &Study) -> bool {
-    study.folder().join(SCRIPT_FILE).exists()
+pub fn was_used(folder: &Path) -> bool {
+    folder.join(SCRIPT_FILE).exists()
 }
 
 /// The jobs that no waiting or running task will do.

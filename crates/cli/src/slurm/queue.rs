@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, path::Path, process::Command, thread, time::Duration};
 
-use super::{Choices, SCRIPT_FILE};
+use super::{Choices, was_used};
 use crate::output;
 
 /// Sites ask that squeue is not called often.
@@ -10,7 +10,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 
 /// Tasks are known by their working folder, so none is missed because its array's id was never seen.
 pub fn tasks(folder: &Path, choices: &Choices) -> BTreeSet<usize> {
-    if !folder.join(SCRIPT_FILE).exists() {
+    if !was_used(folder) {
         return BTreeSet::new();
     }
     let clusters =

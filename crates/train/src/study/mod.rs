@@ -129,20 +129,24 @@ impl Study {
         self.folder.join("results").join(format!("{job}.json"))
     }
 
+    fn outcome(&self, job: usize) -> Option<Outcome> {
+        stored::read(&self.result_path(job)).ok()
+    }
+
     /// Each job's outcome, in order of job number and read anew from the folder. It is `None` if the job
     /// has not finished, or its result cannot be read.
     pub fn outcomes(&self) -> Vec<Option<Outcome>> {
-        (0..self.plan.jobs()).map(|job| stored::read(&self.result_path(job)).ok()).collect()
+        (0..self.plan.jobs()).map(|job| self.outcome(job)).collect()
     }
 
     /// The jobs that have not finished.
     pub fn missing(&self) -> Vec<usize> {
-        Self::missing_from(&self.outcomes())
+        self.missing_among(0..self.plan.jobs())
     }
 
     /// Those of these jobs that have not finished. It opens no other job's result.
     pub fn missing_among(&self, jobs: impl IntoIterator<Item = usize>) -> Vec<usize> {
-        jobs.into_iter().filter(|&job| stored::read::<Outcome>(&self.result_path(job)).is_err()).collect()
+        jobs.into_iter().filter(|&job| self.outcome(job).is_none()).collect()
     }
 
     /// [`Study::missing`], for a caller that has read the outcomes already.

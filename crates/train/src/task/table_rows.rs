@@ -28,7 +28,8 @@ impl TableRows {
         indices: Vec<usize>,
         missing: Missing,
     ) -> Result<Self> {
-        let mut rows = vec![Row::new(Vec::with_capacity(features.len()), None); indices.len()];
+        let mut rows: Vec<Row> =
+            indices.iter().map(|_| Row::new(Vec::with_capacity(features.len()), None)).collect();
         let mut notes = Vec::new();
         for (group, source) in by_column(features).zip(sources) {
             let names = source.filter(|_| group[0].on.is_some()).map(|column| word(table, column));
