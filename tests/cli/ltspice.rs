@@ -72,6 +72,16 @@ fn each_case_gives_its_right_values() {
 }
 
 #[test]
+fn a_deck_with_no_analysis_is_told_to_add_one() {
+    for (name, text) in [("empty.asc", ""), ("idle.cir", "t\nV1 a 0 1\nR1 a 0 1k\n")] {
+        assert!(
+            Desk::with(name, text).fails(&format!("run {name}"), 2).contains("it has no analysis"),
+            "{name}"
+        );
+    }
+}
+
+#[test]
 fn steps_run_and_are_measured() {
     let deck = "rc\nV1 in 0 PULSE(0 1 0 1n 1n 1 2)\nR1 in out {r}\nC1 out 0 1u\n.step param r list 1k 4k7\n.tran 10m\n\
                 .meas tran half WHEN V(out)=0.5\n.end\n";

@@ -17,6 +17,7 @@ mod slurm;
 mod studies;
 mod tables;
 mod training;
+mod translation;
 mod verilog_a;
 
 use std::{

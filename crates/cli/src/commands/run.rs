@@ -55,6 +55,9 @@ pub fn run(args: &Args) -> Result<()> {
     spinner.finish_and_clear();
     notes.iter().for_each(|note| output::note(note));
     let outcome = outcome.map_err(|error| match error {
+        memspike_lab::Error::Sim(memspike_sim::Error::Rejected(log)) if log.contains("No job (") => {
+            Failure::input(args.deck.display(), "it has no analysis; add a line such as `.tran 1u 1m`")
+        }
         memspike_lab::Error::Sim(memspike_sim::Error::Rejected(_)) => {
             let cure = if is_translated {
                 "\nThose are lines of its translation, which --save-deck saves."

@@ -18,6 +18,9 @@ const MOST_DEPTH: usize = 200;
 const MOST_TERMS: usize = 5000;
 const MOST_WORK: usize = 5_000_000;
 
+pub(crate) const NO_COPIES: &str =
+    "m= cannot multiply a subcircuit here; call it that many times, or scale its parts";
+
 /// How a simulator reads text.
 pub(crate) type Grammar = for<'a> fn(&'a str) -> Cursor<'a>;
 
@@ -28,8 +31,8 @@ pub(crate) trait Meaning {
     /// An operator, or a function that the file does not define.
     fn call(&mut self, name: &str, arguments: &[Expr]) -> Parsed<Expr>;
     /// A name that the file does not define.
-    fn variable(&mut self, _: &str) -> Option<Expr> {
-        None
+    fn variable(&mut self, _: &str) -> Parsed<Option<Expr>> {
+        Ok(None)
     }
     /// The terms worked out so far.
     fn work(&mut self) -> &mut usize;
@@ -77,11 +80,15 @@ impl Definitions {
         }
         inner.read(body, grammar)?;
         for (name, value) in given {
-            let is_used = || {
-                plain(body).any(|line| {
-                    line.text().split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)
-                })
-            };
+            let is_named_in =
+                |text: &str| text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name);
+            // Only in braces is `m` a value: it is also a common node, and a part's own multiplier.
+            let is_a_value =
+                |line: &Statement| line.text().split(['{', '}']).skip(1).step_by(2).any(is_named_in);
+            if name == "m" && value != 1.0 && !inner.own.contains_key("m") && !plain(body).any(is_a_value) {
+                return Err(header.error(NO_COPIES));
+            }
+            let is_used = || name == "m" || plain(body).any(|line| is_named_in(line.text()));
             if inner.find(&name, 0).is_none() && !is_used() {
                 return Err(header
                     .error(format!("it has no parameter {}; declare it after `params:`", quoted(&name))));
@@ -166,6 +173,12 @@ impl Definitions {
             _ => {}
         }
         let (mut arguments, defined) = (Vec::new(), self.find(name, given.len()));
+        match (name, given, defined) {
+            // An element's current is that into its first pin.
+            ("id" | "ic", [Name(element)], None) => return meaning.current(element),
+            ("ig" | "is" | "ib" | "ie", [Name(_)], None) => return Err(expr::NO_PIN_CURRENT.into()),
+            _ => {}
+        }
         for one in given {
             arguments.push(self.expand(one, meaning, locals, depth + 1)?);
             // The other branch may divide by the zero that the condition guards against.
@@ -191,7 +204,7 @@ impl Definitions {
                 &names.iter().map(String::as_str).zip(arguments).collect(),
                 depth + 1,
             )?,
-            None if given.is_empty() => (meaning.variable(name).or(constant(name).map(Expr::from)))
+            None if given.is_empty() => (meaning.variable(name)?.or(constant(name).map(Expr::from)))
                 .ok_or_else(|| format!("{} is no parameter; define it with .param", quoted(name)))?,
             None => meaning.call(name, &arguments)?,
         };

@@ -71,7 +71,7 @@ const HANDLED_ELSEWHERE: [&str; 18] = [
 pub(super) struct Transient {
     pub stop: f64,
     pub step: f64,
-    start: f64,
+    pub start: f64,
     pub is_uic: bool,
     pub is_startup: bool,
 }
@@ -80,7 +80,9 @@ pub(super) struct Analysis {
     pub transient: Option<Transient>,
     /// In degrees Celsius.
     pub temperature: f64,
-    has_others: bool,
+    /// What a `.dc` sweeps.
+    pub swept: Vec<String>,
+    pub has_others: bool,
     longest_step: Option<f64>,
     saved: BTreeSet<String>,
     saves_all: bool,
@@ -91,11 +93,18 @@ impl Default for Analysis {
         Self {
             transient: None,
             temperature: 27.0,
+            swept: Vec::new(),
             has_others: false,
             longest_step: None,
             saved: BTreeSet::new(),
             saves_all: false,
         }
+    }
+}
+
+impl Analysis {
+    pub fn has_default_step(&self) -> bool {
+        self.transient.is_some() && self.longest_step.is_none()
     }
 }
 
@@ -113,6 +122,7 @@ impl Here<'_, '_> {
                     .chunks(4)
                     .map(|one| (Some(self.element_name(one[0])), [one[1], one[2], one[3]]))
                     .collect();
+                self.pass.analysis.swept.extend(sweeps.iter().filter_map(|one| one.0.clone()));
                 self.other_analysis(".dc", &sweeps)?;
             }
             [".ac", ..] => {
@@ -133,9 +143,11 @@ impl Here<'_, '_> {
         let mut words = vec![keyword.to_owned()];
         for (name, values) in parts {
             words.extend(name.clone());
-            for value in values {
-                words.push(spice(self.number_in(value)?));
-            }
+            let [from, to, by] = values.map(|value| self.number_in(value));
+            let (from, to, by) = (from?, to?, by?);
+            // ngspice runs nothing if the stride points away from the end.
+            let by = if keyword == ".dc" { by.copysign(to - from) } else { by };
+            words.extend([from, to, by].map(spice));
         }
         self.pass.analysis.has_others = true;
         self.pass.flat.line(&words.join(" "));

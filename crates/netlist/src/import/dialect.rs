@@ -6,6 +6,7 @@ use std::collections::HashSet;
 
 use memspike_files::includes::is_ltspice_library;
 
+use super::sources::fields;
 use crate::{
     behaviour::scope::is_definition,
     library::source::Statement,
@@ -114,10 +115,14 @@ fn values(line: &Statement) -> Vec<&str> {
         let start = before.rfind([' ', '\t', '(']).filter(|_| before.len() < text.len());
         start.map_or("", |start| &text[start + 1..])
     };
+    let is_plain_with =
+        |words: usize| text.split_whitespace().count() == words && !text.contains(['=', '{', '\'', '(']);
     tokens(match line.word(0) {
         ".param" | ".params" | ".func" | ".tran" => after_words(1),
         ".meas" | ".measure" => after_words(3),
         name if name.starts_with(['r', 'c', 'l', 'v', 'i', 'b']) => after_words(3),
+        name if name.starts_with(['e', 'g']) && is_plain_with(6) => after_words(5),
+        name if name.starts_with(['f', 'h']) && is_plain_with(5) => after_words(4),
         _ => from_first_name(),
     })
 }
@@ -147,6 +152,7 @@ fn is_live(tokens: &[&str]) -> bool {
 
 fn is_of_ltspice(line: &Statement, values: &[&str], at: usize) -> bool {
     let (name, is_key) = (line.word(0), values.get(at + 1) == Some(&"="));
+    let is_source = name.starts_with(['v', 'i']);
     let inside = || operand(values, at, true);
     let commas = || {
         let depths = inside().iter().scan(0, |depth, token| {
@@ -164,17 +170,26 @@ fn is_of_ltspice(line: &Statement, values: &[&str], at: usize) -> bool {
         "limit" => is_call(values, at) && commas() == 2,
         "table" | "int" | "round" => is_call(values, at) && name.starts_with('b'),
         // The seventh value is a number of cycles, which ngspice ignores.
-        "sine" => {
-            is_call(values, at)
-                && line.text().split(['(', ')']).nth(1).is_some_and(|all| all.split_whitespace().count() == 7)
+        "sine" | "sin" => is_source && shape_values(line, values[at]).len() == 7,
+        // Such a time counts from the one before.
+        "pwl" => {
+            is_source && shape_values(line, "pwl").iter().step_by(2).skip(1).any(|time| time.starts_with('+'))
         }
         function if LTSPICE_FUNCTIONS.contains(&function) => is_call(values, at),
         number => {
-            parse_spice(number).is_none()
-                && parse_ltspice(number).is_some()
-                && !number.ends_with(char::is_alphabetic)
+            // As in `4k7` or `4u7f`.
+            let has_inner_prefix = number
+                .trim_end_matches(char::is_alphabetic)
+                .contains(|c: char| c.is_alphabetic() && c != 'e');
+            parse_spice(number).is_none() && parse_ltspice(number).is_some() && has_inner_prefix
         }
     }
+}
+
+/// The values that follow the name of a source's shape.
+fn shape_values<'a>(line: &'a Statement, shape: &str) -> Vec<&'a str> {
+    let after = fields(line.text()).into_iter().skip(3).skip_while(|word| *word != shape).skip(1);
+    after.take_while(|word| !word.starts_with(char::is_alphabetic)).collect()
 }
 
 fn ltspice_directive(line: &Statement) -> Option<&str> {

@@ -15,7 +15,7 @@ use crate::{
     Result,
     behaviour::{
         functions::{number, portable},
-        scope::{Definitions, Grammar, Meaning, is_definition},
+        scope::{Definitions, Grammar, Meaning, NO_COPIES, is_definition},
     },
     circuit::{Expr, GROUND, Term, Value},
     library::{
@@ -209,6 +209,10 @@ impl Pass<'_> {
             cursor.assignments()?.into_iter().map(|(name, value)| Ok((name, here.number(&value)?))).collect()
         };
         let given = given().map_err(|problem| line.error(problem))?;
+        // In ngspice it always multiplies the call. In LTspice it is a parameter, if the subcircuit has one.
+        if !here.is_ltspice() && given.iter().any(|(name, copies)| name == "m" && *copies != 1.0) {
+            return Err(line.error(NO_COPIES));
+        }
         let ports = ports.into_iter().zip(nodes).map(|(port, node)| (port, here.terminal(node))).collect();
         here.declare(name).map_err(|problem| line.error(problem))?;
         let inner = Frame {
@@ -346,6 +350,7 @@ impl Meaning for Here<'_, '_> {
         match name {
             "xor" => self.note("^ is an exclusive or, as in LTspice"),
             "limit" => self.note("limit clamps, as in LTspice"),
+            "sin" | "cos" if !is_measuring => arguments.iter().for_each(|radians| self.follow_phase(radians)),
             _ => {}
         }
         Ok(match (name, arguments) {
@@ -375,18 +380,18 @@ impl Meaning for Here<'_, '_> {
         })
     }
 
-    fn variable(&mut self, name: &str) -> Option<Expr> {
+    fn variable(&mut self, name: &str) -> Parsed<Option<Expr>> {
         let measures = &self.pass.flat.translation.measures;
         let earlier = measures.iter().position(|measure| measure.name == name);
         let is_measuring = self.line.word(0).starts_with(".meas");
-        match name {
-            "time" => Some(Expr::time()),
-            "temp" | "temper" => Some(self.pass.analysis.temperature.into()),
-            "freq" | "frequency" if is_measuring => Some(Expr::time()),
+        Ok(match name {
+            "time" | "freq" | "frequency" if is_measuring => Some(Expr::time()),
+            "time" => Some(self.time_in_formula()?),
+            "temp" | "temper" => Some(self.temperature()?),
             _ => earlier
                 .filter(|_| is_measuring)
                 .map(|index| Value::Numbered("measure", index, "", 0.0).into()),
-        }
+        })
     }
 
     fn work(&mut self) -> &mut usize {

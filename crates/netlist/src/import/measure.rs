@@ -20,6 +20,8 @@ pub struct Measure {
     /// The point that it is taken at, or the start of its range.
     pub(super) from: Option<Point>,
     pub(super) to: Option<Point>,
+    /// In a transient, the time that saving starts at. The first point may come a step later.
+    pub(super) start: Option<f64>,
 }
 
 /// A place on the axis.
@@ -60,7 +62,9 @@ impl Here<'_, '_> {
         let action = take(cursor, &[&["find", "deriv", "param"], &SUMMARIES[..]].concat());
         let action =
             action.map(|action| self.next(cursor).map(|expression| (action, expression))).transpose()?;
-        let mut measure = Measure { name, analysis, action, from: None, to: None };
+        let is_transient = analysis.map_or(!self.pass.analysis.has_others, |kind| kind == "tran");
+        let start = self.pass.analysis.transient.as_ref().filter(|_| is_transient).map(|run| run.start);
+        let mut measure = Measure { name, analysis, action, from: None, to: None, start };
         while let Some(word) = take(cursor, &["at", "from", "to", "when", "trig", "targ"]) {
             let is_fixed = ["at", "from", "to"].contains(&word) || take(cursor, &["at"]).is_some();
             let point = if is_fixed { Point::At(self.next(cursor)?) } else { self.crossing(cursor)? };

@@ -43,7 +43,10 @@ struct Taking<'a> {
 }
 
 impl Taking<'_> {
-    fn take(&self, Measure { action, from, to, .. }: &Measure) -> Parsed<f64> {
+    fn take(&self, Measure { action, from, to, start, .. }: &Measure) -> Parsed<f64> {
+        if !self.axis.is_sorted() && !self.axis.iter().rev().is_sorted() {
+            return Err("the sweep has several curves; use .step for the second source".into());
+        }
         let [from, to] = [from, to].map(|point| point.as_ref().map(|point| self.locate(point)).transpose());
         let (from, to) = (from?, to?);
         let Some((action, expression)) = action else {
@@ -54,9 +57,11 @@ impl Taking<'_> {
         let (first, last) = (points[0].0, points[points.len() - 1].0);
         // A stop time is met only to within rounding.
         let slack = 1e-9 * (last - first);
-        if [from, to].into_iter().flatten().any(|at| at < first - slack || at > last + slack) {
-            return Err(format!("it reaches outside the run, which is from {first:e} to {last:e}"));
+        let earliest = start.unwrap_or(first).min(first);
+        if [from, to].into_iter().flatten().any(|at| at < earliest - slack || at > last + slack) {
+            return Err(format!("it reaches outside the run, which is from {earliest:e} to {last:e}"));
         }
+        let from = from.map(|at| at.max(first));
         let (start, end) = (from.unwrap_or(first), to.unwrap_or(last));
         let piece = |at: f64| {
             let after = points.partition_point(|point| point.0 < at).max(1).min(points.len() - 1);

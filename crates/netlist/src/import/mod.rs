@@ -4,6 +4,7 @@
 //! and numbers, and written again, once for each value of its `.step`.
 
 mod analysis;
+mod axis;
 mod devices;
 mod dialect;
 mod elements;
@@ -12,6 +13,7 @@ mod flatten;
 mod gather;
 mod measure;
 mod measuring;
+mod pulse;
 mod sources;
 mod steps;
 

@@ -3,11 +3,12 @@
 use std::f64::consts::TAU;
 
 use super::flatten::Here;
-use crate::{circuit::Expr, library::expr::Parsed, quantity::spice, text::quoted};
+use crate::{
+    behaviour::functions::number, circuit::Expr, library::expr::Parsed, quantity::spice, text::quoted,
+};
 
 /// With `startup`, LTspice raises its constant sources over this many seconds.
 const STARTUP: f64 = 20e-6;
-const MOST_CYCLES: f64 = 1e5;
 const KEYWORDS: [&str; 8] = ["dc", "ac", "pulse", "sine", "sin", "pwl", "exp", "sffm"];
 
 /// A line's words. Outside braces and quotes, brackets and commas only part them, and `=` is a word.
@@ -88,6 +89,9 @@ impl Here<'_, '_> {
             Some(Shape::Text(text)) => {
                 level.map(|level| format!("dc {} ", spice(level))).unwrap_or_default() + &text
             }
+            Some(Shape::Formula(value)) if number(&value).is_some() => {
+                format!("dc {}", spice(level.or(number(&value)).unwrap_or(0.0)))
+            }
             Some(Shape::Formula(value)) => {
                 let from = if is_voltage { flat.helper('n') } else { plus.to_owned() };
                 flat.behavioural([&from, &inner], if is_voltage { 'v' } else { 'i' }, &value);
@@ -122,9 +126,10 @@ impl Here<'_, '_> {
         }
         let wave = |radians: Expr| radians.call("sin") * value(1);
         Ok(match (kind, values.len()) {
-            ("pulse", 2..=8) if self.is_ltspice() => self.pulse(values)?,
+            ("pulse", 2..=8) if self.is_ltspice() => Shape::Text(self.pulse(values)?),
             ("sine" | "sin", 7) if value(6) > 0.0 && value(2) > 0.0 => {
-                let time = || (Expr::time() - value(3)).clamp(0.0, value(6) / value(2));
+                let now = self.time()?;
+                let time = || (now.clone() - value(3)).clamp(0.0, value(6) / value(2));
                 Shape::Formula(
                     wave(time() * (TAU * value(2)) + value(5).to_radians()) * (time() * -value(4)).exp()
                         + value(0),
@@ -139,12 +144,14 @@ impl Here<'_, '_> {
             }
             // ngspice has changed the order of this one's values.
             ("sffm", 5) if self.is_ltspice() => {
-                let swing = (Expr::time() * (TAU * value(4))).call("sin") * value(3);
-                Shape::Formula(wave(Expr::time() * (TAU * value(2)) + swing) + value(0))
+                let now = self.time()?;
+                let swing = (now.clone() * (TAU * value(4))).call("sin") * value(3);
+                Shape::Formula(wave(now * (TAU * value(2)) + swing) + value(0))
             }
             ("exp", 4 | 6) if self.is_ltspice() => {
+                let now = self.time()?;
                 let rise = |delay: usize| {
-                    Expr::from(1.0) - ((Expr::time() - value(delay)).max(0.0) / -value(delay + 1)).exp()
+                    Expr::from(1.0) - ((now.clone() - value(delay)).max(0.0) / -value(delay + 1)).exp()
                 };
                 let share = if values.len() == 6 { rise(2) - rise(4) } else { rise(2) };
                 Shape::Formula(share * (value(1) - value(0)) + value(0))
@@ -161,58 +168,8 @@ impl Here<'_, '_> {
             }
         })
     }
-
-    fn pulse(&mut self, values: &[f64]) -> Parsed<Shape> {
-        let [low, high, delay, rise, fall, on, period, cycles] =
-            std::array::from_fn(|at| values.get(at).copied().unwrap_or(0.0));
-        let Some(stop) = self.pass.analysis.transient.as_ref().map(|transient| transient.stop) else {
-            return Ok(Shape::Text(format!("pwl(0 {})", spice(low))));
-        };
-        let default_edge = 0.1 * if period > on { on.min(period - on) } else { on };
-        let [rise, fall] = [rise, if values.len() < 6 { fall.max(rise) } else { fall }]
-            .map(|edge| if edge > 0.0 { edge } else { default_edge });
-        if rise.min(fall) <= 0.0 || [delay, on, period].iter().any(|time| *time < 0.0) || cycles > MOST_CYCLES
-        {
-            return Err(format!(
-                "give the pulse its rise and fall times, no time below zero, and at most {MOST_CYCLES} cycles"
-            ));
-        }
-        if values.len() >= 6 && values[3].min(values[4]) <= 0.0 {
-            self.note("an edge of zero takes a tenth of the pulse's shorter half, as in LTspice");
-        }
-        // ngspice takes a width of zero for the whole run.
-        let on = if values.len() < 6 { stop } else { on.max(1e-6 * rise.min(fall)) };
-        if cycles < 1.0 || period == 0.0 {
-            let period = if period > 0.0 { period } else { 2.0 * (stop + rise + on + fall) };
-            return Ok(Shape::Text(format!(
-                "pulse({})",
-                listed(&[low, high, delay, rise, fall, on, period])
-            )));
-        }
-        if (rise + on + fall) > period * (1.0 + 1e-5) {
-            return Err("the pulse is longer than its period; shorten it".into());
-        }
-        let mut points = vec![(0.0, low)];
-        for start in (0..cycles as u32)
-            .map(|cycle| delay + f64::from(cycle) * period)
-            .take_while(|&start| start < stop)
-        {
-            for point in [
-                (start, low),
-                (start + rise, high),
-                (start + rise + on, high),
-                (start + rise + on + fall, low),
-            ] {
-                points.extend(Some(point).filter(|point| point.0 > points[points.len() - 1].0));
-            }
-        }
-        Ok(Shape::Text(format!(
-            "pwl({})",
-            listed(&points.into_iter().flat_map(<[f64; 2]>::from).collect::<Vec<_>>())
-        )))
-    }
 }
 
-fn listed(values: &[f64]) -> String {
+pub(super) fn listed(values: &[f64]) -> String {
     values.iter().map(|&value| spice(value)).collect::<Vec<_>>().join(" ")
 }

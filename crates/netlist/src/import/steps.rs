@@ -83,10 +83,15 @@ fn range(scale: &str, from: f64, to: f64, by: f64) -> Parsed<Vec<f64>> {
 /// A step that changes nothing would give the same run many times, and look like a result.
 pub(super) fn check_used(steps: &[Step], survey: &Survey, items: &[Item]) -> Result<()> {
     fn mentions(items: &[Item], name: &str) -> bool {
-        let has = |text: &str| {
-            !text.starts_with(".step")
-                && text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)
+        let is_word = |c: char| c.is_alphanumeric() || c == '_';
+        // A name before `=` is given a value, not used.
+        let uses = |text: &str, at: usize| {
+            let after = &text[at + name.len()..];
+            let is_assigned = after.trim_start().starts_with('=') && !after.trim_start().starts_with("==");
+            !text[..at].ends_with(is_word) && !after.starts_with(is_word) && !is_assigned
         };
+        let has =
+            |text: &str| !text.starts_with(".step") && text.match_indices(name).any(|(at, _)| uses(text, at));
         items.iter().any(|item| match item {
             Item::Plain(line) => has(line.text()),
             Item::Subcircuit(header, body) => has(header.text()) || mentions(body, name),

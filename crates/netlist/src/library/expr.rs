@@ -5,6 +5,9 @@ use crate::{
     text::quoted,
 };
 
+pub(crate) const NO_PIN_CURRENT: &str =
+    "the current of this pin cannot be translated; put a source of 0 V in series, and take I() of that";
+
 /// Operators from the loosest to the tightest. Within a level, the longer spelling comes first.
 const LEVELS: [&[&str]; 5] =
     [&["||", "|"], &["&&", "&"], &["==", "!=", "<>", "<=", ">=", "<", ">"], &["+", "-"], &["*", "/"]];
@@ -202,6 +205,9 @@ impl<'a> Cursor<'a> {
         }
         if !self.take("(") || self.take(")") {
             return Ok(Expr::Name(name.to_owned()));
+        }
+        if name == "ix" && self.rest.split(')').next().is_some_and(|pin| pin.contains(':')) {
+            return Err(NO_PIN_CURRENT.into());
         }
         // Nodes and elements have names such as `1` and `in+`, which are no expressions.
         let argument = |cursor: &mut Self| match name {

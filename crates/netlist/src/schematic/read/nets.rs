@@ -81,12 +81,12 @@ impl Nets {
         self.parents[b] = a;
     }
 
-    /// A net with no label is numbered as LTspice would, though not in its order.
+    /// LTspice's order is not known, so a net with no label is not called `N001`, which could be another net there.
     pub fn name(&mut self, pin: Point) -> String {
         let net = self.root(self.points[&pin]);
         while !self.names.contains_key(&net) {
             self.unnamed += 1;
-            let name = format!("n{:03}", self.unnamed);
+            let name = format!("net_{}", self.unnamed);
             self.names.extend((!self.labels.contains_key(&name)).then_some((net, name)));
         }
         self.names[&net].clone()
