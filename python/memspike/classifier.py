@@ -20,15 +20,16 @@ _STORED = ("config.toml", "task.json", "checkpoint.json")
 class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """Trains by CSDP on every row that it is given, and predicts on the same engine.
 
-    It scales the features itself. `options` holds any other flags of `memspike train`, such as
-    `{"process": "sky130"}`. A fitted one has `classes_`, `weights_` and `mse_`, and can be pickled.
+    It scales the features itself. With no `seed` it takes the setting `train.seed`, so a fit always repeats.
+    `options` holds any other flags of `memspike train`, such as `{"process": "sky130"}`.
+    A fitted one has `classes_`, `weights_` and `mse_`, and can be pickled.
     """
 
     def __init__(
         self,
         *,
         engine: Engine = "spice",
-        seed: int = 1,
+        seed: int | None = None,
         epochs: int | None = None,
         layers: ArrayLike | None = None,
         jobs: int | None = None,

@@ -87,6 +87,15 @@ def test_the_classifier_works_in_cross_validation_and_in_a_pipeline():
     assert (pickle.loads(pickle.dumps(pipeline)).predict(rows) == pipeline.predict(rows)).all()
 
 
+def test_the_classifier_learns_a_truth_table_from_the_seed_in_its_settings():
+    rows, labels = [[0, 0], [0, 1], [1, 0], [1, 1]], [0, 1, 1, 0]
+    first, second = (
+        memspike.Classifier(engine="twin", settings={"train.seed": seed}).fit(rows, labels) for seed in (2, 3)
+    )
+    assert list(first.predict(rows)) == labels
+    assert (first.weights_[0] != second.weights_[0]).any()
+
+
 def test_many_classes_keep_their_order():
     labels = np.repeat(np.arange(12), 8)
     assert (

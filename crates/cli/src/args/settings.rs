@@ -221,8 +221,14 @@ impl Settings {
             config.adopt(format)?;
             self.apply(config, shorthands)
         };
+        let holds_none_out = self.set.iter().any(|assignment| {
+            let parts = split_assignment("--set", assignment);
+            parts.is_ok_and(|(key, value)| key == "train.test_fraction" && value.parse() == Ok(0.0))
+        });
         self.refuse_set(|key| match (key, task.is_truth_table()) {
-            ("train.test_fraction", true) => Some("a truth table has no test rows; leave it out"),
+            ("train.test_fraction", true) if !holds_none_out => {
+                Some("a truth table has no test rows; leave it out")
+            }
             ("train.margin" | "train.checks", false) => {
                 Some("a data set trains for all of its epochs; leave it out")
             }
