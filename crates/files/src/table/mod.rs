@@ -124,7 +124,7 @@ impl Table {
             }
             if row.cells.len().max(row.written) < narrowest {
                 let problem = format!(
-                    "it has {} values where other rows have {narrowest}; fill or remove the row",
+                    "it has only {} of the other rows' {narrowest} values; fill or remove the row",
                     row.cells.len()
                 );
                 return Err(Error::input(format!("{origin}:{}", row.line), problem));

@@ -81,9 +81,20 @@ fn units_come_from_the_header_or_a_flag_and_are_never_guessed() {
     for header in ["V,I (mA)\n", "Voltage [V],current_mA\n", "v,I/mA\n", "voltage,current\n(V),(mA)\n"] {
         assert_eq!(read(header, None), Ok((2e-3, false)), "{header}");
     }
+    assert_eq!(read("AV,AI\n(V),(mA)\n", None), Ok((2e-3, false)));
+    assert_eq!(read("voltage (v),current (a)\n", None), Ok((2.0, false)));
     assert_eq!(read("", Some("\u{b5}A")), Ok((2e-6, false)));
     for header in ["", "V,I\n", "V,I (1e-6 A)\n", "V,I (u A)\n", "V,I (MA)\n"] {
         assert!(read(header, None).unwrap_err().contains("pass --current-unit"), "{header}");
     }
     assert!(read("V,I (mA)\n", Some("uA")).unwrap_err().contains("disagrees"));
+}
+
+#[test]
+fn a_capital_s_is_a_second_only_in_the_heading_of_a_time() {
+    for (heading, timed) in [("TIME (S)", true), ("G (S)", false)] {
+        let rows: String = (0..20).map(|row| format!("{row},0.5,2\n")).collect();
+        let table = Table::parse(&format!("{heading},V (V),I (A)\n{rows}"), "iv.csv", None).unwrap();
+        assert_eq!(Sweep::from_table(&table, &Layout::default()).unwrap().timed, timed, "{heading}");
+    }
 }

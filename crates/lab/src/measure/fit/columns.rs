@@ -93,16 +93,18 @@ impl Role {
             is_prefix(word)
                 && (backwards.next().is_some() || !self.words.contains(&word.to_lowercase().as_str()))
         });
-        self.scale(unit).filter(|_| !has_factor && !has_loose_prefix)
+        // Only the heading's word tells "TIME (S)" from a conductance in siemens.
+        let is_bare_symbol =
+            before.is_some() && self.starts(heading) && unit.eq_ignore_ascii_case(self.unit.symbol());
+        self.scale(unit).or(is_bare_symbol.then_some(1.0)).filter(|_| !has_factor && !has_loose_prefix)
+    }
+
+    fn starts(&self, heading: &str) -> bool {
+        words(heading).next().is_some_and(|word| self.words.contains(&word.to_lowercase().as_str()))
     }
 
     fn find(&self, table: &Table) -> Result<Option<usize>> {
-        let is_mine = |heading: &str| {
-            self.in_heading(heading).is_some()
-                || words(heading)
-                    .next()
-                    .is_some_and(|word| self.words.contains(&word.to_lowercase().as_str()))
-        };
+        let is_mine = |heading: &str| self.in_heading(heading).is_some() || self.starts(heading);
         match (0..table.width()).filter(|&column| is_mine(&table.name(column))).collect::<Vec<_>>().as_slice()
         {
             [] => Ok(None),
@@ -160,7 +162,8 @@ impl Role {
 /// `AI`, `DrainV` and `DrainI`, `V1` and `I1`, or `VMeasCh1` and `IMeasCh1`. Of several terminals, the one that is swept.
 fn terminal(table: &Table, is_in_si_units: bool) -> Option<[usize; 2]> {
     let header = table.header()?;
-    let stem = |name: &str, letter: char| {
+    let stem = |heading: &str, letter: char| {
+        let name = heading.split(['(', '[']).next()?.trim_end();
         let numbered = name.strip_prefix(letter).filter(|rest| is_in_si_units || rest.starts_with("MeasCh"));
         let named = name
             .strip_suffix(letter)
