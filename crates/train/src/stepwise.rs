@@ -7,9 +7,9 @@ use memspike_netlist::{
 };
 
 use crate::{
-    EngineKind, Error, Evaluation, PulseTally, Result, Trainer, Update,
+    EngineKind, Error, Evaluation, PulseTally, Result, Trainer,
     evaluate::Scorer,
-    plasticity::{Lesson, Plasticity, Pulses, normalised},
+    plasticity::{Lesson, Plasticity, Pulses, check_takes_own_rule, normalised},
     weights,
 };
 
@@ -49,10 +49,7 @@ impl Trainer<'_> {
     pub fn stepwise(&self, engine: EngineKind, network: Network) -> Result<Stepwise<'_>> {
         let (design, training) = (&self.config.design, &self.config.train);
         self.config.validate()?;
-        if engine == EngineKind::Onchip || training.update == Update::Measured {
-            let problem = "the training circuit has only its own rule; use the spice or twin engine, with train.update ideal";
-            return Err(Error::input("stepwise training", problem));
-        }
+        check_takes_own_rule("stepwise training", engine, training)?;
         engine.check(design, training)?;
         weights::check_fits(&network, self.config, self.task)?;
         Ok(Stepwise {

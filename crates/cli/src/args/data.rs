@@ -157,7 +157,7 @@ impl Data {
         }
         let (table, mut options) =
             (self.csv.read_sheet(Path::new(name), self.sheet.as_deref())?, self.options());
-        let others = Task::other_outputs(&table, self.label.as_deref(), &self.ignore)?;
+        let others = Task::other_outputs_with(&table, &options)?;
         if others.is_empty() || settings.format()? == 1 || stored.is_some_and(|task| !task.is_truth_table()) {
             return Ok(Task::from_table_with(&table, &options)?);
         }

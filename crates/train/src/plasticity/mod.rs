@@ -61,11 +61,10 @@ pub(crate) fn for_engine<'a>(
     training: &'a Training,
     own_rule: Option<&'a dyn LearningRule>,
 ) -> Result<Box<dyn Plasticity + 'a>> {
-    if engine == EngineKind::Onchip || training.update == Update::Measured {
-        if let Some(rule) = own_rule {
-            let problem = "the training circuit has only its own rule; use the spice or twin engine, with train.update ideal";
-            return Err(Error::input(rule.name(), problem));
-        }
+    if let Some(rule) = own_rule {
+        check_takes_own_rule(rule.name(), engine, training)?;
+    }
+    if circuit_sets_the_steps(engine, training) {
         note_unused_rates(lab, training);
     }
     if engine != EngineKind::Onchip {
@@ -79,6 +78,18 @@ pub(crate) fn for_engine<'a>(
     }
     engine.check(design, training)?;
     Ok(Box::new(circuit::Circuit { lab, design, floor: training.floor }))
+}
+
+fn circuit_sets_the_steps(engine: EngineKind, training: &Training) -> bool {
+    engine == EngineKind::Onchip || training.update == Update::Measured
+}
+
+pub(crate) fn check_takes_own_rule(rule: &str, engine: EngineKind, training: &Training) -> Result<()> {
+    if circuit_sets_the_steps(engine, training) {
+        let problem = "the training circuit has only its own rule; use the spice or twin engine, with train.update ideal";
+        return Err(Error::input(rule, problem));
+    }
+    Ok(())
 }
 
 /// The training circuit's measured changes have met its own limits already.

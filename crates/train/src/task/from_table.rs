@@ -24,7 +24,7 @@ impl Task {
     }
 
     /// A task with one column as the label. Every other is a feature, unless it is ignored, is free text or
-    /// only numbers the rows; see also [`Task::other_outputs`]. A column of names becomes features of 0 or 1.
+    /// only numbers the rows; see also [`Task::other_outputs_with`]. A column of names becomes features of 0 or 1.
     ///
     /// [`Task::notes`] says what was assumed. No row is held out until [`Task::split`].
     pub fn from_table_with(table: &Table, options: &TableOptions) -> Result<Self> {

@@ -5,25 +5,31 @@ use std::collections::HashSet;
 use memspike_lab::table::Table;
 
 use super::{
+    TableOptions,
     columns::Columns,
     from_table::{MAX_TRUTH_TABLE_BITS, options},
 };
 use crate::{Result, Task};
 
 impl Task {
-    /// If the table is a truth table with several outputs, the columns (from 0) of those besides
-    /// the label. Ignore them in [`Task::from_table`], which would take them for inputs.
+    /// [`Task::other_outputs_with`], with only the label's column and the ignored ones chosen.
     pub fn other_outputs(table: &Table, label: Option<&str>, ignored: &[String]) -> Result<Vec<usize>> {
-        let features = Columns::choose(table, &options(label, ignored))?.features;
-        let columns: Vec<usize> = features.iter().map(|column| column.index).collect();
+        Self::other_outputs_with(table, &options(label, ignored))
+    }
+
+    /// If the table is a truth table with several outputs, the columns (from 0) of those besides
+    /// the label. Ignore them in [`Task::from_table_with`], which would take them for inputs.
+    pub fn other_outputs_with(table: &Table, options: &TableOptions) -> Result<Vec<usize>> {
         let (rows, bits) = (table.height(), table.height().trailing_zeros() as usize);
+        if !rows.is_power_of_two() || !(1..=MAX_TRUTH_TABLE_BITS).contains(&bits) {
+            return Ok(Vec::new());
+        }
+        let features = Columns::choose(table, options)?.features;
+        let columns: Vec<usize> = features.iter().map(|column| column.index).collect();
         let bit =
             |row: usize, column: usize| table.number(row, column).ok().filter(|x| [0.0, 1.0].contains(x));
         let is_binary = |&column: &usize| (0..rows).all(|row| bit(row, column).is_some());
-        if !rows.is_power_of_two()
-            || !(1..=MAX_TRUTH_TABLE_BITS).contains(&bits)
-            || !columns.iter().all(is_binary)
-        {
+        if !columns.iter().all(is_binary) {
             return Ok(Vec::new());
         }
         let numbers = |inputs: &[usize]| -> Vec<usize> {
