@@ -7,7 +7,12 @@ use crate::{Desk, column, number, repository};
 
 fn desk() -> Desk {
     let desk = Desk::new();
-    for file in ["cases/decks/drift.sub", "cases/decks/threshold.sub", "devices/nanometres.sub"] {
+    for file in [
+        "cases/decks/drift.sub",
+        "cases/decks/threshold.sub",
+        "devices/nanometres.sub",
+        "devices/joglekar.sub",
+    ] {
         desk.copy_in(&repository().join("tests/fixtures").join(file), file.rsplit('/').next().unwrap());
     }
     desk
@@ -36,6 +41,21 @@ fn a_subcircuit_in_either_syntax_is_measured_to_its_own_equations() {
         let bench = desk.json(&format!("characterize memristor --memristor {file}.sub"));
         assert!(number(&bench["current_error"]) < 0.01 && number(&bench["pulse_error"]) < 0.01, "{file}");
     }
+}
+
+#[test]
+fn a_range_ends_at_its_windows_zero() {
+    let mut config = memspike_train::Config::default();
+    let text = desk().run("config --memristor joglekar.sub --set read.drive=1");
+    memspike_netlist::settings::Settings::apply_toml(&mut config, &text, "joglekar").unwrap();
+    let ohms = [1.0, 0.0].map(|state| config.design.memristor.conductance(state).recip());
+    assert_relative_eq!(ohms[..], [120.0, 15e3][..], max_relative = 0.02);
+}
+
+#[test]
+fn the_twins_energy_holds_for_dividers_of_constant_resistance() {
+    let accuracy = Desk::new().json("calibrate --set memristor.model=vteam --cases 1 --inputs 2 --layers 2");
+    assert!(number(&accuracy["twin"]["energy_error"]) < 0.1, "{accuracy}");
 }
 
 #[test]
@@ -150,5 +170,8 @@ Bi a b I=V(a,b)/V(x)
 ",
     );
     let text = desk.run("characterize memristor --memristor m.sub");
-    assert!(text.contains("1.001 kohm on and 10 kohm off; reads are safe up to 1.5 V"), "{text}");
+    assert!(
+        text.contains("1.001 kohm on and 10 kohm off; reads, which push towards off, are safe up to 1.5 V"),
+        "{text}"
+    );
 }

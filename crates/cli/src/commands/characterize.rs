@@ -256,8 +256,8 @@ fn memristor(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
     let states = || sweep.points.iter().map(|point| point.state);
     let [r_on, r_off] = [1.0, 0.0].map(|state| rounded(device.conductance(state).recip(), Unit::Ohm));
     let mut text = format!(
-        "Law: {}; {r_on} on and {r_off} off; reads are safe up to {}.\n\
-         The state runs from {:.4} to {:.4}.\nAgainst the Rust model, the current is within {} of its peak and the state within {:.4}.\n",
+        "Law: {}; {r_on} on and {r_off} off; reads, which push towards off, are safe up to {}.\n\
+         This sweep moves the state between {:.4} and {:.4}.\nAgainst the Rust model, which training uses, the current is within {} of its peak and the state within {:.4}.\n",
         device.law_name(),
         rounded(device.read_limit(), Unit::Volt),
         states().fold(f64::INFINITY, f64::min),

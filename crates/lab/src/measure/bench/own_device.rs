@@ -49,7 +49,7 @@ pub fn measure_as(lab: &Lab, path: &Path, dialect: memspike_netlist::Dialect) ->
 }
 
 fn measure_in(lab: &Lab, path: &Path, syntax: Option<Syntax>) -> Result<OwnDevice> {
-    let tabulated = |source: &Source| cached(lab, "device-3", &source.digest(), || tabulate(lab, source));
+    let tabulated = |source: &Source| cached(lab, "device-4", &source.digest(), || tabulate(lab, source));
     let readings = Source::read(path, syntax)?;
     let tables: Vec<Result<Table>> = readings.iter().map(tabulated).collect();
     if let [first, second] = &tables[..]
@@ -136,21 +136,28 @@ impl Probe<'_> {
         (0..levels.len()).map(|copy| (0..volts.len()).map(|index| reading(copy, index)).collect()).collect()
     }
 
-    /// The conductance at a level, and how fast some voltage can push it further in a direction.
-    fn push(&self, level: f64, direction: f64, reach: f64) -> Option<(f64, f64)> {
+    /// The conductance at a level, and how fast a positive and a negative voltage can push it further in a direction.
+    fn push(&self, level: f64, direction: f64, reach: f64) -> Option<(f64, [f64; 2])> {
         let volts = [0.0, 0.02, 0.1, 0.25, 0.5, 1.0, -0.1, -0.25, -0.5, -1.0].map(|share| share * reach);
         let row = self.read(&[level], &volts).ok()?.remove(0);
         // A leak moves the state at any voltage, and does not count.
         let push = |one: &Reading| (direction * one.speed).min(direction * (one.speed - row[0].speed));
         let siemens = row[1].amperes / volts[1];
-        (siemens > 0.0).then(|| (siemens, row.iter().map(push).fold(0.0, f64::max)))
+        (siemens > 0.0)
+            .then(|| (siemens, [&row[..6], &row[6..]].map(|side| side.iter().map(push).fold(0.0, f64::max))))
     }
 
     /// The level, in a direction from the start, past which the state cannot go or the conductance stops changing.
     fn end(&self, direction: f64, reach: f64) -> Result<f64> {
         let start = self.source.start;
         let is_same = |a: f64, b: f64| (a / b - 1.0).abs() < 1e-7;
-        let at = |offset: f64| self.push(start + direction * offset, direction, reach);
+        // Past its zero a window turns negative, and the other sign of voltage pushes on. The state never gets there.
+        let at_start = self.push(start, direction, reach).map_or([0.0; 2], |found| found.1);
+        let counts = |side: &usize| at_start[*side] > 0.0 || at_start[1 - side] == 0.0;
+        let at = |offset: f64| {
+            let (siemens, pushes) = self.push(start + direction * offset, direction, reach)?;
+            Some((siemens, (0..2).filter(counts).map(|side| pushes[side]).fold(0.0, f64::max)))
+        };
         let (first, mut fastest) = at(0.0).unwrap_or((f64::NAN, 0.0));
         let (mut inside, mut before) = (0.0, first);
         let mut offset = if start == 0.0 { 1e-13 } else { start.abs() / 16.0 };

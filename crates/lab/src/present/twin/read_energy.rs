@@ -3,10 +3,14 @@
 use memspike_netlist::{
     Design,
     network::{States, divider_conductance, reads},
+    rails,
 };
 
 use super::synapse_model::{COPIES, SynapseModel};
-use crate::numeric::{Line, spaced};
+use crate::numeric::{Line, largest, mean, spaced};
+
+/// The share by which a divider's conductance must vary with its weight, for a slope to be fitted.
+const LEAST_VARIATION: f64 = 0.1;
 
 /// A part for the regulators, and a part in proportion to the dividers' conductance.
 #[derive(Clone, Copy, Debug)]
@@ -22,11 +26,20 @@ impl ReadEnergy {
         let conductances = spaced(-1.0, 1.0, synapses.len())
             .into_iter()
             .map(|w| divider_conductance(design, States::from_weight(w)));
-        let line = Line::through(
-            &conductances.zip(synapses).map(|(g, one)| (g, reads * one.read_energy)).collect::<Vec<_>>(),
-        );
-        let per_regulator = line.intercept * COPIES as f64 / design.read.strength(COPIES);
-        (reads > 0.0).then_some(Self { per_regulator, per_siemens: line.slope })
+        let points: Vec<_> =
+            conductances.zip(synapses).map(|(g, one)| (g, reads * one.read_energy)).collect();
+        let (siemens, joules) =
+            (mean(points.iter().map(|point| point.0))?, mean(points.iter().map(|point| point.1))?);
+        // Two resistances that are linear in the state add up to a constant, and show no slope.
+        let slope = if largest(points.iter().map(|point| point.0 / siemens - 1.0)) > LEAST_VARIATION {
+            Line::through(&points).slope
+        } else {
+            reads * design.read.time * design.read_span() * rails::supply(design)
+        };
+        // Neither part can give energy back.
+        let per_siemens = slope.min(joules / siemens).max(0.0);
+        let per_regulator = (joules - per_siemens * siemens) * COPIES as f64 / design.read.strength(COPIES);
+        (reads > 0.0).then_some(Self { per_regulator, per_siemens })
     }
 
     /// Of one neuron's synapses, in joules.
