@@ -82,7 +82,6 @@ fn units_come_from_the_header_or_a_flag_and_are_never_guessed() {
         assert_eq!(read(header, None), Ok((2e-3, false)), "{header}");
     }
     assert_eq!(read("AV,AI\n(V),(mA)\n", None), Ok((2e-3, false)));
-    assert_eq!(read("voltage (v),current (a)\n", None), Ok((2.0, false)));
     assert_eq!(read("", Some("\u{b5}A")), Ok((2e-6, false)));
     for header in ["", "V,I\n", "V,I (1e-6 A)\n", "V,I (u A)\n", "V,I (MA)\n"] {
         assert!(read(header, None).unwrap_err().contains("pass --current-unit"), "{header}");
@@ -93,8 +92,28 @@ fn units_come_from_the_header_or_a_flag_and_are_never_guessed() {
 #[test]
 fn a_capital_s_is_a_second_only_in_the_heading_of_a_time() {
     for (heading, timed) in [("TIME (S)", true), ("G (S)", false)] {
-        let rows: String = (0..20).map(|row| format!("{row},0.5,2\n")).collect();
-        let table = Table::parse(&format!("{heading},V (V),I (A)\n{rows}"), "iv.csv", None).unwrap();
+        let rows: String = (0..20).map(|row| format!("{row},0.5,2e-3\n")).collect();
+        let table =
+            Table::parse(&format!("{heading},voltage (v),Abs(I) (a)\n{rows}"), "iv.csv", None).unwrap();
         assert_eq!(Sweep::from_table(&table, &Layout::default()).unwrap().timed, timed, "{heading}");
     }
+}
+
+#[test]
+fn an_abrupt_set_under_a_current_limit_keeps_its_on_resistance() {
+    let (mut random, mut state) = (ChaCha8Rng::seed_from_u64(1), 0.0);
+    let (mut volts, mut amperes) = (Vec::new(), Vec::new());
+    for (v_set, v_reset) in [(0.93, -0.7), (0.87, -0.73), (0.9, -0.68), (0.95, -0.71)] {
+        for v in (0..75).chain((-74..=75).rev()).chain(-75..0).map(|step| 0.02 * f64::from(step)) {
+            state = if v > v_set { 1.0 } else { (state + 0.15 * (v - v_reset).min(0.0)).max(0.0) };
+            let current = state * v / 3e3 + (1.0 - state) * 0.6 * (v / 0.6).sinh() / 120e3;
+            volts.push(v);
+            amperes.push(current.min(2e-4) * (1.0 + 0.01 * random.sample::<f64, _>(StandardNormal)));
+        }
+    }
+    let times = (0..volts.len()).map(|row| 0.01 * row as f64).collect();
+    let found = fit(&Sweep::new(times, volts, amperes)).unwrap();
+    assert!(found.problems.is_empty(), "{:?}", found.problems);
+    approx::assert_relative_eq!(found.device.r_on, 3e3, max_relative = 0.1);
+    approx::assert_relative_eq!(found.device.v_tp, 0.91, max_relative = 0.1);
 }

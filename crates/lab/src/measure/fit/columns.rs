@@ -100,7 +100,8 @@ impl Role {
     }
 
     fn starts(&self, heading: &str) -> bool {
-        words(heading).next().is_some_and(|word| self.words.contains(&word.to_lowercase().as_str()))
+        let first = words(heading).map(str::to_lowercase).find(|word| word != "abs");
+        first.is_some_and(|word| self.words.contains(&word.as_str()))
     }
 
     fn find(&self, table: &Table) -> Result<Option<usize>> {
@@ -149,7 +150,7 @@ impl Role {
             (None, None) if is_si && !table.name(column).contains(['(', '[']) => 1.0,
             (None, None) => {
                 let problem = format!(
-                    "the unit of the {name} is not stated in SI spelling, where case matters; pass --{name}-unit, or head the column \"{name} ({symbol})\""
+                    "the unit of the {name} is missing, or is not in SI spelling with its right capitals; pass --{name}-unit, or head the column \"{name} ({symbol})\""
                 );
                 return Err(Error::input(table.origin(), problem));
             }

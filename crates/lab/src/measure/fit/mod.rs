@@ -145,7 +145,12 @@ pub fn fit_law(sweep: &Sweep, law: &str) -> Result<Fit> {
     model.outruns_limit = true;
     let outrun = model.is_limited().then(|| fit_model(sweep, &model)).transpose()?;
     // The limit is taken to hold unless the data clearly say otherwise.
-    Ok(outrun.filter(|outrun| outrun.rms_error < 0.7 * held.rms_error).unwrap_or(held))
+    let is_better = |outrun: &Fit| match (outrun.problems.is_empty(), held.problems.is_empty()) {
+        (true, false) => true,
+        (false, true) => false,
+        _ => outrun.rms_error < 0.7 * held.rms_error,
+    };
+    Ok(outrun.filter(is_better).unwrap_or(held))
 }
 
 fn fit_model(sweep: &Sweep, model: &Model) -> Result<Fit> {

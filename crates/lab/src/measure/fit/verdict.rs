@@ -13,6 +13,8 @@ use crate::measure::least_squares::{Solution, minimise};
 const WORST_ERROR: f64 = 0.06;
 /// The factors by which the fitted loop's resistances and thresholds may differ from the measured loop's.
 const WORST_RATIOS: [f64; 4] = [2.0, 2.0, 1.5, 1.5];
+/// Training uses all of a law's states, so the sweep must have visited at least this percentage of them.
+const LEAST_VISITED: usize = 10;
 /// Two standard deviations.
 const SIGNIFICANT_CHI_SQUARED: f64 = 4.0;
 
@@ -49,6 +51,16 @@ pub(super) fn problems(device: &Memristor, fitted: &Sweep, seen: &Cycle, relativ
             }
             (None, Some(_)) => problems.push(format!("the fitted loop has no {name}")),
             _ => {}
+        }
+    }
+    if let (Some(r_on), Some(r_off)) = (seen.r_on, seen.r_off) {
+        let ohms = |percent: u32| device.conductance(f64::from(percent) / 100.0).recip();
+        let shown = r_on / DETERMINED_WITHIN..=r_off * DETERMINED_WITHIN;
+        if (0..=100).filter(|&percent| shown.contains(&ohms(percent))).count() < LEAST_VISITED {
+            let [on, off] = [100, 0].map(|percent| rounded(ohms(percent), Unit::Ohm));
+            problems.push(format!(
+                "the law runs from {on} to {off}, and the data cover under {LEAST_VISITED}% of its states"
+            ));
         }
     }
     problems

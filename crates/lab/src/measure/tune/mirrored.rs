@@ -32,7 +32,8 @@ pub(super) fn constants(lab: &Lab, design: &Design) -> Result<Constants> {
     let rows = Matrix3::from_fn(|row, column| [scaled[row].1, scaled[row].0, 1.0][column]);
     let solved = rows.lu().solve(&Vector3::from_fn(|row, _| scaled[row].0 * scaled[row].1));
     let Some(solved) = solved.filter(|solved| solved.iter().all(|value| value.is_finite())) else {
-        return Err(never_fires());
+        let silent = points.iter().find(|point| point.rate == 0.0).unwrap_or(&points[0]);
+        return Err(never_fires(design, silent.current));
     };
     let (dead, leak, spike_width) = (1e-9 * solved[0], 1e-6 * solved[1], points[2].spike_width);
     Ok(Constants {

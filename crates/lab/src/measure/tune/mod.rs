@@ -9,7 +9,7 @@ use bias::Source;
 pub use device::for_memristor;
 use memspike_netlist::{
     Design,
-    quantity::{Unit, significant},
+    quantity::{Unit, rounded, significant},
     settings::Size,
 };
 
@@ -116,8 +116,16 @@ pub fn check(lab: &Lab, design: &Design) -> Result<Vec<Achieved>> {
     Ok(rows)
 }
 
-fn never_fires() -> Error {
-    Error::Measurement("the neuron does not fire on this process; check process.vdd and process.l_min".into())
+fn never_fires(design: &Design, amperes: f64) -> Error {
+    let cure = if design.neuron.subcircuit.is_some() {
+        "tuning needs it to, so make its reset stronger, or raise targets.spike_width and targets.refractory"
+    } else {
+        "check process.vdd and process.l_min"
+    };
+    Error::Measurement(format!(
+        "the neuron does not fire steadily at {}; {cure}",
+        rounded(amperes, Unit::Ampere)
+    ))
 }
 
 fn resize(farads: f64, ratio: f64) -> f64 {
@@ -134,7 +142,7 @@ fn timing(lab: &Lab, design: &Design) -> Result<(f64, f64)> {
     let current = rate_model::model_current(design, 0.9 / dead_time);
     let point = &neuron::sweep(lab, design, &[current])?[0];
     if point.rate == 0.0 {
-        return Err(never_fires());
+        return Err(never_fires(design, current));
     }
     Ok((point.spike_width, 1.0 / point.rate - dead_time / 9.0 - point.spike_width))
 }
