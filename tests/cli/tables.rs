@@ -143,3 +143,24 @@ fn the_report_is_whole_offline_and_keeps_users_text_as_text() {
         );
     }
 }
+
+#[test]
+fn new_rows_get_their_labels_in_a_file_and_a_note_if_their_unit_is_another() {
+    let rows: String =
+        (0..20).map(|row| format!("0.{row:02},{}\n", if row < 10 { "low" } else { "high" })).collect();
+    let desk = Desk::with("parts.csv", &format!("vth,grade\n{rows}"));
+    desk.run("train parts.csv --engine twin --out run");
+    desk.write("new.csv", "vth,lot\n0.01,7\n0.21,7\n");
+    assert!(!desk.notes("eval run --engine twin --data new.csv --out scored").contains("far outside"));
+    assert_eq!(desk.read("scored/predictions.csv"), "row,label\n1,low\n2,high\n");
+    desk.write("new.csv", "vth,lot\n10,7\n180,7\n");
+    assert!(
+        desk.notes("eval run --engine twin --data new.csv").contains("in 2 of 2 rows, `vth` is far outside")
+    );
+}
+
+#[test]
+fn the_rarer_spelling_of_a_label_is_the_one_that_is_named() {
+    let desk = Desk::with("parts.csv", "x,grade\n1,good\n2,good\n3,bad\n7,Good\n5,bad\n");
+    assert!(desk.fails("train parts.csv --engine twin", 2).contains("parts.csv:5"));
+}

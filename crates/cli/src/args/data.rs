@@ -52,14 +52,18 @@ impl Csv {
 
     /// New rows for a task, from a table or a file of arrays, with each one's number in it from 1.
     pub fn rows(&self, task: &Task, path: &Path, sheet: Option<&str>) -> Result<(Vec<Row>, Vec<usize>)> {
-        if sheet.is_none() && Task::is_array_file(path) {
+        let (rows, numbers, notes) = if sheet.is_none() && Task::is_array_file(path) {
             let rows = task.rows_from_array_file(path)?;
             let numbers = (1..=rows.len()).collect();
-            return Ok((rows, numbers));
+            (rows, numbers, Vec::new())
+        } else {
+            let read = task.read_rows(&self.read_sheet(path, sheet)?)?;
+            (read.rows, read.indices.iter().map(|index| index + 1).collect(), read.notes)
+        };
+        for note in notes.into_iter().chain(task.range_note(&rows)) {
+            output::note(&format!("{}: {note}", path.display()));
         }
-        let read = task.read_rows(&self.read_sheet(path, sheet)?)?;
-        read.notes.iter().for_each(|note| output::note(&format!("{}: {note}", path.display())));
-        Ok((read.rows, read.indices.iter().map(|index| index + 1).collect()))
+        Ok((rows, numbers))
     }
 
     pub fn weights(&self, path: &Path) -> Result<Network> {

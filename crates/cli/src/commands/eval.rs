@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use memspike_files::disk;
 use memspike_netlist::network::Cost;
 use memspike_train::{Observer, Stage, Trainer};
 use serde_json::json;
@@ -10,6 +11,8 @@ use crate::{
     figures::training,
     output::{self, evaluation, progress},
 };
+
+const PREDICTIONS: &str = "predictions.csv";
 
 /// Score a run's frozen weights: probabilities, accuracy, energy and area.
 #[derive(clap::Args)]
@@ -29,7 +32,7 @@ pub struct Args {
     /// The sheet of those rows, if --data is a workbook [default: the largest]
     #[arg(long, value_name = "NAME", requires = "data")]
     sheet: Option<String>,
-    /// Also write the probabilities, as a plot and as CSV, to this folder.
+    /// Also write the chosen labels and the probabilities, as CSV and a plot, to this folder.
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
@@ -50,6 +53,10 @@ impl Observer for Counter<'_> {
 
 pub fn run(args: &Args) -> Result<()> {
     args.settings.refuse_set_before(Stage::Scoring)?;
+    if let Some(data) = &args.data {
+        let names = [PREDICTIONS, "probabilities.csv"];
+        output::check_spares(data, args.out.iter().flat_map(|folder| names.map(|name| folder.join(name))))?;
+    }
     let run = args.settings.run(&args.run, &[])?;
     let (config, task, network) = (&run.config, &run.task, &run.checkpoint.network);
     let ((rows, numbers), rows_name) = match &args.data {
@@ -85,6 +92,7 @@ pub fn run(args: &Args) -> Result<()> {
     bar.finish_and_clear();
     if let Some(folder) = &args.out {
         training::probabilities(task, &evaluation).save(folder)?;
+        disk::write(&folder.join(PREDICTIONS), evaluation::prediction_table(&evaluation, &numbers).csv())?;
     }
     output::result(args.runtime.json, &json, &text)
 }

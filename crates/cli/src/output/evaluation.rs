@@ -107,14 +107,7 @@ pub fn text_of_rows(evaluation: &Evaluation, rows: &str, numbers: &[usize]) -> S
     } else if evaluation.accuracy.is_some() {
         text += &confusion_table(evaluation).text();
     } else {
-        let row = |(chosen, number): (&Option<usize>, usize)| {
-            row![number, chosen.map_or("(tie)", |class| &classes[class])]
-        };
-        text += &Table::plain(
-            ["row", "label"],
-            evaluation.predictions.iter().zip(numbers.iter().copied()).map(row),
-        )
-        .text();
+        text += &prediction_table(evaluation, numbers).text();
     }
     if let Some(solved) = evaluation.solved {
         let mse: Vec<String> = evaluation.mse.iter().map(|mse| format!("{mse:.4}")).collect();
@@ -136,6 +129,14 @@ pub fn text_of_rows(evaluation: &Evaluation, rows: &str, numbers: &[usize]) -> S
         .energy_per_spike
         .map(|joules| format!("Energy per spike: {}\n", rounded(joules, Unit::Joule)))
         .unwrap_or_default()
+}
+
+/// The label that is chosen for each row, by the row's number.
+pub fn prediction_table(Evaluation { predictions, classes, .. }: &Evaluation, numbers: &[usize]) -> Table {
+    let row = |(chosen, &number): (&Option<usize>, &usize)| {
+        row![number, chosen.map_or("(tie)", |class| &classes[class])]
+    };
+    Table::plain(["row", "label"], predictions.iter().zip(numbers).map(row))
 }
 
 /// What a task's scoring rows are, for [`text`].

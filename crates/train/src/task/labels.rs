@@ -49,6 +49,10 @@ impl<'a> Labels<'a> {
         }
         let mut seen = HashSet::new();
         if let Some(twin) = classes.iter().find(|class| !seen.insert(class.to_lowercase())) {
+            let spellings = classes.iter().filter(|class| class.to_lowercase() == twin.to_lowercase());
+            let twin = spellings
+                .min_by_key(|&class| labels.iter().filter(|label| *label == class).count())
+                .unwrap_or(twin);
             let row = labels.iter().position(|label| label == twin).unwrap_or_default();
             return Err(table.error(
                 self.rows[row],

@@ -153,6 +153,27 @@ impl Task {
         Ok(read)
     }
 
+    /// A note for the user if many of these rows lie far outside a feature's range in training, as in another unit.
+    pub fn range_note(&self, rows: &[Row]) -> Option<String> {
+        let strays = |(index, feature): (usize, &Feature)| {
+            let slack = (feature.high - feature.low) / 2.0;
+            let is_far =
+                |value: &f64| slack > 0.0 && !(feature.low - slack..=feature.high + slack).contains(value);
+            rows.iter().filter(|row| row.values.get(index).is_some_and(is_far)).count()
+        };
+        let counts = self.features.iter().enumerate().map(strays);
+        let (count, feature) = counts.zip(&self.features).max_by_key(|found| found.0)?;
+        (20 * count > rows.len()).then(|| {
+            format!(
+                "in {count} of {} rows, {} is far outside its training range of {} to {}, and is clamped to it; check its unit",
+                rows.len(),
+                quoted(&feature.name),
+                feature.low,
+                feature.high
+            )
+        })
+    }
+
     /// The table's column for each of the task's, and that of the label.
     fn find_columns(&self, table: &Table) -> Result<(Vec<Option<usize>>, Option<usize>)> {
         let names: Vec<&str> = by_column(&self.features).map(|group| group[0].name.as_str()).collect();
