@@ -70,9 +70,11 @@ def main() -> None:
     parser.add_argument("--engine", choices=["twin", "spice"], default="twin")
     parser.add_argument("--seeds", type=int, default=20, help="seeds 1 to this")
     parser.add_argument("--epochs", type=int, default=150, help="the most for each rule")
+    rules = {"CSDP": train_by_csdp, "R-STDP": train_by_reward}
+    parser.add_argument("--rules", nargs="+", choices=rules, default=list(rules))
     args = parser.parse_args()
-    for name, rule in [("CSDP", train_by_csdp), ("R-STDP", train_by_reward)]:
-        results = [rule(seed, args.engine, args.epochs) for seed in range(1, args.seeds + 1)]
+    for name in args.rules:
+        results = [rules[name](seed, args.engine, args.epochs) for seed in range(1, args.seeds + 1)]
         summary = {
             "rule": name,
             "engine": results[0][0].engine,

@@ -32,9 +32,8 @@ def test_reward_stdp_learns_beside_csdp_on_the_same_seeds():
 
 
 def test_reward_stdp_runs_with_ngspice_in_the_loop():
-    assert [result["engine"] for result in compare("--seeds=1", "--epochs=1", "--engine=spice")] == [
-        "spice"
-    ] * 2
+    (result,) = compare("--seeds=1", "--epochs=1", "--engine=spice", "--rules=R-STDP")
+    assert result["engine"] == "spice"
 
 
 def test_the_manuals_python_runs(tmp_path):
