@@ -120,6 +120,16 @@ fn a_table_with_several_outputs_says_which_it_learnt() {
 }
 
 #[test]
+fn parity_is_learnt_from_its_file() {
+    let desk = Desk::new();
+    desk.copy_in(&crate::repository().join("tests/fixtures/cases/parity3.csv"), "parity3.csv");
+    for seed in 1..=5 {
+        desk.run(&format!("train parity3.csv --engine twin --seed {seed} --out run --force"));
+        assert_eq!(desk.json("eval run --engine twin")["patterns_right"], 16, "seed {seed}");
+    }
+}
+
+#[test]
 fn a_rule_or_read_out_that_the_circuit_lacks_is_named() {
     let desk = Desk::new();
     assert!(!desk.run("train and --engine twin").contains("outside the circuit"));
