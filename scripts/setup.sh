@@ -18,10 +18,7 @@ if has apt-get && has dpkg-query; then
     has cc || packages+=(build-essential)
     [[ $level == build ]] || has ngspice || packages+=(ngspice)
     [[ $level == build ]] || python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv)
-    if [[ $level == ci ]]; then
-        has c++ || packages+=(g++)
-        has shellcheck || packages+=(shellcheck)
-    fi
+    [[ $level != ci ]] || has shellcheck || packages+=(shellcheck)
     missing=()
     for package in "${packages[@]}"; do
         installed "$package" || missing+=("$package")
