@@ -29,7 +29,7 @@ fn a_doubtful_file_is_refused_with_its_row_and_cause() {
         ("a,b\n1,2\n\n3,x\n5,6\n", "t.csv:4, column `b`: `x` is not a number"),
         ("a,b\n1,2\n,4\n5,6\n", "t.csv:3, column `a`: the cell is empty"),
         ("a,b\n1,2\n3,4,5\n5,6\n", "t.csv:3: it has 3 cells"),
-        ("a,b\n1,2\n3\n5,6\n", "t.csv:3: it has 1 values"),
+        ("a,b\n1,2\n3\n5,6\n", "t.csv:3: it has only 1 of the other rows' 2 values"),
         ("a,b\n1,2\nNaN,4\n5,6\n", "t.csv:3, column `a`: `NaN` is not a number"),
         ("a;b\n1,5;2\n2.5;4\n", "t.csv:3: `2.5` and `1,5` on line 2 use different marks"),
         ("a;b\n1,234;2\n", "t.csv:2: `1,234` could be a fraction or over a thousand"),
