@@ -27,16 +27,17 @@ pub(crate) fn constant(name: &str) -> Option<f64> {
 
 /// Its value, if it reads nothing from the circuit.
 pub(crate) fn number(expr: &Expr) -> Option<f64> {
-    fn of(term: &Term) -> Option<f64> {
-        let all = |terms: &[Term]| terms.iter().map(of).collect::<Option<Vec<f64>>>();
-        match term {
-            Term::Value(Value::Number(number)) => Some(*number),
-            Term::Infix(symbol, sides) => apply(&symbol.to_string(), &all(&sides[..])?).ok(),
-            Term::Call(name, terms) => apply(name, &all(terms)?).ok(),
-            _ => None,
-        }
+    value_of(&expr.0)
+}
+
+pub(crate) fn value_of(term: &Term) -> Option<f64> {
+    let all = |terms: &[Term]| terms.iter().map(value_of).collect::<Option<Vec<f64>>>();
+    match term {
+        Term::Value(Value::Number(number)) => Some(*number),
+        Term::Infix(symbol, sides) => apply(&symbol.to_string(), &all(&sides[..])?).ok(),
+        Term::Call(name, terms) => apply(name, &all(terms)?).ok(),
+        _ => None,
     }
-    of(&expr.0)
 }
 
 pub(crate) fn portable(name: &str, arguments: &[Expr], syntax: Syntax) -> Parsed<Expr> {

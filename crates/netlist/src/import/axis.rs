@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::flatten::Here;
 use crate::{
-    behaviour::functions::number,
+    behaviour::functions::value_of,
     circuit::{Expr, Term},
     library::expr::Parsed,
 };
@@ -43,18 +43,16 @@ impl Here<'_, '_> {
 
     /// Keeps the time step short against a sine of these radians, if they grow evenly with time.
     pub(super) fn follow_phase(&mut self, radians: &Expr) {
-        let hertz = slope(&radians.0).unwrap_or(0.0).abs() / TAU;
-        self.pass.flat.highest_frequency = self.pass.flat.highest_frequency.max(hertz);
+        self.pass.flat.follow(slope(&radians.0).unwrap_or(0.0) / TAU);
     }
 }
 
 fn slope(term: &Term) -> Option<f64> {
-    let constant = |term: &Term| number(&Expr(term.clone()));
     let Term::Infix(symbol, sides) = term else {
-        return if *term == Term::Time { Some(1.0) } else { constant(term).map(|_| 0.0) };
+        return if *term == Term::Time { Some(1.0) } else { value_of(term).map(|_| 0.0) };
     };
     let [left, right] = &**sides;
-    match (symbol, constant(left), constant(right)) {
+    match (symbol, value_of(left), value_of(right)) {
         ('+', ..) => Some(slope(left)? + slope(right)?),
         ('-', ..) => Some(slope(left)? - slope(right)?),
         ('*', Some(factor), _) => Some(factor * slope(right)?),

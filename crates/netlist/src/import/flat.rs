@@ -58,6 +58,11 @@ impl Flat {
         self.translation.deck.extend([text, "\n"]);
     }
 
+    /// Keeps the time step short against a sine of this frequency.
+    pub fn follow(&mut self, hertz: f64) {
+        self.highest_frequency = self.highest_frequency.max(hertz.abs());
+    }
+
     pub fn element(&mut self, name: &str, nodes: &[&str], rest: &str) {
         self.line(&format!("{name} {} {rest}", nodes.join(" ")));
     }

@@ -43,7 +43,7 @@ struct Taking<'a> {
 }
 
 impl Taking<'_> {
-    fn take(&self, Measure { action, from, to, start, .. }: &Measure) -> Parsed<f64> {
+    fn take(&self, Measure { action, from, to, start: run_start, .. }: &Measure) -> Parsed<f64> {
         if !self.axis.is_sorted() && !self.axis.iter().rev().is_sorted() {
             return Err("the sweep has several curves; use .step for the second source".into());
         }
@@ -57,7 +57,7 @@ impl Taking<'_> {
         let (first, last) = (points[0].0, points[points.len() - 1].0);
         // A stop time is met only to within rounding.
         let slack = 1e-9 * (last - first);
-        let earliest = start.unwrap_or(first).min(first);
+        let earliest = run_start.unwrap_or(first).min(first);
         if [from, to].into_iter().flatten().any(|at| at < earliest - slack || at > last + slack) {
             return Err(format!("it reaches outside the run, which is from {earliest:e} to {last:e}"));
         }

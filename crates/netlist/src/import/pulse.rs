@@ -11,6 +11,8 @@ const LEAST_WIDTH: f64 = 1e-7;
 const RESOLUTION: f64 = 1e-13;
 /// A sawtooth is often written with its short edge on top of its period.
 const MOST_OVERRUN: f64 = 0.01;
+/// Up to this share of the period, an overrun is only the rounding of its times.
+const UNNOTICED_OVERRUN: f64 = 1e-5;
 
 impl Here<'_, '_> {
     pub(super) fn pulse(&mut self, values: &[f64]) -> Parsed<String> {
@@ -40,7 +42,16 @@ impl Here<'_, '_> {
                 "a pulse that is counted or this narrow is limited to {MOST_CYCLES} cycles; shorten the run"
             ));
         }
-        let [rise, on, fall] = within_period([rise, on, fall], period)?;
+        let overrun = (rise + on + fall - period).max(0.0);
+        if overrun > MOST_OVERRUN * period {
+            return Err("the pulse is longer than its period; shorten it".into());
+        }
+        let [rise, on, fall] = shortened([rise, on, fall], overrun);
+        if overrun > UNNOTICED_OVERRUN * period {
+            self.note(
+                "the pulse is slightly longer than its period, so its longest part is shortened to fit",
+            );
+        }
         if rise.min(fall) < 2.0 * RESOLUTION * (delay + (cycles - 1.0) * period) {
             return Err("the pulse's edges are too short for so long a run; lengthen them".into());
         }
@@ -56,12 +67,8 @@ impl Here<'_, '_> {
     }
 }
 
-/// Takes a small overrun from the longest part.
-fn within_period(mut parts: [f64; 3], period: f64) -> Parsed<[f64; 3]> {
-    let overrun = (parts.iter().sum::<f64>() - period).max(0.0);
-    if overrun > MOST_OVERRUN * period {
-        return Err("the pulse is longer than its period; shorten it".into());
-    }
+/// Takes an overrun from the longest part.
+fn shortened(mut parts: [f64; 3], overrun: f64) -> [f64; 3] {
     parts.iter_mut().max_by(|a, b| a.total_cmp(b)).into_iter().for_each(|longest| *longest -= overrun);
-    Ok(parts)
+    parts
 }

@@ -89,15 +89,15 @@ impl Here<'_, '_> {
             Some(Shape::Text(text)) => {
                 level.map(|level| format!("dc {} ", spice(level))).unwrap_or_default() + &text
             }
-            Some(Shape::Formula(value)) if number(&value).is_some() => {
-                format!("dc {}", spice(level.or(number(&value)).unwrap_or(0.0)))
-            }
-            Some(Shape::Formula(value)) => {
-                let from = if is_voltage { flat.helper('n') } else { plus.to_owned() };
-                flat.behavioural([&from, &inner], if is_voltage { 'v' } else { 'i' }, &value);
-                inner = if is_voltage { from } else { inner };
-                "dc 0".to_owned()
-            }
+            Some(Shape::Formula(value)) => match number(&value) {
+                Some(constant) => format!("dc {}", spice(level.unwrap_or(constant))),
+                None => {
+                    let from = if is_voltage { flat.helper('n') } else { plus.to_owned() };
+                    flat.behavioural([&from, &inner], if is_voltage { 'v' } else { 'i' }, &value);
+                    inner = if is_voltage { from } else { inner };
+                    "dc 0".to_owned()
+                }
+            },
         };
         flat.element(name, &[plus, &inner], &(value + &small_signal));
         Ok(())
@@ -122,7 +122,7 @@ impl Here<'_, '_> {
     fn shape(&mut self, kind: &str, values: &[f64]) -> Parsed<Shape> {
         let value = |index: usize| values.get(index).copied().unwrap_or(0.0);
         if ["sine", "sin", "sffm"].contains(&kind) {
-            self.pass.flat.highest_frequency = self.pass.flat.highest_frequency.max(value(2).abs());
+            self.pass.flat.follow(value(2));
         }
         let wave = |radians: Expr| radians.call("sin") * value(1);
         Ok(match (kind, values.len()) {
