@@ -54,13 +54,13 @@ impl Csv {
     pub fn rows(&self, task: &Task, path: &Path, sheet: Option<&str>) -> Result<(Vec<Row>, Vec<usize>)> {
         let (rows, numbers, notes) = if sheet.is_none() && Task::is_array_file(path) {
             let rows = task.rows_from_array_file(path)?;
-            let numbers = (1..=rows.len()).collect();
-            (rows, numbers, Vec::new())
+            let (numbers, notes) = ((1..=rows.len()).collect(), Vec::from_iter(task.range_note(&rows)));
+            (rows, numbers, notes)
         } else {
             let read = task.read_rows(&self.read_sheet(path, sheet)?)?;
             (read.rows, read.indices.iter().map(|index| index + 1).collect(), read.notes)
         };
-        for note in notes.into_iter().chain(task.range_note(&rows)) {
+        for note in notes {
             output::note(&format!("{}: {note}", path.display()));
         }
         Ok((rows, numbers))

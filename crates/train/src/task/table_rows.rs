@@ -128,6 +128,7 @@ impl Task {
         let medians = self.medians_for(read.rows.iter());
         read.rows.iter_mut().for_each(|row| row.fill(&medians));
         read.notes.splice(0..0, table.notes().iter().cloned());
+        read.notes.extend(self.range_note(&read.rows));
         let Some(column) = label_column else { return Ok(read) };
         let (label, mut unlabelled) = (word(table, column), Vec::new());
         for (row, &index) in read.rows.iter_mut().zip(&read.indices) {
