@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::{
     args::{Csv, Engine, Runtime, Settings},
     error::Result,
-    figures::training,
+    figures::{Figure, training},
     output::{self, evaluation, progress},
 };
 
@@ -54,8 +54,10 @@ impl Observer for Counter<'_> {
 pub fn run(args: &Args) -> Result<()> {
     args.settings.refuse_set_before(Stage::Scoring)?;
     if let Some(data) = &args.data {
-        let names = [PREDICTIONS, "probabilities.csv"];
-        output::check_spares(data, args.out.iter().flat_map(|folder| names.map(|name| folder.join(name))))?;
+        let written = args.out.iter().flat_map(|folder| {
+            Figure::paths(training::PROBABILITIES, folder).into_iter().chain([folder.join(PREDICTIONS)])
+        });
+        output::check_spares(data, written)?;
     }
     let run = args.settings.run(&args.run, &[])?;
     let (config, task, network) = (&run.config, &run.task, &run.checkpoint.network);

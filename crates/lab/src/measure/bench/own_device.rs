@@ -138,13 +138,15 @@ impl Probe<'_> {
 
     /// The conductance at a level, and how fast a positive and a negative voltage can push it further in a direction.
     fn push(&self, level: f64, direction: f64, reach: f64) -> Option<(f64, [f64; 2])> {
-        let volts = [0.0, 0.02, 0.1, 0.25, 0.5, 1.0, -0.1, -0.25, -0.5, -1.0].map(|share| share * reach);
+        const POSITIVE: [f64; 6] = [0.0, 0.02, 0.1, 0.25, 0.5, 1.0];
+        const NEGATIVE: [f64; 4] = [-0.1, -0.25, -0.5, -1.0];
+        let volts: Vec<f64> = POSITIVE.iter().chain(&NEGATIVE).map(|share| share * reach).collect();
         let row = self.read(&[level], &volts).ok()?.remove(0);
+        let sides: [&[Reading]; 2] = row.split_at(POSITIVE.len()).into();
         // A leak moves the state at any voltage, and does not count.
         let push = |one: &Reading| (direction * one.speed).min(direction * (one.speed - row[0].speed));
         let siemens = row[1].amperes / volts[1];
-        (siemens > 0.0)
-            .then(|| (siemens, [&row[..6], &row[6..]].map(|side| side.iter().map(push).fold(0.0, f64::max))))
+        (siemens > 0.0).then(|| (siemens, sides.map(|side| side.iter().map(push).fold(0.0, f64::max))))
     }
 
     /// The level, in a direction from the start, past which the state cannot go or the conductance stops changing.
@@ -152,13 +154,14 @@ impl Probe<'_> {
         let start = self.source.start;
         let is_same = |a: f64, b: f64| (a / b - 1.0).abs() < 1e-7;
         // Past its zero a window turns negative, and the other sign of voltage pushes on. The state never gets there.
-        let at_start = self.push(start, direction, reach).map_or([0.0; 2], |found| found.1);
+        let (first, at_start) = self.push(start, direction, reach).unwrap_or((f64::NAN, [0.0; 2]));
         let counts = |side: &usize| at_start[*side] > 0.0 || at_start[1 - side] == 0.0;
+        let speed = |pushes: [f64; 2]| (0..2).filter(counts).map(|side| pushes[side]).fold(0.0, f64::max);
         let at = |offset: f64| {
             let (siemens, pushes) = self.push(start + direction * offset, direction, reach)?;
-            Some((siemens, (0..2).filter(counts).map(|side| pushes[side]).fold(0.0, f64::max)))
+            Some((siemens, speed(pushes)))
         };
-        let (first, mut fastest) = at(0.0).unwrap_or((f64::NAN, 0.0));
+        let mut fastest = speed(at_start);
         let (mut inside, mut before) = (0.0, first);
         let mut offset = if start == 0.0 { 1e-13 } else { start.abs() / 16.0 };
         loop {
