@@ -43,6 +43,8 @@ fn a_memristor_too_resistive_for_the_read_is_named() {
         notes("--set memristor.r_on=100k --set memristor.r_off=3Meg").contains("too resistive")
             && notes("").is_empty()
     );
+    assert!(notes("--set memristor.r_off=3Meg").contains("read.r_bleed"));
+    assert!(notes("--set memristor.r_off=3Meg --set read.r_bleed=6k").is_empty());
 }
 
 #[test]

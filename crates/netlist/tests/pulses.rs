@@ -67,7 +67,10 @@ fn suiting_a_read_is_safe_and_done_once() {
         again.suit_memristor();
         suited.validate().unwrap();
         assert!(
-            again == suited && !suited.reading_disturbs() && Pulser::new(&suited).check().is_ok(),
+            again == suited
+                && !suited.reading_disturbs()
+                && !suited.read_overshoots()
+                && Pulser::new(&suited).check().is_ok(),
             "{settings}"
         );
         assert!(suited.read.time > 3.0 * suited.read_time_constant(), "{settings}");

@@ -133,10 +133,14 @@ impl Settings {
     /// Refuses a `--set` that the command would ignore. `why` gives the cause and the cure for such a key.
     /// A config file may hold anything, since one file serves many commands.
     pub fn refuse_set(&self, why: impl Fn(&str) -> Option<&'static str>) -> Result<()> {
+        self.refuse_assignments(|key, _| why(key))
+    }
+
+    fn refuse_assignments(&self, why: impl Fn(&str, &str) -> Option<&'static str>) -> Result<()> {
         for assignment in &self.set {
-            let key = split_assignment("--set", assignment)?.0;
+            let (key, value) = split_assignment("--set", assignment)?;
             // A misspelt key gets its own error later.
-            if let Some(problem) = why(key).filter(|_| Config::default().get(key).is_ok()) {
+            if let Some(problem) = why(key, value).filter(|_| Config::default().get(key).is_ok()) {
                 return Err(Failure::input(format!("--set {key}"), problem));
             }
         }
@@ -221,12 +225,8 @@ impl Settings {
             config.adopt(format)?;
             self.apply(config, shorthands)
         };
-        let holds_none_out = self.set.iter().any(|assignment| {
-            let parts = split_assignment("--set", assignment);
-            parts.is_ok_and(|(key, value)| key == "train.test_fraction" && value.parse() == Ok(0.0))
-        });
-        self.refuse_set(|key| match (key, task.is_truth_table()) {
-            ("train.test_fraction", true) if !holds_none_out => {
+        self.refuse_assignments(|key, value| match (key, task.is_truth_table()) {
+            ("train.test_fraction", true) if value.parse() != Ok(0.0) => {
                 Some("a truth table has no test rows; leave it out")
             }
             ("train.margin" | "train.checks", false) => {
@@ -360,6 +360,12 @@ impl Settings {
             note_once(
                 "this memristor is too resistive to fill held_synapse.c_hold within read.time, so weights act weakly; \
                  `memspike tune` sizes both for it",
+            );
+        }
+        if design.read_overshoots() && !self.has_no_synapse {
+            note_once(
+                "this memristor loads the reader so lightly that the read voltage can overshoot and distort the weights; \
+                 `memspike tune` adds read.r_bleed for it",
             );
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! Each law against its published values, in ngspice and in Rust.
 
 use approx::assert_relative_eq;
-use memspike_lab::bench::{memristor, pulse_train};
+use memspike_lab::bench::{memristor, pulse_train, synapse};
 use memspike_netlist::{
     Deck, Design, cells,
     circuit::{Circuit, GROUND, Wave},
@@ -78,6 +78,23 @@ fn every_law_agrees_with_its_subcircuit_within_one_percent() {
             "{law}: {}",
             curves.pulse_error
         );
+    }
+}
+
+#[test]
+fn a_weight_acts_the_same_however_lightly_its_neighbours_load_the_reader() {
+    let mut resistive = design("merkel");
+    (resistive.memristor.r_on, resistive.memristor.r_off) = (10e3, 3e6);
+    for mut design in [design("yakopcic"), resistive] {
+        design.suit_memristor();
+        let first = |design: &Design, others: f64| {
+            let deck = synapse::deck(design, &[-1.0, others, others, others], 0.0);
+            synapse::measure(design, &lab().run(&deck).unwrap()).unwrap().points[0].current
+        };
+        let loaded = first(&design, 0.0);
+        assert_relative_eq!(first(&design, 1.0), loaded, max_relative = 0.05);
+        design.read.r_bleed = 0.0;
+        assert!(design.read_overshoots() && first(&design, 1.0) / loaded > 1.3);
     }
 }
 

@@ -114,6 +114,11 @@ pub(crate) fn reader(design: &Design, fan_in: usize) -> Arc<Cell> {
     c.nmos("pass_n", ["bottom", "gate_n", GROUND], wide(p.pass_n));
     c.capacitor("miller_n", ["gate_n", "bottom"], farads(p.c_miller));
 
+    if p.r_bleed > 0.0 {
+        c.comment("Each regulator pulls only one way, so a load must undo its overshoot");
+        c.resistor("bleed", ["top", "bottom"], crate::quantity::significant(p.r_bleed / strength, 6));
+    }
+
     c.comment("The lines start half way, where an earlier read would have left them");
     c.initial_voltage("top", design.threshold_volts());
 

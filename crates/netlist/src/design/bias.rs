@@ -68,6 +68,8 @@ parameters! {
         r_level: f64 = 100e3, Range(Ohm, 1.0, 1e9);
         /// The capacitor behind it (F).
         c_level: f64 = 400e-15, CAPACITANCE;
+        /// A resistor across the two lines, for a memristor that loads the regulators too lightly; 0 for none (ohm).
+        r_bleed: f64 = 0.0, Range(Ohm, 0.0, 1e9);
         /// Each NMOS of the upper regulator's input pair.
         pair_n: Size = Size(150.0, 8.0), Dimensions;
         /// Each PMOS of that pair's load.

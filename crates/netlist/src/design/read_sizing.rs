@@ -19,6 +19,9 @@ const LEAST_CONTRAST: f64 = 0.1;
 const SETTLING: f64 = 5.0;
 /// The hold capacitor shrinks to no less than this, against the gates that it drives.
 const LEAST_HOLD: f64 = 40e-15;
+/// The load at which regulators of the stated sizes settle within a read, in amperes. It is that of eight of
+/// the paper's synapses at a weight of 1. Below half of it they overshoot and stay there.
+const SETTLING_LOAD: f64 = 40e-6;
 /// Differences within this factor are left to `tune`.
 const CLOSE_ENOUGH: f64 = 1.1;
 
@@ -70,6 +73,9 @@ impl Design {
         if load > CLOSE_ENOUGH * self.read.drive {
             self.read.drive = significant(load, 3).min(1e3);
         }
+        if self.read_overshoots() {
+            self.read.r_bleed = significant(self.targets.read_span / SETTLING_LOAD, 3);
+        }
         // A longer read would run into the first spikes, so the capacitor gives way first.
         if self.read_time_constant() * SETTLING > CLOSE_ENOUGH * self.read.time {
             let cell = &mut self.held_synapse;
@@ -82,6 +88,15 @@ impl Design {
             let needed = significant(SETTLING * self.read_time_constant(), 2);
             self.read.time = self.read.time.max(needed).min(0.4 * self.read.interval);
         }
+    }
+
+    /// Whether a neuron's dividers can draw too little current for its regulators to settle.
+    #[doc(hidden)]
+    pub fn read_overshoots(&self) -> bool {
+        let lightest = divider_conductance(self, States::from_weight(1.0));
+        let bleed = if self.read.r_bleed > 0.0 { self.read.r_bleed.recip() } else { 0.0 };
+        let amperes = self.targets.read_span * (8.0 * lightest / self.read.drive + bleed);
+        self.bias.on_chip && amperes < SETTLING_LOAD / 2.0
     }
 
     /// That of a divider and its hold capacitor at the slowest weight, in seconds.
