@@ -1,4 +1,4 @@
-"""XOR on every memristor law: seeds on the twin, and the first solved one finished in ngspice.
+"""XOR on every memristor law: seeds on the twin, and the first solved one trained further in ngspice.
 
 The sky130 ReRAM runs on sky130 transistors, so PDK_ROOT must name that PDK; see get_pdk.sh.
 """
@@ -10,6 +10,8 @@ from statistics import median
 from common import Json, parser, print_table, remembered
 
 SEEDS = range(1, 51)
+# A law that slows near its bounds can be solved and still never reach the margin at which training stops.
+MOST_IN_NGSPICE = 10
 DEVICES = {
     "merkel": [],
     "yakopcic": ["--set", "memristor.model=yakopcic"],
@@ -31,9 +33,10 @@ def rows(out: Path) -> Iterator[list[object]]:
         runs = [
             remembered(folder / f"{n}.json", *train, "--seed", n, "--out", folder / str(n)) for n in SEEDS
         ]
-        warm = ["--engine", "spice", "--warm-start", "--force", "--out", folder / "confirmed"]
         seed = next(n for n, run in zip(SEEDS, runs, strict=True) if run["solved"])
-        confirmed = remembered(folder / "spice.json", "train", "xor", *flags, "--seed", seed, *warm)
+        further = ["train", "xor", *flags, "--seed", seed, "--weights", folder / str(seed) / "weights.csv"]
+        further += ["--epochs", MOST_IN_NGSPICE, "--force", "--out", folder / "confirmed"]
+        confirmed = remembered(folder / "spice.json", *further)
         halved = ["eval", folder / "confirmed", "--set", "sim.step=250p"]
         yield [
             name,
