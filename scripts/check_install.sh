@@ -17,7 +17,7 @@ with_cargo() {
     cargo install --quiet --locked --git "file://$root" --root from-git memspike
     trains_xor from-git
 
-    cargo package --quiet --manifest-path "$root/Cargo.toml" --workspace --exclude memspike-python --no-verify
+    cargo package --quiet --manifest-path "$root/Cargo.toml" --workspace --exclude memspike-python --exclude memspike-fuzz --no-verify
     mkdir packages .cargo
     for crate in "$CARGO_TARGET_DIR"/package/memspike*.crate; do
         tar -xzf "$crate" -C packages

@@ -11,8 +11,8 @@ parsers=("${@:2}")
 target=$(rustc -vV | sed -n 's/^host: //p')
 coverage=(level=4 inline-8bit-counters pc-table trace-compares)
 RUSTFLAGS="-Cpasses=sancov-module ${coverage[*]/#/-Cllvm-args=-sanitizer-coverage-}" \
-    cargo build --release --target "$target"
-program=$PWD/target/$target/release/memspike-fuzz
+    cargo build --profile fuzz --features link --target "$target"
+program=${CARGO_TARGET_DIR:-$PWD/../target}/$target/fuzz/memspike-fuzz
 
 for parser in "${parsers[@]}"; do
     mkdir -p "corpus/$parser" "artifacts/$parser"

@@ -19,7 +19,7 @@ cargo test --workspace --locked --no-fail-fast -- ${corpus[@]+"${corpus[@]}"} "$
 
 # This reuses the libraries just built. check_install.sh builds the wheel itself.
 scripts/python_tools.sh
-cargo build --workspace --all-targets --locked
+cargo build --workspace --lib --tests --locked
 cp -R python/memspike "$MEMSPIKE_CACHE/"
 built=${CARGO_TARGET_DIR:-target}/debug/lib_native
 [[ -f $built.so ]] && built+=.so || built+=.dylib

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Engine = Literal["spice", "twin"]
+Settings = dict[str, str]
 
 FULL_SCALE_SPIKES = 10
 # These were chosen on the twin, on seeds 101 to 108.
@@ -41,9 +42,11 @@ def reward(example: memspike.Example, response: memspike.Response) -> float:
     return example.positive - response.layers[-1].probability
 
 
-def train_by_reward(seed: int, engine: Engine, epochs: int) -> tuple[memspike.Evaluation, int]:
+def train_by_reward(
+    seed: int, engine: Engine, epochs: int, settings: Settings
+) -> tuple[memspike.Evaluation, int]:
     """Gives the final score and the epochs that it took."""
-    with memspike.Session("xor", engine=engine, seed=seed) as session:
+    with memspike.Session("xor", engine=engine, seed=seed, settings=settings) as session:
         for epoch in range(epochs):
             worst = 0.0
             for example in session.examples(epoch):
@@ -60,8 +63,10 @@ def train_by_reward(seed: int, engine: Engine, epochs: int) -> tuple[memspike.Ev
         return session.evaluate(), epochs
 
 
-def train_by_csdp(seed: int, engine: Engine, epochs: int) -> tuple[memspike.Evaluation, int]:
-    run = memspike.train("xor", engine=engine, seed=seed, epochs=epochs)
+def train_by_csdp(
+    seed: int, engine: Engine, epochs: int, settings: Settings
+) -> tuple[memspike.Evaluation, int]:
+    run = memspike.train("xor", engine=engine, seed=seed, epochs=epochs, settings=settings)
     return run.evaluation, run.epochs
 
 
@@ -72,9 +77,11 @@ def main() -> None:
     parser.add_argument("--epochs", type=int, default=150, help="the most for each rule")
     rules = {"CSDP": train_by_csdp, "R-STDP": train_by_reward}
     parser.add_argument("--rules", nargs="+", choices=rules, default=list(rules))
+    parser.add_argument("--set", nargs=2, action="append", default=[], metavar=("KEY", "VALUE"))
     args = parser.parse_args()
+    conditions = (args.engine, args.epochs, dict(args.set))
     for name in args.rules:
-        results = [rules[name](seed, args.engine, args.epochs) for seed in range(1, args.seeds + 1)]
+        results = [rules[name](seed, *conditions) for seed in range(1, args.seeds + 1)]
         summary = {
             "rule": name,
             "engine": results[0][0].engine,

@@ -32,7 +32,8 @@ def test_reward_stdp_learns_beside_csdp_on_the_same_seeds():
 
 
 def test_reward_stdp_runs_with_ngspice_in_the_loop():
-    (result,) = compare("--seeds=1", "--epochs=1", "--engine=spice", "--rules=R-STDP")
+    short = ["--seeds=1", "--epochs=1", "--set", "presentation.window", "100n"]
+    (result,) = compare(*short, "--engine=spice", "--rules=R-STDP")
     assert result["engine"] == "spice"
 
 

@@ -165,7 +165,7 @@ def test_a_session_in_ngspice_frees_the_gil_and_outlives_its_workers():
 def test_ctrl_c_raises_and_leaves_the_interpreter_working(work):
     program = f"""
 import memspike
-session = memspike.Session(run=memspike.train("xor", engine="twin", seed=3))
+session = memspike.Session("xor", settings={{"presentation.window": "100n"}})
 print(flush=True)
 try:
     {work}

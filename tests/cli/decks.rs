@@ -139,12 +139,12 @@ fn a_run_from_the_users_own_simulator_measures_as_ours_does() {
     let desk = Desk::new();
     for (block, flags, field) in [
         ("neuron", "--currents 10u", "rate"),
-        ("trace", "", "voltage"),
+        ("trace", "--currents 2u,10u", "voltage"),
         ("synapse", "", "current"),
-        ("filter", "", "output"),
+        ("filter", "--currents 200n,1u", "output"),
         ("memristor", "", "state"),
     ] {
-        desk.run(&format!("netlist {block} --set presentation.window=60n -o own.cir"));
+        desk.run(&format!("netlist {block} {flags} --set presentation.window=60n -o own.cir"));
         desk.ngspice("own");
         let command = format!("characterize {block} --set presentation.window=60n");
         let (theirs, ours) =

@@ -59,7 +59,8 @@ fn the_twins_energy_holds_for_dividers_of_constant_resistance() {
 }
 
 #[test]
-fn a_run_learns_on_its_own_device_and_keeps_it_when_the_file_is_gone() {
+#[ignore = "slow; see docs/checks.md"]
+fn slow_a_run_learns_on_its_own_device_and_keeps_it_when_the_file_is_gone() {
     let desk = desk();
     let trained = desk.json("train and --engine twin --memristor nanometres.sub --layers 2 --out run");
     assert!(trained["solved"] == true && number(&trained["programming"]["set"]["volts"]) < -0.5, "{trained}");

@@ -55,7 +55,8 @@ fn stuck_devices_cost_yield_and_learning_in_place_wins_some_back() {
 fn mismatched_chips_train_and_are_scored_in_ngspice() {
     let desk = Desk::with("not.csv", crate::NOT);
     desk.run("train not.csv --layers 2 --engine twin --out run");
-    let result = desk.json("vary run --samples 2 --mismatch 20m --retrain 1 --out chips");
+    let result = desk
+        .json("vary run --samples 2 --mismatch 20m --retrain 1 --set presentation.window=200n --out chips");
     assert_eq!((&result["engine"], &result["groups"][0]["samples"]), (&json!("spice"), &json!(2)));
     assert_ne!(desk.read("chips/results/0.json"), desk.read("chips/results/1.json"));
 }

@@ -25,7 +25,17 @@ fn the_transistors_learn_and_the_undivided_deck_agrees() {
     assert!(column(&whole["patterns"], "energy").iter().all(|joules| (1e-12..1e-9).contains(joules)));
 
     desk.run("netlist network --from run --pattern 01 -o plain.cir");
-    let spikes = desk.ngspice("plain").waveform("v(good1)").unwrap().rising_edges(0.5).len();
+    let starts = |line: &str| line.starts_with(".param input") && line.contains("_start=");
+    let late = |line: &str| match line.split_once('=') {
+        Some((name, _)) if starts(line) => format!("{name}=300n\n"),
+        _ => format!("{line}\n"),
+    };
+    desk.write("late.cir", &desk.read("plain.cir").lines().map(late).collect::<String>());
+    let edges = |name: &str| desk.ngspice(name).waveform("v(good1)").unwrap().rising_edges(0.5);
+    let (spikes, late) = std::thread::scope(|scope| {
+        let late = scope.spawn(|| edges("late"));
+        (edges("plain").len(), late.join().unwrap())
+    });
     assert_eq!(
         (&whole["patterns"][1]["bits"], &whole["patterns"][1]["goodness_spikes"]),
         (&json!("01"), &json!([spikes]))
@@ -33,14 +43,7 @@ fn the_transistors_learn_and_the_undivided_deck_agrees() {
     assert!(spikes >= 6);
     assert_eq!([&result["rule"], &result["readout"], &result["timing"]], ["sign-min", "goodness", "free"]);
 
-    let starts = |line: &str| line.starts_with(".param input") && line.contains("_start=");
-    let late = |line: &str| match line.split_once('=') {
-        Some((name, _)) if starts(line) => format!("{name}=300n\n"),
-        _ => format!("{line}\n"),
-    };
-    desk.write("late.cir", &desk.read("plain.cir").lines().map(late).collect::<String>());
-    let edges = desk.ngspice("late").waveform("v(good1)").unwrap().rising_edges(0.5);
-    assert!(edges[0] > 300e-9 && edges.len() < spikes, "{edges:?}");
+    assert!(late[0] > 300e-9 && late.len() < spikes, "{late:?}");
 }
 
 #[test]
@@ -63,7 +66,8 @@ fn a_warm_start_ends_only_when_ngspice_says_solved() {
 }
 
 #[test]
-fn the_training_circuit_lowers_the_error_and_its_energy_is_told_apart() {
+#[ignore = "slow; see docs/checks.md"]
+fn slow_the_training_circuit_lowers_the_error_and_its_energy_is_told_apart() {
     let desk = Desk::with("not.csv", NOT);
     let train = |epochs| {
         desk.json(&format!("train not.csv --layers 2 --engine onchip --epochs {epochs} --out run --resume"))
@@ -78,7 +82,8 @@ fn the_training_circuit_lowers_the_error_and_its_energy_is_told_apart() {
 }
 
 #[test]
-fn the_measured_update_follows_the_circuits_rails_where_the_ideal_one_does_not() {
+#[ignore = "slow; see docs/checks.md"]
+fn slow_the_measured_update_follows_the_circuits_rails_where_the_ideal_one_does_not() {
     let desk = Desk::with("not.csv", NOT);
     let weights = |name: &str, flags: &str| {
         desk.run(&format!("train not.csv --layers 2 --engine twin --out {name} {flags}"));

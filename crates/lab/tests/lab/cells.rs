@@ -166,7 +166,8 @@ fn an_off_memristor_can_be_driven_by_a_current_from_zero() {
 }
 
 #[test]
-fn tuning_meets_targets_far_from_the_defaults() {
+#[ignore = "slow; see docs/checks.md"]
+fn slow_tuning_meets_targets_far_from_the_defaults() {
     for design in [Design::default(), Design::ideal()] {
         assert_tuning_meets_other_targets(design);
     }

@@ -149,7 +149,8 @@ fn training_in_pieces_moves_the_states_as_the_undivided_deck_does() {
 }
 
 #[test]
-fn so_it_does_with_banks_even_when_no_neuron_fires() {
+#[ignore = "slow; see docs/checks.md"]
+fn slow_so_it_does_with_banks_even_when_no_neuron_fires() {
     let mut design = Design::default();
     design.goodness.banks = 2;
     let network = Network::filled(3, &[2], |_, neuron, _| [0.5, -0.3][neuron]);

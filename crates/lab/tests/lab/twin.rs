@@ -21,7 +21,8 @@ fn vectors_change_no_bit_of_a_result() {
 }
 
 #[test]
-fn mismatch_spreads_the_twins_neurons_as_it_does_ngspices() {
+#[ignore = "slow; see docs/checks.md"]
+fn slow_mismatch_spreads_the_twins_neurons_as_it_does_ngspices() {
     let (lab, mut design) = (Lab::new(2), Design::default());
     design.variation.mismatch = 0.06;
     let network = Network::filled(2, &[3], |_, _, _| 0.22);
