@@ -104,7 +104,8 @@ def main() -> None:
         elif stage == "twin":
             benchmark_twin.run(out, args.baseline)
         else:
-            figures = engine_bench(stage, "default")
+            # Ten thousand transients of the default cells would take too long.
+            figures = engine_bench(stage, "paper" if stage == "memory" else "default")
             print_table([stage, "value"], ([name, f"{value:.4g}"] for name, value in figures.items()))
 
 
