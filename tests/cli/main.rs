@@ -13,6 +13,7 @@ mod input;
 mod ltspice;
 mod neuron;
 mod pdks;
+mod released;
 mod slurm;
 mod studies;
 mod tables;

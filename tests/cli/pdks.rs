@@ -98,3 +98,9 @@ fn mismatch_is_the_pdks_own() {
         assert!(rate(1) == rate(1) && rate(1) != rate(2), "{process}");
     }
 }
+
+#[test]
+#[ignore = "needs the PDKs"]
+fn each_gives_the_decks_of_the_last_release() {
+    crate::released::assert_writes_the_same("pdk-decks.txt");
+}
