@@ -4,19 +4,28 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 scripts/setup.sh test
 export PDK_ROOT=$PWD/target/pdk
-for process in sky130 gf180 ihp; do
-    scripts/get_pdk.sh "$process" "$PDK_ROOT" >/dev/null
-done
+scripts/get_test_tools.sh
 MEMSPIKE_CACHE=$(mktemp -d)
 export MEMSPIKE_CACHE
 trap 'rm -rf "$MEMSPIKE_CACHE"' EXIT
-run() { cargo test --workspace --locked --no-fail-fast "$@"; }
 
-run --test cli -- --ignored pdks::
+# Usage: run PROGRAM FILTER... A filter that picks no test is an error, so that a renamed test is not dropped.
+run() {
+    local program=(cargo test --quiet --workspace --locked --no-fail-fast --test "$1" -- --include-ignored)
+    for filter in "${@:2}"; do
+        if [[ $("${program[@]}" --list "$filter") != *': test'* ]]; then
+            echo "No test of $1 is named $filter; mend this script." >&2
+            exit 1
+        fi
+    done
+    "${program[@]}" "${@:2}"
+}
+
+run cli pdks::
 
 MEMSPIKE_LIBNGSPICE=$(scripts/get_ngspice.sh "$PDK_ROOT/ngspice")
-export MEMSPIKE_LIBNGSPICE PATH=$PDK_ROOT/ngspice/usr/bin:$PATH
-run --test cli -- --ignored pdks::
-OPENVAF=$(scripts/get_openvaf.sh "$PDK_ROOT") run --test cli -- --ignored verilog_a::
-run --test simulator
-run --test lab -- corners:: laws:: pieces_with_frozen the_first_spike_sets the_memristor_subcircuit
+OPENVAF=$(scripts/get_openvaf.sh "$PDK_ROOT")
+export MEMSPIKE_LIBNGSPICE OPENVAF PATH=$PDK_ROOT/ngspice/usr/bin:$PATH
+run cli pdks:: verilog_a::
+run sim simulator::
+run lab corners:: laws:: pieces_with_frozen the_first_spike_sets the_memristor_subcircuit

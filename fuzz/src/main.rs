@@ -1,4 +1,4 @@
-//! One libFuzzer program for every parser. `scripts/fuzz.sh` builds it, and `PARSER` picks one.
+//! One libFuzzer program for every parser. `scripts/checks/fuzz.sh` builds it, and `PARSER` picks one.
 #![no_main]
 
 use std::{
@@ -18,12 +18,13 @@ use memspike_netlist::{
     Deck, Design, Dialect,
     card::ModelCard,
     circuit::Circuit,
-    device::{Source, Syntax},
+    device::Source,
     process,
     quantity::{self, Unit},
     settings::Settings,
     text,
     user_neuron::UserNeuron,
+    user_synapse::UserSynapse,
 };
 use memspike_sim::raw::Reader;
 use memspike_train::{Config, Task, study::Axis, weights};
@@ -34,6 +35,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
     "settings" => settings(&text::decode(bytes)),
     "card" => card(&text::decode(bytes)),
     "neuron" => neuron(&text::decode(bytes)),
+    "synapse" => synapse(&text::decode(bytes)),
     "library" => library(&text::decode(bytes)),
     "memristor" => memristor(&text::decode(bytes)),
     "loop" => measured_loop(bytes),
@@ -49,13 +51,29 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
 /// Whatever is accepted can be stored, and written into a deck.
 fn neuron(text: &str) {
     let Ok(neuron) = UserNeuron::parse(text, "fuzz") else { return };
-    let (mut design, mut stored) = (Design::default(), Design::default());
+    let mut design = Design::default();
     design.neuron.subcircuit = Some(neuron);
-    stored.set("neuron.subcircuit", &design.get("neuron.subcircuit").expect("a key")).expect("it reads back");
-    assert_eq!(stored, design);
-    memspike_lab::bench::neuron::deck(&design, 1e-6, 1e-7)
-        .write(Dialect::Ngspice)
-        .expect("it can be written");
+    stores_and_writes(&design, "neuron.subcircuit", memspike_lab::bench::neuron::deck(&design, 1e-6, 1e-7));
+}
+
+/// The same for a synapse.
+fn synapse(text: &str) {
+    let Ok(synapse) = UserSynapse::parse(text, "fuzz") else { return };
+    let mut design = Design::default();
+    design.synapse.subcircuit = Some(synapse);
+    stores_and_writes(
+        &design,
+        "synapse.subcircuit",
+        memspike_lab::bench::synapse::deck(&design, &[0.0], 1e-7),
+    );
+}
+
+fn stores_and_writes(design: &Design, key: &str, deck: Deck) {
+    let mut stored = Design::default();
+    stored.set(key, &design.get(key).expect("a key")).expect("it reads back");
+    assert_eq!(stored, *design);
+    // A call of a PDK's device is refused here, on a plain card.
+    assert_eq!(deck.write(Dialect::Ngspice).is_ok(), design.validate().is_ok());
 }
 
 /// A config, and each of its lines as a quantity, a grid axis and a pattern.
@@ -126,8 +144,8 @@ fn table(bytes: &[u8]) {
 /// Whatever is accepted can be written into a deck, with none of the user's text.
 fn memristor(text: &str) {
     let design = Design::default();
-    for source in Syntax::BOTH.into_iter().filter_map(|syntax| Source::parse(text, syntax, "fuzz").ok()) {
-        let (mut circuit, cell) = (Circuit::new(&design), source.probe(&design));
+    for source in Dialect::BOTH.into_iter().filter_map(|syntax| Source::parse(text, syntax, "fuzz").ok()) {
+        let (mut circuit, cell) = (Circuit::new(&design), source.probe());
         circuit.connect("device", &cell, cell.same_names(), &[]);
         if let Ok(deck) = Deck::new("fuzz", &design, circuit, 1e-6).write(Dialect::Ngspice) {
             assert!(deck.is_ascii() && !deck.contains(['`', '#']) && !deck.contains("\n.control"));
@@ -175,9 +193,8 @@ fn imported(name: &str, bytes: &[u8]) {
         return;
     }
     std::fs::write(name, bytes).expect("a writable folder");
-    for dialect in [None, Some(Syntax::Ltspice)] {
-        let translations =
-            memspike_netlist::import::read(name.as_ref(), dialect).map(|import| import.translations);
+    for dialect in [None, Some(Dialect::Ltspice)] {
+        let translations = memspike_import::read(name.as_ref(), dialect).map(|import| import.translations);
         for line in translations.iter().flatten().flat_map(|translation| translation.deck.lines().skip(1)) {
             assert!(
                 ![".control", ".inc", ".lib", "*#"].iter().any(|start| line.starts_with(start)),

@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Engine = Literal["spice", "twin"]
-Settings = dict[str, str]
 
 FULL_SCALE_SPIKES = 10
 # These were chosen on the twin, on seeds 101 to 108.
@@ -43,7 +42,7 @@ def reward(example: memspike.Example, response: memspike.Response) -> float:
 
 
 def train_by_reward(
-    seed: int, engine: Engine, epochs: int, settings: Settings
+    seed: int, engine: Engine, epochs: int, settings: memspike.Settings
 ) -> tuple[memspike.Evaluation, int]:
     """Gives the final score and the epochs that it took."""
     with memspike.Session("xor", engine=engine, seed=seed, settings=settings) as session:
@@ -64,7 +63,7 @@ def train_by_reward(
 
 
 def train_by_csdp(
-    seed: int, engine: Engine, epochs: int, settings: Settings
+    seed: int, engine: Engine, epochs: int, settings: memspike.Settings
 ) -> tuple[memspike.Evaluation, int]:
     run = memspike.train("xor", engine=engine, seed=seed, epochs=epochs, settings=settings)
     return run.evaluation, run.epochs
@@ -88,6 +87,7 @@ def main() -> None:
             "seeds": args.seeds,
             "all_rows_right": sum(score.accuracy == 1 for score, _ in results),
             "solved": sum(score.solved is True for score, _ in results),
+            "median_mse": statistics.median(max(score.details["mse"]) for score, _ in results),
             "median_epochs": statistics.median(epochs for _, epochs in results),
         }
         print(json.dumps(summary))

@@ -6,6 +6,7 @@ Values are in SI units. Keyword arguments that a function does not list are the 
 
 from typing import TYPE_CHECKING
 
+from ._command import Settings
 from ._native import VERSION
 from .circuits import Measurement, RateCurve, characterize, characterize_neuron, netlist, schematic
 from .devices import Fit, fit
@@ -20,9 +21,9 @@ if TYPE_CHECKING:
 __version__: str = VERSION
 __all__ = [
     "Activity", "Classifier", "Error", "Evaluation", "Example", "Fit", "InputError", "LayerActivity",
-    "Measurement", "Note", "Plot", "RateCurve", "Response", "Run", "Session", "Simulation",
-    "SimulationError", "characterize", "characterize_neuron", "evaluate", "fit", "netlist", "read_raw",
-    "schematic", "simulate", "train",
+    "Measurement", "Note", "Plot", "RateCurve", "Response", "Run", "Session", "Settings",
+    "Simulation", "SimulationError", "characterize", "characterize_neuron", "evaluate", "fit", "netlist",
+    "read_raw", "schematic", "simulate", "train",
 ]  # fmt: skip
 
 

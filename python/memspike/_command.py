@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import warnings
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -56,43 +57,40 @@ def warn(notes: Iterable[str]) -> None:
 
 def run(command: str, arguments: Iterable[File], settings: Settings | None, **options: object) -> str:
     """Gives what the command printed. Its notes become warnings, and its progress is passed on."""
-    line = [*COMMAND, command, *flags(settings, options), "--", *map(as_text, arguments)]
-    result, messages = _communicate(line)
-    notes, _, error = ("\n" + messages).partition("\nerror: ")
-    warn(note.strip() for note in notes.split("\nnote: ")[1:])
-    if result.returncode == 2:
-        raise InputError(error.split("\n\nUsage:")[0].strip())
-    if result.returncode != 0:
-        raise SimulationError(
-            error.strip() or f"memspike ended with code {result.returncode}: {messages}".strip()
-        )
-    return result.stdout
+    line = [*COMMAND, "--events", command, *flags(settings, options), "--", *map(as_text, arguments)]
+    code, printed, events = _communicate(line)
+    warn(events["note"])
+    if code == 0:
+        return printed
+    error = "\n".join(events["error"]) or f"memspike ended with code {code}: {''.join(events['other'])}".strip()
+    raise InputError(error) if code == 2 else SimulationError(error)
 
 
-def _communicate(line: list[str]) -> tuple[subprocess.CompletedProcess[str], str]:
-    messages = ""
+def _communicate(line: list[str]) -> tuple[int, str, dict[str, list[str]]]:
+    """Gives the exit code, the standard output, and the texts of each kind of event."""
+    events: dict[str, list[str]] = defaultdict(list)
     with tempfile.TemporaryFile("w+", encoding="utf-8") as printed:
-        child = subprocess.Popen(
-            line,
-            stdin=subprocess.DEVNULL,
-            stdout=printed,
-            stderr=subprocess.PIPE,
-            encoding="utf-8",
-            errors="replace",
-        )
-        with child:
+        with subprocess.Popen(line, stdin=subprocess.DEVNULL, stdout=printed, stderr=subprocess.PIPE) as child:
             try:
-                for message in child.stderr or ():
-                    if message.startswith("epoch "):
-                        print(message, end="", file=sys.stderr)
-                    else:
-                        messages += message
+                for kind, text in map(_event, child.stderr or ()):
+                    events[kind].append(text)
+                    if kind == "progress":
+                        print(text, file=sys.stderr)
                 child.wait()
             except BaseException:
                 child.kill()
                 raise
         printed.seek(0)
-        return subprocess.CompletedProcess(line, child.returncode, printed.read()), messages
+        return child.returncode, printed.read(), events
+
+
+def _event(line: bytes) -> tuple[str, str]:
+    """A crash may print anything."""
+    try:
+        event = json.loads(line)
+        return event["event"], event["text"]
+    except (ValueError, TypeError, KeyError):
+        return "other", line.decode(errors="replace")
 
 
 def result(

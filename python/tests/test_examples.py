@@ -8,6 +8,7 @@ from pathlib import Path
 
 import nbclient
 import nbformat
+import pytest
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 
@@ -32,9 +33,13 @@ def test_reward_stdp_learns_beside_csdp_on_the_same_seeds():
 
 
 def test_reward_stdp_runs_with_ngspice_in_the_loop():
-    short = ["--seeds=1", "--epochs=1", "--set", "presentation.window", "100n"]
-    (result,) = compare(*short, "--engine=spice", "--rules=R-STDP")
-    assert result["engine"] == "spice"
+    short = ["--seeds=1", "--rules=R-STDP", "--set", "presentation.window", "150n"]
+    (before,), (after,) = (compare(*short, "--engine=spice", f"--epochs={epochs}") for epochs in (0, 1))
+    (twin,) = compare(*short, "--epochs=1")
+    assert after["engine"] == "spice"
+    assert after["median_mse"] < 0.99 * before["median_mse"]
+    assert after["median_mse"] != twin["median_mse"]
+    assert after["median_mse"] == pytest.approx(twin["median_mse"], rel=0.1)
 
 
 def test_the_manuals_python_runs(tmp_path):

@@ -192,6 +192,24 @@ except KeyboardInterrupt:
         time.sleep(0.05)
 
 
+def test_the_same_settings_give_the_commands_deck_and_notes():
+    synapse = Path(__file__).resolve().parents[2] / "models/mirror_synapse.sub"
+    for settings, flags in [({"memristor.model": "mms"}, {}), ({"neuron.v_leak": 0.45}, {"synapse": synapse})]:
+        words = [f"--set={key}={value}" for key, value in settings.items()]
+        words += [f"--{key}={value}" for key, value in flags.items()]
+        command = subprocess.run(
+            [sys.executable, "-m", "memspike", "netlist", "network", *words], capture_output=True, text=True, check=True
+        )
+        with pytest.warns(memspike.Note) as notes:
+            assert memspike.netlist("network", settings=settings, **flags) == command.stdout
+        assert "".join(f"note: {note.message}\n" for note in notes) == command.stderr
+
+
+def test_text_that_looks_like_an_event_stays_text(tmp_path):
+    with pytest.raises(memspike.InputError, match="a\nnote: b\nerror: c"):
+        memspike.netlist("neuron", config=tmp_path / "a\nnote: b\nerror: c.toml")
+
+
 def test_the_package_carries_the_command():
     command = [sys.executable, "-m", "memspike", "train"]
     refused = subprocess.run([*command, "xro"], capture_output=True, text=True)

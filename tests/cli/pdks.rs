@@ -101,6 +101,45 @@ fn mismatch_is_the_pdks_own() {
 
 #[test]
 #[ignore = "needs the PDKs"]
+fn a_users_synapse_may_call_the_pdks_own_devices() {
+    let desk = Desk::new();
+    let devices = [
+        ("sky130", "sky130_fd_pr__nfet_01v8 W=2 L=0.5 nf=1 ad='int((nf+1)/2) * W/nf * 0.29' m=1"),
+        ("gf180", "nfet_03v3 W=2u L=0.5u nf=1"),
+        ("ihp", "sg13_lv_nmos w=2u l=0.5u ng=1"),
+    ];
+    for (process, device) in devices.into_iter().filter(|one| processes(&desk).contains(&one.0)) {
+        let measure = |name: &str, device: &str| {
+            let body = format!(
+                "{name}1 out middle 0 0 {device}\nXexc middle 0 memristor\nXinh spike middle memristor\nC1 vdd 0 1f"
+            );
+            desk.write("own.sub", &format!(".subckt s spike out vdd\n{body}\n.ends\n"));
+            let flags = format!(
+                "--synapse own.sub --process {process} --set presentation.window=30n --set memristor.v_tp=5"
+            );
+            (
+                desk.json(&format!("characterize synapse {flags}")),
+                desk.run(&format!("netlist synapse {flags} --mismatch 10m")),
+            )
+        };
+        let ((named, deck), (plain, _)) = (measure("XM", device), measure("M", "nch W=2u L=0.5u"));
+        approx::assert_relative_eq!(number(&named["gain"]), number(&plain["gain"]), max_relative = 0.03);
+        assert!(number(&named["gain"]) > 1e-6 && deck.contains("Vshifted_m1 "), "{process}: {named}");
+        desk.write(
+            "own.sub",
+            &desk
+                .read("own.sub")
+                .replace("M1 out middle 0 0 nch W=2u L=0.5u", &format!("X1 out middle 0 0 {device} wide=1")),
+        );
+        assert!(
+            desk.fails(&format!("config --synapse own.sub --process {process}"), 2)
+                .contains("has no parameter `wide`")
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs the PDKs"]
 fn each_gives_the_decks_of_the_last_release() {
     crate::released::assert_writes_the_same("pdk-decks.txt");
 }

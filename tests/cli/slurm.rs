@@ -1,4 +1,4 @@
-//! Studies through stand-ins for Slurm's commands. `scripts/check_slurm.sh` tries the real ones.
+//! Studies through stand-ins for Slurm's commands. `scripts/checks/slurm.sh` tries the real ones.
 
 use std::fs;
 

@@ -58,7 +58,14 @@ fn mismatched_chips_train_and_are_scored_in_ngspice() {
     let result = desk
         .json("vary run --samples 2 --mismatch 20m --retrain 1 --set presentation.window=200n --out chips");
     assert_eq!((&result["engine"], &result["groups"][0]["samples"]), (&json!("spice"), &json!(2)));
-    assert_ne!(desk.read("chips/results/0.json"), desk.read("chips/results/1.json"));
+    let chip: serde_json::Value = serde_json::from_str(&desk.read("chips/results/1.json")).unwrap();
+    let alone = |flags: &str| {
+        let line = "train not.csv --weights run/weights.csv --chip 2 --set presentation.window=200n";
+        crate::number(&desk.json(&format!("{line} {flags}"))["mse"][0])
+    };
+    let error = |flags| (alone(flags) / crate::number(&chip["mse"]) - 1.0).abs();
+    let errors = ["--epochs 1 --mismatch 20m", "--epochs 1", "--epochs 0 --mismatch 20m"].map(error);
+    assert!(errors[0] < 1e-4 && errors[1] > 1e-3 && errors[2] > 1e-3, "{errors:?}");
 }
 
 #[test]

@@ -98,15 +98,34 @@ fn dispatch(command: Command) -> Result<()> {
 }
 
 /// Runs a command line, whose first word is the program's name, and gives its exit code. `own_command`
-/// is how Slurm's tasks start this program; if it is empty, they start the running file.
+/// is how Slurm's tasks start this program; if it is empty, they start the running file. With `--events`
+/// before the command, standard error is lines of JSON.
 #[doc(hidden)]
 pub fn main(line: impl IntoIterator<Item = OsString>, own_command: Vec<OsString>) -> u8 {
     slurm::set_own_command(own_command);
-    let (code, message) = match dispatch(Cli::parse_from(line).command) {
+    let mut line: Vec<OsString> = line.into_iter().collect();
+    let parsed = if line.get(1).is_some_and(|word| word == "--events") {
+        output::give_events_as_json();
+        line.remove(1);
+        Cli::try_parse_from(line).map_err(|error| {
+            let text = error.to_string();
+            Failure::Input(
+                text.trim_start_matches("error: ")
+                    .split("\n\nUsage:")
+                    .next()
+                    .unwrap_or_default()
+                    .trim()
+                    .to_owned(),
+            )
+        })
+    } else {
+        Ok(Cli::parse_from(line))
+    };
+    let (code, message) = match parsed.and_then(|cli| dispatch(cli.command)) {
         Ok(()) | Err(Failure::OutputClosed) => return 0,
         Err(Failure::Input(message)) => (2, message),
         Err(Failure::Work(message)) => (1, message),
     };
-    output::to_stderr(&format!("error: {message}"));
+    output::event("error", &message);
     code
 }

@@ -96,11 +96,14 @@ impl Observer for Watcher<'_> {
         if self.prints_epochs {
             let mse: Vec<String> = record.mse.iter().map(|mse| format!("{mse:.3}")).collect();
             let seconds = took.as_secs_f64();
-            output::to_stderr(&format!(
-                "epoch {epoch:3} on {}: MSE {} in {seconds:.1} s; at most {left} left",
-                record.engine,
-                mse.join(" ")
-            ));
+            output::event(
+                "progress",
+                &format!(
+                    "epoch {epoch:3} on {}: MSE {} in {seconds:.1} s; at most {left} left",
+                    record.engine,
+                    mse.join(" ")
+                ),
+            );
         }
         self.bar.reset();
         self.bar.set_prefix(format!("epoch {}", epoch + 1));

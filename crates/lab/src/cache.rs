@@ -1,23 +1,9 @@
 //! Measurements that are kept between commands, found again by what they were made from.
 
-use std::path::PathBuf;
-
 use memspike_files::disk;
 use serde::{Serialize, de::DeserializeOwned};
-use sha2::{Digest, Sha256};
 
-use crate::{Lab, Result};
-
-/// The user's cache folder, or the one that `MEMSPIKE_CACHE` names.
-pub(crate) fn default_folder() -> Option<PathBuf> {
-    std::env::var_os("MEMSPIKE_CACHE")
-        .map(PathBuf::from)
-        .or_else(|| Some(dirs::cache_dir()?.join("memspike")))
-}
-
-pub(crate) fn digest(text: &str) -> String {
-    format!("{:x}", Sha256::digest(text))
-}
+use crate::{Lab, Result, lab::digest};
 
 /// `kind` carries the format's version. An entry that cannot be read is measured again.
 pub(crate) fn cached<T: Serialize + DeserializeOwned>(

@@ -6,8 +6,9 @@ use std::{
 use memspike_files::disk;
 use memspike_netlist::{Deck, Dialect};
 use memspike_sim::{Job, Plot, Simulator};
+use sha2::{Digest, Sha256};
 
-use crate::{Error, Result, cache};
+use crate::{Error, Result};
 
 /// A transient that does not converge is tried once more, with steps this many times smaller.
 const SAFER_STEP_DIVISOR: f64 = 4.0;
@@ -34,7 +35,7 @@ impl Lab {
     pub fn on(simulator: Simulator) -> Self {
         Self {
             simulator,
-            cache_folder: cache::default_folder(),
+            cache_folder: default_cache_folder(),
             failure_folder: std::env::temp_dir(),
             on_note: Box::new(|note| eprintln!("note: {note}")),
             transients: AtomicU64::new(0),
@@ -123,10 +124,21 @@ impl Lab {
 
     fn failure(&self, cause: memspike_sim::Error, text: &str) -> Error {
         use memspike_sim::Error::{NoLibrary, Spawn};
-        let deck = self.failure_folder.join(format!("memspike-failed-{}.cir", &cache::digest(text)[..12]));
+        let deck = self.failure_folder.join(format!("memspike-failed-{}.cir", &digest(text)[..12]));
         if matches!(cause, NoLibrary(_) | Spawn(_)) || disk::write(&deck, text).is_err() {
             return cause.into();
         }
         Error::Deck { cause, deck }
     }
+}
+
+/// The user's cache folder, or the one that `MEMSPIKE_CACHE` names.
+fn default_cache_folder() -> Option<PathBuf> {
+    std::env::var_os("MEMSPIKE_CACHE")
+        .map(PathBuf::from)
+        .or_else(|| Some(dirs::cache_dir()?.join("memspike")))
+}
+
+pub(crate) fn digest(text: &str) -> String {
+    format!("{:x}", Sha256::digest(text))
 }

@@ -15,6 +15,7 @@
 //! ```
 
 mod cache;
+mod energy;
 mod error;
 mod foreign;
 mod lab;
@@ -23,10 +24,11 @@ mod numeric;
 mod present;
 pub mod rate_model;
 
+pub use energy::Energy;
 pub use error::{Error, Result};
 pub use foreign::{table, user_deck};
 pub use lab::Lab;
 pub use measure::{bench, fit, paper, tune};
 #[doc(hidden)]
 pub use memspike_files::disk as files;
-pub use present::{Energy, engine, twin};
+pub use present::{engine, twin};

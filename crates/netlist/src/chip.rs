@@ -4,21 +4,21 @@ use std::sync::Arc;
 
 use crate::{
     Design,
-    circuit::{Circuit, Device},
+    circuit::{Device, Element},
     quantity::significant,
 };
 
-pub(crate) fn add_flaws(design: &Design, circuit: &mut Circuit, parent: &str) {
+pub(crate) fn add_flaws(design: &Design, elements: &mut [Element], parent: &str) {
     let variation = &design.variation;
-    for element in &mut circuit.elements {
+    for element in elements {
         let path = format!("{parent}{}", element.name);
         match &mut element.device {
-            Device::Transistor { drawn, flaws } => {
+            Device::Transistor(drawn) => {
                 let spread = variation.mismatch * design.process.l_min / (drawn.width * drawn.length).sqrt();
-                flaws.threshold_shift = significant(variation.normal(&path, spread), 4);
-                flaws.pdk_seed = variation.pdk_seed(&path);
+                drawn.threshold_shift = significant(variation.normal(&path, spread), 4);
+                drawn.pdk_seed = variation.pdk_seed(&path);
             }
-            Device::Instance { cell, arguments } if cell.name == "memristor" => {
+            Device::Instance { cell, arguments } if cell.is_memristor => {
                 let mut device = variation.device(&design.memristor, &path);
                 let own = device.parameters().into_iter().map(|(name, _, value)| (name, *value));
                 let varied = own
@@ -30,7 +30,7 @@ pub(crate) fn add_flaws(design: &Design, circuit: &mut Circuit, parent: &str) {
             Device::Instance { cell, .. } => {
                 let own = Arc::make_mut(cell);
                 own.name = format!("{}_{}", own.name, path.replace('/', "_"));
-                add_flaws(design, &mut own.circuit, &format!("{path}/"));
+                add_flaws(design, &mut own.elements, &format!("{path}/"));
             }
             _ => {}
         }

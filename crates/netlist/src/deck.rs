@@ -1,11 +1,20 @@
+use std::collections::HashSet;
+
+use memspike_circuit::Hierarchy;
+use memspike_spice::write::Text;
+
 use crate::{
-    Design, Dialect, Result,
+    Design, Dialect, Error, Models, Result,
     card::ModelCard,
-    circuit::Circuit,
+    circuit::{Circuit, Mapped, Primitive},
     design::{Process, Simulation},
-    process::{self, Setup},
-    writer,
+    process::{self, Order, Setup},
+    quantity::{significant, spice},
+    schematic::Schematic,
 };
+
+/// ngspice reserves memory for this many points of every vector before it starts.
+const MAX_TIME_STEPS: f64 = 2e7;
 
 /// A circuit with its models and its transient analysis: everything that a simulator needs.
 ///
@@ -36,19 +45,6 @@ pub struct Deck {
     pub(crate) sweep: Option<(&'static str, Vec<f64>)>,
 }
 
-/// The form that a deck gives the transistors of a PDK or another library. A plain card has only one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Models {
-    /// Each is worked out to plain elements and numbers, so the deck stands alone and loads quickly.
-    #[default]
-    Extracted,
-    /// Each calls the library's own device, and `.lib` lines name the files.
-    Linked,
-    /// The same, with every line of the library's corner in place of the `.lib` lines.
-    Inlined,
-}
-
 /// A `.meas` line, in the forms that both simulators take.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -70,16 +66,13 @@ impl Deck {
     /// its chip's mismatch and device spread.
     pub fn new(title: &str, design: &Design, mut circuit: Circuit, stop: f64) -> Self {
         if design.variation.is_local() {
-            crate::chip::add_flaws(design, &mut circuit, "");
+            crate::chip::add_flaws(design, &mut circuit.elements, "");
         }
         Self {
             title: title.to_owned(),
             circuit,
             card: design.process.card.clone(),
-            temperature: crate::quantity::significant(
-                design.process.temperature + design.variation.temperature_offset(),
-                6,
-            ),
+            temperature: significant(design.process.temperature + design.variation.temperature_offset(), 6),
             stop,
             simulation: design.sim.clone(),
             models: Models::default(),
@@ -129,16 +122,37 @@ impl Deck {
 
     /// Steps a named value in LTspice. ngspice has no `.step` and runs the value as it is.
     pub fn step(&mut self, name: &'static str, values: &[f64]) {
-        self.sweep = Some((name, values.to_vec()));
+        let mut seen = HashSet::new();
+        self.sweep =
+            Some((name, values.iter().copied().filter(|value| seen.insert(value.to_bits())).collect()));
     }
 
     /// What a simulator must do before it reads the deck.
     #[doc(hidden)]
     pub fn setup(&self) -> Result<Setup> {
-        if self.circuit.transistor_count() == 0 {
-            return Ok(Setup::default());
+        let mut has_transistors = false;
+        memspike_circuit::walk(&self.circuit.elements, |placed| {
+            has_transistors |= matches!(placed.primitive, Primitive::Transistor(_))
+        });
+        if has_transistors {
+            process::kit(self.process.name).setup(&self.process, self.models)
+        } else {
+            Ok(Setup::default())
         }
-        process::kit(self.process.name).setup(self)
+    }
+
+    /// Its circuit, checked and put on its process, for a program that reads devices and not text.
+    ///
+    /// # Errors
+    /// Those of [`Deck::write`].
+    pub fn map(&self) -> Result<Mapped> {
+        let process = &Process { card: self.card.clone(), ..self.process.clone() };
+        Mapped::new(&self.circuit.elements, self.checked(), |hierarchy, transistors| {
+            process::make(
+                Order { process, models: self.models, is_economical: self.bypass, hierarchy },
+                transistors,
+            )
+        })
     }
 
     /// The self-contained text of the deck, or every problem that stands in its way.
@@ -148,6 +162,126 @@ impl Deck {
     /// port, a value that is not finite, or a saved or measured node that does not exist.
     /// [`Error::Input`](crate::Error::Input) if a PDK or a library cannot be read, or lacks a size.
     pub fn write(&self, dialect: Dialect) -> Result<String> {
-        writer::deck(self, dialect.syntax())
+        let (mapped, mut out) = (self.map_for(dialect)?, Text::default());
+        out.comment(&self.title);
+        out.definitions(&mapped, dialect)?;
+        out.line("");
+        out.elements(&mapped, &mapped.top, dialect)?;
+        out.line("");
+        self.analysis(dialect).iter().for_each(|line| out.line(line));
+        out.models(&mapped, &self.setup()?.lines());
+        out.line(".end");
+        Ok(out.0)
+    }
+
+    /// The deck for LTspice, drawn. The files of its cells start with `name`, so that schematics of
+    /// different designs can share a folder.
+    ///
+    /// # Errors
+    /// Those of [`Deck::write`].
+    pub fn schematic(&self, name: &str) -> Result<Schematic> {
+        Schematic::of(&self.map_for(Dialect::Ltspice)?, &self.title, &self.analysis(Dialect::Ltspice), name)
+    }
+
+    pub(crate) fn map_for(&self, dialect: Dialect) -> Result<Mapped> {
+        let mut mapped = self.map()?;
+        let is_plain = mapped.made.parts.is_empty()
+            || (self.models == Models::Extracted && self.setup()?.osdi.is_none());
+        if dialect == Dialect::Ltspice && !is_plain {
+            let problem = "LTspice can read neither a whole PDK nor compiled Verilog-A models; write the deck for ngspice";
+            return Err(Error::input("--dialect", problem));
+        }
+        // LTspice refuses a `.step` of one value, so that goes in the `.param`.
+        if let (Dialect::Ltspice, Some((stepped, [only]))) =
+            (dialect, self.sweep.as_ref().map(|sweep| (sweep.0, &sweep.1[..])))
+        {
+            mapped
+                .hierarchy
+                .parameters
+                .iter_mut()
+                .filter(|one| one.0 == stepped)
+                .for_each(|one| one.1 = *only);
+        }
+        Ok(mapped)
+    }
+
+    fn checked(&self) -> Hierarchy {
+        let mut hierarchy = Hierarchy::of(&self.circuit.elements);
+        let elements = &self.circuit.elements;
+        let nodes: HashSet<&String> = elements.iter().flat_map(|element| &element.nodes).collect();
+        let measured = self.measures.iter().map(|(_, measure)| match measure {
+            Measure::Peak(node)
+            | Measure::VoltageAt(node, _)
+            | Measure::CurrentAt(node, _)
+            | Measure::FirstWidth(node, _)
+            | Measure::FirstPeriod(node, _) => node,
+        });
+        // ngspice drops an unknown name from `.save` without a word.
+        for node in
+            self.voltages.iter().chain(&self.currents).chain(measured).filter(|node| !nodes.contains(node))
+        {
+            hierarchy.problems.push(format!("top: there is no node {node:?} to save or measure"));
+        }
+        for name in self
+            .measures
+            .iter()
+            .map(|measure| measure.0.as_str())
+            .chain(self.sweep.as_ref().map(|sweep| sweep.0))
+        {
+            hierarchy.check_name("top", name);
+        }
+        let steps = self.stop / self.simulation.step;
+        if !(self.stop > 0.0 && (1.0..=MAX_TIME_STEPS).contains(&steps)) {
+            hierarchy.problems.push(format!(
+            "top: {}s in steps of {}s is outside the limit of 1 to {MAX_TIME_STEPS} steps; change the time or sim.step",
+            spice(self.stop),
+            spice(self.simulation.step)
+        ));
+        }
+        hierarchy
+    }
+
+    fn analysis(&self, dialect: Dialect) -> Vec<String> {
+        let [reltol, temperature, step, stop] =
+            [self.simulation.reltol, self.temperature, self.simulation.step, significant(self.stop, 12)]
+                .map(spice);
+        // The trapezoidal rule rings on these edges and moves spikes by whole nanoseconds.
+        let mut lines = vec![format!(".options method=gear reltol={reltol} temp={temperature}")];
+        if dialect == Dialect::Ngspice {
+            // More threads than free cores make a run many times slower.
+            lines.push(format!(".options num_threads=1{}", if self.bypass { " bypass=1" } else { "" }));
+        } else {
+            // Compressed waveforms move edges.
+            lines.push(".options plotwinsize=0 numdgt=15".to_owned());
+            lines.extend(self.sweep.iter().filter(|sweep| sweep.1.len() > 1).map(|(name, values)| {
+                format!(
+                    ".step param {name} list {}",
+                    values.iter().map(|&value| spice(value)).collect::<Vec<_>>().join(" ")
+                )
+            }));
+        }
+        lines.extend(
+            Some(self.saved().join(" "))
+                .filter(|saved| !saved.is_empty())
+                .map(|saved| format!(".save {saved}")),
+        );
+        lines.push(format!(".tran {step} {stop} 0 {step}"));
+        lines.extend(self.measures.iter().map(|(name, what)| format!(".meas tran {name} {}", measure(what))));
+        lines
+    }
+}
+
+fn measure(measure: &Measure) -> String {
+    let between = |node: &str, level: f64, end: &str| {
+        let crossing = format!("v({node}) VAL={}", spice(level));
+        format!("TRIG {crossing} RISE=1 TARG {crossing} {end}")
+    };
+    let at = |time: f64| spice(significant(time, 9));
+    match measure {
+        Measure::Peak(node) => format!("MAX v({node})"),
+        Measure::VoltageAt(node, time) => format!("FIND v({node}) AT={}", at(*time)),
+        Measure::CurrentAt(node, time) => format!("FIND i(v{node}) AT={}", at(*time)),
+        Measure::FirstWidth(node, level) => between(node, *level, "FALL=1"),
+        Measure::FirstPeriod(node, level) => between(node, *level, "RISE=2"),
     }
 }

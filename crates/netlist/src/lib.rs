@@ -14,7 +14,6 @@
 //! # Ok::<(), memspike_netlist::Error>(())
 //! ```
 
-mod behaviour;
 pub mod card;
 pub mod cells;
 mod chip;
@@ -22,26 +21,21 @@ pub mod circuit;
 mod deck;
 pub mod design;
 pub mod device;
-mod dialect;
-mod error;
-#[doc(hidden)]
-pub mod import;
-mod library;
 pub mod network;
+mod own_cell;
 pub mod process;
-pub mod quantity;
 pub mod rails;
 pub mod rate_model;
 pub mod schematic;
 pub mod settings;
-mod statements;
 pub mod user_neuron;
+pub mod user_synapse;
 mod verilog_a;
-mod writer;
 
-pub use deck::{Deck, Measure, Models};
+pub use deck::{Deck, Measure};
 pub use design::Design;
-pub use dialect::Dialect;
-pub use error::{Error, Result};
+pub use memspike_circuit::{Error, Result, quantity};
 #[doc(hidden)]
 pub use memspike_files::text;
+pub use memspike_spice::Dialect;
+pub use process::Models;

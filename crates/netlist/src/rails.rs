@@ -1,11 +1,11 @@
 //! What powers and biases the cells: ideal sources, and the circuits that stand in for some of them.
 //! Each block has a supply of its own, so that its energy can be told apart.
 
-use std::{collections::HashSet, sync::Arc};
+use std::collections::HashSet;
 
 use crate::{
     Design, cells,
-    circuit::{Cell, Circuit, Device, Value},
+    circuit::{Circuit, Device, Value},
     quantity::significant,
 };
 
@@ -101,7 +101,7 @@ pub fn all(design: &Design) -> Vec<Rail> {
 
 /// The supply that this chip gets, in volts.
 pub fn supply(design: &Design) -> f64 {
-    significant(design.process.vdd * design.variation.supply_factor(), 6)
+    design.supply()
 }
 
 /// The voltage that this chip's training circuit precharges a trace to. `less_target` is for the
@@ -128,22 +128,11 @@ fn nominal_trace_start(design: &Design, less_target: bool) -> f64 {
         + if less_target { learning.guard - design.trace.full_scale } else { -learning.guard }
 }
 
-/// The lines that a chip with on-chip biases makes.
+/// The bias lines that the chip makes itself.
 #[doc(hidden)]
-pub fn made_lines() -> impl Iterator<Item = &'static str> {
-    MADE.into_iter().flat_map(|(lines, _)| lines).copied()
+pub fn made_lines(design: &Design) -> impl Iterator<Item = &'static str> + use<> {
+    cells::parts(design).made.iter().flat_map(|(lines, _)| *lines).copied()
 }
-
-type Maker = fn(&Design) -> Arc<Cell>;
-
-/// The lines that are made on the chip, and what makes them. Each comes before those that it needs.
-const MADE: [(&[&str], Maker); 5] = [
-    (&["level_high", "level_low"], cells::read_levels),
-    (&["v_discharge"], cells::discharge_bias),
-    (&["v_discharge_negative"], cells::negative_bias),
-    (&["v_ramp"], cells::ramp_bias),
-    (&["v_leak", "v_charge"], cells::reference),
-];
 
 fn nodes(circuit: &Circuit) -> HashSet<&str> {
     circuit.elements.iter().flat_map(|element| &element.nodes).map(String::as_str).collect()
@@ -151,7 +140,7 @@ fn nodes(circuit: &Circuit) -> HashSet<&str> {
 
 /// The ideal rails that a circuit's top level is connected to.
 pub(crate) fn used(design: &Design, circuit: &Circuit) -> Vec<Rail> {
-    let is_made = |node: &str| design.bias.on_chip && MADE.iter().any(|(lines, _)| lines.contains(&node));
+    let is_made = |node: &str| made_lines(design).any(|line| line == node);
     let nodes = nodes(circuit);
     all(design).into_iter().filter(|rail| nodes.contains(rail.node) && !is_made(rail.node)).collect()
 }
@@ -165,7 +154,7 @@ pub fn connect(design: &Design, circuit: &mut Circuit) {
 /// The same, as if the circuit used these lines too.
 pub(crate) fn connect_with(design: &Design, circuit: &mut Circuit, wanted: &[&str]) {
     circuit.comment("Supplies and bias rails");
-    for (lines, make) in MADE.into_iter().filter(|_| design.bias.on_chip) {
+    for (lines, make) in cells::parts(design).made {
         let nodes = nodes(circuit);
         let is_driven = |line: &str| {
             circuit.elements.iter().any(|one| matches!(one.device, Device::Voltage(_)) && one.name == line)

@@ -1,14 +1,14 @@
 //! Writes a cell of behavioural sources, resistors and capacitors as a Verilog-A module.
 
-use crate::circuit::{Cell, Device, Element, Expr, GROUND, Term, Value};
+use crate::circuit::{Cell, Device, Element, GROUND, Term, Value};
 
 pub(crate) fn module(name: &str, cell: &Cell) -> String {
-    let elements = &cell.circuit.elements;
+    let elements = &cell.elements;
     let mut nodes: Vec<&str> = cell.ports().collect();
     for node in elements.iter().flat_map(|element| &element.nodes) {
         nodes.extend((node != GROUND && !nodes.contains(&node.as_str())).then_some(node.as_str()));
     }
-    let ports = cell.ports.join(", ");
+    let ports = cell.port_list().replace(' ', ", ");
     let mut text = format!(
         "// V(state) is 0 when the device is off and 1 when it is on. Values are in SI units.\n\n\
          `include \"disciplines.vams\"\n\nmodule {name}({ports});\n    inout {ports};\n    electrical {};\n\n",
@@ -42,8 +42,7 @@ fn terminals(nodes: &[String]) -> (String, &'static str) {
 
 fn statement(element: &Element, all: &[Element]) -> String {
     let start = |element: &Element| match &element.device {
-        Device::InitialVoltage(volts) => Some(Expr::from(*volts)),
-        Device::InitialExpression(volts) => Some(volts.clone()),
+        Device::Start(volts) => Some(volts.clone()),
         _ => None,
     };
     let (branch, sign) =

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use crate::{Error, Plot, Result, worker::Request};
+use crate::{Error, Result, worker::Request};
 
 /// A self-contained deck to simulate.
 ///
@@ -12,16 +12,6 @@ pub struct Job {
     allow_commands: bool,
     osdi: Option<PathBuf>,
     as_hspice: bool,
-}
-
-/// Everything that a deck produced.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
-pub struct Output {
-    /// One for each analysis, in the order run.
-    pub plots: Vec<Plot>,
-    /// What ngspice printed, with any warnings and `.meas` results.
-    pub log: Vec<String>,
 }
 
 impl Job {

@@ -22,9 +22,10 @@ mod waveform;
 mod worker;
 
 pub use error::{Error, Result};
-pub use job::{Job, Output};
+pub use job::Job;
 pub use plot::{Plot, Variable};
-pub use simulator::{Library, Simulator};
+pub use simulator::Simulator;
 pub use waveform::Waveform;
 #[doc(hidden)]
 pub use worker::host;
+pub use worker::{Library, Output};

@@ -4,7 +4,7 @@ use std::{
     time::Duration,
 };
 
-use crate::{Error, Job, Output, Plot, Result, worker::Worker};
+use crate::{Error, Job, Library, Output, Plot, Result, worker::Worker};
 
 const DEFAULT_STALL: Duration = Duration::from_secs(300);
 /// A worker can be killed from outside, so one death does not condemn a deck.
@@ -22,19 +22,6 @@ pub struct Simulator {
     /// One entry for each free slot, holding its worker if one is running.
     free: Mutex<Vec<Option<Worker>>>,
     returned: Condvar,
-}
-
-/// The libngspice that workers load.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
-pub struct Library {
-    /// The name or path that it was opened by.
-    pub path: String,
-    /// Its version, such as `ngspice-39`.
-    pub version: String,
-    /// Whether it can load compiled Verilog-A models.
-    #[serde(default)]
-    pub has_osdi: bool,
 }
 
 impl Simulator {

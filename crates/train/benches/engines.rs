@@ -1,4 +1,4 @@
-//! The measurements that `scripts/benchmark.py` cannot make from outside. Each prints JSON.
+//! The measurements that `scripts/studies/benchmark.py` cannot make from outside. Each prints JSON.
 
 use std::{hint::black_box, path::Path, time::Instant};
 

@@ -74,6 +74,7 @@ impl EngineKind {
 
     /// The whole deck cannot be run by layers, so that engine gets the pieces.
     pub(crate) fn layered<'a>(self, lab: &'a Lab, design: &Design) -> Result<Box<dyn Layered + 'a>> {
+        bench::own_synapse::check(lab, design)?;
         Ok(match self {
             Self::Twin => Box::new(Twin::calibrate(lab, design)?),
             Self::Onchip if design.learning.in_presentations => {

@@ -2,19 +2,18 @@
 
 use memspike_lab::{
     Energy,
-    engine::{Engine, LayerResponse, Response, Whole},
+    engine::{Engine, LayerResponse, Response},
 };
 use memspike_netlist::{
     Design,
     network::{Banks, Network, Occasion, Stimulus},
-    settings::Settings,
 };
 use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::{
-    Compare, Conditions, Config, EngineKind, Observer, Readout, Result, Row, Task, Trainer,
-    plasticity::normalised, weights,
+    Compare, Conditions, Config, EngineKind, Observer, Readout, Result, Row, Task, plasticity::normalised,
+    weights,
 };
 
 /// A layer that is solved has a mean squared error below this.
@@ -78,36 +77,6 @@ pub struct Evaluation {
     pub energy_per_spike: Option<f64>,
     /// Each row with each label.
     pub patterns: Vec<PatternScore>,
-}
-
-impl Trainer<'_> {
-    /// Scores a network on rows. The observer hears of each presentation.
-    ///
-    /// Each row is presented once with each label, on a copy of the network that has the chip's stuck
-    /// devices. Weights that do not fit the task are an error.
-    pub fn evaluate(
-        &self,
-        engine: EngineKind,
-        network: &Network,
-        rows: &[Row],
-        observer: &dyn Observer,
-    ) -> Result<Evaluation> {
-        let Self { lab, config, task, .. } = *self;
-        config.validate()?;
-        weights::check_fits(network, config, task)?;
-        let design = &engine.design(&config.design);
-        let network = &weights::on_chip(design, network.clone());
-        let scorer = self.scorer(engine, design);
-        if engine == EngineKind::Whole {
-            return scorer.score(&Whole::new(lab, design), network, rows, observer);
-        }
-        scorer.score(&*self.engine(engine, design)?, network, rows, observer)
-    }
-
-    pub(crate) fn scorer<'b>(&'b self, kind: EngineKind, design: &'b Design) -> Scorer<'b> {
-        let own_rule = self.own_rule.map(|rule| rule.name());
-        Scorer { kind, design, config: self.config, task: self.task, occasion: Occasion::Scoring, own_rule }
-    }
 }
 
 #[derive(Clone, Copy)]

@@ -1,4 +1,8 @@
-use memspike_lab::{Lab, engine::Layered, twin::Twin};
+use memspike_lab::{
+    Lab,
+    engine::{Layered, Whole},
+    twin::Twin,
+};
 use memspike_netlist::{
     Deck, Design,
     design::Timing,
@@ -9,7 +13,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::{
-    Checkpoint, Config, EngineKind, EpochRecord, Error, Evaluation, Result, Schedule, Task,
+    Checkpoint, Config, EngineKind, EpochRecord, Error, Evaluation, Observer, Result, Row, Schedule, Task,
     engines::Lent,
     epoch::Epoch,
     evaluate::{Scorer, error_summary, is_settled},
@@ -17,19 +21,6 @@ use crate::{
     task::Showing,
     weights,
 };
-
-/// Follows a training run. `()` ignores everything.
-pub trait Observer: Sync {
-    /// An example has been presented. This may be called from any thread.
-    fn example(&self) {}
-
-    /// The checkpoint has moved on. An error ends the run.
-    fn checkpoint(&mut self, _checkpoint: &Checkpoint) -> Result<()> {
-        Ok(())
-    }
-}
-
-impl Observer for () {}
 
 /// How a run begins. An [`EngineKind`] alone means seeded random weights on that engine.
 #[derive(Clone, Debug)]
@@ -215,6 +206,34 @@ impl<'a> Trainer<'a> {
             observer.checkpoint(checkpoint)?;
         }
         self.run_stage(checkpoint, observer)
+    }
+
+    /// Scores a network on rows. The observer hears of each presentation.
+    ///
+    /// Each row is presented once with each label, on a copy of the network that has the chip's stuck
+    /// devices. Weights that do not fit the task are an error.
+    pub fn evaluate(
+        &self,
+        engine: EngineKind,
+        network: &Network,
+        rows: &[Row],
+        observer: &dyn Observer,
+    ) -> Result<Evaluation> {
+        let Self { lab, config, task, .. } = *self;
+        config.validate()?;
+        weights::check_fits(network, config, task)?;
+        let design = &engine.design(&config.design);
+        let network = &weights::on_chip(design, network.clone());
+        let scorer = self.scorer(engine, design);
+        if engine == EngineKind::Whole {
+            return scorer.score(&Whole::new(lab, design), network, rows, observer);
+        }
+        scorer.score(&*self.engine(engine, design)?, network, rows, observer)
+    }
+
+    pub(crate) fn scorer<'b>(&'b self, kind: EngineKind, design: &'b Design) -> Scorer<'b> {
+        let own_rule = self.own_rule.map(|rule| rule.name());
+        Scorer { kind, design, config: self.config, task: self.task, occasion: Occasion::Scoring, own_rule }
     }
 
     fn run_stage(&self, checkpoint: &mut Checkpoint, observer: &mut dyn Observer) -> Result<Evaluation> {

@@ -162,7 +162,10 @@ impl Data {
         let (table, mut options) =
             (self.csv.read_sheet(Path::new(name), self.sheet.as_deref())?, self.options());
         let others = Task::other_outputs_with(&table, &options)?;
-        if others.is_empty() || settings.format()? == 1 || stored.is_some_and(|task| !task.is_truth_table()) {
+        if others.is_empty()
+            || settings.recipe()?.format() == 1
+            || stored.is_some_and(|task| !task.is_truth_table())
+        {
             return Ok(Task::from_table_with(&table, &options)?);
         }
         options.ignored.extend(others.iter().map(|&column| table.name(column)));

@@ -1,20 +1,17 @@
 //! Flags that several commands share.
 
 mod data;
-mod device;
-mod process;
 mod runtime;
 mod settings;
 
 pub use data::{Csv, Data};
-pub use device::Simulator;
 use memspike_netlist::{
     network::{Banks, Network, States},
     quantity::Unit,
     settings::{Kind, Range},
 };
 use memspike_train::Config;
-pub use runtime::{Engine, Runtime};
+pub use runtime::{Engine, Runtime, Simulator};
 pub use settings::{Settings, split_assignment};
 
 use crate::{

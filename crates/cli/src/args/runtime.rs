@@ -2,6 +2,7 @@
 
 use clap::{Args, ValueEnum};
 use memspike_lab::Lab;
+use memspike_netlist::Dialect;
 use memspike_train::EngineKind;
 
 use crate::output;
@@ -27,6 +28,21 @@ impl Runtime {
         // It fails only if the pool exists already, and then it has this size.
         let _ = rayon::ThreadPoolBuilder::new().num_threads(jobs).build_global();
         Lab::new(jobs).on_note(output::note)
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Simulator {
+    Ngspice,
+    Ltspice,
+}
+
+impl From<Simulator> for Dialect {
+    fn from(simulator: Simulator) -> Self {
+        match simulator {
+            Simulator::Ngspice => Self::Ngspice,
+            Simulator::Ltspice => Self::Ltspice,
+        }
     }
 }
 

@@ -30,11 +30,9 @@ pub fn run(args: &Args) -> Result<()> {
         Some(name) => args.settings.for_task(&args.data.task(name, &args.settings)?, &[])?.to_toml(),
         None => {
             args.data.refuse_columns()?;
-            let config = args.settings.load()?;
-            Settings::in_format_of(
-                &config,
-                &config.to_toml_leaving_open(&follow_the_task(&args.settings, &config)?),
-            )
+            let config = args.settings.apply(Config::default(), &[])?;
+            let open = follow_the_task(&args.settings, &config)?;
+            config.on_its_defaults(|_| config.to_toml_leaving_open(&open))
         }
     };
     output::deliver(args.output.as_deref(), &toml)

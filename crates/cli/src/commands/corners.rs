@@ -71,6 +71,7 @@ pub fn run(args: &Args) -> Result<()> {
         let trainer = Trainer::new(lab, &config, task);
         let evaluation =
             trainer.evaluate(args.engine.into(), &run.checkpoint.network, task.scoring_rows(), &())?;
+        let read_span = config.design.synapse.subcircuit.is_none().then_some(read_span);
         scored.push(Scored { name, design: config.design, evaluation, rate, read_span });
         bar.inc(1);
     }

@@ -86,10 +86,11 @@ pub fn run(args: &Args) -> Result<()> {
         text += &evaluation::energy_text("update", &energy);
         (json["energy_per_update"], json["update_energy_by_block"]) = (json!(energy.total()), json!(energy));
     }
-    let costs = [Cost::of, Cost::with_training_circuit].map(|count| count(&config.design, network));
-    text += &evaluation::cost_text(&costs);
-    (json["transistors"], json["area"]) = (json!(costs[0].transistors), json!(costs[0].area()));
-    (json["cost"], json["cost_with_training_circuit"]) = (json!(costs[0]), json!(costs[1]));
+    let (design, cost) = (&config.design, Cost::of(&config.design, network));
+    let learning = design.synapse.subcircuit.is_none().then(|| Cost::with_training_circuit(design, network));
+    text += &evaluation::cost_text(cost, learning);
+    (json["transistors"], json["area"]) = (json!(cost.transistors), json!(cost.area()));
+    (json["cost"], json["cost_with_training_circuit"]) = (json!(cost), json!(learning));
     json["area_method"] = json!(evaluation::AREA_METHOD);
     bar.finish_and_clear();
     if let Some(folder) = &args.out {

@@ -32,6 +32,7 @@ enum Block {
   memspike netlist neuron --dialect ltspice -o neuron.cir
   memspike netlist neuron --schematic -o neuron.asc
   memspike netlist network --from runs/xor --pattern 011
+  memspike netlist network --from runs/xor --subcircuit -o network.sub
   memspike netlist network --weights weights.csv --pattern 1,0,0.5
   memspike netlist network --learn --task and --layers 2 --epochs 6")]
 pub struct Args {
@@ -48,8 +49,8 @@ pub struct Args {
     /// The input currents of the neuron's sweep, the trace or the filter.
     #[arg(long, value_name = "1u,10u")]
     currents: Option<String>,
-    /// For the memristor: only its subcircuit, to include in a deck of your own.
-    #[arg(long)]
+    /// For the memristor or a network: only its subcircuit, to include in a deck of your own.
+    #[arg(long, conflicts_with_all = ["pattern", "learn"])]
     subcircuit: bool,
     /// For the memristor: its Verilog-A module.
     #[arg(long, conflicts_with_all = ["subcircuit", "whole_library", "dialect"])]
@@ -104,7 +105,7 @@ pub fn run(args: &Args) -> Result<()> {
             args.currents.is_some(),
             matches!(args.block, Block::Neuron | Block::Trace | Block::Filter),
         ),
-        ("--subcircuit", args.subcircuit, args.block == Block::Memristor),
+        ("--subcircuit", args.subcircuit, matches!(args.block, Block::Memristor | Block::Network)),
         ("--verilog-a", args.verilog_a, args.block == Block::Memristor),
         ("the flags for networks", args.network != NetworkArgs::default(), args.block == Block::Network),
     ] {
@@ -140,7 +141,10 @@ pub fn run(args: &Args) -> Result<()> {
             "ngspice has no .step, so this deck runs presentation.input_current alone; `characterize neuron` sweeps --currents",
         );
     }
-    let text = if args.subcircuit {
+    let text = if args.subcircuit && args.block == Block::Network {
+        let (config, _, network) = network_parts(args)?;
+        network::subcircuit(&config.design, &network, dialect)?
+    } else if args.subcircuit {
         cells::memristor_library(&args.settings.bench_design(false)?)?
     } else if args.verilog_a {
         cells::memristor_verilog_a(&args.settings.bench_design(false)?)
@@ -179,19 +183,12 @@ fn network_deck(args: &Args) -> Result<Deck> {
         if flags.learn {
             return Err(Failure::input("--learn", "training needs examples; add --task"));
         }
-        if config.design.goodness.banks >= network.inputs() {
-            return Err(Failure::input(
-                "goodness.banks",
-                "every input would be a label; add inputs, or lower it",
-            ));
-        }
         return Ok(network::whole(
             &config.design,
             &network,
             &level_currents(&config, &network, flags.pattern.as_deref())?,
         ));
     };
-    weights::check_fits(&network, &config, &task)?;
     if flags.learn {
         return Ok(Trainer::new(&Lab::new(1), &config, &task).learning_deck(&network)?);
     }
@@ -211,6 +208,7 @@ fn network_parts(args: &Args) -> Result<(Config, Option<Task>, Network)> {
         [("train.layers", &layers), ("train.seed", &flags.seed), ("train.epochs", &flags.epochs)];
     if let Some(folder) = &flags.from {
         let run = args.settings.run(folder, &shorthands)?;
+        weights::check_fits(&run.checkpoint.network, &run.config, &run.task)?;
         return Ok((run.config, Some(run.task), run.checkpoint.network));
     }
     let name = flags.task.as_deref().or((given.is_none() && flags.inputs.is_none()).then_some("xor"));
@@ -229,6 +227,16 @@ fn network_parts(args: &Args) -> Result<(Config, Option<Task>, Network)> {
             weights::on_chip(&config.design, weights::random(&config, flags.inputs.unwrap_or(0))?)
         }
     };
+    match &task {
+        Some(task) => weights::check_fits(&network, &config, task)?,
+        None if config.design.goodness.banks >= network.inputs() => {
+            return Err(Failure::input(
+                "goodness.banks",
+                "every input would be a label; add inputs, or lower it",
+            ));
+        }
+        None => {}
+    }
     let task = task.map(|task| task.split(&config.train));
     Ok((config, task, network))
 }

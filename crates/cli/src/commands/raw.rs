@@ -72,7 +72,7 @@ impl View {
             disk::write(path, svg)?;
         }
         if let Some(mut csv) = csv {
-            preface.lines().for_each(output::to_stderr);
+            preface.lines().for_each(|line| output::event("progress", line));
             return Ok(csv.flush()?);
         }
         Self::deliver(as_json, &summaries, details, preface)

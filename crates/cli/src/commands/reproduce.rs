@@ -102,7 +102,7 @@ pub fn run(args: &Args) -> Result<()> {
 fn config(args: &Args) -> Result<Config> {
     match &args.from {
         Some(folder) => args.settings.apply(Run::load(folder)?.config, &[]),
-        None => args.settings.for_task_in(1, &Task::logic("xor")?, &[]),
+        None => args.settings.resolve(&[], |recipe, lab| recipe.for_grid(lab, &Task::logic("xor")?, 1, &[])),
     }
 }
 

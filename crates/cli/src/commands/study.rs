@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 
 use memspike_files::disk;
 use memspike_netlist::{
-    design::needs_ideal_bias,
     process,
     quantity::Unit,
-    settings::{CONFIG_FORMAT, IDEAL_BIAS_FORMAT, Kind, Range},
+    settings::{CONFIG_FORMAT, Kind, Range},
 };
 use memspike_train::{
     Run, RunFolder, Stage,
@@ -164,14 +163,10 @@ pub fn sweep(args: &Sweep) -> Result<()> {
         stored.as_ref().filter(|study| study.plan().config_format() == 1).map(|study| study.plan().task()),
     )?;
     let grid = args.shared.grid()?;
-    let mut format = stored.map_or(CONFIG_FORMAT, |study| study.plan().config_format());
-    if format.min(args.shared.settings.format()?) > IDEAL_BIAS_FORMAT
-        && grid.iter().any(|axis| needs_ideal_bias(&axis.key))
-    {
-        output::note("this grid is for the cells with ideal biases, as with --config ideal");
-        format = IDEAL_BIAS_FORMAT;
-    }
-    let config = args.shared.settings.for_task_in(format, &task, &[])?;
+    let format = stored.map_or(CONFIG_FORMAT, |study| study.plan().config_format());
+    let swept: Vec<&str> = grid.iter().map(|axis| axis.key.as_str()).collect();
+    let config =
+        args.shared.settings.resolve(&[], |recipe, lab| recipe.for_grid(lab, &task, format, &swept))?;
     let sweeps = |prefix: &str| grid.iter().any(|axis| axis.key.starts_with(prefix));
     if (sweeps("variation.") || !config.design.variation.is_ideal()) && !sweeps("variation.chip") {
         output::note(
@@ -195,7 +190,10 @@ pub fn vary(args: &Vary) -> Result<()> {
         Stage::Scoring
     })?;
     let chip = run.config.design.variation.chip;
-    run.config = args.shared.settings.over_run(run.config, &[("train.epochs", &args.retrain)])?;
+    run.config = args
+        .shared
+        .settings
+        .resolve(&[("train.epochs", &args.retrain)], |recipe, lab| recipe.for_weights(lab, &run.config))?;
     let has_pdk = !process::corners(&run.config.design.process).is_empty();
     let variation = &mut run.config.design.variation;
     if variation.chip != chip {

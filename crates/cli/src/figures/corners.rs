@@ -15,8 +15,8 @@ pub struct Scored {
     pub evaluation: Evaluation,
     /// Of a neuron at the design's input current, in hertz.
     pub rate: f64,
-    /// In volts.
-    pub read_span: f64,
+    /// In volts. That of a user's synapse is not known.
+    pub read_span: Option<f64>,
 }
 
 impl Scored {

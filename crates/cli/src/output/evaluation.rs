@@ -71,14 +71,17 @@ pub const AREA_METHOD: &str =
     "gates and diffusions, and capacitors at process.c_area; no spacing, wells or wires, so a lower bound";
 
 /// Of a chip that only infers, and of one that also learns.
-pub fn cost_text(costs: &[Cost; 2]) -> String {
-    let [infers, learns] = costs.map(|cost| {
+pub fn cost_text(infers: Cost, learns: Option<Cost>) -> String {
+    let text = |cost: Cost| {
         let [all, capacitors] = [cost.area(), cost.capacitor_area].map(|area| significant(area * 1e12, 3));
         format!("{} transistors in {all} um^2, of which {capacitors} is capacitors", cost.transistors)
-    });
-    let memristors = costs[0].memristors;
+    };
+    let learns =
+        learns.map(|cost| format!("With the training circuit: {}\n", text(cost))).unwrap_or_default();
     format!(
-        "Size: {memristors} memristors and {infers}\nWith the training circuit: {learns}\nArea counts {AREA_METHOD}\n"
+        "Size: {} memristors and {}\n{learns}Area counts {AREA_METHOD}\n",
+        infers.memristors,
+        text(infers)
     )
 }
 

@@ -11,6 +11,7 @@ pub mod table;
 use std::{
     io::{self, Write},
     path::Path,
+    sync::atomic::{AtomicBool, Ordering},
 };
 
 use memspike_files::disk;
@@ -50,13 +51,28 @@ pub fn check_spares(input: &Path, outputs: impl IntoIterator<Item = impl AsRef<P
     Ok(())
 }
 
-pub fn to_stderr(line: &str) {
+static AS_JSON_LINES: AtomicBool = AtomicBool::new(false);
+
+/// For a program that reads standard error: each event is then one line of JSON.
+pub fn give_events_as_json() {
+    AS_JSON_LINES.store(true, Ordering::Relaxed);
+}
+
+/// Something for standard error: a `note`, an `error`, or `progress`.
+pub fn event(kind: &str, text: &str) {
+    let line = match kind {
+        _ if AS_JSON_LINES.load(Ordering::Relaxed) => {
+            serde_json::json!({ "event": kind, "text": text }).to_string()
+        }
+        "progress" => text.to_owned(),
+        _ => format!("{kind}: {text}"),
+    };
     // There is nowhere left to report a failure to report.
     progress::suspend(|| drop(writeln!(io::stderr(), "{line}")));
 }
 
 pub fn note(note: &str) {
-    to_stderr(&format!("note: {note}"));
+    event("note", note);
 }
 
 pub fn percent(fraction: f64) -> String {

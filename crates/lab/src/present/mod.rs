@@ -1,7 +1,4 @@
 //! Presents a pattern to a network.
 
-mod energy;
 pub mod engine;
 pub mod twin;
-
-pub use energy::Energy;

@@ -20,11 +20,13 @@ pub(super) fn mirror(design: &Design, diode: Size, amperes: f64) -> Size {
 }
 
 /// The two gate lines that all mirrors share. Ports: `v_leak v_charge vdd`.
-pub(crate) fn reference(design: &Design) -> Arc<Cell> {
+pub(super) fn reference(design: &Design) -> Arc<Cell> {
     let p = &design.bias;
     let mut c = Circuit::new(design);
     c.comment("The one ideal current, in a diode for the NMOS mirrors");
-    c.current("reference", ["vdd", "v_leak"], Named("reference_current", p.reference));
+    c.on_bench(|bench| {
+        bench.current("reference", ["vdd", "v_leak"], Named("reference_current", p.reference))
+    });
     c.nmos("diode_n", ["v_leak", "v_leak", GROUND], p.nmos);
     c.capacitor("leak", ["v_leak", GROUND], p.c_bias);
 
@@ -37,7 +39,7 @@ pub(crate) fn reference(design: &Design) -> Arc<Cell> {
 
 /// The voltages that a divider must give for weights of -1 and 1.
 /// Ports: `level_high level_low v_leak vdd`.
-pub(crate) fn read_levels(design: &Design) -> Arc<Cell> {
+pub(super) fn read_levels(design: &Design) -> Arc<Cell> {
     /// Of the current that is pulled, the share in the branch that turns it round.
     const SHARE: f64 = 0.4;
     let (p, mut c) = (&design.read, Circuit::new(design));
@@ -61,12 +63,12 @@ fn ramp_current(design: &Design) -> f64 {
 }
 
 /// The gate bias of the traces' discharge after a positive example. Ports: `v_discharge v_charge vdd`.
-pub(crate) fn discharge_bias(design: &Design) -> Arc<Cell> {
+pub(super) fn discharge_bias(design: &Design) -> Arc<Cell> {
     falling_ramp(design, "v_discharge", ramp_current(design))
 }
 
 /// The same after a negative one. Ports: `v_discharge_negative v_charge vdd`.
-pub(crate) fn negative_bias(design: &Design) -> Arc<Cell> {
+pub(super) fn negative_bias(design: &Design) -> Arc<Cell> {
     falling_ramp(design, "v_discharge_negative", ramp_current(design) / design.learning.gain_negative)
 }
 
@@ -81,7 +83,7 @@ fn falling_ramp(design: &Design, line: &str, amperes: f64) -> Arc<Cell> {
 }
 
 /// The gate bias of the goodness trace's rising ramp. Ports: `v_ramp v_leak vdd`.
-pub(crate) fn ramp_bias(design: &Design) -> Arc<Cell> {
+pub(super) fn ramp_bias(design: &Design) -> Arc<Cell> {
     let mut c = Circuit::new(design);
     c.nmos("feed", ["v_ramp", "v_leak", GROUND], mirror(design, design.bias.nmos, ramp_current(design)));
     c.pmos("switch", ["ramping", GROUND, "vdd"], design.trace.switch);

@@ -36,13 +36,10 @@ pub fn goodness_bias(design: &Design) -> Arc<Cell> {
     c.into_cell("goodness_bias", &["in", "vdd", "bias"], &[])
 }
 
-/// Those of the design's networks. With on-chip biases it has a last port, `v_leak`, and no ideal current.
-pub fn network_goodness_bias(design: &Design) -> Arc<Cell> {
+/// The same from the chip's own reference. Ports: `in vdd bias v_leak`.
+pub(super) fn mirrored_goodness_bias(design: &Design) -> Arc<Cell> {
     /// The reference branch is always on, so it carries only this share of a weight's current.
     const SHARE: f64 = 0.25;
-    if !design.bias.on_chip {
-        return goodness_bias(design);
-    }
     let p = &design.goodness;
     let mut c = Circuit::new(design);
 
@@ -58,10 +55,10 @@ pub fn network_goodness_bias(design: &Design) -> Arc<Cell> {
     c.into_cell("mirrored_goodness_bias", &["in", "vdd", "bias", "v_leak"], &[])
 }
 
-/// Places [`network_goodness_bias`], under the name of the line that it makes.
+/// Places the mirrors of the design's networks, under the name of the line that it makes.
 #[doc(hidden)]
 pub fn place_goodness_bias(circuit: &mut Circuit, design: &Design, input: &str, bias: &str) {
-    let mirrors = network_goodness_bias(design);
+    let mirrors = (super::parts(design).goodness_bias)(design);
     let mut nodes = crate::ports![in = input, vdd = "vdd_goodness", bias = bias, v_leak];
     nodes.retain(|(port, _)| mirrors.has_port(port));
     circuit.connect(bias, &mirrors, nodes, &[]);

@@ -12,6 +12,7 @@ use crate::{
         Cell, Circuit, GROUND,
         Value::{Argument, Named},
     },
+    quantity::significant,
     settings::Size,
 };
 
@@ -80,7 +81,8 @@ pub(crate) fn reader(design: &Design, fan_in: usize) -> Arc<Cell> {
     let (p, strength) = (&design.read, design.read.strength(fan_in));
     let logic = |times: f64| design.process.logic(times * strength);
     let wide = |size: Size| size.widened(strength);
-    let farads = |farads: f64| crate::quantity::significant(farads * strength, 6);
+    let (farads, ohms) =
+        (|farads: f64| significant(farads * strength, 6), |ohms: f64| significant(ohms / strength, 6));
     let mut c = Circuit::new(design);
 
     c.comment("The regulators go off after the switches, so the lines are steady until then");
@@ -90,7 +92,7 @@ pub(crate) fn reader(design: &Design, fan_in: usize) -> Arc<Cell> {
     c.inverter("on_b", "on", logic(1.0));
 
     for (level, local) in [("level_high", "high"), ("level_low", "low")] {
-        c.resistor(local, [level, local], crate::quantity::significant(p.r_level / strength, 6));
+        c.resistor(local, [level, local], ohms(p.r_level));
         c.capacitor(local, [local, GROUND], farads(p.c_level));
     }
 
@@ -116,7 +118,7 @@ pub(crate) fn reader(design: &Design, fan_in: usize) -> Arc<Cell> {
 
     if p.r_bleed > 0.0 {
         c.comment("Each regulator pulls only one way, so a load must undo its overshoot");
-        c.resistor("bleed", ["top", "bottom"], crate::quantity::significant(p.r_bleed / strength, 6));
+        c.resistor("bleed", ["top", "bottom"], ohms(p.r_bleed));
     }
 
     c.comment("The lines start half way, where an earlier read would have left them");

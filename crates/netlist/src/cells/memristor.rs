@@ -1,8 +1,11 @@
 use std::sync::Arc;
 
+use memspike_circuit::Hierarchy;
+use memspike_spice::write::Text;
+
 use crate::{
-    Design, Result,
-    circuit::{Cell, Circuit, Element, Value},
+    Design, Dialect, Result,
+    circuit::{Cell, Circuit, Element, Mapped, Value},
 };
 
 /// The memristor, by the law that `memristor.model` names. Ports: `plus minus state`.
@@ -15,7 +18,9 @@ pub fn memristor(design: &Design) -> Arc<Cell> {
     for (name, _, value) in design.memristor.clone().parameters() {
         defaults.extend(used.contains(&Value::Argument(name)).then_some((name, *value)));
     }
-    c.into_cell("memristor", &["plus", "minus", "state"], &defaults)
+    let mut cell = c.into_cell("memristor", &["plus", "minus", "state"], &defaults);
+    Arc::make_mut(&mut cell).is_memristor = true;
+    cell
 }
 
 /// The text of the memristor subcircuit alone, to `.include` in either simulator.
@@ -23,8 +28,11 @@ pub fn memristor_library(design: &Design) -> Result<String> {
     let (mut circuit, cell) = (Circuit::new(design), memristor(design));
     circuit.connect("device", &cell, cell.same_names(), &[]);
     let law = design.memristor.law_name();
-    let title = format!("Memristor ({law}) for ngspice and LTspice. V(state) is 0 when off, 1 when on.");
-    crate::writer::library(&title, &circuit)
+    let mapped =
+        Mapped::new(&circuit.elements, Hierarchy::of(&circuit.elements), |_, _| Ok(Default::default()))?;
+    let mut out = Text::default();
+    out.comment(&format!("Memristor ({law}) for ngspice and LTspice. V(state) is 0 when off, 1 when on."));
+    out.definitions(&mapped, Dialect::Ltspice).map(|()| out.0)
 }
 
 /// The same device as a Verilog-A module, named `memspike_` and its law.

@@ -1,6 +1,7 @@
 //! The generators of the subcircuits. Each one's docs list its ports in order.
 
 mod bias;
+mod family;
 mod filter;
 mod goodness;
 mod held_synapse;
@@ -11,12 +12,12 @@ mod trace;
 mod update;
 mod winner;
 
-pub(crate) use bias::{discharge_bias, negative_bias, ramp_bias, read_levels, reference};
+pub(crate) use family::parts;
 pub use filter::filter;
 pub(crate) use filter::filter_with;
-pub use goodness::{goodness_bias, goodness_synapse};
 #[doc(hidden)]
-pub use goodness::{network_goodness_bias, place_goodness_bias};
+pub use goodness::place_goodness_bias;
+pub use goodness::{goodness_bias, goodness_synapse};
 pub(crate) use held_synapse::{column_gate, holding_synapse, reader, row_writer};
 pub use memristor::{memristor, memristor_library, memristor_verilog_a};
 pub(crate) use neuron::{Output, label_switch, late_input_source, neuron_with};

@@ -34,7 +34,7 @@ pub(crate) fn neuron_with(design: &Design, output: Output) -> Arc<Cell> {
     let mut c = Circuit::new(design);
 
     match &design.neuron.subcircuit {
-        Some(own) => add_users_core(&mut c, &own.cell(design)),
+        Some(own) => add_users_core(&mut c, &own.cell(&design.process)),
         None => add_core(&mut c, design),
     }
 
@@ -70,11 +70,7 @@ fn add_core(c: &mut Circuit, design: &Design) {
     c.inverter("membrane", "below", [p.comparator_n, p.comparator_p]);
     c.pmos("latch", ["membrane", "below", "vdd"], p.latch);
 
-    if design.bias.on_chip {
-        add_mirrored_timers(c, design);
-    } else {
-        add_plain_timers(c, design);
-    }
+    (super::parts(design).timers)(c, design);
 
     c.comment("Start at rest; holding these nodes opens the loop for the operating point");
     for node in ["membrane", "hold", "reset"] {
@@ -83,7 +79,7 @@ fn add_core(c: &mut Circuit, design: &Design) {
 }
 
 /// From `below` to `reset`. Each time is a charge over a copy of the reference current.
-fn add_mirrored_timers(c: &mut Circuit, design: &Design) {
+pub(super) fn add_mirrored_timers(c: &mut Circuit, design: &Design) {
     let p = &design.neuron;
     let timer = |c: &mut Circuit, [start, ramp, done]: [&str; 3], capacitor: Value| {
         let tail = &format!("{ramp}_tail");
@@ -104,7 +100,7 @@ fn add_mirrored_timers(c: &mut Circuit, design: &Design) {
 }
 
 /// The same from weak inverters, whose currents follow the supply and the temperature.
-fn add_plain_timers(c: &mut Circuit, design: &Design) {
+pub(super) fn add_plain_timers(c: &mut Circuit, design: &Design) {
     let p = &design.neuron;
     c.comment("Refractory timer: slow to fill, quick to empty");
     c.inverter("below", "wait", [p.refractory_n, p.refractory_p]);
@@ -127,7 +123,7 @@ fn add_users_core(c: &mut Circuit, core: &Arc<Cell>) {
     c.connect("core", core, core.ports().map(|port| (port, node(port))).collect(), &[]);
     if !core.has_port("membrane") {
         c.comment("The input stands in for the membrane in plots; no current flows here");
-        c.resistor("probe", ["in", "membrane"], 1e3);
+        c.on_bench(|bench| bench.resistor("probe", ["in", "membrane"], 1e3));
     }
 }
 

@@ -1,11 +1,12 @@
 use std::sync::Arc;
 
-use super::{held_synapse::held_synapse, memristor::memristor};
+use super::memristor::memristor;
 use crate::{
     Design,
     circuit::{Cell, Circuit, GROUND, Value::Argument},
     design::Memristor,
     ports,
+    user_synapse::UserSynapse,
 };
 
 /// The instance names of the two memristors, and the parameters that hold their states.
@@ -61,7 +62,32 @@ impl Build {
 
 /// The synapse that the design's networks have.
 pub(crate) fn network_synapse(design: &Design, build: Build) -> Arc<Cell> {
-    if design.bias.on_chip { held_synapse(design, build) } else { paper_synapse(design, build) }
+    match &design.synapse.subcircuit {
+        Some(own) => users_synapse(design, own),
+        None => (super::parts(design).synapse)(design, build),
+    }
+}
+
+/// It is always live, and has no write path. Ports: its own, then the states.
+fn users_synapse(design: &Design, own: &UserSynapse) -> Arc<Cell> {
+    let ((ports, mut c, terminals), device) = (own.parts(&design.process), memristor(design));
+    for ((name, _), terminals) in STATES.into_iter().zip(terminals) {
+        place_memristor(&mut c, design, &device, name, terminals);
+    }
+    c.into_cell("user_synapse", &[&ports[..], &STATE_PORTS].concat(), &STATES)
+}
+
+/// Whatever its law, a voltage from the first node to the second sets it.
+fn place_memristor(
+    c: &mut Circuit,
+    design: &Design,
+    device: &Arc<Cell>,
+    name: &'static str,
+    [plus, minus]: [&str; 2],
+) {
+    let (plus, minus) = if design.memristor.polarity() > 0.0 { (plus, minus) } else { (minus, plus) };
+    let nodes = ports![plus = plus, minus = minus, state = format!("state_{name}")];
+    c.connect(name, device, nodes, &[("x0", Argument(name))]);
 }
 
 /// The paper's two-memristor synapse, which is read from two ideal rails during every spike.
@@ -79,7 +105,7 @@ pub fn trainable_synapse(design: &Design) -> Arc<Cell> {
     paper_synapse(design, Build { live: true, writing: Writing::Driven, lumped: false })
 }
 
-fn paper_synapse(design: &Design, build: Build) -> Arc<Cell> {
+pub(super) fn paper_synapse(design: &Design, build: Build) -> Arc<Cell> {
     let (mut c, mut ports) = (read_path(design, build.live), [&READ_PORTS, build.state_ports()].concat());
     let idle_switches = |c: &mut Circuit| access_switches(c, design, [GROUND, "vdd"], [GROUND, "vdd"]);
     match build.writing {
@@ -134,9 +160,7 @@ pub(super) fn divider(c: &mut Circuit, design: &Design, live: bool) {
     let device = memristor(design);
     for (name, plus, minus) in [(INHIBITORY, "drive", "top"), (EXCITATORY, "bottom", "drive")] {
         if live {
-            let (plus, minus) = if design.memristor.polarity() > 0.0 { (plus, minus) } else { (minus, plus) };
-            let nodes = ports![plus = plus, minus = minus, state = format!("state_{name}")];
-            c.connect(name, &device, nodes, &[("x0", Argument(name))]);
+            place_memristor(c, design, &device, name, [plus, minus]);
         } else {
             c.resistor(name, [plus, minus], Argument(name));
         }

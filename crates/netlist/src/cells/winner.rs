@@ -9,7 +9,6 @@ use crate::{
         Cell, Circuit, GROUND,
         Value::{Argument, Named},
     },
-    rails,
 };
 
 /// One neuron's latch. Ports: `spike open reset_b label up won own_up vdd`.
@@ -40,7 +39,7 @@ pub(crate) fn winner_latch(design: &Design) -> Arc<Cell> {
     and(&mut c, design, ["up", "chosen"], "own_up");
 
     let ports = ["spike", "open", "reset_b", "label", "up", "won", "own_up", "vdd"];
-    c.into_cell("winner_latch", &ports, &[("won", 0.0), ("won_b", rails::supply(design))])
+    c.into_cell("winner_latch", &ports, &[("won", 0.0), ("won_b", design.supply())])
 }
 
 /// What a layer's `latches` share. Ports: `reset open reset_b vdd`.

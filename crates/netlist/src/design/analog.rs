@@ -4,7 +4,8 @@ use crate::{
     parameters,
     quantity::Unit::{self, Ampere, Farad, Volt},
     settings::{Count, Dimensions, Flag, Range, Size},
-    user_neuron::{Subcircuit, UserNeuron},
+    user_neuron::{self, UserNeuron},
+    user_synapse::{self, UserSynapse},
 };
 
 const BIAS: Range = Range(Volt, 0.0, 6.0);
@@ -15,7 +16,7 @@ parameters! {
     pub struct Neuron in "neuron" {
         /// A subcircuit of your own, from `--neuron`. Of the other keys here, it takes only the leak's bias and
         /// the output buffer's sizes. Empty means the built-in neuron.
-        subcircuit: Option<UserNeuron> = None, Subcircuit;
+        subcircuit: Option<UserNeuron> = None, user_neuron::Subcircuit;
         /// The membrane capacitor (F).
         c_m: f64 = 168.5e-15, CAPACITANCE;
         /// Ideal biases only: the gate bias of the leak transistor (V).
@@ -95,8 +96,11 @@ parameters! {
 }
 
 parameters! {
-    /// Ideal biases only: the paper's two-memristor synapse, which is read during every spike.
+    /// A synapse that is read during every spike: your own, or with ideal biases the paper's, which the other
+    /// keys here size.
     pub struct Synapse in "synapse" {
+        /// A subcircuit of your own, from `--synapse`. Empty means the built-in synapse.
+        subcircuit: Option<UserSynapse> = None, user_synapse::Subcircuit;
         /// The upper rail of the memristor divider (V).
         v_read_high: f64 = 0.704, BIAS;
         /// The lower rail (V). Keep the difference below the size of `memristor.v_tn`.

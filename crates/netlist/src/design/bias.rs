@@ -92,32 +92,11 @@ parameters! {
 }
 
 impl Reader {
+    /// The synapses that regulators of the stated sizes serve.
+    pub(super) const SYNAPSES: f64 = 8.0;
+
     /// How many times the stated sizes the regulators of a neuron with `fan_in` synapses have.
     pub fn strength(&self, fan_in: usize) -> f64 {
-        (fan_in as f64 / 8.0).max(1.0) * self.drive
-    }
-}
-
-/// Whether a key does nothing when the biases are made on the chip.
-#[doc(hidden)]
-pub fn needs_ideal_bias(key: &str) -> bool {
-    matches!(
-        key.split_once('.').unwrap_or_default(),
-        ("synapse", _)
-            | ("neuron", "v_leak" | "refractory_n" | "refractory_p" | "fire_p" | "width_n")
-            | ("trace", "v_charge" | "v_discharge")
-            | ("goodness", "sink")
-            | ("learning", "v_ramp" | "v_discharge_negative")
-    )
-}
-
-/// Whether a key does nothing when the biases are ideal.
-pub(super) fn needs_on_chip_bias(key: &str) -> bool {
-    match key.split_once('.').unwrap_or_default() {
-        ("bias", key) => key != "on_chip",
-        ("held_synapse" | "read", _)
-        | ("neuron", "timer" | "timer_switch" | "link_n" | "link_p")
-        | ("targets", "read_span") => true,
-        _ => false,
+        (fan_in as f64 / Self::SYNAPSES).max(1.0) * self.drive
     }
 }

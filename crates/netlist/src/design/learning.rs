@@ -1,35 +1,10 @@
-//! How memristors are written.
+//! The training circuit.
 
 use crate::{
     parameters,
-    quantity::Unit::{self, Farad, Ohm, Second, Volt},
+    quantity::Unit::{self, Farad, Second, Volt},
     settings::{Dimensions, Flag, Range, Size},
 };
-
-parameters! {
-    /// The pulses that move a memristor's state in the spice and twin engines. The training circuit takes
-    /// only `overdrive`.
-    pub struct Programming in "programming" {
-        /// How far a pulse goes past the threshold, unless the widths need more or less (V).
-        overdrive: f64 = 0.4, Range(Volt, 0.01, 5.0);
-        /// The largest amplitude (V).
-        v_max: f64 = 3.3, Range(Volt, 0.01, 100.0);
-        /// The shortest pulse; a shorter one is not given (s).
-        least_width: f64 = 1e-9, Range(Second, 0.0, 1e9);
-        /// The longest pulse; a longer one is cut short (s).
-        greatest_width: f64 = 10e-3, Range(Second, 1e-12, 1e9);
-        /// The size of a set pulse; 0 to take it from the nominal device (V).
-        v_set: f64 = 0.0, Range(Volt, 0.0, 100.0);
-        /// The size of a reset pulse, likewise (V).
-        v_reset: f64 = 0.0, Range(Volt, 0.0, 100.0);
-        /// A set pulse's width for each unit of state; 0 to take it from the nominal device (s).
-        gain_set: f64 = 0.0, Range(Second, 0.0, 1e9);
-        /// The same for a reset pulse (s).
-        gain_reset: f64 = 0.0, Range(Second, 0.0, 1e9);
-        /// The resistance of the access transistors, in series with the device (ohm).
-        series: f64 = 0.0, Range(Ohm, 0.0, 1e12);
-    }
-}
 
 parameters! {
     /// The training circuit, for `--engine onchip` and `netlist network --learn`. The rule of the

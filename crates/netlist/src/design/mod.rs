@@ -4,22 +4,33 @@
 
 mod analog;
 mod bias;
-mod earlier;
+mod family;
+mod formats;
 mod learning;
-mod memristor;
 mod read_sizing;
 mod system;
 mod variation;
 
 pub use analog::{Filter, Goodness, Neuron, Synapse, Trace};
-use bias::needs_on_chip_bias;
-pub use bias::{Bias, HeldSynapse, Reader, needs_ideal_bias};
-pub use learning::{Learning, Programming};
-pub use memristor::Memristor;
-pub use system::{Presentation, Process, Simulation, Targets, Timing};
+pub use bias::{Bias, HeldSynapse, Reader};
+pub use family::Family;
+pub use formats::Formats;
+pub use learning::Learning;
+pub use system::{Presentation, Simulation, Targets, Timing};
 pub use variation::Variation;
 
-use crate::settings::{History, Section, Settings, adopt_format};
+use crate::{
+    circuit::Circuit,
+    device::Pulser,
+    process,
+    quantity::significant,
+    settings::{History, Section, Settings, adopt_format},
+};
+#[doc(inline)]
+pub use crate::{
+    device::{Memristor, Programming},
+    process::Process,
+};
 
 /// The parameters that all generators take. Change fields directly, or by name through
 /// [`Settings`].
@@ -75,33 +86,30 @@ impl Design {
 
     /// Why setting a key alone would not do what it seems to on this design, and the cure. `None` for any other key.
     pub fn ignores(&self, key: &str) -> Option<&'static str> {
-        match self.bias.on_chip {
-            _ if key == "bias.on_chip" => {
-                Some("the sizes must change with it; use --config ideal, or leave that out")
-            }
-            _ if key == "process.name" => Some("the supply and the sizes must change with it; use --process"),
+        match key {
+            "process.name" => Some("the supply and the sizes must change with it; use --process"),
             _ if self.memristor.has_no_use_for(key) => Some(
                 "it is for another device: each law has its values in a section of its name, the paper's in \
                  [memristor], and your own subcircuit has none; leave it out",
             ),
-            true if needs_ideal_bias(key) => {
-                Some("only the cells with ideal biases have it; start from --config ideal")
-            }
-            false if needs_on_chip_bias(key) => {
-                Some("only the cells with on-chip biases have it; leave it out")
-            }
-            _ => None,
+            _ => self.family().ignores(key),
         }
     }
 
     /// The voltage across a synapse's divider during a read. With on-chip biases it is the one that
-    /// the cells were tuned for; the circuit's own moves with the temperature.
+    /// the cells were tuned for; the circuit's own moves with the temperature. It is 0 for a user's synapse,
+    /// whose read only a simulation shows.
     pub fn read_span(&self) -> f64 {
-        if self.bias.on_chip {
-            self.targets.read_span
-        } else {
-            self.synapse.v_read_high - self.synapse.v_read_low
+        match self.family() {
+            _ if self.synapse.subcircuit.is_some() => 0.0,
+            Family::OnChip => self.targets.read_span,
+            Family::Ideal => self.synapse.v_read_high - self.synapse.v_read_low,
         }
+    }
+
+    /// The supply that this chip gets, in volts.
+    pub(crate) fn supply(&self) -> f64 {
+        significant(self.process.vdd * self.variation.supply_factor(), 6)
     }
 
     /// The firing threshold that the cells are tuned for, in volts. The synapses' lines rest there too.
@@ -112,6 +120,21 @@ impl Design {
     /// Whether a read can take one of a synapse's memristors past a threshold, at this chip's supply.
     pub fn reading_disturbs(&self) -> bool {
         self.read_span() * self.variation.supply_factor() > self.memristor.read_limit()
+    }
+}
+
+impl Circuit {
+    /// An empty circuit whose transistor sizes are multiples of the design's minimum length.
+    pub fn new(design: &Design) -> Self {
+        Self::under(design.process.rules())
+    }
+}
+
+impl Pulser {
+    /// The pulses that the design's `[programming]` states, and for any that it leaves open, those that suit
+    /// its memristor within the limits. [`Pulser::check`] says whether they can train it.
+    pub fn new(design: &Design) -> Self {
+        Self::of(design.memristor.clone(), design.programming.clone())
     }
 }
 
@@ -136,6 +159,10 @@ impl Settings for Design {
 
     fn adopt(&mut self, format: i64) -> crate::Result<()> {
         adopt_format(self, format, Self::of_format)
+    }
+
+    fn follow(&mut self, path: &str) -> crate::Result<()> {
+        Family::follow(self, path)
     }
 
     fn conflicts(&self) -> Vec<(&'static str, String)> {
@@ -183,6 +210,20 @@ impl Settings for Design {
                     "your own subcircuit has no values to vary; use write_spread".to_owned(),
                 )
             });
-        conflicts.chain(unvaried).chain(crate::process::conflicts(self)).collect()
+        let (neuron, synapse) = (self.neuron.subcircuit.iter(), self.synapse.subcircuit.iter());
+        let calls = neuron
+            .map(|own| ("neuron.subcircuit", own.devices()))
+            .chain(synapse.map(|own| ("synapse.subcircuit", own.devices())));
+        let unknown = calls.filter_map(|(key, calls)| {
+            calls
+                .iter()
+                .find_map(|call| process::elements_of(&self.process, call).err())
+                .map(|cause| (key, cause.to_string()))
+        });
+        conflicts
+            .chain(unvaried)
+            .chain(process::conflicts(&self.process, self.variation.pdk_mismatch))
+            .chain(unknown)
+            .collect()
     }
 }

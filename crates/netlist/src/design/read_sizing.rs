@@ -1,13 +1,8 @@
 //! First sizes for reading and writing a memristor other than the paper's. They follow from how the cells
 //! scale, so they need no simulation; `tune` trims them.
 
-use super::{Design, Memristor};
-use crate::{
-    device::Pulser,
-    network::{States, divider_conductance},
-    quantity::significant,
-    settings::Size,
-};
+use super::{Design, Memristor, Reader};
+use crate::{device::Pulser, quantity::significant, settings::Size};
 
 /// The most of a memristor's threshold that a read may take, so that it stays safe when hot.
 const READ_MARGIN: f64 = 0.65;
@@ -22,15 +17,17 @@ const LEAST_HOLD: f64 = 40e-15;
 /// The load at which regulators of the stated sizes settle within a read, in amperes. It is that of eight of
 /// the paper's synapses at a weight of 1. Below half of it they overshoot and stay there.
 const SETTLING_LOAD: f64 = 40e-6;
+/// The states of a pair at weights of 0, 0.5 and 1.
+const PAIRS: [[f64; 2]; 3] = [[0.5, 0.5], [0.75, 0.25], [1.0, 0.0]];
 /// Differences within this factor are left to `tune`.
 const CLOSE_ENOUGH: f64 = 1.1;
 
 impl Design {
     /// Sizes the read voltage, the synapse's gain, the read's length and its regulators for the memristor, and
     /// gives the pulses a series resistance if that makes them act more evenly. Calling it again changes
-    /// nothing. With ideal biases only the pulses are suited, and the read is left to `tune`.
+    /// nothing. With ideal biases or a user's synapse, only the pulses are suited.
     pub fn suit_memristor(&mut self) {
-        if self.bias.on_chip {
+        if self.holds_weights() {
             self.suit_gain();
             self.suit_read();
         }
@@ -63,13 +60,11 @@ impl Design {
     }
 
     fn suit_read(&mut self) {
-        let weights = [0.0, 0.5, 1.0].map(States::from_weight);
-        let heaviest = |design: &Self| {
-            weights.map(|pair| divider_conductance(design, pair)).into_iter().fold(0.0, f64::max)
+        let heaviest = |device: &Memristor| {
+            PAIRS.map(|pair| device.divider_conductance(pair)).into_iter().fold(0.0, f64::max)
         };
-        let paper = Self { memristor: Memristor::default(), ..self.clone() };
         // Feedback takes up part of a heavier load, and large regulators kick the levels that they share.
-        let load = (heaviest(self) / heaviest(&paper)).sqrt();
+        let load = (heaviest(&self.memristor) / heaviest(&Memristor::default())).sqrt();
         if load > CLOSE_ENOUGH * self.read.drive {
             self.read.drive = significant(load, 3).min(1e3);
         }
@@ -93,23 +88,20 @@ impl Design {
     /// Whether a neuron's dividers can draw too little current for its regulators to settle.
     #[doc(hidden)]
     pub fn read_overshoots(&self) -> bool {
-        let lightest = divider_conductance(self, States::from_weight(1.0));
+        let lightest = self.memristor.divider_conductance(PAIRS[2]);
         let bleed = if self.read.r_bleed > 0.0 { self.read.r_bleed.recip() } else { 0.0 };
-        let amperes = self.targets.read_span * (8.0 * lightest / self.read.drive + bleed);
-        self.bias.on_chip && amperes < SETTLING_LOAD / 2.0
+        let amperes = self.targets.read_span * (Reader::SYNAPSES * lightest / self.read.drive + bleed);
+        self.holds_weights() && amperes < SETTLING_LOAD / 2.0
     }
 
     /// That of a divider and its hold capacitor at the slowest weight, in seconds.
     #[doc(hidden)]
     pub fn read_time_constant(&self) -> f64 {
         // A divider's two halves are in parallel, as its capacitor sees them.
-        let siemens = |weight: f64| -> f64 {
-            <[f64; 2]>::from(States::from_weight(weight))
-                .map(|state| self.memristor.conductance(state))
-                .iter()
-                .sum()
+        let siemens = |[first, second]: [f64; 2]| {
+            self.memristor.conductance(first) + self.memristor.conductance(second)
         };
-        self.held_synapse.c_hold / siemens(0.0).min(siemens(1.0))
+        self.held_synapse.c_hold / siemens(PAIRS[0]).min(siemens(PAIRS[2]))
     }
 
     /// A resistance takes voltage from a device as it turns on, which checks one that would run away.

@@ -1,13 +1,10 @@
 //! The paper's law: a resistor and a sinh mixed by the state, which moves with the flux past a threshold.
 
 use super::{
-    Adjustable, Factors, Law, Sketch,
+    Adjustable, Factors, Law, Memristor, Sketch,
     parts::{STATE_CAPACITOR, integrator, one_less, state, stop, value, volts},
 };
-use crate::{
-    circuit::{Circuit, Expr, Value::Argument},
-    design::Memristor,
-};
+use crate::circuit::{Circuit, Expr, Value::Argument};
 
 /// If both sinh branches ended at exactly 0 V, an off device would have no slope there.
 const BRANCH_OVERLAP: f64 = 1e-12;

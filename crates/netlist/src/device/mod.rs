@@ -5,6 +5,7 @@
 //! `laws!`. Its subcircuit, its Verilog-A module, its pulses and its fit all follow from that.
 
 mod integrate;
+mod memristor;
 mod merkel;
 mod mms;
 mod own;
@@ -15,11 +16,14 @@ mod sky130;
 mod vteam;
 mod yakopcic;
 
+#[doc(hidden)]
+pub use memristor::Memristor;
 pub use mms::Mms;
 pub use own::OwnDevice;
-pub(crate) use own::Subcircuit;
 #[doc(hidden)]
-pub use own::{Source, Syntax};
+pub use own::Source;
+#[doc(hidden)]
+pub use pulses::Programming;
 pub use pulses::{Direction, Pulse, Pulser, Written};
 #[doc(hidden)]
 pub use response::Response;
@@ -27,7 +31,7 @@ pub use sky130::Sky130;
 pub use vteam::Vteam;
 pub use yakopcic::Yakopcic;
 
-use crate::{circuit::Circuit, design::Memristor, settings::Section};
+use crate::{circuit::Circuit, settings::Section};
 
 /// A read that moves the state more slowly than this, per second, counts as safe: a million reads of
 /// 10 ns would be needed to switch the device.

@@ -3,17 +3,17 @@
 use std::{collections::HashSet, path::Path, sync::Arc};
 
 use memspike_files::includes::{Line, Reading, Walker};
+use memspike_spice::{
+    behaviour::{Flat, flatten},
+    source::code,
+};
 use sha2::{Digest, Sha256};
 
 use super::{Law, Response, parts::value};
-pub use crate::behaviour::Syntax;
 use crate::{
-    Design, Error, Result,
-    behaviour::{Flat, Kind, Part, flatten},
-    circuit::{Cell, Circuit, Expr, GROUND, Term},
-    library::source::items_of,
+    Dialect, Error, Result,
+    circuit::{Cell, Circuit, Device, Element, Expr, GROUND, Term},
     settings,
-    statements::code,
 };
 
 /// A config must be able to hold it.
@@ -26,9 +26,9 @@ const MEASURED: &str = "* Measured in ngspice, as read by";
 pub struct Source {
     text: String,
     /// Whose meaning it was given.
-    pub syntax: Syntax,
+    pub syntax: Dialect,
     /// Only those that the current depends on.
-    parts: Vec<Part>,
+    parts: Vec<Element>,
     /// The node whose capacitor holds the state.
     state: String,
     /// That capacitor.
@@ -40,7 +40,7 @@ pub struct Source {
 impl Source {
     /// Reads a file with what it includes. Unless the syntax is given or plain from the text, there is a
     /// reading for each simulator, if they differ.
-    pub fn read(path: &Path, syntax: Option<Syntax>) -> Result<Vec<Self>> {
+    pub fn read(path: &Path, syntax: Option<Dialect>) -> Result<Vec<Self>> {
         let mut text = String::new();
         let add = |line: Line| {
             text += &code(line.text)
@@ -58,9 +58,9 @@ impl Source {
                 "it is over the limit of 200 kB; copy the device to a file of its own",
             ));
         }
-        let owners = flatten(&items_of(&text, origin)?, Syntax::Ngspice, origin)?.owners;
+        let owners = flatten(&text, Dialect::Ngspice, origin)?.owners;
         let wanted =
-            syntax.or((owners.len() == 1).then(|| owners[0])).map_or(Syntax::BOTH.to_vec(), |one| vec![one]);
+            syntax.or((owners.len() == 1).then(|| owners[0])).map_or(Dialect::BOTH.to_vec(), |one| vec![one]);
         let mut readings = wanted
             .into_iter()
             .map(|syntax| Self::parse(&text, syntax, origin))
@@ -70,15 +70,16 @@ impl Source {
     }
 
     /// The same for one reading of text that includes nothing.
-    pub fn parse(text: &str, syntax: Syntax, origin: &str) -> Result<Self> {
-        let flat = flatten(&items_of(text, origin)?, syntax, origin)?;
+    pub fn parse(text: &str, syntax: Dialect, origin: &str) -> Result<Self> {
+        let flat = flatten(text, syntax, origin)?;
         let parts = needed(&flat).map_err(|problem| Error::input(origin, problem))?;
-        let holds = |part: &Part| match (&part.kind, part.nodes.each_ref().map(String::as_str)) {
-            (&Kind::Capacitor(farads), [node, GROUND] | [GROUND, node]) if node.starts_with("u_") => {
-                Some((node.to_owned(), farads))
-            }
-            _ => None,
-        };
+        let holds =
+            |part: &Element| match (&part.device, [&part.nodes[0], &part.nodes[1]].map(String::as_str)) {
+                (Device::Capacitor(farads), [node, GROUND] | [GROUND, node]) if node.starts_with("u_") => {
+                    Some((node.to_owned(), farads.number()?))
+                }
+                _ => None,
+            };
         let mut holders: Vec<(String, f64)> = parts.iter().filter_map(holds).collect();
         if holders.iter().any(|holder| Some(&holder.0) == flat.outputs.first()) {
             holders.retain(|holder| Some(&holder.0) == flat.outputs.first());
@@ -104,50 +105,34 @@ impl Source {
     }
 
     /// The device with the node of its state brought out, to be held at a voltage. Ports: `plus minus` and that.
-    pub fn probe(&self, design: &Design) -> Arc<Cell> {
-        let mut c = Circuit::new(design);
-        let is_capacitor =
-            |part: &&Part| matches!(part.kind, Kind::Capacitor(_)) && part.nodes.contains(&self.state);
+    pub fn probe(&self) -> Arc<Cell> {
+        let (mut c, mut held) = (Circuit::under(Default::default()), self.clone());
         // Held still, the state's capacitor carries only rounding, which would cost many time steps.
-        let mut held = self.clone();
-        held.parts = self
-            .parts
-            .iter()
-            .map(|part| {
-                if is_capacitor(&part) {
-                    Part { kind: Kind::Current(0.0.into()), ..part.clone() }
-                } else {
-                    part.clone()
-                }
-            })
-            .collect();
+        for Element { device, nodes, .. } in &mut held.parts {
+            if matches!(device, Device::Capacitor(_)) && nodes.contains(&self.state) {
+                *device = Device::BehaviouralCurrent(0.0.into());
+            }
+        }
         held.add_parts(&mut c);
         c.into_cell("probe", &["plus", "minus", &self.state], &[])
     }
 
     fn add_parts(&self, c: &mut Circuit) {
         let metered: HashSet<&str> = self.parts.iter().flat_map(|part| mentioned(part).1).collect();
-        for Part { name, nodes: [first, second], kind } in &self.parts {
-            let inner = format!("metered_{name}");
-            let is_metered = metered.contains(name.as_str());
-            if is_metered {
-                c.ammeter(name, [first, &inner]);
+        for mut part in self.parts.iter().cloned() {
+            if metered.contains(part.name.as_str()) {
+                let outer = std::mem::replace(&mut part.nodes[0], format!("metered_{}", part.name));
+                c.ammeter(&part.name, [&outer, &part.nodes[0]]);
             }
-            let nodes = [if is_metered { &inner } else { first }, second].map(String::as_str);
-            match kind {
-                Kind::Resistor(ohms) => c.resistor(name, nodes, *ohms),
-                Kind::Capacitor(farads) => c.capacitor(name, nodes, *farads),
-                Kind::Current(amperes) => c.behavioural_current(name, nodes, amperes.clone()),
-                Kind::Voltage(volts) => c.behavioural_voltage(name, nodes, volts.clone()),
-            }
+            c.elements.push(part);
         }
     }
 }
 
 /// The nodes and the elements that a part reads.
-fn mentioned(part: &Part) -> (Vec<&str>, Vec<&str>) {
+fn mentioned(part: &Element) -> (Vec<&str>, Vec<&str>) {
     let (mut nodes, mut elements) = (Vec::new(), Vec::new());
-    if let Kind::Current(expr) | Kind::Voltage(expr) = &part.kind {
+    if let Device::BehaviouralCurrent(expr) | Device::BehaviouralVoltage(expr) = &part.device {
         expr.0.visit(&mut |term| match term {
             Term::Voltage(read) => nodes.extend(read.iter().map(String::as_str)),
             Term::Current(read) => elements.push(read.as_str()),
@@ -158,7 +143,7 @@ fn mentioned(part: &Part) -> (Vec<&str>, Vec<&str>) {
 }
 
 /// Leaves out what only watches the device, such as a counter of charge.
-fn needed(flat: &Flat) -> std::result::Result<Vec<Part>, String> {
+fn needed(flat: &Flat) -> std::result::Result<Vec<Element>, String> {
     let (mut nodes, mut elements) = (HashSet::from(["plus", "minus"]), HashSet::new());
     let mut is_needed = vec![false; flat.parts.len()];
     while let Some(index) = (0..flat.parts.len()).find(|&index| {
@@ -253,7 +238,7 @@ impl settings::Kind for Subcircuit {
         let (source, rest) = text.split_once(MEASURED).ok_or(format!("it has no measurements; {CURE}"))?;
         let (heading, table) = rest.split_once('\n').unwrap_or_default();
         let syntax =
-            Syntax::BOTH.into_iter().find(|one| heading.contains(one.name())).unwrap_or(Syntax::Ngspice);
+            Dialect::BOTH.into_iter().find(|one| heading.contains(one.name())).unwrap_or(Dialect::Ngspice);
         let source = Source::parse(source, syntax, "the memristor").map_err(|error| error.to_string())?;
         match Response::parse(table).filter(|_| heading.ends_with(&source.digest())) {
             Some(response) => Ok(Some(OwnDevice::new(source, response))),

@@ -2,11 +2,17 @@
 
 use serde::Serialize;
 
-use super::integrate::{boundary, follow};
+use super::{
+    Memristor,
+    integrate::{boundary, follow},
+};
 use crate::{
-    Design, Error, Result,
-    design::{Memristor, Programming},
-    quantity::{Unit, rounded},
+    Error, Result, parameters,
+    quantity::{
+        Unit::{self, Ohm, Second, Volt},
+        rounded,
+    },
+    settings::Range,
 };
 
 /// Gains are set, and limits are judged, at this state.
@@ -21,6 +27,31 @@ const COARSEST_STEP: f64 = 0.25;
 const LEAST_OVERDRIVE: f64 = 0.02;
 /// The nominal device's power is kept at this many steps of the state.
 const POWER_STEPS: usize = 64;
+
+parameters! {
+    /// The pulses that move a memristor's state in the spice and twin engines. The training circuit takes
+    /// only `overdrive`.
+    pub struct Programming in "programming" {
+        /// How far a pulse goes past the threshold, unless the widths need more or less (V).
+        overdrive: f64 = 0.4, Range(Volt, 0.01, 5.0);
+        /// The largest amplitude (V).
+        v_max: f64 = 3.3, Range(Volt, 0.01, 100.0);
+        /// The shortest pulse; a shorter one is not given (s).
+        least_width: f64 = 1e-9, Range(Second, 0.0, 1e9);
+        /// The longest pulse; a longer one is cut short (s).
+        greatest_width: f64 = 10e-3, Range(Second, 1e-12, 1e9);
+        /// The size of a set pulse; 0 to take it from the nominal device (V).
+        v_set: f64 = 0.0, Range(Volt, 0.0, 100.0);
+        /// The size of a reset pulse, likewise (V).
+        v_reset: f64 = 0.0, Range(Volt, 0.0, 100.0);
+        /// A set pulse's width for each unit of state; 0 to take it from the nominal device (s).
+        gain_set: f64 = 0.0, Range(Second, 0.0, 1e9);
+        /// The same for a reset pulse (s).
+        gain_reset: f64 = 0.0, Range(Second, 0.0, 1e9);
+        /// The resistance of the access transistors, in series with the device (ohm).
+        series: f64 = 0.0, Range(Ohm, 0.0, 1e12);
+    }
+}
 
 /// Which way a pulse moves the state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,10 +112,7 @@ pub struct Pulser {
 }
 
 impl Pulser {
-    /// The pulses that the design's `[programming]` states, and for any that it leaves open, those that suit
-    /// its memristor within the limits. [`Pulser::check`] says whether they can train it.
-    pub fn new(design: &Design) -> Self {
-        let (nominal, settings) = (design.memristor.clone(), design.programming.clone());
+    pub(crate) fn of(nominal: Memristor, settings: Programming) -> Self {
         let pulses = Direction::BOTH.map(|direction| choose(&nominal, &settings, direction));
         let watts = pulses.map(|Pulse { volts, .. }| {
             std::array::from_fn(|step| {

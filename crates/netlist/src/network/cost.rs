@@ -1,18 +1,14 @@
 //! What a network takes on a chip.
 
-use std::{collections::HashMap, sync::Arc};
-
 use super::{
     Network,
     learn::add_training_circuit,
     whole::add_layers,
     wiring::{Memory, Wiring},
 };
-use crate::{
-    Design,
-    circuit::{Cell, Circuit, Device},
-    design::Process,
-};
+use crate::{Design, circuit::Primitive};
+
+const SQUARE_MICROMETRE: f64 = 1e-12;
 
 /// A count of a network's devices, and a lower bound on their area.
 ///
@@ -38,7 +34,7 @@ impl Cost {
         Self::count(design, network, Memory::Live)
     }
 
-    /// Of a chip that also has the training circuit.
+    /// Of a chip that also has the training circuit, which can write only the built-in synapses.
     pub fn with_training_circuit(design: &Design, network: &Network) -> Self {
         Self::count(design, network, Memory::Trainable)
     }
@@ -56,35 +52,18 @@ impl Cost {
             add_training_circuit(&mut wiring, network);
             super::cycle::add_bias_select(&mut wiring);
         }
-        Self::of_circuit(&design.process, &wiring.finish("", 0.0).circuit, &mut HashMap::new())
-    }
-
-    fn of_circuit(process: &Process, circuit: &Circuit, known: &mut HashMap<*const Cell, Self>) -> Self {
-        const SQUARE_MICROMETRE: f64 = 1e-12;
-        let mut cost = Self::default();
-        for element in &circuit.elements {
-            match &element.device {
-                Device::Transistor { drawn, .. } => {
-                    cost.transistors += 1;
-                    cost.transistor_area += drawn.width * (drawn.length + 2.0 * process.diffusion);
-                }
-                Device::Capacitor(farads) => {
-                    cost.capacitor_area +=
-                        farads.number().unwrap_or(0.0) / process.c_area * SQUARE_MICROMETRE;
-                }
-                Device::Instance { cell, .. } if cell.name == "memristor" => cost.memristors += 1,
-                Device::Instance { cell, .. } => {
-                    let inner = known.get(&Arc::as_ptr(cell)).copied();
-                    let inner = inner.unwrap_or_else(|| Self::of_circuit(process, &cell.circuit, known));
-                    known.insert(Arc::as_ptr(cell), inner);
-                    cost.transistors += inner.transistors;
-                    cost.memristors += inner.memristors;
-                    cost.transistor_area += inner.transistor_area;
-                    cost.capacitor_area += inner.capacitor_area;
-                }
-                _ => {}
+        let (process, mut cost) = (&design.process, Self::default());
+        memspike_circuit::walk(&wiring.finish("", 0.0).circuit.elements, |placed| match placed.primitive {
+            Primitive::Transistor(drawn) => {
+                cost.transistors += 1;
+                cost.transistor_area += drawn.width * (drawn.length + 2.0 * process.diffusion);
             }
-        }
+            Primitive::Capacitor(farads) => {
+                cost.capacitor_area += farads / process.c_area * SQUARE_MICROMETRE
+            }
+            Primitive::Memristor(_) => cost.memristors += 1,
+            _ => {}
+        });
         cost
     }
 }

@@ -207,7 +207,7 @@ pub fn update(
     let mut deck = wiring.finish("memspike: the program phase of one layer", cycle.end);
     deck.economise();
     // These pulses are twenty to fifty times as long as a spike.
-    deck.simulation.step *= if design.bias.on_chip { 4.0 } else { 2.0 };
+    deck.simulation.step *= if design.holds_weights() { 4.0 } else { 2.0 };
     save_clocks(&mut deck);
     for node in saved {
         deck.save_voltage(&node);

@@ -246,8 +246,9 @@ impl<'a> Piece<'a> {
     fn add_synapses(&self, wiring: &mut Wiring, row: &[States], trains: &[Vec<Spike>]) {
         let design = wiring.design;
         let silent: Vec<usize> = (0..trains.len()).filter(|&input| trains[input].is_empty()).collect();
-        let is_holding = design.bias.on_chip && (self.is_switched_off || !self.held.is_empty());
-        let is_whole = design.bias.on_chip && !is_holding;
+        let is_holding = design.holds_weights() && (self.is_switched_off || !self.held.is_empty());
+        // Nothing is known of a user's synapse, so a silent one is neither dropped nor lumped.
+        let is_whole = (design.holds_weights() && !is_holding) || design.synapse.subcircuit.is_some();
         let has_lump = is_holding || silent.len() > NEGLIGIBLE_SILENT_SYNAPSES;
         for (input, (&states, train)) in row.iter().zip(trains).enumerate() {
             let is_lump = train.is_empty() && !is_whole;

@@ -1,4 +1,4 @@
-//! What the synapses of one neuron share when the biases are made on the chip, and its clock.
+//! What the synapses of one neuron share when they hold their weights, and its clock.
 
 use std::sync::Arc;
 
@@ -18,18 +18,18 @@ pub const READ_CLOCK: &str = "read";
 /// The lines between a row's shared circuits and its synapses.
 pub(super) const LINES: [&str; 4] = ["top", "bottom", "sample", "sample_b"];
 
-/// When the weights are read, in a presentation between two times in seconds. Never, with ideal biases.
+/// When the weights are read, in a presentation between two times in seconds. Never, if each spike reads them.
 #[doc(hidden)]
 pub fn reads(design: &Design, (from, to): (f64, f64)) -> impl Iterator<Item = (f64, f64)> {
     let starts = (0..).map(move |index| from + CLOCK_EDGE + f64::from(index) * design.read.interval);
-    let due = starts.take_while(move |&start| design.bias.on_chip && start + CLOCK_EDGE < to);
+    let due = starts.take_while(move |&start| design.holds_weights() && start + CLOCK_EDGE < to);
     due.map(move |start| (start, to.min(start + design.read.time)))
 }
 
 /// The time from the start of a presentation until the synapses hold their weights, in seconds.
 #[doc(hidden)]
 pub fn settling_time(design: &Design) -> f64 {
-    if design.bias.on_chip { 1.5 * design.read.time + CLOCK_EDGE } else { 0.0 }
+    if design.holds_weights() { 1.5 * design.read.time + CLOCK_EDGE } else { 0.0 }
 }
 
 pub(super) fn add_clock(circuit: &mut Circuit, design: &Design, presentations: &[(f64, f64)]) {
@@ -47,7 +47,7 @@ impl Wiring<'_> {
     /// The reader and the write switches of a neuron's `fan_in` synapses. It reads only while the node
     /// `label` is high.
     pub fn row(&mut self, site: Site, fan_in: usize, label: Option<&str>) {
-        if !self.design.bias.on_chip {
+        if !self.design.holds_weights() {
             return;
         }
         add_reader(&mut self.circuit, self.design, &site.to_string(), fan_in, label.unwrap_or("vdd_synapse"));
@@ -57,7 +57,7 @@ impl Wiring<'_> {
 
     /// The same for a deck in which nothing is read, with the load of the synapses that it leaves out.
     pub fn unread_row(&mut self, site: Site, fan_in: usize, left_out: &[States]) {
-        if !self.design.bias.on_chip {
+        if !self.design.holds_weights() {
             return;
         }
         self.row_writer(site, fan_in);
@@ -65,7 +65,7 @@ impl Wiring<'_> {
         self.circuit.drive(&site.node("sample_b"), rails::supply(self.design));
         let [top, bottom] = ["top", "bottom"].map(|line| site.node(line));
         self.circuit.initial_voltage(&top, self.design.threshold_volts());
-        let siemens: f64 = left_out.iter().map(|&pair| divider_conductance(self.design, pair)).sum();
+        let siemens: f64 = left_out.iter().map(|&pair| self.design.memristor.divider_conductance(pair)).sum();
         if siemens > 0.0 {
             self.circuit.resistor(&site.node("left_out"), [&top, &bottom], significant(siemens.recip(), 6));
         }
@@ -113,7 +113,7 @@ impl Wiring<'_> {
 
     /// The gates that give the `fan_out` synapses of one neuron's spikes their half of a write.
     pub fn column(&mut self, from: Site, fan_out: usize) {
-        if self.design.bias.on_chip {
+        if self.design.holds_weights() {
             let goodness = Site::Goodness(from.layer() + 1);
             let nodes = ports![
                 pre = from.node("pulse"),
@@ -128,13 +128,6 @@ impl Wiring<'_> {
     }
 }
 
-/// The conductance of a divider of nominal memristors, in siemens.
-#[doc(hidden)]
-pub fn divider_conductance(design: &Design, states: States) -> f64 {
-    let [exc, inh] = <[f64; 2]>::from(states).map(|state| design.memristor.conductance(state));
-    exc * inh / (exc + inh)
-}
-
 /// One neuron's worth of live synapses, for a test bench.
 #[doc(hidden)]
 pub struct BenchRow(Arc<Cell>);
@@ -142,7 +135,7 @@ pub struct BenchRow(Arc<Cell>);
 impl BenchRow {
     /// Adds what `fan_in` synapses share, for a transient of `stop` seconds.
     pub fn new(circuit: &mut Circuit, design: &Design, fan_in: usize, stop: f64) -> Self {
-        if design.bias.on_chip {
+        if design.holds_weights() {
             add_reader(circuit, design, "row", fan_in, "vdd_synapse");
             add_clock(circuit, design, &[(0.0, stop)]);
         }
@@ -150,7 +143,7 @@ impl BenchRow {
     }
 
     /// Adds a synapse on the nodes of its spike, their inverse, its output and its two states.
-    pub fn synapse(&self, circuit: &mut Circuit, name: &str, nodes: [&str; 5], weight: f64) {
+    pub fn synapse(&self, circuit: &mut Circuit, name: &str, nodes: [&str; 5], states: States) {
         let own = ["spike", "spike_b", "out", "state_exc", "state_inh"];
         let node = |port: &str| match own.iter().position(|&known| known == port) {
             Some(index) => nodes[index].to_owned(),
@@ -159,8 +152,7 @@ impl BenchRow {
             None if LINES.contains(&port) => format!("row_{port}"),
             None => port.to_owned(),
         };
-        let [exc, inh] =
-            <[f64; 2]>::from(States::from_weight(weight)).map(|state| significant(state, 9).into());
+        let [exc, inh] = <[f64; 2]>::from(states).map(|state| significant(state, 9).into());
         let nodes = self.0.ports().map(|port| (port, node(port))).collect();
         circuit.connect(name, &self.0, nodes, &[(EXCITATORY, exc), (INHIBITORY, inh)]);
     }
@@ -171,6 +163,7 @@ impl BenchRow {
 pub fn bias_deck(design: &Design, learns: bool) -> Deck {
     let lines = ["level_high", "v_discharge", "v_discharge_negative", "v_ramp"];
     let mut circuit = Circuit::new(design);
-    rails::connect_with(design, &mut circuit, &lines[..if learns { 4 } else { 2 }]);
+    let wanted = usize::from(!design.holds_weights())..if learns { 4 } else { 2 };
+    rails::connect_with(design, &mut circuit, &lines[wanted]);
     Deck::new("memspike: the bias circuits", design, circuit, 4.0 * design.sim.step)
 }

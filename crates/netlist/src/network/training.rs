@@ -8,6 +8,11 @@ use crate::{
 };
 
 pub(super) fn check_rails(design: &Design) -> Result<()> {
+    if design.synapse.subcircuit.is_some() {
+        let problem =
+            "it cannot write your own synapse; train with --engine spice or twin, and the ideal update";
+        return Err(Error::input("the training circuit", problem));
+    }
     if !design.memristor.is_the_papers() {
         let problem = "it is sized for the paper's law alone; train this device with --engine spice or twin";
         return Err(Error::input("the training circuit", problem));

@@ -31,8 +31,6 @@ pub(super) struct Wiring<'a> {
     /// Whether the training circuit's clocks run the deck.
     clocked: bool,
     synapse: Arc<Cell>,
-    /// What stands for several silent synapses.
-    lumped: Arc<Cell>,
     trace: Arc<Cell>,
 }
 
@@ -51,7 +49,11 @@ impl<'a> Wiring<'a> {
     }
 
     fn with(design: &'a Design, memory: Memory, writing: Writing) -> Self {
-        let build = Build { live: memory != Memory::Frozen, writing, lumped: false };
+        let build = Build {
+            live: memory != Memory::Frozen || design.synapse.subcircuit.is_some(),
+            writing,
+            lumped: false,
+        };
         Self {
             design,
             circuit: Circuit::new(design),
@@ -60,7 +62,6 @@ impl<'a> Wiring<'a> {
             has_reader: false,
             clocked: writing != Writing::Absent,
             synapse: cells::network_synapse(design, build),
-            lumped: cells::network_synapse(design, Build { live: false, lumped: true, writing }),
             trace: cells::trace(design),
         }
     }
@@ -168,7 +169,8 @@ impl<'a> Wiring<'a> {
             line if row::LINES.contains(&line) => site.node(line),
             rail => rail.to_owned(),
         };
-        let cell = if copies > 1 { &self.lumped } else { &self.synapse };
+        let lump = Build { live: false, lumped: true, ..self.build };
+        let cell = if copies > 1 { &cells::network_synapse(self.design, lump) } else { &self.synapse };
         let nodes = cell.ports().map(|port| (port, node(port))).collect();
         let mut values: [f64; 2] = states.into();
         if !self.build.live || copies > 1 {

@@ -2,44 +2,43 @@
 
 use std::{collections::HashMap, path::Path, sync::Arc};
 
-use super::{Call, Pin, Transistor, Written};
+use memspike_circuit::{Made, NamedDevice, Part, Pin, is_identifier};
+use memspike_spice::{
+    card,
+    library::{Library, Model, Plain, Request},
+    source::code,
+};
+
+use super::{Models, Order};
 use crate::{
-    Deck, Error, Models, Result, card,
-    circuit::{Hierarchy, Polarity},
-    library::{Library, Model, Primitive, Request, Source, Values},
+    Error, Result,
+    circuit::{Polarity, Transistor},
     quantity::spice,
     text::quoted,
 };
 
-/// A library's NMOS and PMOS.
-pub(super) struct Devices<'a> {
-    pub source: Source,
+/// A library, with its usual NMOS and PMOS.
+pub(crate) struct Devices {
     pub library: Arc<Library>,
-    pub names: [&'a str; 2],
+    pub names: [String; 2],
+    /// What other releases of it call those two.
+    pub other_names: &'static [[&'static str; 2]],
     /// Whose models they are.
-    pub credit: &'a str,
+    pub credit: &'static str,
 }
 
-impl Devices<'_> {
-    pub fn write(&self, deck: &Deck, transistors: &[(Transistor, Option<u64>)]) -> Result<Written> {
-        let request = |&(transistor, seed): &(Transistor, _)| {
-            let sizes =
-                transistor.sizes(&deck.process).into_iter().map(|(key, value)| (key.to_lowercase(), value));
-            (self.names[usize::from(transistor.polarity == Polarity::P)], sizes.collect(), seed)
-        };
-        let requests: Vec<Request> = transistors.iter().map(request).collect();
+impl Devices {
+    pub fn make(&self, order: Order, transistors: &[&Transistor]) -> Result<Made> {
+        let requests: Vec<Request> =
+            transistors.iter().map(|one| self.request(order, one)).collect::<Result<_>>()?;
         // Even where the simulator works them out, a size that the library lacks gets our error.
-        let elements = self.library.transistors(&requests)?;
-        for ((transistor, _), (request, elements)) in transistors.iter().zip(requests.iter().zip(&elements)) {
-            check(*transistor, elements).map_err(|problem| Error::input(quoted(request.0), problem))?;
+        let elements = self.library.work_out(&requests)?;
+        for (transistor, (request, elements)) in transistors.iter().zip(requests.iter().zip(&elements)) {
+            check(transistor, elements).map_err(|problem| Error::input(quoted(&request.0.name), problem))?;
         }
-        if let Some(((name, sizes, Some(_)), drawn)) =
-            requests.iter().zip(&elements).find(|one| one.0.2.is_some())
-        {
-            let problem = match deck.models {
-                Models::Extracted
-                    if self.library.transistors(&[(name, sizes.clone(), None)])?[0] != *drawn =>
-                {
+        if let Some(((device, ..), drawn)) = requests.iter().zip(&elements).find(|one| one.0.2.is_some()) {
+            let problem = match order.models {
+                Models::Extracted if self.library.work_out(&[(device.clone(), 4, None)])?[0] != *drawn => {
                     None
                 }
                 Models::Extracted => {
@@ -51,27 +50,43 @@ impl Devices<'_> {
             };
             problem.map_or(Ok(()), |problem| Err(Error::input("variation.pdk_mismatch", problem)))?;
         }
-        match deck.models {
-            Models::Extracted => Ok(self.extracted(deck, &elements)),
-            _ => self.whole(deck, &requests),
+        match order.models {
+            Models::Extracted => Ok(self.extracted(order, &elements)),
+            _ => self.whole(order, &requests),
         }
     }
 
-    fn extracted(&self, deck: &Deck, transistors: &[Arc<[Primitive]>]) -> Written {
+    fn request(&self, Order { process, .. }: Order, transistor: &Transistor) -> Result<Request> {
+        let usual = || {
+            let name = self.names[usize::from(transistor.polarity == Polarity::P)].clone();
+            if let Some(size) = self.library.undeclared(&name, ["w", "l"]) {
+                let problem =
+                    format!("it has no parameter {size}, so it cannot be sized; choose another device");
+                return Err(Error::input(quoted(&name), problem));
+            }
+            let sizes = process.sizes(transistor).map(|(key, value)| (key.to_lowercase(), value));
+            Ok(NamedDevice { name, values: self.library.in_own_units(sizes) })
+        };
+        Ok((transistor.named.as_deref().cloned().map_or_else(usual, Ok)?, 4, transistor.pdk_seed))
+    }
+
+    fn extracted(&self, order: Order, transistors: &[Arc<[Plain]>]) -> Made {
         let (mut statements, mut names, mut counts) = (String::new(), HashMap::new(), HashMap::new());
         let mut name_of = |model: &Arc<Model>| -> String {
             let define = || {
                 let count: &mut usize = counts.entry(model.name.clone()).or_default();
                 *count += 1;
                 let name = if *count == 1 { model.name.clone() } else { format!("{}_v{count}", model.name) };
-                let kept =
-                    model.parameters.iter().filter(|(key, _)| !(deck.bypass && card::adds_rf_resistors(key)));
+                let kept = model
+                    .parameters
+                    .iter()
+                    .filter(|(key, _)| !(order.is_economical && card::adds_rf_resistors(key)));
                 statements += &card::statement(&name, &model.kind, kept);
                 name
             };
             names.entry(Arc::clone(model)).or_insert_with(define).clone()
         };
-        let mut call = |Primitive { letter, pins, model, values }: &Primitive| Call {
+        let mut call = |Plain { letter, pins, model, values }: &Plain| Part {
             letter: letter.to_ascii_uppercase(),
             pins: pins.clone(),
             text: (model.as_ref().map(&mut name_of).unwrap_or_default() + &arguments(values))
@@ -79,52 +94,45 @@ impl Devices<'_> {
                 .to_owned(),
             threshold_shift: None,
         };
-        let calls = transistors.iter().map(|elements| elements.iter().map(&mut call).collect()).collect();
+        let parts = transistors.iter().map(|elements| elements.iter().map(&mut call).collect()).collect();
         let credit = format!(
             "{}: {} and {}, worked out for the sizes in use",
             self.credit, self.names[0], self.names[1]
         );
-        Written { calls, credit, statements }
+        Made { parts, credit, models: statements }
     }
 
-    fn whole(&self, deck: &Deck, requests: &[Request]) -> Result<Written> {
-        let letters = self.names.map(|name| if self.library.has_subcircuit(name) { 'X' } else { 'M' });
-        if let Some(name) = self.names.iter().find(|name| !crate::circuit::is_identifier(name)) {
+    fn whole(&self, Order { models, hierarchy, .. }: Order, requests: &[Request]) -> Result<Made> {
+        if let Some(name) = self.names.iter().find(|name| !is_identifier(name)) {
             return Err(Error::input(
                 quoted(name),
                 "this name cannot be written into a deck; rename the device",
             ));
         }
-        let call = |(name, sizes, _): &Request| {
-            let (letter, text) =
-                (letters[usize::from(*name != self.names[0])], arguments(&self.library.in_own_units(sizes)));
-            vec![Call {
-                letter,
-                pins: (0..4).map(Pin::Port).collect(),
-                text: format!("{name}{text}"),
-                threshold_shift: None,
-            }]
+        let call = |(NamedDevice { name, values }, ..): &Request| {
+            let letter = if self.library.has_subcircuit(name) { 'X' } else { 'M' };
+            let (pins, text) = ((0..4).map(Pin::Port).collect(), format!("{name}{}", arguments(values)));
+            vec![Part { letter, pins, text, threshold_shift: None }]
         };
-        let hierarchy = Hierarchy::of(&deck.circuit);
         let parameters = hierarchy.parameters.iter().map(|parameter| parameter.0.as_str());
         self.library.check_beside(parameters.chain(hierarchy.cells.iter().map(|cell| cell.name.as_str())))?;
         let mut statements = String::new();
-        if deck.models == Models::Inlined {
-            self.source.walk(|line| {
-                let code = crate::statements::code(line.text);
+        if models == Models::Inlined {
+            self.library.source.walk(|line| {
+                let code = code(line.text);
                 if !(code.is_empty() || is_command(code) || code.eq_ignore_ascii_case(".end")) {
                     statements.extend([line.text, "\n"]);
                 }
                 Ok(())
             })?;
         } else {
-            self.source.walk(|line| {
+            self.library.source.walk(|line| {
                 let problem = "ngspice would run this as a command; remove it, or leave out --whole-library";
                 let refusal =
                     || memspike_files::Error::input(format!("{}:{}", line.file, line.number), problem);
                 if is_command(line.text) { Err(refusal()) } else { Ok(()) }
             })?;
-            for (path, section) in &self.source.files {
+            for (path, section) in &self.library.source.files {
                 let path = plain_path(path).ok_or_else(|| {
                     Error::input(
                         path.display(),
@@ -136,17 +144,22 @@ impl Devices<'_> {
                     .map_or(format!(".include {path}\n"), |name| format!(".lib {path} {name}\n"));
             }
         }
-        statements
-            .extend(self.source.switches.iter().map(|(name, value)| format!(".param {name}={value}\n")));
-        Ok(Written { calls: requests.iter().map(call).collect(), credit: self.credit.to_owned(), statements })
+        statements.extend(
+            self.library.source.switches.iter().map(|(name, value)| format!(".param {name}={value}\n")),
+        );
+        Ok(Made {
+            parts: requests.iter().map(call).collect(),
+            credit: self.credit.to_owned(),
+            models: statements,
+        })
     }
 }
 
 /// Whether a device is the transistor that was asked for.
-fn check(asked: Transistor, elements: &[Primitive]) -> std::result::Result<(), String> {
+fn check(asked: &Transistor, elements: &[Plain]) -> std::result::Result<(), String> {
     let kind = asked.polarity.keyword();
     let is_it =
-        |one: &&Primitive| one.letter == 'n' || one.model.as_ref().is_some_and(|model| model.kind == kind);
+        |one: &&Plain| one.letter == 'n' || one.model.as_ref().is_some_and(|model| model.kind == kind);
     let found =
         elements.iter().find(is_it).ok_or(format!("it has no {kind} transistor; check --nmos and --pmos"))?;
     let mut parameters = found.model.iter().flat_map(|model| &model.parameters);
@@ -173,7 +186,7 @@ fn is_command(line: &str) -> bool {
     script || line.starts_with(".control") || line.starts_with(".exec")
 }
 
-fn arguments(values: &Values) -> String {
+fn arguments(values: &[(String, f64)]) -> String {
     let text = |(key, value): &(String, f64)| match key.as_str() {
         "value" => format!(" {}", spice(*value)),
         _ => format!(" {key}={}", spice(*value)),

@@ -4,53 +4,54 @@
 //! it in `pdks.rs` and list it in `KITS`; for another kind of process, implement `Kit`.
 
 mod from_library;
+mod named;
 mod own_library;
 mod pdk;
 mod pdks;
-mod ptm45;
-mod rules;
+mod plain_card;
+mod values;
 
 use std::path::PathBuf;
 
-use from_library::plain_path;
+use from_library::{Devices, plain_path};
+use memspike_circuit::{Hierarchy, Made};
+pub(crate) use named::elements_of;
 pub use own_library::{Transistors, from_files};
-pub(crate) use rules::{Rules, Transistor};
+#[doc(hidden)]
+pub use values::Process;
 
 use crate::{
-    Deck, Design, Result,
-    design::Process,
+    Result,
+    circuit::Transistor,
     settings::{Kind, Listed, OneOf},
 };
 
 /// The first is the default.
-const KITS: &[&dyn Kit] = &[&ptm45::Ptm45, &pdks::SKY130, &pdks::GF180, &pdks::IHP, &own_library::OwnLibrary];
+const KITS: &[&dyn Kit] =
+    &[&plain_card::PlainCard, &pdks::SKY130, &pdks::GF180, &pdks::IHP, &own_library::OwnLibrary];
 
-/// What an element of a transistor is connected to.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Pin {
-    /// Drain, gate, source or body, from 0.
-    Port(usize),
-    Inner(usize),
-    Ground,
+/// The form that a deck gives the transistors of a PDK or another library. A plain card has only one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Models {
+    /// Each is worked out to plain elements and numbers, so the deck stands alone and loads quickly.
+    #[default]
+    Extracted,
+    /// Each calls the library's own device, and `.lib` lines name the files.
+    Linked,
+    /// The same, with every line of the library's corner in place of the `.lib` lines.
+    Inlined,
 }
 
-/// One line of a transistor in a deck, less its name. Most transistors are one line.
-pub(crate) struct Call {
-    pub letter: char,
-    pub pins: Vec<Pin>,
-    /// The model and the sizes.
-    pub text: String,
-    /// The instance parameter that shifts its threshold in ngspice. Without one, a source goes in the gate.
-    pub threshold_shift: Option<&'static str>,
-}
-
-/// The transistors of a deck, as text.
-#[derive(Default)]
-pub(crate) struct Written {
-    /// The lines of each, in the order asked for.
-    pub calls: Vec<Vec<Call>>,
-    pub credit: String,
-    pub statements: String,
+/// What a deck asks of its process.
+#[derive(Clone, Copy)]
+pub(crate) struct Order<'a> {
+    pub process: &'a Process,
+    pub models: Models,
+    /// Whether gate and body resistors are left out.
+    pub is_economical: bool,
+    /// The deck's own names, which a whole library must not have too.
+    pub hierarchy: &'a Hierarchy,
 }
 
 /// What the simulator must do before it reads a deck.
@@ -88,24 +89,32 @@ pub(crate) trait Kit: Sync {
         &[]
     }
 
-    /// Each transistor comes with the seed of its PDK's mismatch, if it takes that.
-    fn write(&self, deck: &Deck, transistors: &[(Transistor, Option<u64>)]) -> Result<Written>;
+    /// Its library, with or without that library's own mismatch. A plain card has none.
+    fn devices(&self, process: &Process, mismatch: bool) -> Result<Option<Devices>>;
 
-    fn setup(&self, _: &Deck) -> Result<Setup> {
-        Ok(Setup::default())
+    fn setup(&self, _: &Process, models: Models) -> Result<Setup> {
+        Ok(Setup { osdi: None, as_hspice: models == Models::Inlined })
     }
 
     /// Settings that it would ignore, as key and problem.
-    fn conflicts(&self, design: &Design) -> Vec<(&'static str, String)>;
+    fn conflicts(&self, process: &Process, pdk_mismatch: bool) -> Vec<(&'static str, String)>;
+}
+
+/// The parts of each transistor, and their models.
+pub(crate) fn make(order: Order, transistors: &[&Transistor]) -> Result<Made> {
+    let mismatch = transistors.iter().any(|transistor| transistor.pdk_seed.is_some());
+    match kit(order.process.name).devices(order.process, mismatch)? {
+        Some(devices) => devices.make(order, transistors),
+        None => plain_card::make(order, transistors),
+    }
 }
 
 pub(crate) fn kit(chosen: Listed) -> &'static dyn Kit {
     KITS.get(chosen.0).copied().unwrap_or(KITS[0])
 }
 
-pub(crate) fn conflicts(design: &Design) -> Vec<(&'static str, String)> {
-    let process = &design.process;
-    let mut conflicts = kit(process.name).conflicts(design);
+pub(crate) fn conflicts(process: &Process, pdk_mismatch: bool) -> Vec<(&'static str, String)> {
+    let mut conflicts = kit(process.name).conflicts(process, pdk_mismatch);
     if process.library.is_empty() && !(process.nmos.is_empty() && process.pmos.is_empty()) {
         conflicts.push((
             "process.nmos",

@@ -2,15 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Kit, Setup, Transistor, Written, from_library::Devices};
+use memspike_spice::library::{Library, Source};
+
+use super::{Devices, Kit, Process};
 use crate::{
-    Deck, Design, Error, Models, Result,
+    Error, Result,
     card::{ModelCard, Selection},
     circuit::Polarity,
-    design::Process,
-    library::{Library, Source, has_section, has_sections},
     settings::{Kind, OneOf},
-    text::quoted,
+    text::{self, quoted},
 };
 
 pub(super) struct OwnLibrary;
@@ -20,21 +20,15 @@ impl Kit for OwnLibrary {
         "library"
     }
 
-    fn write(&self, deck: &Deck, transistors: &[(Transistor, Option<u64>)]) -> Result<Written> {
-        let source = source(&deck.process)?;
+    fn devices(&self, process: &Process, _: bool) -> Result<Option<Devices>> {
         let (library, names) = (
-            Library::load(&source)?,
-            [&deck.process.nmos, &deck.process.pmos].map(|name| name.to_lowercase()),
+            Library::load(&source(process)?)?,
+            [&process.nmos, &process.pmos].map(|name| name.to_lowercase()),
         );
-        Devices { source, library, names: [&names[0], &names[1]], credit: "Transistor models" }
-            .write(deck, transistors)
+        Ok(Some(Devices { library, names, other_names: &[], credit: "Transistor models" }))
     }
 
-    fn setup(&self, deck: &Deck) -> Result<Setup> {
-        Ok(Setup { osdi: None, as_hspice: deck.models == Models::Inlined })
-    }
-
-    fn conflicts(&self, Design { process, .. }: &Design) -> Vec<(&'static str, String)> {
+    fn conflicts(&self, process: &Process, _: bool) -> Vec<(&'static str, String)> {
         let keys = [
             ("process.library", &process.library),
             ("process.nmos", &process.nmos),
@@ -51,7 +45,8 @@ impl Kit for OwnLibrary {
 fn source(process: &Process) -> Result<Source> {
     let corner = &process.corner;
     let file = |path: &str| {
-        Ok((path.into(), (!corner.is_empty() && has_section(path.as_ref(), corner)?).then(|| corner.clone())))
+        let has_corner = !corner.is_empty() && sections(path)?.contains(&corner.to_ascii_lowercase());
+        Ok((path.into(), has_corner.then(|| corner.clone())))
     };
     let files: Vec<(PathBuf, Option<String>)> = process.library.lines().map(file).collect::<Result<_>>()?;
     let is_plain = corner.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
@@ -60,6 +55,16 @@ fn source(process: &Process) -> Result<Source> {
         return Err(Error::input("process.corner", problem));
     }
     Ok(Source { files, switches: Vec::new() })
+}
+
+/// The `.lib` sections that a file defines, in lower case.
+fn sections(path: &str) -> Result<Vec<String>> {
+    let text = text::read(path.as_ref())?.to_ascii_lowercase();
+    let opened = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
+        [".lib", section] if !section.contains('.') => Some(section.to_owned()),
+        _ => None,
+    };
+    Ok(text.lines().filter_map(opened).collect())
 }
 
 /// Finds the transistors of a user's model files, or of every file in a folder.
@@ -106,7 +111,10 @@ fn as_library<P: AsRef<Path>>(paths: &[P], selection: &Selection, refusal: Error
     process.library = files.join("\n");
     let library = match source(&process).and_then(|source| Library::load(&source)) {
         Ok(library) if library.is_more_than_a_card() => library,
-        Ok(_) if selection.section.is_none() && files.iter().any(|file| has_sections(file.as_ref())) => {
+        Ok(_)
+            if selection.section.is_none()
+                && files.iter().any(|file| sections(file).is_ok_and(|all| !all.is_empty())) =>
+        {
             return Err(with(refusal, "For a library with corners, choose one with --card-section"));
         }
         Ok(_) => return Err(refusal),
@@ -143,7 +151,7 @@ fn as_library<P: AsRef<Path>>(paths: &[P], selection: &Selection, refusal: Error
 
 fn with(refusal: Error, more: &str) -> Error {
     match refusal {
-        Error::Input { place, problem } => Error::input(place, format!("{problem}\n{more}")),
+        Error::Input { place, problem, .. } => Error::input(place, format!("{problem}\n{more}")),
         other => other,
     }
 }

@@ -2,14 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Kit, Setup, Transistor, Written, from_library::Devices};
-use crate::{
-    Deck, Design, Error, Models, Result,
-    card::ModelCard,
-    design::Process,
-    library::{Library, Source},
-    text::quoted,
-};
+use memspike_spice::library::{Library, Source};
+
+use super::{Devices, Kit, Models, Process, Setup};
+use crate::{Error, Result, card::ModelCard, text::quoted};
 
 const CORNERS: [&str; 5] = ["tt", "ff", "ss", "sf", "fs"];
 
@@ -65,8 +61,8 @@ impl Pdk {
                 .collect(),
             switches: off
                 .iter()
-                .map(|&name| (name, 0.0))
-                .chain(on.map(|name| (name, f64::from(mismatch))))
+                .map(|&name| (name.to_owned(), 0.0))
+                .chain(on.map(|name| (name.to_owned(), f64::from(mismatch))))
                 .collect(),
         }
     }
@@ -85,18 +81,20 @@ impl Kit for Pdk {
         &CORNERS
     }
 
-    fn write(&self, deck: &Deck, transistors: &[(Transistor, Option<u64>)]) -> Result<Written> {
-        let mismatch = transistors.iter().any(|transistor| transistor.1.is_some());
-        let source = self.source(&self.folder(&deck.process)?, &deck.process, mismatch);
-        let library = Library::load(&source)?;
+    fn devices(&self, process: &Process, mismatch: bool) -> Result<Option<Devices>> {
+        let library = Library::load(&self.source(&self.folder(process)?, process, mismatch))?;
         let names =
-            *self.devices.iter().find(|names| library.has_subcircuit(names[0])).unwrap_or(&self.devices[0]);
-        Devices { source, library, names, credit: self.credit }.write(deck, transistors)
+            self.devices.iter().find(|names| library.has_subcircuit(names[0])).unwrap_or(&self.devices[0]);
+        Ok(Some(Devices {
+            library,
+            names: names.map(str::to_owned),
+            other_names: self.devices,
+            credit: self.credit,
+        }))
     }
 
-    fn setup(&self, deck: &Deck) -> Result<Setup> {
-        let osdi =
-            self.osdi.map(|file| self.folder(&deck.process).map(|folder| folder.join(file))).transpose()?;
+    fn setup(&self, process: &Process, models: Models) -> Result<Setup> {
+        let osdi = self.osdi.map(|file| self.folder(process).map(|folder| folder.join(file))).transpose()?;
         if let Some(missing) = osdi.as_ref().filter(|file| !file.is_file()) {
             let problem = format!(
                 "the compiled models are missing; `scripts/get_pdk.sh {} DIR` builds them",
@@ -104,10 +102,10 @@ impl Kit for Pdk {
             );
             return Err(Error::input(missing.display(), problem));
         }
-        Ok(Setup { osdi, as_hspice: deck.models == Models::Inlined })
+        Ok(Setup { osdi, as_hspice: models == Models::Inlined })
     }
 
-    fn conflicts(&self, Design { process, .. }: &Design) -> Vec<(&'static str, String)> {
+    fn conflicts(&self, process: &Process, _: bool) -> Vec<(&'static str, String)> {
         let mut conflicts = Vec::new();
         if !process.corner.is_empty() && !CORNERS.contains(&process.corner.as_str()) {
             let problem =

@@ -1,3 +1,4 @@
+use memspike_circuit::Size;
 use toml::Value;
 
 use crate::{
@@ -155,17 +156,6 @@ impl Kind for OneOf {
 
     fn write(&self, value: &Listed) -> Value {
         self.0().get(value.0).copied().unwrap_or_default().into()
-    }
-}
-
-/// A transistor's width and length, as multiples of the process's minimum length.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Size(pub f64, pub f64);
-
-impl Size {
-    /// The same transistor, `factor` times as wide.
-    pub fn widened(self, factor: f64) -> Self {
-        Self(self.0 * factor, self.1)
     }
 }
 

@@ -6,21 +6,17 @@ mod kind;
 
 use file::Shown;
 pub use history::History;
-pub use kind::{Choice, Count, Counts, Dimensions, Flag, Kind, Lines, Listed, OneOf, Range, Size};
+pub use kind::{Choice, Count, Counts, Dimensions, Flag, Kind, Lines, Listed, OneOf, Range};
+pub use memspike_circuit::Size;
 
 use crate::{
     Error, Result,
-    design::needs_ideal_bias,
     text::{closest, quoted},
 };
 
 /// The version written as `format` in a config file.
 #[doc(hidden)]
-pub const CONFIG_FORMAT: i64 = 4;
-/// The last format whose default cells took their biases from ideal sources.
-#[doc(hidden)]
-pub const IDEAL_BIAS_FORMAT: i64 = 2;
-const ON_CHIP: &str = "bias.on_chip";
+pub const CONFIG_FORMAT: i64 = 5;
 
 /// One parameter, as a config file shows it.
 #[doc(hidden)]
@@ -67,6 +63,9 @@ pub trait Settings {
     /// Calls [`adopt_format`] with this type's defaults.
     #[doc(hidden)]
     fn adopt(&mut self, format: i64) -> Result<()>;
+    /// Does whatever setting a key brings with it.
+    #[doc(hidden)]
+    fn follow(&mut self, path: &str) -> Result<()>;
 
     /// Sets `section.key` from text such as `150f`.
     ///
@@ -78,12 +77,7 @@ pub trait Settings {
     fn set(&mut self, path: &str, text: &str) -> Result<()> {
         assign(self, path, text)?;
         self.history().choose(path);
-        let is_implied =
-            needs_ideal_bias(path) && ![ON_CHIP, "format"].iter().any(|key| self.history().has_chosen(key));
-        if is_implied || (path == ON_CHIP && self.get(ON_CHIP)? == "false") {
-            self.adopt(IDEAL_BIAS_FORMAT)?;
-        }
-        Ok(())
+        self.follow(path)
     }
 
     /// Applies a TOML config on top of the present values. `origin` names it in errors.
@@ -95,14 +89,15 @@ pub trait Settings {
     fn apply_toml(&mut self, text: &str, origin: &str) -> Result<()> {
         let file::Contents { format, assignments } = file::read(text, origin)?;
         self.adopt(format.unwrap_or(CONFIG_FORMAT))?;
-        // Such a file says which cells it means, so none of its keys implies others.
-        if format.is_some() || assignments.iter().any(|(_, path, _)| path == ON_CHIP) {
+        if format.is_some() {
             self.history().choose("format");
         }
-        for (line, path, value) in assignments {
-            self.set(&path, &value).map_err(|cause| Error::input(format!("{origin}:{line}"), cause))?;
+        for (line, path, value) in &assignments {
+            assign(self, path, value).map_err(|cause| Error::input(format!("{origin}:{line}"), cause))?;
+            self.history().choose(path);
         }
-        Ok(())
+        // Last, so that the order of its keys has no say.
+        assignments.iter().try_for_each(|(_, path, _)| self.follow(path))
     }
 
     /// Every value as commented TOML, which [`Settings::apply_toml`] reads back exactly.
@@ -156,6 +151,12 @@ pub fn format_of(text: &str) -> i64 {
     file::read(text, "").ok().and_then(|contents| contents.format).unwrap_or(CONFIG_FORMAT)
 }
 
+/// Each `section.key` of a config, with its value as [`Settings::set`] takes it.
+pub(crate) fn assignments_of(text: &str) -> Vec<(String, String)> {
+    let assignments = file::read(text, "").map(|contents| contents.assignments).unwrap_or_default();
+    assignments.into_iter().map(|(_, path, value)| (path, value)).collect()
+}
+
 /// Gives each value that has been neither set nor changed the default of an older format.
 #[doc(hidden)]
 pub fn adopt_format<S: Settings>(settings: &mut S, format: i64, defaults: impl Fn(i64) -> S) -> Result<()> {
@@ -174,7 +175,7 @@ pub fn adopt_format<S: Settings>(settings: &mut S, format: i64, defaults: impl F
     Ok(())
 }
 
-fn assign(settings: &mut (impl Settings + ?Sized), path: &str, text: &str) -> Result<()> {
+pub(crate) fn assign(settings: &mut (impl Settings + ?Sized), path: &str, text: &str) -> Result<()> {
     let (name, key) = path.split_once('.').unwrap_or((path, ""));
     let section = match settings.inner_section(name) {
         Some(inner) => Some(inner),

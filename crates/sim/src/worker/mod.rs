@@ -20,9 +20,10 @@ use std::{
 
 use protocol::Reply;
 pub(crate) use protocol::Request;
+pub use protocol::{Library, Output};
 use tempfile::TempDir;
 
-use crate::{Error, Library, Output, Result};
+use crate::{Error, Result};
 
 /// Holds a worker's private folder, and tells a starting program that it is a worker.
 const FOLDER_VARIABLE: &str = "MEMSPIKE_WORKER_FOLDER";

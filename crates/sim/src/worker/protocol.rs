@@ -4,10 +4,33 @@ use std::io::{self, BufRead, Read, Write};
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use crate::{Library, Output};
+use crate::Plot;
 
 /// Starts each message. ngspice also prints straight to standard output, and that is skipped.
 const MARK: &[u8] = b"\x02memspike\n";
+
+/// The libngspice that workers load.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Library {
+    /// The name or path that it was opened by.
+    pub path: String,
+    /// Its version, such as `ngspice-39`.
+    pub version: String,
+    /// Whether it can load compiled Verilog-A models.
+    #[serde(default)]
+    pub has_osdi: bool,
+}
+
+/// Everything that a deck produced.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Output {
+    /// One for each analysis, in the order run.
+    pub plots: Vec<Plot>,
+    /// What ngspice printed, with any warnings and `.meas` results.
+    pub log: Vec<String>,
+}
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Request {

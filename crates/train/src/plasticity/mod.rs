@@ -18,7 +18,7 @@ pub use own_rule::{LearningRule, SynapseActivity};
 pub(crate) use pulses::Pulses;
 pub use tally::PulseTally;
 
-use crate::{EngineKind, Error, Result, Training, Update, defaults::Origin};
+use crate::{EngineKind, Error, Result, Training, Update, config::Origin};
 
 /// What one layer saw of one example. Nothing from any other layer is in it.
 pub(crate) struct Lesson<'a> {

@@ -20,15 +20,15 @@ pub(super) struct ReadDrift<'a> {
 }
 
 impl<'a> ReadDrift<'a> {
-    /// `None` if no read can move the design's device.
+    /// `None` if no read can move the design's device, or its synapse is a user's.
     pub fn of(design: &'a Design) -> Option<Self> {
         let (device, window) = (&design.memristor, design.presentation.window);
         let supply = memspike_netlist::rails::supply(design) / design.process.vdd;
         let span = Direction::Reset.sign() * device.polarity() * design.read_span() * supply;
         let seconds =
-            design.bias.on_chip.then(|| reads(design, (0.0, window)).map(|(from, to)| to - from).sum());
+            design.holds_weights().then(|| reads(design, (0.0, window)).map(|(from, to)| to - from).sum());
         let moves = |state: f64| (device.speed(span, state) * seconds.unwrap_or(window)).abs() > NEGLIGIBLE;
-        [0.1, 0.5, 0.9].into_iter().any(moves).then_some(Self { design, span, seconds })
+        (span != 0.0 && [0.1, 0.5, 0.9].into_iter().any(moves)).then_some(Self { design, span, seconds })
     }
 
     pub fn apply(&self, lesson: &Lesson, layer: &mut Layer) {

@@ -1,6 +1,7 @@
 //! What is to be learnt, and how it becomes input currents.
 
 mod columns;
+mod defaults;
 mod from_array_file;
 mod from_arrays;
 mod from_table;

@@ -1,6 +1,6 @@
 //! The results of a deck's `.meas` lines.
 
-use memspike_netlist::import::{Complex, Translation, Waveforms, measure_all};
+use memspike_import::{Complex, Translation, Waveforms, measure_all};
 use memspike_sim::Plot;
 use serde::Serialize;
 

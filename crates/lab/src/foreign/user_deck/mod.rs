@@ -18,10 +18,8 @@ use std::path::Path;
 
 pub use measurements::Measurement;
 use memspike_files::includes::{Line, Reading, Walker};
-use memspike_netlist::{
-    Dialect,
-    import::{self, Import, Syntax, Translation},
-};
+use memspike_import::{Import, Translation};
+use memspike_netlist::Dialect;
 use memspike_sim::{Job, Output, Plot};
 use rayon::prelude::*;
 
@@ -81,8 +79,7 @@ impl UserDeck {
     /// # Errors
     /// What is ambiguous or cannot be translated, with its file and line.
     pub fn read(path: &Path, dialect: Option<Dialect>) -> Result<Self> {
-        let syntax = |dialect| if dialect == Dialect::Ltspice { Syntax::Ltspice } else { Syntax::Ngspice };
-        Ok(Self { import: import::read(path, dialect.map(syntax))?, allow_commands: false })
+        Ok(Self { import: memspike_import::read(path, dialect)?, allow_commands: false })
     }
 
     /// Lets a deck for ngspice hold `.control` blocks, which can run any program.
@@ -94,7 +91,7 @@ impl UserDeck {
 
     /// Whose meaning it is given.
     pub fn dialect(&self) -> Dialect {
-        if self.import.dialect == Syntax::Ltspice { Dialect::Ltspice } else { Dialect::Ngspice }
+        self.import.dialect
     }
 
     /// Whether ngspice gets a translation, and not the file's own lines.

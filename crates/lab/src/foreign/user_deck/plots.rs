@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use memspike_netlist::import::Translation;
+use memspike_import::Translation;
 use memspike_sim::{Plot, Variable};
 
 use crate::{Error, Result};

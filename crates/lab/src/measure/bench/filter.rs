@@ -3,7 +3,7 @@
 use memspike_netlist::{
     Deck, Design, Measure, cells,
     circuit::{Circuit, Expr, Wave},
-    network::{BenchRow, Spike, settling_time},
+    network::{BenchRow, Spike, States, settling_time},
     ports,
     quantity::significant,
     rails,
@@ -100,7 +100,7 @@ fn add_opposed_synapses(circuit: &mut Circuit, design: &Design, stop: f64) {
         let [spike_b, exc, inh] = ["b", "exc", "inh"].map(|node| format!("{name}_{node}"));
         circuit.drive(name, Wave::pulses(0.0, supply, EDGE, spikes.iter().copied()));
         circuit.drive(&spike_b, Wave::pulses(supply, 0.0, EDGE, spikes));
-        row.synapse(circuit, name, [name, &spike_b, "sum", &exc, &inh], weight);
+        row.synapse(circuit, name, [name, &spike_b, "sum", &exc, &inh], States::from_weight(weight));
     }
 }
 

@@ -9,6 +9,7 @@ pub mod filter;
 pub mod memristor;
 pub mod neuron;
 pub mod own_device;
+pub mod own_synapse;
 pub mod pulse_train;
 pub mod synapse;
 pub mod trace;

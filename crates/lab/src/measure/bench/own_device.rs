@@ -6,9 +6,9 @@
 use std::path::Path;
 
 use memspike_netlist::{
-    Deck, Design,
+    Deck, Design, Dialect,
     circuit::{Circuit, Wave},
-    device::{Direction, OwnDevice, Response, Source, Syntax},
+    device::{Direction, OwnDevice, Response, Source},
     quantity::significant,
 };
 
@@ -43,12 +43,11 @@ pub fn measure(lab: &Lab, path: &Path) -> Result<OwnDevice> {
 }
 
 /// The same for a file that is known to be written for one simulator.
-pub fn measure_as(lab: &Lab, path: &Path, dialect: memspike_netlist::Dialect) -> Result<OwnDevice> {
-    let is_ltspice = dialect == memspike_netlist::Dialect::Ltspice;
-    measure_in(lab, path, Some(if is_ltspice { Syntax::Ltspice } else { Syntax::Ngspice }))
+pub fn measure_as(lab: &Lab, path: &Path, dialect: Dialect) -> Result<OwnDevice> {
+    measure_in(lab, path, Some(dialect))
 }
 
-fn measure_in(lab: &Lab, path: &Path, syntax: Option<Syntax>) -> Result<OwnDevice> {
+fn measure_in(lab: &Lab, path: &Path, syntax: Option<Dialect>) -> Result<OwnDevice> {
     let tabulated = |source: &Source| cached(lab, "device-4", &source.digest(), || tabulate(lab, source));
     let readings = Source::read(path, syntax)?;
     let tables: Vec<Result<Table>> = readings.iter().map(tabulated).collect();
@@ -111,7 +110,7 @@ impl Probe<'_> {
     /// The same with both terminals raised by `lift` volts.
     fn read_above(&self, lift: f64, levels: &[f64], volts: &[f64]) -> Result<Vec<Vec<Reading>>> {
         let design = Design::default();
-        let (mut circuit, cell) = (Circuit::new(&design), self.source.probe(&design));
+        let (mut circuit, cell) = (Circuit::new(&design), self.source.probe());
         let time = |index: usize| DWELL * (index + 1) as f64;
         let ramp: Vec<_> =
             [(0.0, 0.0)].into_iter().chain((0..).map(time).zip(volts.iter().copied())).collect();
@@ -127,7 +126,7 @@ impl Probe<'_> {
             Deck::new("memspike: your memristor, held at each state", &design, circuit, time(volts.len()));
         (deck.simulation.step, deck.simulation.reltol) = (DWELL / 2.0, 1e-6);
         // Failures are expected while the state's range is being found, so they are neither retried nor saved.
-        let job = memspike_sim::Job::new(deck.write(memspike_netlist::Dialect::Ngspice)?);
+        let job = memspike_sim::Job::new(deck.write(Dialect::Ngspice)?);
         let plot = self.lab.simulator().transient(&job, deck.stop)?;
         let reading = |copy: usize, index: usize| {
             let at = |node: &str| sample(current(&plot, &format!("{node}{copy}"))?, time(index));

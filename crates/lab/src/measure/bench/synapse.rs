@@ -3,7 +3,8 @@
 use memspike_netlist::{
     Deck, Design, Measure,
     circuit::{Circuit, Wave},
-    network::{BenchRow, Spike, settling_time},
+    design::Family,
+    network::{BenchRow, Spike, States, settling_time},
     quantity::significant,
     rails,
 };
@@ -72,13 +73,18 @@ pub(crate) fn output(design: &Design, volts: f64) -> Wave {
 }
 
 /// Adds a live synapse from `spike` to the node `out` and its number.
-pub(crate) fn place(circuit: &mut Circuit, row: &BenchRow, copy: usize, weight: f64, spike: [&str; 2]) {
+pub(crate) fn place(circuit: &mut Circuit, row: &BenchRow, copy: usize, states: States, spike: [&str; 2]) {
     let [out, exc, inh] = ["out", "exc", "inh"].map(|node| format!("{node}{copy}"));
-    row.synapse(circuit, &format!("synapse{copy}"), [spike[0], spike[1], &out, &exc, &inh], weight);
+    row.synapse(circuit, &format!("synapse{copy}"), [spike[0], spike[1], &out, &exc, &inh], states);
 }
 
 /// A synapse with live memristors for each weight, under spikes at full rate for `stop` seconds.
 pub fn deck(design: &Design, weights: &[f64], stop: f64) -> Deck {
+    deck_at(design, &weights.iter().map(|&weight| States::from_weight(weight)).collect::<Vec<_>>(), stop)
+}
+
+/// The same for pairs of states, which need not add up to 1.
+pub(crate) fn deck_at(design: &Design, pairs: &[States], stop: f64) -> Deck {
     let (period, ready) = (dead_time(design), settling_time(design));
     let stop = stop.max(ready + period);
     let rises = (0..).map(|index| ready + design.targets.refractory / 2.0 + f64::from(index) * period);
@@ -87,16 +93,16 @@ pub fn deck(design: &Design, weights: &[f64], stop: f64) -> Deck {
     let mut circuit = Circuit::new(design);
     circuit.comment("Spikes at the neuron's full rate");
     drive_spikes(&mut circuit, design, EDGE, &spikes);
-    let row = BenchRow::new(&mut circuit, design, weights.len(), stop);
-    for (&weight, copy) in weights.iter().zip(1..) {
-        circuit.comment(&format!("Weight {weight:.3}, into a fixed voltage"));
-        place(&mut circuit, &row, copy, weight, ["spike", "spike_b"]);
+    let row = BenchRow::new(&mut circuit, design, pairs.len(), stop);
+    for (&states, copy) in pairs.iter().zip(1..) {
+        circuit.comment(&format!("Weight {:.3}, into a fixed voltage", states.weight()));
+        place(&mut circuit, &row, copy, states, ["spike", "spike_b"]);
         circuit.drive(&format!("out{copy}"), output(design, significant(output_level(design), 6)));
     }
 
     let mut deck = finish("the synapse at each weight", design, circuit, stop);
     deck.save_voltage("spike");
-    for copy in 1..=weights.len() {
+    for copy in 1..=pairs.len() {
         deck.save_voltage(&format!("exc{copy}"));
         deck.save_voltage(&format!("inh{copy}"));
         deck.save_current(&format!("out{copy}"));
@@ -109,7 +115,7 @@ pub fn deck(design: &Design, weights: &[f64], stop: f64) -> Deck {
 }
 
 fn output_level(design: &Design) -> f64 {
-    design.threshold_volts() * if design.bias.on_chip { 1.0 } else { 0.5 }
+    design.threshold_volts() * if design.family() == Family::OnChip { 1.0 } else { 0.5 }
 }
 
 /// Measures a run of [`deck`], given the design that made it. Each current is read in the middle of the

@@ -7,7 +7,7 @@ use memspike_netlist::{
     settings::Settings,
 };
 
-use super::{mirrored, transfer};
+use super::{steps, transfer};
 use crate::{Lab, Result, cache::cached};
 
 /// A synapse that is this near its gain and its zero, as shares of full scale, is left as it is.
@@ -19,6 +19,9 @@ const GOOD_OFFSET: f64 = 0.01;
 pub fn for_memristor(lab: &Lab, design: &Design) -> Result<Design> {
     let mut suited = design.clone();
     suited.suit_memristor();
+    if design.synapse.subcircuit.is_some() {
+        return Ok(suited);
+    }
     let mut nominal = suited.clone();
     (nominal.variation, nominal.programming, nominal.presentation) = Default::default();
     (nominal.process.temperature, nominal.goodness, nominal.filter) =
@@ -28,10 +31,8 @@ pub fn for_memristor(lab: &Lab, design: &Design) -> Result<Design> {
         let is_good = (found.gain / nominal.targets.synapse_current - 1.0).abs() < GOOD_GAIN
             && found.offset.abs() < GOOD_OFFSET;
         if nominal.reading_disturbs() || !is_good {
-            (if nominal.bias.on_chip { mirrored::tune_synapse } else { super::tune_synapse })(
-                lab,
-                &mut trimmed,
-            )?;
+            let [.., tune_synapse] = steps(&nominal);
+            tune_synapse(lab, &mut trimmed)?;
         }
         trimmed.changed_keys(&nominal).into_iter().map(|key| Ok((key.clone(), trimmed.get(&key)?))).collect()
     })?;

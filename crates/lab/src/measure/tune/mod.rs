@@ -9,6 +9,7 @@ use bias::Source;
 pub use device::for_memristor;
 use memspike_netlist::{
     Design,
+    design::Family,
     quantity::{Unit, rounded, significant},
     settings::Size,
 };
@@ -45,8 +46,13 @@ impl Achieved {
     }
 }
 
+/// The names of the targets that are not met within [`TOLERANCE`].
+pub fn missed(achieved: &[Achieved]) -> Vec<&'static str> {
+    achieved.iter().filter(|one| one.error().abs() > TOLERANCE).map(|one| one.name).collect()
+}
+
 /// A copy of the design with its biases or mirrors, timing capacitors, comparator, synapse and filter sized anew.
-/// A user's own neuron is left as it is. A memristor other than the default gets its read and its pulses.
+/// A user's own neuron or synapse is left as it is. A memristor other than the default gets its read and its pulses.
 pub fn tune(lab: &Lab, design: &Design) -> Result<Design> {
     let mut tuned = design.clone();
     tuned.variation = Default::default();
@@ -54,13 +60,12 @@ pub fn tune(lab: &Lab, design: &Design) -> Result<Design> {
     if design.memristor != Default::default() {
         device::state_pulses(&mut tuned)?;
     }
-    let steps: [fn(&Lab, &mut Design) -> Result<()>; 3] = if design.bias.on_chip {
-        [mirrored::tune_neuron, mirrored::tune_trace, mirrored::tune_synapse]
-    } else {
-        [tune_neuron, tune_trace, tune_synapse]
-    };
-    for step in &steps[usize::from(design.neuron.subcircuit.is_some())..] {
-        step(lab, &mut tuned)?;
+    let [neuron, trace, synapse] = steps(design);
+    let (own_neuron, own_synapse) = (design.neuron.subcircuit.is_some(), design.synapse.subcircuit.is_some());
+    for (step, is_users) in [(neuron, own_neuron), (trace, false), (synapse, own_synapse)] {
+        if !is_users {
+            step(lab, &mut tuned)?;
+        }
     }
     if tuned.filter.enabled {
         filter::tune(lab, &mut tuned)?;
@@ -69,10 +74,18 @@ pub fn tune(lab: &Lab, design: &Design) -> Result<Design> {
     Ok(tuned)
 }
 
+/// What sizes the neuron, the trace and the synapse of the design's family.
+fn steps(design: &Design) -> [fn(&Lab, &mut Design) -> Result<()>; 3] {
+    match design.family() {
+        Family::OnChip => [mirrored::tune_neuron, mirrored::tune_trace, mirrored::tune_synapse],
+        Family::Ideal => [tune_neuron, tune_trace, tune_synapse],
+    }
+}
+
 /// Measures a design against each of its targets.
 pub fn check(lab: &Lab, design: &Design) -> Result<Vec<Achieved>> {
     let targets = &design.targets;
-    let found = design.bias.on_chip.then(|| mirrored::constants(lab, design)).transpose()?;
+    let found = (design.family() == Family::OnChip).then(|| mirrored::constants(lab, design)).transpose()?;
     let (leak, (width, refractory)) = match &found {
         Some(found) => (found.leak, (found.spike_width, found.refractory)),
         None => (leak(design).current_at(lab, design, design.neuron.v_leak)?, timing(lab, design)?),
@@ -105,6 +118,8 @@ pub fn check(lab: &Lab, design: &Design) -> Result<Vec<Achieved>> {
                 farads(found.charge),
             ),
         );
+    }
+    if design.holds_weights() {
         let span = crate::bench::bias::measure(lab, design, false)?.read_span;
         rows.push(achieved("read_span", Unit::Volt, targets.read_span, span));
     }

@@ -8,7 +8,7 @@ use std::{
 use memspike_netlist::{Deck, Dialect};
 use memspike_sim::Plot;
 
-use crate::{Lab, Result, cache};
+use crate::{Lab, Result, lab::digest};
 
 /// Each result, and how many there may be before it is emptied.
 pub(super) struct Memory<T>(Mutex<HashMap<String, Arc<Mutex<Option<T>>>>>, usize);
@@ -23,7 +23,7 @@ impl<T: Clone> Memory<T> {
     /// A thread that asks for a deck that is running waits for it.
     pub fn run(&self, lab: &Lab, deck: &Deck, measure: impl FnOnce(&Plot) -> Result<T>) -> Result<T> {
         let text = deck.write(Dialect::Ngspice)?;
-        let slot = self.slot(cache::digest(&text));
+        let slot = self.slot(digest(&text));
         let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = &*slot {
             return Ok(known.clone());

@@ -7,7 +7,7 @@ mod flaws;
 mod measured_update;
 mod membrane;
 mod neuron_model;
-mod own_neuron;
+mod own_cells;
 mod presenting;
 mod read_energy;
 mod spreads;
@@ -58,12 +58,17 @@ pub struct Twin {
 }
 
 impl Twin {
-    /// Refuses a design that the twin cannot stand in for: one whose reads move the memristors. It simulates
+    /// Refuses a design that the twin cannot stand in for: one whose reads move the memristors, or whose own
+    /// synapse has mismatch or device spread. It simulates
     /// nothing, and calibration makes the same check.
     pub fn check(design: &Design) -> Result<()> {
+        if design.synapse.subcircuit.is_some() && design.variation.is_local() {
+            let problem = "the twin does not know how mismatch and device spread act on your own synapse; use --engine spice";
+            return Err(Error::input("synapse.subcircuit", problem));
+        }
         if design.reading_disturbs() {
             return Err(Error::input(
-                if design.bias.on_chip { "targets.read_span" } else { "synapse.v_read_high" },
+                if design.holds_weights() { "targets.read_span" } else { "synapse.v_read_high" },
                 "the read voltage is past the memristor's threshold, so each read moves a \
                  state, and the twin does not model that; lower it with `memspike tune`, or use --engine spice",
             ));
@@ -81,20 +86,17 @@ impl Twin {
         Err(Error::input("variation.mismatch", problem))
     }
 
-    /// Measures the cells, or finds the measurements in the cache. With a user's own neuron, it also
+    /// Measures the cells, or finds the measurements in the cache. With a user's own cells, it also
     /// checks the result against ngspice, and gives an error if they do not agree.
     pub fn calibrate(lab: &Lab, design: &Design) -> Result<Self> {
         let twin = Self::unverified(lab, design)?;
-        if design.neuron.subcircuit.is_some() {
-            own_neuron::verify(lab, &twin)?;
-        }
-        Ok(twin)
+        own_cells::verify(lab, &twin).map(|()| twin)
     }
 
     /// The same without that check, for a caller that measures the agreement itself.
     pub fn unverified(lab: &Lab, design: &Design) -> Result<Self> {
         Self::measure(lab, design).map_err(|error| match error {
-            Error::Measurement(cause) if design.neuron.subcircuit.is_some() => own_neuron::unmatched(&cause),
+            Error::Measurement(cause) => own_cells::unmatched(design, cause),
             other => other,
         })
     }
@@ -127,7 +129,7 @@ impl Twin {
             design: design.clone(),
             supply: rails::supply(design),
             idle_rise: interpolate(&neuron.trace, 0.0),
-            weights: Weights::new(design, &synapses),
+            weights: Weights::new(design, &synapses, own_cells::corrections(lab, nominal)?),
             typical: synapses[synapses.len() / 2].clone(),
             filter: filter.map(|model| (model.capacitance, tables(&model))),
             read_energy: ReadEnergy::fit(design, &synapses),

@@ -2,7 +2,7 @@
 
 use memspike_netlist::{
     Design,
-    network::{States, divider_conductance, reads},
+    network::{States, reads},
     rails,
 };
 
@@ -25,7 +25,7 @@ impl ReadEnergy {
         let reads = reads(design, (0.0, design.presentation.window)).count() as f64;
         let conductances = spaced(-1.0, 1.0, synapses.len())
             .into_iter()
-            .map(|w| divider_conductance(design, States::from_weight(w)));
+            .map(|w| design.memristor.divider_conductance(States::from_weight(w)));
         let points: Vec<_> =
             conductances.zip(synapses).map(|(g, one)| (g, reads * one.read_energy)).collect();
         let (siemens, joules) =
@@ -44,7 +44,7 @@ impl ReadEnergy {
 
     /// Of one neuron's synapses, in joules.
     pub fn of(self, design: &Design, row: &[States]) -> f64 {
-        let siemens: f64 = row.iter().map(|&states| divider_conductance(design, states)).sum();
+        let siemens: f64 = row.iter().map(|&states| design.memristor.divider_conductance(states)).sum();
         self.per_regulator * design.read.strength(row.len()) + self.per_siemens * siemens
     }
 }

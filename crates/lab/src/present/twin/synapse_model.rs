@@ -3,7 +3,7 @@
 use memspike_netlist::{
     Deck, Design, cells,
     circuit::{Circuit, GROUND, Wave},
-    network::{BenchRow, settling_time},
+    network::{BenchRow, States, settling_time},
     ports,
     rails::{self, Block},
 };
@@ -106,7 +106,9 @@ impl<'a> Bench<'a> {
 pub(super) fn synapse_deck(design: &Design, neuron: &NeuronModel, weight: f64) -> Deck {
     let (bench, mut circuit) = (Bench::new(design, neuron), Circuit::new(design));
     let row = BenchRow::new(&mut circuit, design, COPIES, bench.start);
-    bench.deck(circuit, |circuit, copy, spike| bench::synapse::place(circuit, &row, copy, weight, spike))
+    bench.deck(circuit, |circuit, copy, spike| {
+        bench::synapse::place(circuit, &row, copy, States::from_weight(weight), spike)
+    })
 }
 
 /// The memristor synapse at evenly spaced weights from -1 to 1.

@@ -17,6 +17,27 @@ enum Shape {
     Resistive,
     /// A user's device, and the nominal pair's weight against its divider's swing.
     Measured(Box<Memristor>, Vec<(f64, f64)>),
+    /// A user's synapse, which need be no divider.
+    Corrected(Corrections),
+}
+
+/// What to add to a pair's weight for that of the pair that adds up to 1 and gives the same current. It is by
+/// evenly spaced excitatory states, and then inhibitory ones.
+#[derive(Clone, Debug)]
+pub(super) struct Corrections(pub Vec<Vec<f32>>);
+
+impl Corrections {
+    pub const SIDE: usize = 6;
+
+    fn at(&self, states: [f32; 2]) -> f32 {
+        let [(row, down), (column, across)] = states.map(|state| {
+            let place = state * (Self::SIDE - 1) as f32;
+            let index = (place as usize).min(Self::SIDE - 2);
+            (index, place - index as f32)
+        });
+        let along = |row: &[f32]| row[column] + (row[column + 1] - row[column]) * across;
+        along(&self.0[row]) * (1.0 - down) + along(&self.0[row + 1]) * down
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -29,7 +50,7 @@ pub(super) struct Weights {
 }
 
 impl Weights {
-    pub fn new(design: &Design, synapses: &[SynapseModel]) -> Self {
+    pub fn new(design: &Design, synapses: &[SynapseModel], corrections: Option<Corrections>) -> Self {
         let device = &design.memristor;
         let [off, middle, on] = [0.0, 0.5, 1.0].map(|state| device.conductance(state));
         let point = |weight: f64| (swing(device, States::from_weight(weight)), weight);
@@ -41,6 +62,7 @@ impl Weights {
             None if (2.0 * middle / (off + on) - 1.0).abs() < 1e-4 => Shape::Conductive,
             None => Shape::Resistive,
         };
+        let shape = corrections.map_or(shape, Shape::Corrected);
         let table =
             synapses.iter().map(|one| (one.currents.map(|amperes| amperes as f32), one.spike_energy as f32));
         Self { shape, ends: [off as f32, on as f32], table: table.collect() }
@@ -60,6 +82,7 @@ impl Weights {
             Shape::Conductive => nominal(conductance(exc, first), conductance(inh, second)),
             Shape::Resistive => nominal(resistance(inh, second), resistance(exc, first)),
             Shape::Measured(device, weights) => interpolate(weights, swing(device, states)) as f32,
+            Shape::Corrected(corrections) => first - second + corrections.at([first, second]),
         };
         let weight = weight.clamp(-1.0, 1.0);
         flaws.map_or(weight, |flaws| (flaws.gain * weight + flaws.offset).clamp(-FURTHEST, FURTHEST))

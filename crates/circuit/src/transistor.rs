@@ -1,0 +1,101 @@
+//! From the size that a cell asks for to a transistor that can be drawn.
+
+use std::sync::Arc;
+
+use crate::quantity::significant;
+
+/// The channel type of a transistor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Polarity {
+    /// An NMOS.
+    N,
+    /// A PMOS.
+    P,
+}
+
+#[doc(hidden)]
+impl Polarity {
+    pub fn model(self) -> &'static str {
+        match self {
+            Self::N => "nch",
+            Self::P => "pch",
+        }
+    }
+
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::N => "nmos",
+            Self::P => "pmos",
+        }
+    }
+}
+
+/// A transistor's width and length, as multiples of the process's minimum length.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Size(pub f64, pub f64);
+
+impl Size {
+    /// The same transistor, `factor` times as wide.
+    pub fn widened(self, factor: f64) -> Self {
+        Self(self.0 * factor, self.1)
+    }
+}
+
+/// A transistor as drawn, and as it came out on one chip.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Transistor {
+    /// Its channel.
+    pub polarity: Polarity,
+    /// In metres.
+    pub width: f64,
+    /// In metres.
+    pub length: f64,
+    /// Its mismatch, in volts. A positive shift makes either kind harder to turn on.
+    pub threshold_shift: f64,
+    /// Seeds the draws in its PDK's own mismatch expressions.
+    #[doc(hidden)]
+    pub pdk_seed: Option<u64>,
+    /// What a user's cell asks for, in place of the process's usual device.
+    #[doc(hidden)]
+    pub named: Option<Arc<NamedDevice>>,
+}
+
+impl Transistor {
+    #[doc(hidden)]
+    pub fn new(polarity: Polarity, width: f64, length: f64) -> Self {
+        Self { polarity, width, length, threshold_shift: 0.0, pdk_seed: None, named: None }
+    }
+}
+
+/// A device of a model library, with its parameters in the library's own units.
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq)]
+pub struct NamedDevice {
+    pub name: String,
+    pub values: Vec<(String, f64)>,
+}
+
+/// A process's limits on sizes, in metres. A limit of 0 is none.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Rules {
+    pub l_min: f64,
+    pub w_min: f64,
+    pub w_max: f64,
+    pub grid: f64,
+}
+
+impl Rules {
+    /// The transistor, and how many of it stand in parallel.
+    pub fn draw(self, polarity: Polarity, size: Size) -> (Transistor, usize) {
+        const MOST_COPIES: f64 = 10_000.0;
+        let (width, length) = (size.0 * self.l_min, size.1 * self.l_min);
+        let copies = if self.w_max > 0.0 { (width / self.w_max).ceil().clamp(1.0, MOST_COPIES) } else { 1.0 };
+        // A width that is no number stays one, to be reported with its path.
+        let width = if width < self.w_min { self.w_min } else { width / copies };
+        let on_grid = |size: f64| if self.grid > 0.0 { (size / self.grid).round() * self.grid } else { size };
+        let [width, length] = [width, length].map(|size| significant(on_grid(size), 6));
+        (Transistor::new(polarity, width, length), (copies as usize).max(1))
+    }
+}

@@ -1,0 +1,116 @@
+//! A network with no bench, for someone else's deck.
+
+use std::sync::Arc;
+
+use memspike_circuit::is_supply;
+use memspike_spice::write::Text;
+
+use super::{
+    Banks, Network, READ_CLOCK, Site, reads,
+    site::label_line,
+    whole::{add_layers, describe},
+    wiring::{Memory, Wiring},
+};
+use crate::{
+    Design, Dialect, Result,
+    circuit::{Device, Element},
+    design::Family,
+    quantity::{Unit, rounded},
+    rails,
+};
+
+/// The text of `.subckt network`, to `.include` in another deck. Its cells, parameters and models are defined
+/// inside it, so they cannot clash with that deck's. The comments above it say what each port takes or gives.
+///
+/// It has no supply, clock, input source or analysis, but keeps the starting voltages of one presentation.
+///
+/// # Errors
+/// Those of [`Deck::write`](crate::Deck::write).
+pub fn subcircuit(design: &Design, network: &Network, dialect: Dialect) -> Result<String> {
+    let mut wiring = Wiring::new(design, Memory::Live);
+    add_layers(&mut wiring, network);
+    let mut deck = wiring.finish("", design.presentation.window);
+    let ports = ports(design, network, &rails::used(design, &deck.circuit));
+    deck.save_everything();
+    remove_bench(&mut deck.circuit.elements);
+    for node in deck.circuit.elements.iter_mut().flat_map(|element| &mut element.nodes) {
+        let port = ports.iter().find(|port| port.node == *node || (port.name == "vdd" && is_supply(node)));
+        port.into_iter().for_each(|port| node.clone_from(&port.name));
+    }
+
+    let (mapped, mut out) = (deck.map_for(dialect)?, Text::default());
+    out.comment(&format!("memspike: {}, with no bench. Ground is node 0.", describe(network)));
+    let (window, step) = (rounded(deck.stop, Unit::Second), rounded(deck.simulation.step, Unit::Second));
+    out.comment(&format!(
+        "A presentation lasts {window} from time 0. Simulate with method=gear, in steps of at most {step}."
+    ));
+    ports.iter().for_each(|port| out.comment(&format!("  {}: {}", port.name, port.meaning)));
+    out.0 += &deck.setup()?.lines();
+    out.line(&format!(
+        ".subckt network {}",
+        ports.iter().map(|port| port.name.as_str()).collect::<Vec<_>>().join(" ")
+    ));
+    out.definitions(&mapped, dialect)?;
+    out.line("");
+    out.elements(&mapped, &mapped.top, dialect)?;
+    out.models(&mapped, "");
+    out.line(".ends network");
+    Ok(out.0)
+}
+
+struct Port {
+    name: String,
+    /// In a whole deck.
+    node: String,
+    meaning: String,
+}
+
+fn ports(design: &Design, network: &Network, rails: &[rails::Rail]) -> Vec<Port> {
+    let mut ports = Vec::new();
+    let mut add = |name: &str, node: &str, meaning: String| {
+        ports.push(Port { name: name.into(), node: node.into(), meaning })
+    };
+    let [volts, amperes, seconds] =
+        [Unit::Volt, Unit::Ampere, Unit::Second].map(|unit| move |value| rounded(value, unit));
+    add("vdd", "vdd", format!("the supply, {}", volts(design.supply())));
+    if design.family() == Family::OnChip {
+        add("iref", "v_leak", format!("push the reference current in, {}", amperes(design.bias.reference)));
+    }
+    for rail in rails.iter().filter(|rail| !is_supply(rail.node)) {
+        add(rail.node, rail.node, format!("hold it at {}", volts(rail.volts)));
+    }
+    if let Some((from, to)) = reads(design, (0.0, design.presentation.window)).next() {
+        let (from, to, interval) = (seconds(from), seconds(to), seconds(design.read.interval));
+        add(READ_CLOCK, READ_CLOCK, format!("high from {from} to {to}, and again every {interval}"));
+    }
+    let (banks, full) = (Banks::of(design, 1), amperes(design.presentation.input_current));
+    for index in 0..banks.fan_in(network.inputs()) {
+        let meaning = format!("push this input's current in, from time 0 or later; {full} is fully on");
+        add(&format!("in{index}"), &Site::Neuron(0, index).node("in"), meaning);
+    }
+    for line in (0..banks.count()).map(label_line) {
+        add(&line, &line, "high to try this label; the others are low".into());
+    }
+    for site in (1..=network.layers().len()).map(Site::Goodness) {
+        add(&site.spike(), &site.spike(), "gives this layer's goodness spikes".into());
+        let meaning = format!(
+            "counts them, and rises {} for a probability of 1; do not load it",
+            volts(design.trace.full_scale)
+        );
+        add(&site.trace(), &site.trace(), meaning);
+    }
+    ports
+}
+
+/// Starting voltages stay, since a network has no reset.
+fn remove_bench(elements: &mut Vec<Element>) {
+    let is_removed = |element: &Element| element.is_bench && !matches!(element.device, Device::Start(_));
+    elements.retain(|element| !is_removed(element));
+    for element in elements {
+        if let Device::Instance { cell, .. } = &mut element.device
+            && cell.elements.iter().any(is_removed)
+        {
+            remove_bench(&mut Arc::make_mut(cell).elements);
+        }
+    }
+}

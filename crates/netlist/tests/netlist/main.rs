@@ -1,0 +1,10 @@
+//! Settings, circuits and decks. Nothing here runs a simulator.
+
+mod cards;
+mod decks;
+mod libraries;
+mod neurons;
+mod pulses;
+mod settings;
+mod stimulus;
+mod synapses;

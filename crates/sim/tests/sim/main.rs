@@ -1,0 +1,5 @@
+//! The simulator, raw files and waveforms.
+
+mod raw;
+mod simulator;
+mod waveform;

@@ -1,0 +1,21 @@
+#!/usr/bin/env bash
+# Fuzzes parsers with libFuzzer, on stable Rust. Needs a C++ compiler.
+# Usage: fuzz.sh [SECONDS [settings|card|library|neuron|synapse|memristor|table|loop|arrays|raw|deck|ltspice|schematic]...]
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/../../fuzz"
+seconds=${1:-600}
+parsers=("${@:2}")
+((${#parsers[@]})) || parsers=(settings card library neuron synapse memristor table loop arrays raw deck ltspice schematic)
+
+# Naming the target keeps these flags away from build scripts.
+target=$(rustc -vV | sed -n 's/^host: //p')
+coverage=(level=4 inline-8bit-counters pc-table trace-compares)
+RUSTFLAGS="-Cpasses=sancov-module ${coverage[*]/#/-Cllvm-args=-sanitizer-coverage-}" \
+    cargo build --profile fuzz --features link --target "$target"
+program=${CARGO_TARGET_DIR:-$PWD/../target}/$target/fuzz/memspike-fuzz
+
+for parser in "${parsers[@]}"; do
+    mkdir -p "corpus/$parser" "artifacts/$parser"
+    (cd "artifacts/$parser" && PARSER=$parser "$program" "../../corpus/$parser" "../../seeds/$parser" \
+        -max_total_time="$seconds" -timeout=10 -rss_limit_mb=1024 -max_len=2048 -verbosity=0 -print_final_stats=1)
+done
