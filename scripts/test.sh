@@ -17,7 +17,7 @@ trap 'rm -rf "$MEMSPIKE_CACHE"' EXIT
 cargo test --workspace --locked --no-fail-fast -- ${corpus[@]+"${corpus[@]}"} "$@"
 (($# == 0)) || exit 0
 
-# This reuses the libraries just built. check_install.sh builds the wheel itself.
+# This reuses the libraries just built. checks/install.sh builds the wheel itself.
 scripts/python_tools.sh
 cargo build --workspace --lib --tests --locked
 cp -R python/memspike "$MEMSPIKE_CACHE/"

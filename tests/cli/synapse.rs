@@ -33,8 +33,8 @@ fn the_twin_learns_with_it_and_every_engine_agrees_once_its_file_is_gone() {
     let energy = |found: &serde_json::Value| number(&found["energy_per_inference"]);
     assert!((energy(&twin) / energy(&pieces) - 1.0).abs() < 0.1, "{twin} {pieces}");
 
-    let found =
-        desk.json("calibrate --config run/config.toml --against whole --cases 1 --inputs 4 --layers 1");
+    let found = desk
+        .json("calibrate --config run/config.toml --against whole --cases 1 --inputs 4 --layers 1 --seed 2");
     let [active, counts, joules] =
         ["active", "count_error", "energy_error"].map(|field| number(&found["spice"][field]));
     assert!(active > 0.0 && counts == 0.0 && joules < 0.02, "{found}");

@@ -65,15 +65,28 @@ fn a_warm_start_ends_only_when_ngspice_says_solved() {
     assert!(desk.read("run/evaluation.json").contains("\"engine\": \"spice\""));
 }
 
+/// How one epoch of NOT moves each weight from its random start.
+fn first_steps(desk: &Desk, flags: &str) -> Vec<f64> {
+    let [before, after] = [0, 1].map(|epochs| {
+        desk.run(&format!("train not.csv --layers 2 --out run --force --epochs {epochs} {flags}"));
+        let network = memspike_train::Run::load(&desk.path("run")).unwrap().checkpoint.network;
+        network.layers().concat().concat().iter().map(|states| states.weight()).collect::<Vec<_>>()
+    });
+    after.iter().zip(before).map(|(after, before)| after - before).collect()
+}
+
+fn size(steps: &[f64]) -> f64 {
+    steps.iter().map(|step| step.abs()).sum()
+}
+
 #[test]
-#[ignore = "slow; see docs/checks.md"]
-fn slow_the_training_circuit_lowers_the_error_and_its_energy_is_told_apart() {
+fn the_training_circuit_steps_as_the_rule_does_and_its_energy_is_told_apart() {
     let desk = Desk::with("not.csv", NOT);
-    let train = |epochs| {
-        desk.json(&format!("train not.csv --layers 2 --engine onchip --epochs {epochs} --out run --resume"))
-    };
-    let (before, after) = (train(0), train(4));
-    assert!(number(&after["mse"][0]) < 0.7 * number(&before["mse"][0]), "{before} {after}");
+    let [rule, circuit] = ["twin", "onchip"]
+        .map(|engine| first_steps(&desk, &format!("--engine {engine} --set train.first_mean=0.4")));
+    let apart: Vec<f64> = rule.iter().zip(&circuit).map(|(rule, circuit)| rule - circuit).collect();
+    eprintln!("{rule:?} {circuit:?}");
+    assert!(size(&rule) > 0.1 && size(&apart) < 0.3 * size(&rule), "{rule:?} {circuit:?}");
     let energy = desk.json("eval run --engine onchip");
     // An inference only leaks through the access switches.
     let [update, inference] =
@@ -83,22 +96,27 @@ fn slow_the_training_circuit_lowers_the_error_and_its_energy_is_told_apart() {
 
 #[test]
 #[ignore = "slow; see docs/checks.md"]
-fn slow_the_measured_update_follows_the_circuits_rails_where_the_ideal_one_does_not() {
+fn slow_the_training_circuit_lowers_the_error() {
     let desk = Desk::with("not.csv", NOT);
-    let weights = |name: &str, flags: &str| {
-        desk.run(&format!("train not.csv --layers 2 --engine twin --out {name} {flags}"));
-        let network = memspike_train::Run::load(&desk.path(name)).unwrap().checkpoint.network;
-        network.layers().concat().concat().iter().map(|states| states.weight()).collect::<Vec<_>>()
+    let train = |epochs| {
+        desk.json(&format!("train not.csv --layers 2 --engine onchip --epochs {epochs} --out run --resume"))
     };
-    let first = weights("first", "--epochs 0");
-    let moved = |name: &str, flags: &str| {
-        let flags = format!("--epochs 1 --set learning.program_time=305n {flags}");
-        weights(name, &flags).iter().zip(&first).map(|(after, before)| (after - before).abs()).sum::<f64>()
-    };
-    // Half of the program phase gives half of the step.
-    let (measured, half) =
-        (moved("measured", "--set train.update=measured"), moved("half", "--set train.rate=0.366"));
-    assert!((measured / half - 1.0).abs() < 0.25 && moved("ideal", "") > 1.5 * half, "{measured} {half}");
+    let (before, after) = (train(0), train(4));
+    assert!(number(&after["mse"][0]) < 0.7 * number(&before["mse"][0]), "{before} {after}");
+}
+
+#[test]
+fn the_measured_update_follows_the_circuits_rails_where_the_ideal_one_does_not() {
+    let desk = Desk::with("not.csv", NOT);
+    // A quarter of the program phase gives a quarter of the step.
+    let [measured, quarter, ideal] =
+        ["train.update=measured", "train.rate=0.183", "train.update=ideal"].map(|setting| {
+            size(&first_steps(
+                &desk,
+                &format!("--engine twin --set learning.program_time=152n --set {setting}"),
+            ))
+        });
+    assert!((measured / quarter - 1.0).abs() < 0.25 && ideal > 1.5 * quarter, "{measured} {quarter} {ideal}");
 }
 
 #[test]

@@ -36,10 +36,6 @@ impl Report {
         self.0 += &table.html();
     }
 
-    pub fn schematic(&mut self, svg: &str) {
-        self.0 += &format!("<figure>{svg}</figure>\n");
-    }
-
     pub fn picture(&mut self, svg: &str, caption: &str) {
         self.0 += &format!("<figure>{svg}<figcaption>{}</figcaption></figure>\n", escape(caption));
     }
@@ -54,20 +50,14 @@ impl Report {
         };
         let links: String =
             figure.files()?.iter().filter(|file| !file.0.ends_with(".svg")).map(link).collect();
-        self.0 += &format!(
-            "<figure>{}<figcaption>{}<br>{links}</figcaption></figure>\n",
-            figure.svg,
-            escape(caption)
-        );
+        let (svg, caption) = (&figure.svg, escape(caption));
+        self.0 += &format!("<figure>{svg}<figcaption>{caption}<br>{links}</figcaption></figure>\n");
         Ok(())
     }
 
     pub fn folded(&mut self, summary: &str, text: &str) {
-        self.0 += &format!(
-            "<details><summary>{}</summary><pre>{}</pre></details>\n",
-            escape(summary),
-            escape(text)
-        );
+        let [summary, text] = [summary, text].map(escape);
+        self.0 += &format!("<details><summary>{summary}</summary><pre>{text}</pre></details>\n");
     }
 
     pub fn finish(self) -> String {

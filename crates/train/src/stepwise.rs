@@ -84,8 +84,7 @@ impl Stepwise<'_> {
         let response = self.engine.respond(&network, &Stimulus::draw(design, currents, occasion))?;
         let mut pre = &response.inputs;
         for ((layer, response), number) in self.layers.iter_mut().zip(&response.layers).zip(1..) {
-            let lesson = Lesson { number, pre, response, positive: false, error: 0.0, rate: 0.0, serial: 0 };
-            self.pulses.read(&lesson, layer);
+            self.pulses.read(&Lesson::of(number, pre, response), layer);
             weights::hold_stuck(design, number, layer);
             pre = &response.neurons;
         }

@@ -34,15 +34,7 @@ impl Trainer<'_> {
                     (circuit.goodness_start(example.positive), example.positive);
                 let response = engine.layer(position, layer, &pre.spikes)?.0;
                 // The circuit finds its own error, and has no rate but its rails.
-                let lesson = Lesson {
-                    number,
-                    pre: &pre,
-                    response: &response,
-                    positive: example.positive,
-                    error: 0.0,
-                    rate: 0.0,
-                    serial: 0,
-                };
+                let lesson = Lesson { positive: example.positive, ..Lesson::of(number, &pre, &response) };
                 energy += circuit.apply(&lesson, &mut layer.clone())?.energy;
                 pre = response.neurons;
             }

@@ -122,12 +122,9 @@ struct Points<T> {
 type Outcome = (String, String, Figure);
 
 pub fn run(args: &Args) -> Result<()> {
+    let takes_currents = matches!(args.block, Block::Neuron | Block::Trace | Block::Filter);
     for (flag, is_given, applies) in [
-        (
-            "--currents",
-            args.currents.is_some(),
-            matches!(args.block, Block::Neuron | Block::Trace | Block::Filter),
-        ),
+        ("--currents", args.currents.is_some(), takes_currents),
         ("--presentations", args.presentations.is_some(), args.block == Block::Synapse),
         ("--from-raw", args.from_raw.is_some(), args.block != Block::Update),
     ] {
@@ -135,10 +132,8 @@ pub fn run(args: &Args) -> Result<()> {
             return Err(Failure::input(flag, "it does not apply to this block; leave it out"));
         }
     }
-    let (design, lab) = (
-        &args.settings.bench_design(matches!(args.block, Block::Synapse | Block::Filter))?,
-        &args.runtime.lab(),
-    );
+    let design = &args.settings.bench_design(matches!(args.block, Block::Synapse | Block::Filter))?;
+    let lab = &args.runtime.lab();
     let engine = match &args.from_raw {
         Some(file) => file.file_name().unwrap_or_default().to_string_lossy().into_owned(),
         None => "ngspice".to_owned(),

@@ -99,12 +99,9 @@ struct NetworkArgs {
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    let takes_currents = matches!(args.block, Block::Neuron | Block::Trace | Block::Filter);
     for (flags, are_given, applies) in [
-        (
-            "--currents",
-            args.currents.is_some(),
-            matches!(args.block, Block::Neuron | Block::Trace | Block::Filter),
-        ),
+        ("--currents", args.currents.is_some(), takes_currents),
         ("--subcircuit", args.subcircuit, matches!(args.block, Block::Memristor | Block::Network)),
         ("--verilog-a", args.verilog_a, args.block == Block::Memristor),
         ("the flags for networks", args.network != NetworkArgs::default(), args.block == Block::Network),
@@ -183,11 +180,8 @@ fn network_deck(args: &Args) -> Result<Deck> {
         if flags.learn {
             return Err(Failure::input("--learn", "training needs examples; add --task"));
         }
-        return Ok(network::whole(
-            &config.design,
-            &network,
-            &level_currents(&config, &network, flags.pattern.as_deref())?,
-        ));
+        let currents = level_currents(&config, &network, flags.pattern.as_deref())?;
+        return Ok(network::whole(&config.design, &network, &currents));
     };
     if flags.learn {
         return Ok(Trainer::new(&Lab::new(1), &config, &task).learning_deck(&network)?);

@@ -76,7 +76,7 @@ pub fn run(args: &Args) -> Result<()> {
     report.table(&table);
     for (heading, schematic, figures) in &sections {
         report.heading(heading);
-        report.schematic(schematic);
+        report.picture(schematic, "");
         for (figure, caption) in figures {
             report.figure(figure, caption)?;
             figure.save(&args.out)?;
@@ -117,12 +117,9 @@ fn xor(args: &Args, lab: &Lab, config: &Config) -> Result<(Run, Evaluation)> {
             ));
         }
         let Run { config, checkpoint, .. } = &run;
-        let evaluation = Trainer::new(lab, config, &task).evaluate(
-            checkpoint.engine,
-            &checkpoint.network,
-            task.scoring_rows(),
-            &(),
-        )?;
+        let trainer = Trainer::new(lab, config, &task);
+        let evaluation =
+            trainer.evaluate(checkpoint.engine, &checkpoint.network, task.scoring_rows(), &())?;
         return Ok((run, evaluation));
     }
     let (engine, trainer) = (EngineKind::from(args.engine), Trainer::new(lab, config, &task));
@@ -153,43 +150,28 @@ fn cells(lab: &Lab, design: &Design) -> Result<(Vec<Section>, Vec<Comparison>)> 
     let synapses = bench::synapse::deck(design, &bench::synapse::weights(), design.presentation.window);
     let transfer = bench::synapse::measure(design, &lab.run(&synapses)?)?;
 
-    let drawings = [
-        schematic::of_cell(&bench::memristor::deck(design), "memristor")?,
-        schematic::of_cell(&ramp, "neuron")?,
-        schematic::of_cell(&bench::trace::deck(design, bench::trace::CURRENTS), "trace")?,
-        schematic::of_cell(&synapses, "synapse")?,
-    ];
+    let pulse = |point: &bench::trace::Point| {
+        format!("{} at {}", rounded(point.pulse_width, Unit::Second), rounded(point.current, Unit::Ampere))
+    };
+    let pulses = traces.iter().map(pulse).collect::<Vec<_>>().join(", ");
     let memristor = vec![(
         figures::memristor::pinched_loop(design, &sweep, ENGINE),
-        "The model with the paper's parameters. The paper's measured points are not published as data, so they are not shown.".to_owned(),
+        "The model with the paper's parameters. The paper's measured points are not published as data, so they are not shown.".into(),
     )];
     let neuron = vec![
         (
             figures::neuron::ramp(ramp, &ramp_plot, ENGINE)?,
             "The rate follows the input. Past the threshold, the latch lifts the membrane to the supply."
-                .to_owned(),
+                .into(),
         ),
         (
             figures::neuron::rates(design, &rates, ENGINE),
-            "The circuit against the paper's equations for rate and count.".to_owned(),
+            "The circuit against the paper's equations for rate and count.".into(),
         ),
     ];
-    let pulses: Vec<String> = traces
-        .iter()
-        .map(|point| {
-            format!(
-                "{} at {}",
-                rounded(point.pulse_width, Unit::Second),
-                rounded(point.current, Unit::Ampere)
-            )
-        })
-        .collect();
     let trace = vec![(
         figures::trace::waveforms(design, &traces, &trace_plot, ENGINE)?,
-        format!(
-            "The pulse runs from the discharge clock's edge to the buffer's fall: {}.",
-            pulses.join(", ")
-        ),
+        format!("The pulse runs from the discharge clock's edge to the buffer's fall: {pulses}."),
     )];
     let synapse = vec![(
         figures::synapse::transfer(synapses, &transfer, ENGINE),
@@ -197,16 +179,13 @@ fn cells(lab: &Lab, design: &Design) -> Result<(Vec<Section>, Vec<Comparison>)> 
     )];
     let sections = [("Memristor", memristor), ("Neuron", neuron), ("Trace", trace), ("Synapse", synapse)];
     let sections =
-        sections.into_iter().zip(drawings).map(|((heading, figures), svg)| (heading, svg, figures)).collect();
+        sections.into_iter().map(|(cell, figures)| section(cell, cell, figures)).collect::<Result<_>>()?;
     Ok((sections, paper::compare(lab, design, &sweep, &rates, &traces)?))
 }
 
 fn learning(run: &Run, evaluation: &Evaluation) -> Result<Section> {
     let Run { config, task, checkpoint, .. } = run;
-    let mut probabilities = figures::training::probabilities(task, evaluation);
     let deck = network::whole(&config.design, &checkpoint.network, &task.pattern(config, "011")?);
-    let drawing = schematic::of_cell(&deck, "goodness")?;
-    probabilities.deck = Some(deck);
     let epochs = checkpoint.epochs_on(checkpoint.engine);
     let verdict = if evaluation.solved == Some(true) { "Solved" } else { "Not solved" };
     let figures = vec![
@@ -215,7 +194,7 @@ fn learning(run: &Run, evaluation: &Evaluation) -> Result<Section> {
             format!("Seed {}. The paper's curve comes from a behavioural model.", config.train.seed),
         ),
         (
-            probabilities,
+            figures::training::probabilities(task, evaluation).with_deck(deck),
             format!(
                 "{verdict} after {epochs} epochs on this engine and {} on the twin before it. The deck presents 011 to the trained network. {}",
                 checkpoint.history.len() - epochs,
@@ -223,5 +202,12 @@ fn learning(run: &Run, evaluation: &Evaluation) -> Result<Section> {
             ),
         ),
     ];
-    Ok(("Goodness and XOR", drawing, figures))
+    section("Goodness and XOR", "goodness", figures)
+}
+
+/// The cell is drawn from the first deck among the figures.
+fn section(heading: &'static str, cell: &str, figures: Vec<(Figure, String)>) -> Result<Section> {
+    let deck = figures.iter().find_map(|(figure, _)| figure.deck.as_ref());
+    let drawing = deck.map(|deck| schematic::of_cell(deck, &cell.to_lowercase())).transpose()?;
+    Ok((heading, drawing.unwrap_or_default(), figures))
 }

@@ -2,11 +2,7 @@ use memspike_netlist::{Design, quantity::Unit, rails};
 use memspike_train::{Evaluation, Task};
 use serde_json::{Value, json};
 
-use super::Figure;
-use crate::output::{
-    chart::{self, Panel, Style},
-    table::{Table, row},
-};
+use super::{Figure, Panel, Style, Table, row};
 
 /// A run at one corner.
 pub struct Scored {
@@ -86,5 +82,5 @@ pub fn figure(task: &Task, corners: &[Scored]) -> Figure {
         [score, panel("Change of neuron rate (%)").spanning(-10.0, 10.0).with("", Style::Bars, changes)];
     let title = format!("{} at its corners (engine: {})", task.name(), corners[0].evaluation.engine);
     let data = Table::new(names.into_iter().chain(measured), corners.iter().map(row));
-    Figure { name: "corners", svg: chart::svg(&title, &panels), data, deck: None }
+    Figure::plot("corners", &title, &panels, data)
 }

@@ -5,14 +5,8 @@ use memspike_netlist::{
 };
 use memspike_sim::Plot;
 
-use super::Figure;
-use crate::{
-    error::Result,
-    output::{
-        chart::{self, Panel, Style},
-        table::{Table, row},
-    },
-};
+use super::{Figure, Panel, Style, Table, row};
+use crate::error::Result;
 
 pub fn response(deck: Deck, response: &Response, plot: &Plot, engine: &str) -> Result<Figure> {
     let mut panel = Panel::new("Time (ns)", "Output current (µA)");
@@ -31,10 +25,6 @@ pub fn response(deck: Deck, response: &Response, plot: &Plot, engine: &str) -> R
     ];
     let rows =
         response.points.iter().map(|point| row![point.current, point.output, point.delay, point.voltage]);
-    Ok(Figure {
-        name: "filter",
-        svg: chart::svg(&format!("Filter: response to its input ({engine})"), &[panel]),
-        data: Table::new(columns, rows),
-        deck: Some(deck),
-    })
+    let title = format!("Filter: response to its input ({engine})");
+    Ok(Figure::plot("filter", &title, &[panel], Table::new(columns, rows)).with_deck(deck))
 }

@@ -1,11 +1,7 @@
 use memspike_lab::fit::{Fit, Sweep};
 use memspike_netlist::quantity::Unit;
 
-use super::Figure;
-use crate::output::{
-    chart::{self, Panel, Style},
-    table::{Table, row},
-};
+use super::{Figure, Panel, Style, Table, row};
 
 pub const NAME: &str = "fit";
 
@@ -30,10 +26,5 @@ pub fn loops(sweep: &Sweep, fits: &[Fit], fit: &Fit) -> Figure {
     let columns = [("voltage", Unit::Volt), ("current", Unit::Ampere), ("fitted", Unit::Ampere)];
     let rows = (0..sweep.volts.len())
         .map(|index| row![sweep.volts[index], sweep.amperes[index], fit.amperes[index]]);
-    Figure {
-        name: NAME,
-        svg: chart::svg("Memristor fit (the Rust model)", &panels),
-        data: Table::new(columns, rows),
-        deck: None,
-    }
+    Figure::plot(NAME, "Memristor fit (the Rust model)", &panels, Table::new(columns, rows))
 }

@@ -5,7 +5,7 @@ use memspike_train::{Encoding, Evaluation, Run};
 
 use super::{
     Figure,
-    canvas::{cells, colour, page, short},
+    canvas::{cells, colour, label, page, short},
 };
 use crate::output::evaluation::confusion_table;
 
@@ -19,32 +19,20 @@ pub fn confusion(name: &str, evaluation: &Evaluation) -> Option<Figure> {
     let Evaluation { classes, confusion, .. } = evaluation;
     let longest = classes.iter().map(|class| class.chars().count().min(12)).max()?;
     let (wide, tall, left, top) = ((7 * longest + 10).max(44), 30, 120, 80);
-    let mut body =
-        format!("<text x=\"{}\" y=\"50\">Chosen label</text>\n", left + wide * (classes.len() + 1) / 2);
-    body += &format!("<text x=\"{}\" y=\"{}\" text-anchor=\"end\">True label</text>\n", left - 8, top - 8);
+    let text = |x: usize, y: usize, anchor, text: &str| label(x as f64, y as f64, anchor, text);
+    let mut body = text(left + wide * (classes.len() + 1) / 2, 50, "middle", "Chosen label");
+    body += &text(left - 8, top - 8, "end", "True label");
     for (column, class) in classes.iter().map(String::as_str).chain(["(tie)"]).enumerate() {
-        body += &format!(
-            "<text x=\"{}\" y=\"{}\">{}</text>\n",
-            left + wide * column + wide / 2,
-            top - 8,
-            short(class)
-        );
+        body += &text(left + wide * column + wide / 2, top - 8, "middle", &short(class));
     }
     for (row, (class, counts)) in classes.iter().zip(confusion).enumerate() {
         let (y, all) = (top + tall * row, counts.iter().sum::<usize>().max(1) as f64);
-        body += &format!(
-            "<text x=\"{}\" y=\"{}\" text-anchor=\"end\">{}</text>\n",
-            left - 8,
-            y + 19,
-            short(class)
-        );
+        body += &text(left - 8, y + 19, "end", &short(class));
         for (column, &count) in counts.iter().enumerate() {
             // The root lets a few mistakes show.
             let (x, level) = (left + wide * column, (count as f64 / all).sqrt());
-            let ([r, g, b], ink) = (
-                colour(if column == row { level } else { -level }),
-                if level > 0.7 { "white" } else { "black" },
-            );
+            let [r, g, b] = colour(if column == row { level } else { -level });
+            let ink = if level > 0.7 { "white" } else { "black" };
             body += &format!(
                 "<rect x=\"{x}\" y=\"{y}\" width=\"{wide}\" height=\"{tall}\" fill=\"rgb({r},{g},{b})\" stroke=\"#ddd\"/>"
             );
@@ -52,18 +40,10 @@ pub fn confusion(name: &str, evaluation: &Evaluation) -> Option<Figure> {
         }
     }
     let title = format!("{name}: confusion matrix (engine: {})", evaluation.engine);
-    let svg = page(
-        (left + wide * (classes.len() + 1) + 30).max(520),
-        top + tall * classes.len() + 20,
-        &title,
-        &body,
-    );
-    (classes.len() <= MOST_CLASSES && evaluation.accuracy.is_some()).then(|| Figure {
-        name: CONFUSION,
-        svg,
-        data: confusion_table(evaluation),
-        deck: None,
-    })
+    let width = (left + wide * (classes.len() + 1) + 30).max(520);
+    let svg = page(width, top + tall * classes.len() + 20, &title, &body);
+    let figure = Figure { name: CONFUSION, svg, data: confusion_table(evaluation), deck: None };
+    (classes.len() <= MOST_CLASSES && evaluation.accuracy.is_some()).then_some(figure)
 }
 
 /// A tile for each neuron, with a row of them for each bank. `None` unless the features make a square.
@@ -88,18 +68,12 @@ pub fn weight_images(Run { config, task, checkpoint, .. }: &Run) -> Option<Strin
         body +=
             &cells(&Vec::from_iter(weights(neuron).map(|weight| weight / scale)), side, [x, y, TILE, TILE])?;
         if column == 0 && banks > 0 {
-            body += &format!(
-                "<text x=\"82\" y=\"{}\" text-anchor=\"end\">{}</text>\n",
-                y + TILE / 2 + 4,
-                short(&task.classes()[row])
-            );
+            body += &label(82.0, (y + TILE / 2 + 4) as f64, "end", &short(&task.classes()[row]));
         }
     }
     let width = (110 + (TILE + 3) * layer.len().div_ceil(rows).min(MOST_TILES)).max(560);
-    body += &format!(
-        "<text x=\"{}\" y=\"46\">Blue excites and red inhibits; full colour is a weight of {scale:.2}</text>\n",
-        width / 2
-    );
+    let key = format!("Blue excites and red inhibits; full colour is a weight of {scale:.2}");
+    body += &label((width / 2) as f64, 46.0, "middle", &key);
     let title = format!("{}: each neuron's weights (engine: {})", task.name(), checkpoint.engine);
     Some(page(width, 75 + (TILE + 3) * rows.min(MOST_CLASSES), &title, &body))
 }

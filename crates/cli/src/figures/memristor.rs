@@ -4,11 +4,7 @@ use memspike_lab::bench::{
 };
 use memspike_netlist::{Design, quantity::Unit};
 
-use super::Figure;
-use crate::output::{
-    chart::{self, Panel, Style},
-    table::{Table, row},
-};
+use super::{Figure, Panel, Style, Table, row};
 
 pub fn pinched_loop(design: &Design, sweep: &Loop, engine: &str) -> Figure {
     let panel = |x_label: &str, y_label: &str, simulated: fn(&Point) -> f64, model: fn(&Point) -> f64| {
@@ -23,15 +19,12 @@ pub fn pinched_loop(design: &Design, sweep: &Loop, engine: &str) -> Figure {
     ];
     let columns =
         [("time", Unit::Second), ("voltage", Unit::Volt), ("current", Unit::Ampere), ("state", Unit::None)];
-    Figure {
-        name: "memristor",
-        svg: chart::svg(&format!("Memristor: pinched loop ({engine})"), &panels),
-        data: Table::new(
-            columns,
-            sweep.points.iter().map(|point| row![point.time, point.voltage, point.current, point.state]),
-        ),
-        deck: Some(memristor::deck(design)),
-    }
+    let title = format!("Memristor: pinched loop ({engine})");
+    let data = Table::new(
+        columns,
+        sweep.points.iter().map(|point| row![point.time, point.voltage, point.current, point.state]),
+    );
+    Figure::plot("memristor", &title, &panels, data).with_deck(memristor::deck(design))
 }
 
 pub fn pulse_trains(design: &Design, curves: &Curves) -> Figure {
@@ -47,13 +40,7 @@ pub fn pulse_trains(design: &Design, curves: &Curves) -> Figure {
         .with("depression", Style::Dots, curve(&curves.depression))
         .with("the Rust model", Style::Line, points().map(model));
     let columns = [("pulse", Unit::None), ("state", Unit::None), ("conductance_in_siemens", Unit::None)];
-    Figure {
-        name: "memristor_pulses",
-        svg: chart::svg(
-            &format!("Memristor ({}): equal pulses (ngspice)", design.memristor.law_name()),
-            &[panel],
-        ),
-        data: Table::new(columns, points().map(|point| row![point.pulse, point.state, point.conductance])),
-        deck: None,
-    }
+    let title = format!("Memristor ({}): equal pulses (ngspice)", design.memristor.law_name());
+    let data = Table::new(columns, points().map(|point| row![point.pulse, point.state, point.conductance]));
+    Figure::plot("memristor_pulses", &title, &[panel], data)
 }

@@ -23,7 +23,10 @@ use memspike_sim::Plot;
 
 use crate::{
     error::Result,
-    output::table::{Cell, Table},
+    output::{
+        chart::{self, Panel, Style},
+        table::{Cell, Table, row},
+    },
 };
 
 /// A plot with the numbers behind it, and the deck that gives them.
@@ -36,6 +39,14 @@ pub struct Figure {
 }
 
 impl Figure {
+    fn plot(name: &'static str, title: &str, panels: &[Panel], data: Table) -> Self {
+        Self { name, svg: chart::svg(title, panels), data, deck: None }
+    }
+
+    pub fn with_deck(self, deck: Deck) -> Self {
+        Self { deck: Some(deck), ..self }
+    }
+
     /// Where a figure of this name would put its plot and its data.
     pub fn paths(name: &str, folder: &Path) -> [PathBuf; 2] {
         Self::file_names(name).map(|file| folder.join(file))

@@ -1,11 +1,9 @@
 use memspike_lab::bench::neuron::{self, Point};
-use memspike_netlist::{Design, cells::VOLTS_PER_AMPERE, quantity::Unit};
+use memspike_netlist::{Deck, Design, cells::VOLTS_PER_AMPERE, quantity::Unit};
+use memspike_sim::Plot;
 
-use super::Figure;
-use crate::output::{
-    chart::{self, Panel, Style},
-    table::{Table, row},
-};
+use super::{Figure, Panel, Style, Table, against_time, row, waveform_table};
+use crate::error::Result;
 
 pub fn rates(design: &Design, points: &[Point], engine: &str) -> Figure {
     let mut sorted: Vec<&Point> = points.iter().collect();
@@ -13,20 +11,16 @@ pub fn rates(design: &Design, points: &[Point], engine: &str) -> Figure {
     let curve =
         |value: fn(&Point) -> f64| sorted.iter().map(move |point| (point.current * 1e6, value(point)));
     let panel = |x_label: &str, y_label: &str, model: fn(&Point) -> f64, measured: fn(&Point) -> f64| {
-        Panel::new(x_label, y_label).log_x().with("the paper's equation", Style::Line, curve(model)).with(
+        let panel = Panel::new(x_label, y_label).log_x();
+        panel.with("the paper's equation", Style::Line, curve(model)).with(
             engine,
             Style::Dots,
             curve(measured),
         )
     };
     let panels = [
-        panel("", "Spike rate (MHz)", |point| point.model_rate / 1e6, |point| point.rate / 1e6),
-        panel(
-            "Input current (µA)",
-            "Spikes in 1 µs",
-            |point| point.model_count as f64,
-            |point| point.count as f64,
-        ),
+        panel("", "Spike rate (MHz)", |p| p.model_rate / 1e6, |p| p.rate / 1e6),
+        panel("Input current (µA)", "Spikes in 1 µs", |p| p.model_count as f64, |p| p.count as f64),
     ];
     let columns = [
         ("current", Unit::Ampere),
@@ -39,20 +33,13 @@ pub fn rates(design: &Design, points: &[Point], engine: &str) -> Figure {
     let rows =
         points.iter().map(|p| row![p.current, p.rate, p.model_rate, p.count, p.model_count, p.spike_width]);
     let currents: Vec<f64> = points.iter().map(|point| point.current).collect();
-    Figure {
-        name: "neuron",
-        svg: chart::svg(&format!("Neuron: rate and count against current ({engine})"), &panels),
-        data: Table::new(columns, rows),
-        deck: Some(neuron::sweep_deck(design, &currents)),
-    }
+    let title = format!("Neuron: rate and count against current ({engine})");
+    Figure::plot("neuron", &title, &panels, Table::new(columns, rows))
+        .with_deck(neuron::sweep_deck(design, &currents))
 }
 
-pub fn ramp(
-    deck: memspike_netlist::Deck,
-    plot: &memspike_sim::Plot,
-    engine: &str,
-) -> crate::error::Result<Figure> {
-    let wave = |node: &str| super::against_time(plot, node, 1e9);
+pub fn ramp(deck: Deck, plot: &Plot, engine: &str) -> Result<Figure> {
+    let wave = |node: &str| against_time(plot, node, 1e9);
     let microamperes =
         wave("level")?.into_iter().map(|(time, volts)| (time, volts * (1e6 / VOLTS_PER_AMPERE)));
     let panels = [
@@ -60,6 +47,6 @@ pub fn ramp(
         Panel::new("", "Membrane (V)").with("", Style::Line, wave("membrane")?),
         Panel::new("Time (ns)", "Spike (V)").with("", Style::Line, wave("spike")?),
     ];
-    let svg = chart::svg(&format!("Neuron under a current ramp ({engine})"), &panels);
-    Ok(Figure { name: "ramp", svg, data: super::waveform_table(plot), deck: Some(deck) })
+    let title = format!("Neuron under a current ramp ({engine})");
+    Ok(Figure::plot("ramp", &title, &panels, waveform_table(plot)).with_deck(deck))
 }

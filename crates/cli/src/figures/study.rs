@@ -1,12 +1,8 @@
 use memspike_netlist::quantity::{self, Unit};
 use memspike_train::study::{Group, Outcome, Plan};
 
-use super::Figure;
-use crate::output::{
-    chart::{self, Panel, Style},
-    percent,
-    table::{Cell, Table, row},
-};
+use super::{Cell, Figure, Panel, Style, Table, row};
+use crate::output::percent;
 
 /// A value as a number in SI units where it is one, so that the CSV can be plotted as it is.
 fn cell(value: &str) -> Cell {
@@ -71,28 +67,18 @@ pub fn results(plan: &Plan, outcomes: &[Option<Outcome>], groups: &[Group]) -> F
     });
     let panels = match plan.axes() {
         [repeats] => {
-            let each = |value: fn(&Outcome) -> f64| {
-                done().map(move |(job, found)| {
-                    (repeats.values[job].parse().unwrap_or(job as f64), value(found))
-                })
+            let x = |job: usize| repeats.values[job].parse().unwrap_or(job as f64);
+            let panel = |x_label, y_label, top, y: fn(&Outcome) -> f64| {
+                let points = done().map(|(job, found)| (x(job), y(found)));
+                Panel::new(x_label, y_label).spanning(0.0, top).with("", Style::Dots, points)
             };
-            vec![
-                Panel::new("", "Accuracy").spanning(0.0, 1.0).with(
-                    "",
-                    Style::Dots,
-                    each(|found| found.accuracy),
-                ),
-                Panel::new(&repeats.key, "Worst layer's MSE").spanning(0.0, 0.05).with(
-                    "",
-                    Style::Dots,
-                    each(|found| found.mse),
-                ),
-            ]
+            let accuracy = panel("", "Accuracy", 1.0, |found| found.accuracy);
+            vec![accuracy, panel(&repeats.key, "Worst layer's MSE", 0.05, |found| found.mse)]
         }
         _ => grid_panels(plan, groups),
     };
     let title = format!("{} (engine: {})", plan.task().name(), engine(plan));
-    Figure { name: "results", svg: chart::svg(&title, &panels), data: Table::new(columns, rows), deck: None }
+    Figure::plot("results", &title, &panels, Table::new(columns, rows))
 }
 
 /// The first axis runs along x, and each combination of the others is a line.
@@ -116,13 +102,9 @@ fn grid_panels(plan: &Plan, groups: &[Group]) -> Vec<Panel> {
             axis.values.iter().position(|value| *value == group.values[0]).unwrap_or(0) as f64 + shift
         };
         let members = || groups.iter().filter(|group| group.values[1..] == **line);
-        accuracy = accuracy.with(
-            &line.join(" / "),
-            Style::LineAndDots,
-            members().map(|group| (x(group), group.accuracy)),
-        );
-        pass_rate =
-            pass_rate.with("", Style::LineAndDots, members().map(|group| (x(group), group.pass_rate)));
+        let points = |y: fn(&Group) -> f64| members().map(move |group| (x(group), y(group)));
+        accuracy = accuracy.with(&line.join(" / "), Style::LineAndDots, points(|group| group.accuracy));
+        pass_rate = pass_rate.with("", Style::LineAndDots, points(|group| group.pass_rate));
         for group in members() {
             pass_rate = pass_rate.alike("", Style::Line, group.yield_interval.map(|end| (x(group), end)));
         }

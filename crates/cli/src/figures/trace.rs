@@ -5,14 +5,8 @@ use memspike_netlist::{
 };
 use memspike_sim::Plot;
 
-use super::{Figure, against_time, waveform_table};
-use crate::{
-    error::Result,
-    output::{
-        chart::{self, Panel, Style},
-        table::{Table, row},
-    },
-};
+use super::{Figure, Panel, Style, Table, against_time, row, waveform_table};
+use crate::error::Result;
 
 pub fn table(points: &[Point]) -> Table {
     let columns = [
@@ -23,12 +17,9 @@ pub fn table(points: &[Point]) -> Table {
         ("volts_per_spike", Unit::Volt),
         ("nonlinearity", Unit::None),
     ];
-    Table::new(
-        columns,
-        points
-            .iter()
-            .map(|p| row![p.current, p.count, p.voltage, p.pulse_width, p.volts_per_spike, p.nonlinearity]),
-    )
+    let row =
+        |p: &Point| row![p.current, p.count, p.voltage, p.pulse_width, p.volts_per_spike, p.nonlinearity];
+    Table::new(columns, points.iter().map(row))
 }
 
 pub fn waveforms(design: &Design, points: &[Point], plot: &Plot, engine: &str) -> Result<Figure> {
@@ -41,10 +32,7 @@ pub fn waveforms(design: &Design, points: &[Point], plot: &Plot, engine: &str) -
     }
     pulse = pulse.with("discharge clock", Style::Dashed, against_time(plot, "discharge", 1e9)?);
     let currents: Vec<f64> = points.iter().map(|point| point.current).collect();
-    Ok(Figure {
-        name: "trace_waveforms",
-        svg: chart::svg(&format!("Trace: voltage and pulse ({engine})"), &[store, pulse]),
-        data: waveform_table(plot),
-        deck: Some(trace::deck(design, &currents)),
-    })
+    let title = format!("Trace: voltage and pulse ({engine})");
+    Ok(Figure::plot("trace_waveforms", &title, &[store, pulse], waveform_table(plot))
+        .with_deck(trace::deck(design, &currents)))
 }

@@ -1,11 +1,7 @@
 use memspike_train::{Checkpoint, Evaluation, PatternScore, Task};
 
-use super::Figure;
-use crate::output::{
-    chart::{self, Panel, Style},
-    evaluation::{MOST_LISTED, pattern_table},
-    table::{Table, row},
-};
+use super::{Figure, Panel, Style, Table, row};
+use crate::output::evaluation::{MOST_LISTED, pattern_table};
 
 pub const MSE: &str = "mse";
 pub const PROBABILITIES: &str = "probabilities";
@@ -28,15 +24,8 @@ pub fn mse(task: &Task, checkpoint: &Checkpoint) -> Figure {
     let rows = records().map(|(record, epoch)| {
         [row![epoch, record.engine.to_string()], record.mse.iter().map(|&mse| mse.into()).collect()].concat()
     });
-    Figure {
-        name: MSE,
-        svg: chart::svg(
-            &format!("{}: error while learning (engine: {})", task.name(), engines.join(", then ")),
-            &[panel],
-        ),
-        data: Table::plain(names, rows),
-        deck: None,
-    }
+    let title = format!("{}: error while learning (engine: {})", task.name(), engines.join(", then "));
+    Figure::plot(MSE, &title, &[panel], Table::plain(names, rows))
 }
 
 fn sign(pattern: &PatternScore) -> &'static str {
@@ -47,19 +36,13 @@ pub fn probabilities(task: &Task, evaluation: &Evaluation) -> Figure {
     let patterns = &evaluation.patterns;
     let layers = patterns.first().map_or(0, |pattern| pattern.p.len());
     let listed = task.is_truth_table() && patterns.len() <= MOST_LISTED;
-    let mut panel = Panel::new(
-        if listed { "Inputs and label" } else { "Patterns, in order of probability" },
-        "Probability of positive",
-    )
-    .spanning(0.0, 1.0);
+    let x_label = if listed { "Inputs and label" } else { "Patterns, in order of probability" };
+    let mut panel = Panel::new(x_label, "Probability of positive").spanning(0.0, 1.0);
     for layer in 0..layers {
         let name = format!("layer {}", layer + 1);
         if listed {
-            panel = panel.with(
-                &name,
-                Style::Bars,
-                patterns.iter().enumerate().map(|(index, pattern)| (index as f64, pattern.p[layer])),
-            );
+            let bars = patterns.iter().enumerate().map(|(index, pattern)| (index as f64, pattern.p[layer]));
+            panel = panel.with(&name, Style::Bars, bars);
             continue;
         }
         let ranked = |positive: bool| {
@@ -69,11 +52,8 @@ pub fn probabilities(task: &Task, evaluation: &Evaluation) -> Figure {
             let last = values.len().saturating_sub(1).max(1) as f64;
             values.into_iter().enumerate().map(move |(rank, p)| (rank as f64 / last, p))
         };
-        panel = panel.with(&format!("{name}, positive"), Style::Line, ranked(true)).with(
-            &format!("{name}, negative"),
-            Style::Line,
-            ranked(false),
-        );
+        panel = panel.with(&format!("{name}, positive"), Style::Line, ranked(true));
+        panel = panel.with(&format!("{name}, negative"), Style::Line, ranked(false));
     }
     if listed {
         panel =
@@ -81,10 +61,5 @@ pub fn probabilities(task: &Task, evaluation: &Evaluation) -> Figure {
         panel = panel.with("threshold", Style::Dashed, [(-0.6, 0.5), (patterns.len() as f64 - 0.4, 0.5)]);
     }
     let title = format!("{}: probabilities with frozen weights (engine: {})", task.name(), evaluation.engine);
-    Figure {
-        name: PROBABILITIES,
-        svg: chart::svg(&title, &[panel]),
-        data: pattern_table(patterns, layers),
-        deck: None,
-    }
+    Figure::plot(PROBABILITIES, &title, &[panel], pattern_table(patterns, layers))
 }

@@ -166,11 +166,14 @@ fn an_off_memristor_can_be_driven_by_a_current_from_zero() {
 }
 
 #[test]
+fn tuning_meets_targets_far_from_the_defaults() {
+    assert_tuning_meets_other_targets(Design::default());
+}
+
+#[test]
 #[ignore = "slow; see docs/checks.md"]
-fn slow_tuning_meets_targets_far_from_the_defaults() {
-    for design in [Design::default(), Design::ideal()] {
-        assert_tuning_meets_other_targets(design);
-    }
+fn slow_so_does_tuning_with_ideal_biases() {
+    assert_tuning_meets_other_targets(Design::ideal());
 }
 
 fn assert_tuning_meets_other_targets(mut design: Design) {

@@ -23,7 +23,6 @@ pub trait Kind {
 }
 
 /// A quantity between two inclusive limits.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Range(pub Unit, pub f64, pub f64);
 
@@ -57,7 +56,6 @@ impl Kind for Range {
 }
 
 /// A whole number between two inclusive limits.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Count(pub usize, pub usize);
 
@@ -76,7 +74,6 @@ impl Kind for Count {
 }
 
 /// A comma-separated list of counts, and the most entries that it may have.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Counts(pub Count, pub usize);
 
@@ -96,7 +93,6 @@ impl Kind for Counts {
 }
 
 /// One of a few named values.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Choice<T: 'static>(pub &'static [(&'static str, T)]);
 
@@ -118,7 +114,6 @@ fn position(names: &[&str], text: &str) -> Result<usize, String> {
 }
 
 /// Text of at most this many lines, such as a name or some paths.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Lines(pub usize);
 
@@ -143,7 +138,6 @@ impl Kind for Lines {
 pub struct Listed(pub(crate) usize);
 
 /// A [`Listed`], written as one of the names that the function gives.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct OneOf(pub fn() -> Vec<&'static str>);
 
@@ -160,7 +154,6 @@ impl Kind for OneOf {
 }
 
 /// A [`Size`], written `4x1`.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Dimensions;
 
@@ -184,7 +177,6 @@ impl Kind for Dimensions {
 }
 
 /// `true` or `false`.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Flag;
 

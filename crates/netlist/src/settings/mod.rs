@@ -6,7 +6,9 @@ mod kind;
 
 use file::Shown;
 pub use history::History;
-pub use kind::{Choice, Count, Counts, Dimensions, Flag, Kind, Lines, Listed, OneOf, Range};
+pub use kind::Listed;
+#[doc(hidden)]
+pub use kind::{Choice, Count, Counts, Dimensions, Flag, Kind, Lines, OneOf, Range};
 pub use memspike_circuit::Size;
 
 use crate::{

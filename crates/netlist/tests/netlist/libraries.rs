@@ -112,7 +112,10 @@ fn what_cannot_be_worked_out_is_refused_with_its_line() {
             "not of the size asked for",
         ),
         (".param a=b b=a\n.model n nmos level=54 vth0=a\n", "does a parameter or a function use itself?"),
-        (".subckt n d g s b w=1 l=1\n.model m nmos level=54\nX1 d g s b n\n.ends\n", "does it call itself?"),
+        (
+            ".subckt n d g s b w=1 l=1\n.model m nmos level=54\nX1 d g s b n\n.ends\n",
+            "does a subcircuit call itself?",
+        ),
         (
             ".subckt n d g s b w=1 l=1\n.model m nmos level=54\nB1 d s i=1\n.ends\n",
             "may hold only transistors",

@@ -34,6 +34,13 @@ pub(crate) struct Lesson<'a> {
     pub serial: u64,
 }
 
+impl<'a> Lesson<'a> {
+    /// A negative example with no error, which teaches nothing.
+    pub fn of(number: usize, pre: &'a Activity, response: &'a LayerResponse) -> Self {
+        Self { number, pre, response, positive: false, error: 0.0, rate: 0.0, serial: 0 }
+    }
+}
+
 /// What one update took: a circuit's energy, or else the pulses that stood for it.
 #[derive(Default)]
 pub(crate) struct Cost {

@@ -74,15 +74,7 @@ mod tests {
         (pre.traces, pre.spikes) = (vec![0.5 * design.trace.full_scale], vec![vec![(200e-9, 213e-9)]]);
         response.neurons.traces = vec![post * design.trace.full_scale];
         response.neurons.spikes = vec![vec![(100e-9, 113e-9), (300e-9, 313e-9)]];
-        let lesson = Lesson {
-            number: 1,
-            pre: &pre,
-            response: &response,
-            positive: error < 0.0,
-            error,
-            rate: 0.1,
-            serial: 0,
-        };
+        let lesson = Lesson { positive: error < 0.0, error, rate: 0.1, ..Lesson::of(1, &pre, &response) };
         Traces::new(&design, &training, &lesson).change(0, 0)
     }
 
