@@ -62,7 +62,9 @@ def run(command: str, arguments: Iterable[File], settings: Settings | None, **op
     warn(events["note"])
     if code == 0:
         return printed
-    error = "\n".join(events["error"]) or f"memspike ended with code {code}: {''.join(events['other'])}".strip()
+    error = (
+        "\n".join(events["error"]) or f"memspike ended with code {code}: {''.join(events['other'])}".strip()
+    )
     raise InputError(error) if code == 2 else SimulationError(error)
 
 
@@ -70,7 +72,9 @@ def _communicate(line: list[str]) -> tuple[int, str, dict[str, list[str]]]:
     """Gives the exit code, the standard output, and the texts of each kind of event."""
     events: dict[str, list[str]] = defaultdict(list)
     with tempfile.TemporaryFile("w+", encoding="utf-8") as printed:
-        with subprocess.Popen(line, stdin=subprocess.DEVNULL, stdout=printed, stderr=subprocess.PIPE) as child:
+        with subprocess.Popen(
+            line, stdin=subprocess.DEVNULL, stdout=printed, stderr=subprocess.PIPE
+        ) as child:
             try:
                 for kind, text in map(_event, child.stderr or ()):
                     events[kind].append(text)

@@ -194,11 +194,17 @@ except KeyboardInterrupt:
 
 def test_the_same_settings_give_the_commands_deck_and_notes():
     synapse = Path(__file__).resolve().parents[2] / "models/mirror_synapse.sub"
-    for settings, flags in [({"memristor.model": "mms"}, {}), ({"neuron.v_leak": 0.45}, {"synapse": synapse})]:
+    for settings, flags in [
+        ({"memristor.model": "mms"}, {}),
+        ({"neuron.v_leak": 0.45}, {"synapse": synapse}),
+    ]:
         words = [f"--set={key}={value}" for key, value in settings.items()]
         words += [f"--{key}={value}" for key, value in flags.items()]
         command = subprocess.run(
-            [sys.executable, "-m", "memspike", "netlist", "network", *words], capture_output=True, text=True, check=True
+            [sys.executable, "-m", "memspike", "netlist", "network", *words],
+            capture_output=True,
+            text=True,
+            check=True,
         )
         with pytest.warns(memspike.Note) as notes:
             assert memspike.netlist("network", settings=settings, **flags) == command.stdout

@@ -103,7 +103,7 @@ class Crate:
         return self.own_type if inner == "Self" else str(inner)
 
     def parameters(self, *generics: Json) -> str:
-        listed = []
+        listed: list[str] = []
         for one in (one for group in generics for one in group["params"]):
             kind = one["kind"].get("type")
             if not kind:

@@ -85,7 +85,6 @@ fn the_training_circuit_steps_as_the_rule_does_and_its_energy_is_told_apart() {
     let [rule, circuit] = ["twin", "onchip"]
         .map(|engine| first_steps(&desk, &format!("--engine {engine} --set train.first_mean=0.4")));
     let apart: Vec<f64> = rule.iter().zip(&circuit).map(|(rule, circuit)| rule - circuit).collect();
-    eprintln!("{rule:?} {circuit:?}");
     assert!(size(&rule) > 0.1 && size(&apart) < 0.3 * size(&rule), "{rule:?} {circuit:?}");
     let energy = desk.json("eval run --engine onchip");
     // An inference only leaks through the access switches.
