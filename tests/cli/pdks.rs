@@ -111,7 +111,7 @@ fn a_users_synapse_may_call_the_pdks_own_devices() {
     for (process, device) in devices.into_iter().filter(|one| processes(&desk).contains(&one.0)) {
         let measure = |name: &str, device: &str| {
             let body = format!(
-                "{name}1 out middle 0 0 {device}\nXexc middle 0 memristor\nXinh spike middle memristor\nC1 vdd 0 1f"
+                "{name}1 out middle 0 0 {device}\nXexc middle 0 memristor\nXinh vdd middle memristor\nM9 middle spike 0 0 nch W=1u L=1u"
             );
             desk.write("own.sub", &format!(".subckt s spike out vdd\n{body}\n.ends\n"));
             let flags = format!(

@@ -241,7 +241,7 @@ impl Deck {
         hierarchy
     }
 
-    fn analysis(&self, dialect: Dialect) -> Vec<String> {
+    pub(crate) fn analysis(&self, dialect: Dialect) -> Vec<String> {
         let [reltol, temperature, step, stop] =
             [self.simulation.reltol, self.temperature, self.simulation.step, significant(self.stop, 12)]
                 .map(spice);

@@ -1,6 +1,6 @@
 //! What a user's neuron and a user's synapse share.
 
-use std::path::Path;
+use std::{collections::BTreeMap, path::Path};
 
 use memspike_files::includes::Reading;
 use memspike_spice::{
@@ -10,8 +10,9 @@ use memspike_spice::{
 
 use crate::{
     Error, Result,
-    circuit::{Circuit, Device},
+    circuit::{Circuit, Device, GROUND},
     process::{self, Process},
+    text::quoted,
 };
 
 /// Reads a file and what it includes.
@@ -25,22 +26,62 @@ pub(crate) fn parse(text: &str, origin: &str, contract: &Contract) -> Result<Use
     connected(UserCell::of(&source::items_of(text, origin)?, origin, contract)?)
 }
 
-fn connected(cell: UserCell) -> Result<UserCell> {
-    let (starts, devices): (Vec<_>, Vec<_>) =
-        cell.elements.iter().partition(|one| matches!(one.device, Device::Start(_)));
-    let used =
-        || devices.iter().flat_map(|one| &one.nodes).chain(cell.foreign.iter().flat_map(|one| &one.nodes));
-    let ports = cell.ports.iter().filter(|port| !port.starts_with("v_"));
-    match ports
-        .chain(starts.iter().flat_map(|one| &one.nodes))
-        .find(|node| used().all(|other| other != *node))
-    {
-        Some(node) => Err(Error::input(
-            &cell.place,
-            format!("nothing is connected to `{node}`; check its spelling in the elements"),
-        )),
-        None => Ok(cell),
+/// What a node is to one device.
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    Conducts,
+    Gate,
+    Source,
+    Body,
+    Plate,
+}
+
+fn uses(cell: &UserCell) -> BTreeMap<&str, Vec<Use>> {
+    let devices = cell.elements.iter().filter(|one| !matches!(one.device, Device::Start(_)));
+    let plain = devices.map(|one| (&one.nodes, matches!(one.device, Device::Capacitor(_))));
+    let mut uses: BTreeMap<&str, Vec<Use>> = BTreeMap::new();
+    for (nodes, is_capacitor) in plain.chain(cell.foreign.iter().map(|one| (&one.nodes, false))) {
+        let two = if is_capacitor { Use::Plate } else { Use::Conducts };
+        let own =
+            if nodes.len() == 4 { [Use::Conducts, Use::Gate, Use::Source, Use::Body] } else { [two; 4] };
+        nodes.iter().zip(own).for_each(|(node, own)| uses.entry(node).or_default().push(own));
     }
+    uses
+}
+
+fn started(cell: &UserCell) -> impl Iterator<Item = &String> {
+    cell.elements.iter().filter(|one| matches!(one.device, Device::Start(_))).flat_map(|one| &one.nodes)
+}
+
+fn connected(cell: UserCell) -> Result<UserCell> {
+    let (uses, ports) = (uses(&cell), cell.ports.iter().filter(|port| !port.starts_with("v_")));
+    if let Some(node) = ports.chain(started(&cell)).find(|node| !uses.contains_key(node.as_str())) {
+        let problem = format!("nothing is connected to `{node}`; check its spelling in the elements");
+        return Err(Error::input(&cell.place, problem));
+    }
+    Ok(cell)
+}
+
+/// A node that nothing drives, or a shared line that is loaded, would still simulate.
+pub(crate) fn check_nodes(cell: &UserCell, contract: &Contract) -> Result<()> {
+    uses(cell).into_iter().try_for_each(|(node, uses)| {
+        let is_rail = uses.contains(&Use::Body)
+            || ["vss", "vdd", "vcc", "vee", "gnd"].iter().any(|rail| node.contains(rail));
+        let is_held = uses.contains(&Use::Plate) && started(cell).any(|started| started == node);
+        let is_driven = is_held || uses.contains(&Use::Conducts) || (uses.contains(&Use::Source) && !is_rail);
+        let problem = if contract.unloaded.contains(&node) && uses.iter().any(|own| *own != Use::Gate) {
+            "is shared with other cells and can give no current; connect only gates to it"
+        } else if node == GROUND || cell.ports.iter().any(|port| port == node) {
+            return Ok(());
+        } else if ["state_exc", "state_inh"].contains(&node) {
+            "is where memspike shows a memristor's state; rename it"
+        } else if !is_driven || uses.len() == 1 {
+            "floats; check its spelling, or make it a port. Ground is 0"
+        } else {
+            return Ok(());
+        };
+        Err(Error::input(&cell.place, format!("the node {} {problem}", quoted(node))))
+    })
 }
 
 /// Its elements, with the process's own devices among them.

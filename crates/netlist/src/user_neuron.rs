@@ -10,6 +10,7 @@ const CONTRACT: Contract = Contract {
     kind: "neuron",
     needed: &["in", "spike", "vdd"],
     optional: &["membrane", "v_leak", "spike_b", "gnd"],
+    unloaded: &[],
     rails: &["vdd", "v_leak"],
 };
 
@@ -24,10 +25,11 @@ pub struct UserNeuron(Arc<UserCell>);
 impl UserNeuron {
     /// Reads a file and what it includes. Its neuron is the one subcircuit that no other calls.
     pub fn read(path: &Path) -> Result<Self> {
-        own_cell::read(path, &CONTRACT).map(|cell| Self(cell.into()))
+        let cell = own_cell::read(path, &CONTRACT)?;
+        own_cell::check_nodes(&cell, &CONTRACT).map(|()| Self(cell.into()))
     }
 
-    /// The same from text. `origin` names it in errors.
+    /// The same from text, but with no check for floating nodes, which a stored run may have. `origin` names it in errors.
     pub fn parse(text: &str, origin: &str) -> Result<Self> {
         own_cell::parse(text, origin, &CONTRACT).map(|cell| Self(cell.into()))
     }

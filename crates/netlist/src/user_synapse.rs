@@ -1,23 +1,22 @@
 //! The synapse seam: a user's subcircuit in place of the built-in synapse.
 
-use std::{collections::BTreeMap, path::Path, sync::Arc};
+use std::{path::Path, sync::Arc};
 
 use memspike_spice::user_cell::{Contract, Foreign, UserCell};
 
 use crate::{
     Error, Result,
-    circuit::{Circuit, Device, GROUND},
+    circuit::{Circuit, Device},
     own_cell,
     process::Process,
     settings::Kind,
-    text::quoted,
 };
 
-const BIASES: [&str; 2] = ["v_leak", "v_charge"];
 const CONTRACT: Contract = Contract {
     kind: "synapse",
     needed: &["spike", "out", "vdd"],
     optional: &["spike_b", "v_leak", "v_charge", "gnd"],
+    unloaded: &["spike", "spike_b", "v_leak", "v_charge"],
     rails: &["vdd", "v_leak", "v_charge"],
 };
 /// The names of the two calls of `memristor`.
@@ -26,7 +25,7 @@ const MEMRISTORS: [&str; 2] = ["xexc", "xinh"];
 /// A synapse of two memristors, with transistors, resistors, capacitors and constant sources around them.
 ///
 /// Its ports are `spike`, which is high while its input spikes; `out`, which gives the current; and `vdd`. It may
-/// also have `spike_b`, the inverse of `spike`; the gate biases `v_leak` and `v_charge`; and `gnd`. It calls the
+/// also have `spike_b`, the inverse of `spike`; the gate biases `v_leak` and `v_charge`; and `gnd`. Those and `spike` drive only gates. It calls the
 /// design's memristor twice, as `Xexc plus minus memristor` and `Xinh plus minus memristor`, and its current must
 /// rise with the first one's state less the second's.
 #[derive(Clone, Debug, PartialEq)]
@@ -71,8 +70,7 @@ impl UserSynapse {
             ));
         }
         cell.foreign = [memristors, others].concat();
-        misconnection(&cell).map_or(Ok(()), |problem| Err(Error::input(&cell.place, problem)))?;
-        Ok(Self(cell.into()))
+        own_cell::check_nodes(&cell, &CONTRACT).map(|()| Self(cell.into()))
     }
 
     /// Whether it has a constant source, whose energy no rail accounts for.
@@ -91,46 +89,6 @@ impl UserSynapse {
         let ports = self.0.ports.iter().map(String::as_str).collect();
         (ports, own_cell::circuit(&self.0, self.devices(), process), terminals)
     }
-}
-
-/// What a node is to one device.
-#[derive(Clone, Copy, PartialEq)]
-enum Use {
-    Conducts,
-    Gate,
-    Source,
-    Body,
-    Plate,
-}
-
-/// A node that nothing drives, or a shared line that is loaded, would still simulate.
-fn misconnection(cell: &UserCell) -> Option<String> {
-    use Use::{Body, Conducts, Gate, Plate, Source};
-    let plain = cell.elements.iter().map(|one| (&one.nodes, matches!(one.device, Device::Capacitor(_))));
-    let mut uses: BTreeMap<&str, Vec<Use>> = BTreeMap::new();
-    for (nodes, is_capacitor) in plain.chain(cell.foreign.iter().map(|one| (&one.nodes, false))) {
-        let own = if nodes.len() == 4 {
-            [Conducts, Gate, Source, Body]
-        } else {
-            [if is_capacitor { Plate } else { Conducts }; 4]
-        };
-        nodes.iter().zip(own).for_each(|(node, own)| uses.entry(node).or_default().push(own));
-    }
-    uses.into_iter().find_map(|(node, uses)| {
-        let is_driven = uses.contains(&Conducts) || (uses.contains(&Source) && !uses.contains(&Body));
-        let problem = if BIASES.contains(&node) && uses.iter().any(|own| *own != Gate) {
-            "is a gate bias that the whole chip shares; connect only gates to it"
-        } else if node == GROUND || cell.ports.iter().any(|port| port == node) {
-            return None;
-        } else if ["state_exc", "state_inh"].contains(&node) {
-            "is where memspike shows a memristor's state; rename it"
-        } else if !is_driven || uses.len() == 1 {
-            "floats; check its spelling, or make it a port. Ground is 0"
-        } else {
-            return None;
-        };
-        Some(format!("the node {} {problem}", quoted(node)))
-    })
 }
 
 /// A synapse inside a config: its subcircuit, or nothing for the built-in one.

@@ -39,7 +39,7 @@ struct Flattener {
 
 /// The one subcircuit of a text that no other calls, in one simulator's meaning. `origin` names it in errors.
 pub fn flatten(text: &str, dialect: Dialect, origin: &str) -> Result<Flat> {
-    let reader = Reader { takes_m: true, most_lines: 10 * MOST_PARTS, ..Reader::default() };
+    let reader = Reader { most_lines: 10 * MOST_PARTS, ..Reader::default() };
     let mut flattener = Flattener { reader, dialect, flat: Flat::default(), names: HashMap::new() };
     only_cell(
         &items_of(text, origin)?,
@@ -145,7 +145,7 @@ impl Flattener {
         let (keyword, mut control) = (cursor.keyword(&["value", "cur", "vol", "i", "v", "r", "c"]), None);
         match (letter, keyword) {
             (_, Some(_)) | ('r' | 'c', None) => {}
-            ('v' | 'i', None) => _ = cursor.take("dc "),
+            ('v' | 'i', None) => cursor.skip_dc(),
             ('e' | 'g' | 'f' | 'h', None) => {
                 let (function, count) = if "eg".contains(letter) { ("v", 2) } else { ("i", 1) };
                 let names = (0..count).map(|_| cursor.word().map(|name| Formula::Name(name.to_owned())));

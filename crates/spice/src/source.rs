@@ -132,10 +132,12 @@ impl Statement {
             parts.arguments.extend(
                 arguments.split(',').map(str::trim).filter(|name| !name.is_empty()).map(str::to_owned),
             );
-            parts.values.push((
-                name.to_owned(),
-                Cursor::new(body.trim_start().trim_start_matches('='), grammar).whole()?,
-            ));
+            let mut body = Cursor::new(body.trim_start().trim_start_matches('='), grammar);
+            parts.values.push((name.to_owned(), body.value()?));
+            while let Some(name) = parts.arguments.is_empty().then(|| body.word()).flatten() {
+                parts.values.push((name.to_owned(), body.value()?));
+            }
+            parts.values.extend(body.assignments()?);
             return Ok(parts);
         }
         if is_passive && cursor.clone().assignments().is_err() {

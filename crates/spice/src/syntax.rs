@@ -49,9 +49,19 @@ impl<'a> Cursor<'a> {
         self.take_while(|c| c.is_ascii_alphanumeric() || c == '_')
     }
 
-    /// The words before any `name=`.
+    /// The words before any `name=`. Commas may part them, and brackets enclose them.
     pub fn words(&mut self) -> Vec<&'a str> {
-        std::iter::from_fn(|| if self.take("params:") { None } else { self.word() }).collect()
+        let next = || {
+            let mut ahead = self.clone();
+            while [",", "(", ")"].iter().any(|mark| ahead.take(mark)) {}
+            let word = if ahead.take("params:") { None } else { Some(ahead.word()) };
+            // An opening bracket before values is theirs.
+            if word != Some(None) || !self.rest.starts_with('(') {
+                *self = ahead;
+            }
+            word.flatten()
+        };
+        std::iter::from_fn(next).collect()
     }
 
     /// An expression with nothing after it.
@@ -89,10 +99,19 @@ impl<'a> Cursor<'a> {
         Some(found)
     }
 
+    /// Passes over a source's `dc` or `dc=`, if that is next.
+    pub fn skip_dc(&mut self) {
+        let mut ahead = self.clone();
+        if ahead.name() == "dc" && !ahead.is_done() {
+            ahead.take("=");
+            *self = ahead;
+        }
+    }
+
     /// An element's two nodes, which brackets may enclose.
     pub fn terminals(&mut self) -> Option<[&'a str; 2]> {
         let (is_enclosed, first, _, second) = (self.take("("), self.word()?, self.take(","), self.word()?);
-        _ = is_enclosed && self.take(")");
+        _ = (is_enclosed && self.take(")"), self.take(","));
         Some([first, second])
     }
 
@@ -118,7 +137,7 @@ impl<'a> Cursor<'a> {
         let (is_enclosed, mut found) = (self.take("("), Vec::new());
         while !(self.is_done() || (is_enclosed && self.take(")"))) {
             let name = self.name();
-            if !name.starts_with(|c: char| c.is_ascii_alphabetic()) || !self.take("=") {
+            if !name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') || !self.take("=") {
                 return Err(format!("{} is not name=value", quoted(&format!("{name} {}", self.rest))));
             }
             // A version such as 4.8.1 is text.

@@ -26,6 +26,8 @@ pub struct Contract {
     pub needed: &'static [&'static str],
     /// Those that it may have.
     pub optional: &'static [&'static str],
+    /// Those that only gates may be connected to, since nothing accounts for a current there.
+    pub unloaded: &'static [&'static str],
     /// Those whose names no inner node may take, since such a node would float.
     pub rails: &'static [&'static str],
 }
@@ -66,7 +68,7 @@ impl PartialEq for UserCell {
 impl UserCell {
     /// The one subcircuit among the items that no other calls. `origin` names them in errors.
     pub fn of(items: &[Item], origin: &str, contract: &Contract) -> Result<Self> {
-        let reader = Reader { takes_m: true, most_lines: 2 * MOST_ELEMENTS, ..Reader::default() };
+        let reader = Reader { most_lines: 2 * MOST_ELEMENTS, ..Reader::default() };
         let (cell, names, origins) = Default::default();
         let mut sink = Flattener { reader, contract, cell, names, origins };
         let form = format!(".subckt NAME {}", contract.needed.join(" "));
@@ -200,7 +202,8 @@ impl Flattener<'_> {
         let mut cursor = at.cursor(self);
         let [first, second] =
             cursor.word().and_then(|_| cursor.terminals()).ok_or_else(|| self.only_known())?;
-        _ = cursor.keyword(&["r", "c", "dc"]).is_some() || cursor.take("dc ");
+        cursor.keyword(&["r", "c"]);
+        cursor.skip_dc();
         let (nodes, size) = ([at.node(first, self)?, at.node(second, self)?], cursor.value()?);
         if !cursor.is_done() {
             return Err(self.only_known());

@@ -226,6 +226,7 @@ impl<'a> Trainer<'a> {
         let network = &weights::on_chip(design, network.clone());
         let scorer = self.scorer(engine, design);
         if engine == EngineKind::Whole {
+            memspike_lab::bench::own_synapse::check(lab, design)?;
             return scorer.score(&Whole::new(lab, design), network, rows, observer);
         }
         scorer.score(&*self.engine(engine, design)?, network, rows, observer)

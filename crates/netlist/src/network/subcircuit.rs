@@ -42,8 +42,9 @@ pub fn subcircuit(design: &Design, network: &Network, dialect: Dialect) -> Resul
     out.comment(&format!("memspike: {}, with no bench. Ground is node 0.", describe(network)));
     let (window, step) = (rounded(deck.stop, Unit::Second), rounded(deck.simulation.step, Unit::Second));
     out.comment(&format!(
-        "A presentation lasts {window} from time 0. Simulate with method=gear, in steps of at most {step}."
+        "A presentation lasts {window} from time 0. Simulate in steps of at most {step}, with"
     ));
+    out.comment(&format!("  {}", deck.analysis(dialect)[0]));
     ports.iter().for_each(|port| out.comment(&format!("  {}: {}", port.name, port.meaning)));
     out.0 += &deck.setup()?.lines();
     out.line(&format!(

@@ -9,7 +9,7 @@ use memspike_netlist::{
 
 const EXAMPLE: &str = include_str!("../../../../models/mirror_synapse.sub");
 const DIVIDER: &str =
-    "Xexc spike middle memristor\nXinh middle 0 memristor\nM1 out middle vdd vdd pch W=90n L=45n\n";
+    "Xexc vdd middle memristor\nXinh middle 0 memristor\nM1 out spike middle vdd pch W=90n L=45n\n";
 
 fn design(text: &str) -> Design {
     let mut design = Design::default();
@@ -39,9 +39,9 @@ fn it_stands_for_every_synapse_with_no_reader_and_is_stored_whole() {
 #[test]
 fn its_memristors_are_the_chips_own_and_the_right_way_round() {
     let mut design = design(&format!(".subckt s spike out vdd\n{DIVIDER}.ends"));
-    assert!(deck(&design).contains("\nXexc spike middle state_exc memristor x0={exc}\n"));
+    assert!(deck(&design).contains("\nXexc vdd middle state_exc memristor x0={exc}\n"));
     design.set("memristor.model", "vteam").unwrap();
-    assert!(design.memristor.polarity() < 0.0 && deck(&design).contains("\nXexc middle spike state_exc "));
+    assert!(design.memristor.polarity() < 0.0 && deck(&design).contains("\nXexc middle vdd state_exc "));
 
     design.set("memristor.model", "merkel").unwrap();
     design.variation.device_spread = 0.2;
@@ -88,7 +88,13 @@ fn one_that_breaks_the_contract_is_refused_with_the_line_and_the_cause() {
         (
             "spike out vdd v_leak",
             format!("{DIVIDER}R1 out v_leak 1k\n"),
-            "s:1: the node `v_leak` is a gate bias",
+            "s:1: the node `v_leak` is shared with other cells",
+        ),
+        ("spike out vdd", format!("{DIVIDER}R1 spike 0 1k\n"), "s:1: the node `spike` is shared"),
+        (
+            "spike out vdd",
+            format!("{DIVIDER}M2 out spike vss 0 nch W=1u L=1u\nM3 out spike vss 0 nch W=1u L=1u\n"),
+            "s:1: the node `vss` floats",
         ),
         ("spike out vdd", DIVIDER.replace("middle", "state_exc"), "s:1: the node `state_exc` is where"),
         ("spike out vdd", format!("{DIVIDER}B1 out 0 I=1\n"), "s:5: a synapse may hold only"),

@@ -5,7 +5,7 @@ use memspike_files::text::quoted;
 
 use super::{At, Scope, Sink, Values, scope::Definition};
 use crate::{
-    functions::number,
+    functions::{number, value_of},
     syntax::{Formula, NO_PIN_CURRENT, Parsed},
 };
 
@@ -20,7 +20,7 @@ type Locals<'a> = [(&'a str, Expr)];
 impl At<'_> {
     /// An expression that may read the circuit.
     pub fn work_out(self, formula: &Formula, sink: &mut dyn Sink) -> Parsed<Expr> {
-        self.expand(self.scope, formula, &[], 0, sink)
+        finite(self.expand(self.scope, formula, &[], 0, sink)?)
     }
 
     /// One that may not.
@@ -32,7 +32,7 @@ impl At<'_> {
     pub(crate) fn values(self, formulas: &[(String, Formula)], sink: &mut dyn Sink) -> Parsed<Values> {
         let (mut values, mut earlier) = (Vec::new(), Vec::new());
         for (name, formula) in formulas {
-            let value = self.expand(self.scope, formula, &earlier, 0, sink)?;
+            let value = finite(self.expand(self.scope, formula, &earlier, 0, sink)?)?;
             values.push((name.clone(), constant(&value)?));
             if !self.scope.outwards().any(|scope| scope.defines(name) || scope.given.contains_key(name)) {
                 earlier.push((name.as_str(), value));
@@ -140,13 +140,15 @@ fn folded(found: Expr, work: &mut usize) -> Parsed<Expr> {
     let mut terms = 0;
     found.0.visit(&mut |_| terms += 1);
     *work += terms;
-    match number(&found) {
-        _ if terms > MOST_TERMS => {
-            Err(format!("the expression comes to over {MOST_TERMS} terms; simplify it"))
-        }
-        Some(number) if !number.is_finite() => {
-            Err(format!("a value comes to {number}; check for a division by zero"))
-        }
-        known => Ok(known.map_or(found, Expr::from)),
+    if terms > MOST_TERMS {
+        return Err(format!("the expression comes to over {MOST_TERMS} terms; simplify it"));
     }
+    Ok(number(&found).map_or(found, Expr::from))
+}
+
+/// Only a result must be finite, since `min(1, 1/0)` has a value.
+fn finite(found: Expr) -> Parsed<Expr> {
+    let mut stray = None;
+    found.0.visit(&mut |term| stray = stray.or(value_of(term).filter(|value| !value.is_finite())));
+    stray.map_or(Ok(found), |value| Err(format!("a value comes to {value}; check for a division by zero")))
 }

@@ -28,6 +28,8 @@ pub struct Reader {
     pub takes_m: bool,
     /// Whether a fault counts only once it is met, as suits a library of which little is used.
     pub is_lenient: bool,
+    /// Whether it is a user's cell, which has no models and in which nothing may be passed over.
+    pub is_of_a_cell: bool,
     /// The most lines that it may come to.
     pub most_lines: usize,
     /// The lines so far.
@@ -110,11 +112,12 @@ impl<'a> At<'a> {
         cursor.take(keyword);
         while !cursor.is_done() {
             let node = (cursor.take("v") && cursor.take("(")).then(|| cursor.word()).flatten();
-            let Some(node) = node.filter(|_| cursor.take(")") && cursor.take("=")) else {
+            let Some(node) = node.filter(|_| cursor.take(")")) else {
                 return Err(format!(
                     "write {keyword} V(node)=value; to start an inductor's current, give it ic= and uic"
                 ));
             };
+            cursor.take("=");
             starts.push((node, self.number(&cursor.value()?, sink)?));
             cursor.take(",");
         }
@@ -165,7 +168,9 @@ impl<'a> At<'a> {
         }
         let mut scope = Scope::within(self.scope, name);
         scope.ports = ports.iter().map(String::as_str).zip(nodes).collect();
-        if scope.ports.len() < ports.len() && !reader.is_lenient {
+        let is_used = |port: &String| subcircuit.body.iter().any(|item| item.line.uses(port));
+        let is_in_doubt = |(index, port)| ports[..index].contains(port) && is_used(port);
+        if !reader.is_lenient && ports.iter().enumerate().any(is_in_doubt) {
             return Err(subcircuit.line.error("each port needs a name of its own; rename one"));
         }
         scope.given = given.iter().cloned().collect();
@@ -204,13 +209,12 @@ pub(crate) fn only_cell<S: Sink>(
     sink: &mut S,
     bind: impl FnOnce(&mut S, At, &[String]) -> Parsed<Vec<String>>,
 ) -> Result<()> {
+    (sink.reader().is_of_a_cell, sink.reader().takes_m) = (true, true);
     let (scope, grammar) = (&Scope::top(items, &[], sink)?, sink.reader().grammar);
-    if let Some(line) =
-        scope.lines.iter().chain(scope.models.values().flatten()).find(|line| line.text() != ".end")
-    {
-        return Err(line.error(
-            "only .subckt, .param and .func may stand outside a subcircuit; start a title with *, and give models with --model-card",
-        ));
+    if let Some(line) = scope.lines.iter().find(|line| line.text() != ".end") {
+        return Err(
+            line.error("only .subckt, .param and .func may stand outside a subcircuit; start a title with *")
+        );
     }
     let mut tops = scope.subcircuits.clone();
     for call in all_lines(items).filter(|line| line.text().starts_with('x')) {

@@ -103,8 +103,12 @@ impl<'a> Scope<'a> {
                     let counts = is_open && (keyword == ".else" || line.locate(self.holds(line, sink))?);
                     branches.push((first, counts, is_spent || counts));
                 }
-            } else if branches.iter().all(|branch| branch.1) && !(branches.is_empty() && line.is_definition())
+            } else if !branches.is_empty()
+                && !reader.is_lenient
+                && [".step", ".global", ".temp"].contains(&keyword)
             {
+                return Err(line.error("this cannot depend on an .if; move it out"));
+            } else if branches.iter().all(|branch| branch.1) {
                 self.add(item, reader)?;
             }
         }
@@ -113,13 +117,21 @@ impl<'a> Scope<'a> {
     }
 
     fn holds(&self, line: &Statement, sink: &mut dyn Sink) -> Parsed<bool> {
-        let condition = Cursor::new(&line.text()[line.word(0).len()..], sink.reader().grammar).value()?;
+        let condition = Cursor::new(&line.text()[line.word(0).len()..], sink.reader().grammar).whole()?;
         Ok(At { scope: self, line }.number(&condition, sink)? != 0.0)
     }
 
     fn add(&mut self, item @ Item { line, .. }: &'a Item, reader: Reader) -> Result<()> {
         match (line.word(0), line.word(1)) {
             _ if line.is_definition() => self.add_definitions(line, reader)?,
+            (".subckt", name) if reader.is_of_a_cell && self.subcircuits.contains_key(name) => {
+                return Err(line.error("another subcircuit has this name; rename one"));
+            }
+            (".model", _) if reader.is_of_a_cell => {
+                return Err(
+                    line.error("a .model has no place here; give transistor models with --model-card")
+                );
+            }
             // Of two with one name, ngspice keeps the first.
             (".subckt", name) if reader.grammar == Dialect::Ngspice => {
                 _ = self.subcircuits.entry(name).or_insert(item)
@@ -144,8 +156,11 @@ impl<'a> Scope<'a> {
         for (name, body) in &parts.values {
             // `r={r}` only hands an outer value on.
             if !parts.arguments.is_empty() || !matches!(body, Formula::Name(same) if same == name) {
-                self.definitions
-                    .insert(name, Definition { arguments: &parts.arguments, body, known: OnceCell::new() });
+                let definition = || Definition { arguments: &parts.arguments, body, known: OnceCell::new() };
+                // A line that is met twice keeps its draw.
+                if !self.definitions.get(name.as_str()).is_some_and(|old| std::ptr::eq(old.body, body)) {
+                    self.definitions.insert(name, definition());
+                }
             }
         }
         Ok(())
@@ -162,17 +177,19 @@ impl<'a> Scope<'a> {
         let mut lines = all_lines(&subcircuit.body);
         if name == "m" {
             // Only in braces is `m` a value: it is also a common node, and a part's own multiplier.
-            let is_a_value = |line: &Statement| {
-                line.after_each("m")
-                    .any(|after| after.find(['{', '}']).is_some_and(|at| after[at..].starts_with('}')))
-            };
+            let is_enclosed = |after: &str| after.matches('}').count() > after.matches('{').count();
+            let is_a_value = |line: &Statement| line.after_each("m").any(is_enclosed);
             let is_harmless =
                 value == 1.0 || (reader.takes_m && (self.defines("m") || lines.any(is_a_value)));
             let problem = "m= cannot multiply a subcircuit here; call it that many times, or scale its parts";
             return if is_harmless { Ok(()) } else { Err(problem.into()) };
         }
         let is_known = reader.is_lenient || self.outwards().any(|scope| scope.defines(name));
-        if is_known || lines.any(|line| line.uses(name)) {
+        // A whole deck may pass a value that one of its parts has too.
+        let is_named = |line: &Statement| {
+            line.uses(name) || (!reader.is_of_a_cell && line.after_assigning(name).is_some())
+        };
+        if is_known || lines.any(is_named) {
             return Ok(());
         }
         Err(format!("the subcircuit has no parameter {}; declare it after `params:`", quoted(name)))
