@@ -165,7 +165,7 @@ fn arrays(bytes: &[u8]) {
     for name in ["images-idx3-ubyte", "labels-idx1-ubyte"] {
         std::fs::write(name, bytes).expect("a writable folder");
     }
-    let _ = Task::from_array_file("images-idx3-ubyte".as_ref());
+    let _ = Task::from_array_file("images-idx3-ubyte".as_ref()).map(|task| task.summary());
 }
 
 fn raw(bytes: &[u8]) {
@@ -179,14 +179,17 @@ fn deck(bytes: &[u8]) {
     // Includes stay inside the working folder, where the deck can include itself.
     if !text::decode(bytes).contains('/') {
         std::fs::write("deck.cir", bytes).expect("a writable folder");
-        let _ = user_deck::load("deck.cir".as_ref(), false);
+        if let Ok(deck) = user_deck::load("deck.cir".as_ref(), false) {
+            let _ = deck.dropped_options();
+        }
+        let _ = memspike_import::with_finer_step(&text::decode(bytes), 1e-9, 1);
     }
 }
 
 /// A translation has no commands and no includes, whatever it was made from.
 fn imported(name: &str, bytes: &[u8]) {
     // The deck's target covers includes, which here could leave the working folder.
-    if [".inc", ".lib", "modelfile", "..", "\\"]
+    if [".inc", ".lib", "file", "..", "\\"]
         .iter()
         .any(|word| text::decode(bytes).to_ascii_lowercase().replace("\\n", " ").contains(word))
     {

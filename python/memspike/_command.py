@@ -78,7 +78,7 @@ def _communicate(line: list[str]) -> tuple[int, str, dict[str, list[str]]]:
             try:
                 for kind, text in map(_event, child.stderr or ()):
                     events[kind].append(text)
-                    if kind == "progress":
+                    if kind in ("progress", "read"):
                         print(text, file=sys.stderr)
                 child.wait()
             except BaseException:

@@ -1,13 +1,16 @@
-"""Kills training at random moments, runs random circuits, and reads a 1 GB raw file. Linux only."""
+"""Kills training at random moments, runs random circuits, reads a 1 GB raw file, and oversteps limits. Linux only."""
 
 import array
 import contextlib
+import gzip
 import os
 import random
 import resource
 import signal
+import struct
 import subprocess
 import time
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -123,41 +126,102 @@ def large_raw(out: Path) -> None:
         assert status == 0
         rows.append([megabytes, f"{usage.ru_utime + usage.ru_stime:.2f}", usage.ru_maxrss // 1024])
     print_table(["raw file, MiB", "CPU seconds to export one variable", "peak MiB"], rows)
-    limits(out, path)
     path.unlink()
 
 
-def limits(out: Path, huge: Path) -> None:
-    (out / "loop.cir").write_text("t\n.include loop.cir\n")
-    (out / "cells.csv").write_text(("1," * 99 + "1\n") * 60_000)
-    (out / "words.lib").write_text(".model n nmos level=54\n" + "+ a=1 b=2 c=3 d=4\n" * 1_500_000)
-    (out / "long.toml").write_text("# remark\n" * 3_000_000)
-    cases: list[list[object]] = [
-        ["netlist", "neuron", "--model-card", out / "words.lib"],
-        ["netlist", "neuron", "--config", out / "long.toml"],
-        ["netlist", "neuron", "--model-card", huge],
-        ["train", huge],
-        ["train", out / "cells.csv"],
-        ["netlist", "network", "--inputs", 100_000, "--layers", 10_000],
-        ["sweep", "xor", "--seeds", "1..4000000000", "--out", out / "never"],
-        ["run", out / "loop.cir"],
-        ["netlist", "network", "--set", "presentation.window=1"],
+def over_limits(out: Path) -> list[tuple[str, str]]:
+    """A command that is over each stated limit, with its files in `out`, and words of its refusal."""
+
+    def cell(ports: str, lines: list[str]) -> str:
+        return "\n".join([f".subckt own {ports}", *lines, ".ends\n"])
+
+    def resistors(count: int, nodes: str) -> list[str]:
+        return [f"R{index} {nodes} 1k" for index in range(count)]
+
+    def wrapper(lines: list[str]) -> str:
+        models = ".model n nmos level=54 vth0={0.4}\n.model p pmos level=54\n"
+        return models + cell("d g s b w=1 l=1", ["M1 d g s b n w={w} l={l}", *lines])
+
+    nested = "".join(f".subckt s{level} a\nX1 a s{level + 1}\n.ends\n" for level in range(40))
+    texts = {
+        "cells.csv": ("1," * 99 + "1\n") * 60_000,
+        "classes.csv": "x,label\n" + "".join(f"{row % 7},c{row // 2}\n" for row in range(2100)),
+        "long.toml": "# remark\n" * 3_000_000,
+        "wide.lib": wrapper(resistors(70, "d s")),
+        "terms.lib": wrapper(["R1 d s {" + "+".join(["w"] * 500) + "}"]),
+        "long.sub": cell("a b", resistors(20_000, "a b")),
+        "parts.sub": cell("a b", resistors(300, "a b")),
+        "neuron.sub": cell("in spike vdd", resistors(30_000, "in spike")),
+        "deep.sub": cell("in spike vdd", ["X1 in s0"]) + nested + ".subckt s40 a\nR1 a 0 1\n.ends\n",
+        "loop.cir": "t\n.include loop.cir\n",
+        "many.cir": "t\n" + "".join(f".include part{index}\n" for index in range(1001)),
+    }
+    for name, contents in (texts | {f"part{index}": "*\n" for index in range(1001)}).items():
+        (out / name).write_text(contents)
+    with (out / "huge.csv").open("wb") as file:
+        file.truncate(2 << 30)
+    (out / "packed.csv.gz").write_bytes(gzip.compress(b"1,2\n" * (1 << 20)) * 500)
+    (out / "images-idx3-ubyte").write_bytes(struct.pack(">4I", 0x803, 100_000, 28, 28))
+    header = b"{'descr': '|u1', 'fortran_order': False, 'shape': (70000, 1000), }".ljust(117) + b"\n"
+    archives = {
+        "book.xlsx": {"xl/sharedStrings.xml": b" " * (300 << 20)},
+        "values.npz": {"x.npy": b"\x93NUMPY\x01\x00\x76\x00" + header + bytes(70_000_000)},
+        "arrays.npz": {f"a{index}.npy": b"" for index in range(101)},
+    }
+    for name, entries in archives.items():
+        with zipfile.ZipFile(out / name, "w", zipfile.ZIP_DEFLATED) as archive:
+            for entry, data in entries.items():
+                archive.writestr(entry, data)
+    return [
+        ("train huge.csv", "32 MiB"),
+        ("train packed.csv.gz", "32 MiB"),
+        ("netlist neuron --model-card huge.csv", "32 MiB"),
+        ("netlist neuron --neuron huge.csv", "32 MiB"),
+        ("run huge.csv", "32 MiB"),
+        ("train book.xlsx", "128 MiB"),
+        ("fit book.xlsx", "128 MiB"),
+        ("train cells.csv", "5000000 cells"),
+        ("train images-idx3-ubyte", "64000000"),
+        ("train values.npz", "64000000"),
+        ("train arrays.npz", "100 arrays"),
+        ("netlist neuron --config long.toml", "1 MiB"),
+        ("netlist neuron --model-card wide.lib --nmos own", "64"),
+        ("netlist neuron --model-card terms.lib --nmos own", "400"),
+        ("config --memristor long.sub", "200"),
+        ("config --memristor parts.sub", "200"),
+        ("config --neuron deep.sub", "32"),
+        ("config --neuron neuron.sub", "20000"),
+        ("run loop.cir", "16 levels"),
+        ("run many.cir", "1000 files"),
+        ("netlist network --inputs 100000 --layers 10000", "2000000"),
+        ("train xor --layers " + ",".join(["1"] * 17), "16"),
+        ("train xor --layers 10001", "10000"),
+        ("train classes.csv", "1000"),
+        ("sweep xor --seeds 1..4000000000 --out never", "100000 jobs"),
+        ("characterize neuron --currents " + ",".join(["1u"] * 10_001), "10000 currents"),
+        ("netlist network --set presentation.window=100u --set sim.step=1p", "20000000 steps"),
+        ("netlist network --set presentation.window=1", "out of range"),
+        ("netlist network --learn --epochs 9999", "4000"),
     ]
 
+
+def limits(out: Path) -> None:
     def cap() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
 
     rows = []
-    for case in cases:
+    for line, words in over_limits(out):
         started = time.perf_counter()
-        result = subprocess.run([MEMSPIKE, *map(str, case)], preexec_fn=cap, capture_output=True)
-        rows.append([" ".join(Path(str(word)).name for word in case), f"{time.perf_counter() - started:.2f}"])
-        assert result.returncode == 2, (case, result)
+        result = subprocess.run(
+            [MEMSPIKE, *line.split()], cwd=out, preexec_fn=cap, capture_output=True, text=True, timeout=10
+        )
+        rows.append([line[:60], f"{time.perf_counter() - started:.2f}"])
+        assert result.returncode == 2 and words in result.stderr, (line[:60], result.stderr)
     print_table(["over a limit, under a 1 GB cap", "seconds to refuse"], rows)
 
 
 def main() -> None:
-    stages = {"kills": kills, "circuits": circuits, "large": large_raw}
+    stages = {"kills": kills, "circuits": circuits, "large": large_raw, "limits": limits}
     arguments = parser(__doc__, "faults")
     arguments.add_argument("stages", nargs="+", choices=stages)
     args = arguments.parse_args()

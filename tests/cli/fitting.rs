@@ -30,7 +30,7 @@ fn each_file_gives_its_device() {
         ("keithley-4200-sheet.csv", 1, [40.0, 40.0], ""),
         ("b1500.csv --interval 10ms", 2, [40.0, 40.0], ""),
         ("scope.csv --series 2k", 1, [40.0, 40.0], ""),
-        ("time-restarts.csv", 2, [40.0, 40.0], "clock starts again"),
+        ("time-restarts.csv", 2, [40.0, 40.0], "start again"),
     ] {
         let fit = desk.json(&format!("fit {file}"));
         let sign = if file.starts_with("sets-negative") { -1.0 } else { 1.0 };

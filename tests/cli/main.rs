@@ -1,6 +1,7 @@
 //! The command, end to end, on the real ngspice.
 
 mod arrays;
+mod cases;
 mod compatibility;
 mod corners;
 mod corpus;
@@ -16,6 +17,7 @@ mod one_reader;
 mod pdks;
 mod recipe;
 mod released;
+mod saved_tables;
 mod slurm;
 mod studies;
 mod subcircuit;
@@ -62,8 +64,9 @@ impl Desk {
         fs::write(self.path(name), contents).unwrap();
     }
 
+    #[track_caller]
     fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap()
+        fs::read_to_string(self.path(name)).expect(name)
     }
 
     fn copy_in(&self, from: &Path, name: &str) {

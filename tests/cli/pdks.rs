@@ -3,7 +3,11 @@
 use memspike_lab::{Lab, bench::neuron};
 use memspike_netlist::{Design, Models, process, settings::Settings};
 
-use crate::{Desk, column, number};
+use crate::{
+    Desk,
+    cases::{self, assert_says},
+    column, number,
+};
 
 /// Those that the library in use can simulate.
 fn processes(desk: &Desk) -> Vec<&'static str> {
@@ -142,4 +146,62 @@ fn a_users_synapse_may_call_the_pdks_own_devices() {
 #[ignore = "needs the PDKs"]
 fn each_gives_the_decks_of_the_last_release() {
     crate::released::assert_writes_the_same("pdk-decks.txt");
+}
+
+#[test]
+#[ignore = "needs the PDKs"]
+fn a_users_neuron_may_call_the_pdks_own_devices() {
+    let desk = cases::desk("devices");
+    let written = desk.read("neuron-pdk-devices.sub");
+    desk.write(
+        "plain.sub",
+        &written
+            .replace("XM", "M")
+            .replace("pfet_03v3", "pch")
+            .replace("nfet_03v3", "nch")
+            .replace(" nf=1 m=1", ""),
+    );
+    let rate = |file: &str| {
+        let line = format!("characterize neuron --currents 10u --process gf180 --neuron {file}");
+        column(&desk.json(&line)["points"], "rate")[0]
+    };
+    // The PDK's calls give no junction areas.
+    let [own, plain] = ["neuron-pdk-devices.sub", "plain.sub"].map(rate);
+    assert!(plain > 1e6 && (own / plain - 1.0).abs() < 0.15, "{own} {plain}");
+}
+
+#[test]
+#[ignore = "needs the PDKs"]
+fn a_design_past_a_pdks_limits_gets_a_note() {
+    let desk = Desk::new();
+    assert_says(&desk.notes("config --process sky130 --set process.vdd=3.3"), "limit of 1.95 V");
+    assert_says(
+        &desk.notes("config --process ihp --set neuron.leak=4x200"),
+        "26 um, past this process's limit of 10 um",
+    );
+    for process in ["sky130", "gf180", "ihp"] {
+        assert_eq!(desk.notes(&format!("config --process {process}")), "");
+    }
+}
+
+#[test]
+#[ignore = "needs the PDKs"]
+fn the_skewed_corners_are_named_for_what_their_transistors_do() {
+    let lab = Lab::new(1);
+    for name in processes(&Desk::new()) {
+        let mut design = Design::default();
+        process::preset(name).unwrap().iter().for_each(|text| design.apply_toml(text, name).unwrap());
+        // An NMOS diode needs less voltage if it is fast.
+        let mut corners = ["sf", "fs"].map(|corner| {
+            design.process.corner = corner.into();
+            let lines = memspike_lab::bench::bias::measure(&lab, &design, false).unwrap().lines;
+            (lines.iter().find(|line| line.0 == "v_leak").unwrap().1, process::skew(&design.process).unwrap())
+        });
+        corners.sort_by(|a, b| a.0.total_cmp(&b.0));
+        assert_eq!(
+            corners.map(|corner| corner.1),
+            ["fast NMOS and slow PMOS", "slow NMOS and fast PMOS"],
+            "{name}"
+        );
+    }
 }

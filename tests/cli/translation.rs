@@ -114,10 +114,10 @@ fn a_net_with_no_label_is_not_known_by_ltspices_number() {
 }
 
 #[test]
-fn a_pulse_that_is_shortened_to_its_period_gets_a_note() {
+fn a_pulse_that_lengthens_its_period_gets_a_note() {
     for (fall, is_noted) in [("50n", true), ("1p", false)] {
         let lines = format!("V1 a 0 PULSE(0 1 0 10u {fall} 0 10u 5); R1 a 0 1k; .tran 50u");
         let notes = desk(&lines).notes("run deck.cir");
-        assert_eq!(notes.contains("its longest part is shortened"), is_noted, "{notes}");
+        assert_eq!(notes.contains("the period is lengthened"), is_noted, "{notes}");
     }
 }

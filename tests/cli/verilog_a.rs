@@ -31,3 +31,18 @@ fn each_module_loads_and_follows_its_subcircuit() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs OpenVAF and an ngspice with OSDI"]
+fn a_module_starts_at_its_state_with_uic_too() {
+    let desk = crate::cases::desk("decks");
+    desk.run("netlist memristor --verilog-a -o m.va");
+    desk.run("netlist memristor --subcircuit -o m.sub");
+    let output = desk
+        .shell("\"$OPENVAF\" m.va -o m.osdi && sed 's, m.osdi, ./m.osdi,' verilog-a-uic.cir | ngspice -b");
+    let log = String::from_utf8_lossy(&output.stdout);
+    for node in ["module", "subcircuit"] {
+        let value = log.split_once(&format!("v({node})[20] = ")).expect(&log).1.lines().next().unwrap();
+        approx::assert_relative_eq!(value.trim().parse::<f64>().unwrap(), 0.8, max_relative = 1e-4);
+    }
+}

@@ -103,6 +103,7 @@ fn dispatch(command: Command) -> Result<()> {
 #[doc(hidden)]
 pub fn main(line: impl IntoIterator<Item = OsString>, own_command: Vec<OsString>) -> u8 {
     slurm::set_own_command(own_command);
+    memspike_files::disk::guard_inputs();
     let mut line: Vec<OsString> = line.into_iter().collect();
     let parsed = if line.get(1).is_some_and(|word| word == "--events") {
         output::give_events_as_json();

@@ -1,6 +1,10 @@
 //! Training into a run folder, for `train` and `reproduce`.
 
-use std::{fs, time::Instant};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    time::Instant,
+};
 
 use indicatif::{HumanDuration, ProgressBar};
 use memspike_files::disk;
@@ -19,18 +23,19 @@ const EVALUATION: &str = "evaluation.json";
 /// The twin's epochs can be quicker than storing them, so it works this many times as long as it stores.
 const WORK_PER_SAVE: u32 = 20;
 
+/// The files that [`finish`] writes, once none is found to be an input.
+pub fn results_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let plots = [figures::training::MSE, figures::training::PROBABILITIES, learnt::CONFUSION];
+    let others = [WEIGHTS, EVALUATION, run_report::FILE, learnt::WEIGHTS_FILE].map(|name| folder.join(name));
+    let paths: Vec<_> = plots.iter().flat_map(|name| Figure::paths(name, folder)).chain(others).collect();
+    Ok(disk::check_spared(&paths).map(|()| paths)?)
+}
+
 /// Trains to the end, saving each checkpoint and then the results.
 pub fn finish(lab: &Lab, folder: &RunFolder, run: &mut Run, always_print: bool) -> Result<Evaluation> {
+    run.checkpoint.check_models(&run.config)?;
     // Results of an earlier run, or of fewer epochs, must not outlive an interruption.
-    let plots = [figures::training::MSE, figures::training::PROBABILITIES, learnt::CONFUSION]
-        .map(|name| Figure::paths(name, folder.path()));
-    for path in [WEIGHTS, EVALUATION, run_report::FILE, learnt::WEIGHTS_FILE]
-        .map(|name| folder.path().join(name))
-        .iter()
-        .chain(plots.as_flattened())
-    {
-        let _ = fs::remove_file(path);
-    }
+    results_in(folder.path())?.iter().for_each(|path| drop(fs::remove_file(path)));
     let mut watcher = Watcher::new(folder, run, always_print);
     let evaluation = Trainer::new(lab, &run.config, &run.task).run(&mut run.checkpoint, &mut watcher)?;
     folder.save_checkpoint(&run.checkpoint)?;

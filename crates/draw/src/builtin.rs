@@ -45,7 +45,10 @@ pub(crate) fn default_model(name: &str) -> &'static str {
     let family = |model: &&str| name.starts_with(model);
     match pins(name) {
         Some(('d', _)) => "d",
-        _ => ["npn", "pnp", "nmos", "pmos", "njf", "pjf"].into_iter().find(family).unwrap_or_default(),
+        _ => ["npn", "pnp", "nmos", "pmos", "njf", "pjf", "sw", "csw"]
+            .into_iter()
+            .find(family)
+            .unwrap_or_default(),
     }
 }
 

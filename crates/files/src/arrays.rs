@@ -11,17 +11,22 @@ use crate::{Error, Result, text};
 
 /// Of one file. All of MNIST has 55 million.
 const MOST_VALUES: usize = 64_000_000;
+const MOST_ARRAYS: usize = 100;
 const MOST_BYTES: u64 = 512 << 20;
 
 /// A row for each value of its first index.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Array {
     /// Its name in its archive; empty for an IDX file.
     pub name: String,
     /// The values in a row.
     pub width: usize,
-    /// Row after row.
+    /// The lengths of its axes, the rows' first.
+    pub shape: Vec<u64>,
+    /// Row after row. There are none if it holds no real numbers.
     pub values: Vec<f64>,
+    /// Its values, if they are text.
+    pub words: Vec<String>,
 }
 
 /// Whether a file's name is that of an `.npz` archive or an IDX file.
@@ -71,7 +76,7 @@ fn idx(bytes: &[u8]) -> Parsed<Array> {
         0x0e => all(body, count, f64::from_be_bytes),
         _ => return Err(format!("IDX has no type of number {kind:#04x}; check that the download is whole")),
     };
-    Ok(Array { name: String::new(), width, values: values.ok_or_else(cut_short)? })
+    Ok(Array { width, shape, values: values.ok_or_else(cut_short)?, ..Array::default() })
 }
 
 fn npz(bytes: Vec<u8>) -> Parsed<Vec<Array>> {
@@ -80,46 +85,68 @@ fn npz(bytes: Vec<u8>) -> Parsed<Vec<Array>> {
     };
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|cause| damaged(&cause))?;
     let (mut arrays, mut room) = (Vec::new(), MOST_VALUES);
-    for index in 0..archive.len().min(100) {
+    if archive.len() > MOST_ARRAYS {
+        return Err(format!(
+            "it is over the limit of {MOST_ARRAYS} arrays; save the rows in one, x, and the labels in y"
+        ));
+    }
+    // All the headers come first, so that a refusal takes no memory.
+    for index in 0..archive.len() {
+        if let Ok(file) = NpyFile::new(archive.by_index(index).map_err(|cause| damaged(&cause))?) {
+            room -= size(file.shape(), room / cost(&file))?.1 * cost(&file);
+        }
+    }
+    for index in 0..archive.len() {
         let entry = archive.by_index(index).map_err(|cause| damaged(&cause))?;
         let name = String::from_utf8_lossy(entry.name_raw()).trim_end_matches(".npy").to_owned();
-        // Names of classes and the like are no concern here.
-        let Ok(file) = NpyFile::new(entry) else { continue };
-        let (shape, order) = (file.shape().to_vec(), file.order());
-        let (width, count) = size(&shape, room)?;
-        let Some(values) = numbers(file).map_err(|cause| damaged(&cause))? else { continue };
-        room -= count;
-        arrays.push(Array {
-            name,
-            width,
-            values: if order == Order::Fortran { by_rows(&values, &shape) } else { values },
-        });
+        let mut array = Array { name, ..Array::default() };
+        if let Ok(file) = NpyFile::new(entry) {
+            (array.shape, array.width) = (file.shape().to_vec(), size(file.shape(), MOST_VALUES)?.0);
+            let is_by_columns = file.order() == Order::Fortran;
+            fill(&mut array, file).map_err(|cause| damaged(&cause))?;
+            if is_by_columns && !array.values.is_empty() {
+                array.values = by_rows(&array.values, &array.shape);
+            }
+        }
+        arrays.push(array);
     }
     Ok(arrays)
 }
 
-fn numbers(file: NpyFile<impl Read>) -> std::io::Result<Option<Vec<f64>>> {
-    fn all<T: npyz::Deserialize>(
-        file: NpyFile<impl Read>,
-        number: fn(T) -> f64,
-    ) -> std::io::Result<Option<Vec<f64>>> {
-        file.data().map_err(std::io::Error::other)?.map(|value| value.map(number).map(Some)).collect()
+/// How many numbers' room one of its values takes.
+fn cost(file: &NpyFile<impl Read>) -> usize {
+    match file.dtype() {
+        DType::Plain(kind) if matches!(kind.type_char(), TypeChar::UnicodeStr | TypeChar::ByteStr) => {
+            8 + kind.size_field() as usize
+        }
+        _ => 1,
     }
-    let DType::Plain(kind) = file.dtype() else { return Ok(None) };
+}
+
+/// Any other type of value is left unread.
+fn fill(array: &mut Array, file: NpyFile<impl Read>) -> std::io::Result<()> {
+    fn all<T: npyz::Deserialize, V>(file: NpyFile<impl Read>, plain: fn(T) -> V) -> std::io::Result<Vec<V>> {
+        file.data().map_err(std::io::Error::other)?.map(|value| value.map(plain)).collect()
+    }
+    let DType::Plain(kind) = file.dtype() else { return Ok(()) };
     match (kind.type_char(), kind.size_field()) {
-        (TypeChar::Bool, _) => all::<bool>(file, f64::from),
-        (TypeChar::Uint, 1) => all::<u8>(file, f64::from),
-        (TypeChar::Uint, 2) => all::<u16>(file, f64::from),
-        (TypeChar::Uint, 4) => all::<u32>(file, f64::from),
-        (TypeChar::Uint, 8) => all::<u64>(file, |value| value as f64),
-        (TypeChar::Int, 1) => all::<i8>(file, f64::from),
-        (TypeChar::Int, 2) => all::<i16>(file, f64::from),
-        (TypeChar::Int, 4) => all::<i32>(file, f64::from),
-        (TypeChar::Int, 8) => all::<i64>(file, |value| value as f64),
-        (TypeChar::Float, 4) => all::<f32>(file, f64::from),
-        (TypeChar::Float, 8) => all::<f64>(file, f64::from),
-        _ => Ok(None),
+        (TypeChar::UnicodeStr, _) => array.words = all::<String, _>(file, |word| text::composed(&word))?,
+        (TypeChar::ByteStr, _) => array.words = all::<Vec<u8>, _>(file, |bytes| text::decode(&bytes))?,
+        (TypeChar::Bool, _) => array.values = all::<bool, _>(file, f64::from)?,
+        (TypeChar::Uint, 1) => array.values = all::<u8, _>(file, f64::from)?,
+        (TypeChar::Uint, 2) => array.values = all::<u16, _>(file, f64::from)?,
+        (TypeChar::Uint, 4) => array.values = all::<u32, _>(file, f64::from)?,
+        (TypeChar::Uint, 8) => array.values = all::<u64, _>(file, |value| value as f64)?,
+        (TypeChar::Int, 1) => array.values = all::<i8, _>(file, f64::from)?,
+        (TypeChar::Int, 2) => array.values = all::<i16, _>(file, f64::from)?,
+        (TypeChar::Int, 4) => array.values = all::<i32, _>(file, f64::from)?,
+        (TypeChar::Int, 8) => array.values = all::<i64, _>(file, |value| value as f64)?,
+        (TypeChar::Float, 2) => array.values = all::<npyz::half::f16, _>(file, f64::from)?,
+        (TypeChar::Float, 4) => array.values = all::<f32, _>(file, f64::from)?,
+        (TypeChar::Float, 8) => array.values = all::<f64, _>(file, f64::from)?,
+        _ => {}
     }
+    Ok(())
 }
 
 /// From values whose first index runs fastest.

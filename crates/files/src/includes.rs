@@ -52,7 +52,8 @@ pub struct Walker<F> {
     reading: Reading,
     visit: F,
     visited: HashSet<(PathBuf, Option<String>, Option<String>)>,
-    files: usize,
+    /// Each that has been read.
+    pub files: Vec<PathBuf>,
     bytes: usize,
 }
 
@@ -70,7 +71,7 @@ struct Call<'a> {
 impl<F: FnMut(Line) -> Result<()>> Walker<F> {
     /// Its limits hold for all that it is then given.
     pub fn new(reading: Reading, visit: F) -> Self {
-        Self { reading, visit, visited: HashSet::new(), files: 0, bytes: 0 }
+        Self { reading, visit, visited: HashSet::new(), files: Vec::new(), bytes: 0 }
     }
 
     /// Walks a file, or each file of a folder in the order of their names.
@@ -109,9 +110,10 @@ impl<F: FnMut(Line) -> Result<()>> Walker<F> {
             }
         }
         let contents = text::read(path)?;
-        (self.files, self.bytes) = (self.files + 1, self.bytes + contents.len());
+        self.files.push(path.to_owned());
+        self.bytes += contents.len();
         let most_bytes = MAX_FILE_BYTES * if self.reading.is_of_models() { 32 } else { 2 };
-        if call.depth > MAX_DEPTH || self.files > MAX_FILES || self.bytes as u64 > most_bytes {
+        if call.depth > MAX_DEPTH || self.files.len() > MAX_FILES || self.bytes as u64 > most_bytes {
             let limits = format!("{MAX_DEPTH} levels, {MAX_FILES} files or {} MiB", most_bytes >> 20);
             let problem = format!("includes go past the limit of {limits}; does a file include itself?");
             return Err(Error::input(path.display(), problem));

@@ -1,12 +1,16 @@
 //! Text files as editors and spreadsheets save them.
 
-use std::{fs::File, io::Read, path::Path};
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::Path,
+};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::{Error, Result};
+use crate::{Error, Result, disk};
 
 /// The largest config, card, deck or table that is read, in bytes.
 pub const MAX_FILE_BYTES: u64 = 32 << 20;
@@ -29,22 +33,37 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 
 /// A file that gzip has compressed is unpacked, and the limit holds for that too.
 pub(crate) fn read_up_to(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let all = |source: &mut dyn Read| {
-        let mut bytes = Vec::new();
-        source.take(limit + 1).read_to_end(&mut bytes).map(|_| bytes)
-    };
-    let is_packed = |bytes: &[u8]| bytes.starts_with(b"\x1f\x8b") && bytes.len() as u64 <= limit;
-    let bytes = File::open(path)
-        .and_then(|mut file| all(&mut file))
-        .and_then(
-            |bytes| if is_packed(&bytes) { all(&mut MultiGzDecoder::new(&bytes[..])) } else { Ok(bytes) },
-        )
+    disk::mark_as_input(path);
+    let bytes = unpacked(path, limit)
         .map_err(|cause| Error::input(path.display(), format!("cannot read it: {cause}")))?;
-    if bytes.len() as u64 > limit {
-        let problem = format!("it is over the limit of {} MiB; use a smaller file", limit >> 20);
-        return Err(Error::input(path.display(), problem));
+    let problem = || format!("it is over the limit of {} MiB; use a smaller file", limit >> 20);
+    bytes.ok_or_else(|| Error::input(path.display(), problem()))
+}
+
+/// Sizes are found first where they can be, so that a refusal takes little memory.
+fn unpacked(path: &Path, limit: u64) -> io::Result<Option<Vec<u8>>> {
+    let all = |source: &mut dyn Read, size: u64| -> io::Result<_> {
+        if size > limit {
+            return Ok(None);
+        }
+        let mut bytes = Vec::with_capacity(size as usize);
+        source.take(limit + 1).read_to_end(&mut bytes)?;
+        Ok((bytes.len() as u64 <= limit).then_some(bytes))
+    };
+    let mut file = File::open(path)?;
+    let size = file.metadata()?.len();
+    match all(&mut file, size)? {
+        Some(packed) if packed.starts_with(b"\x1f\x8b") => {
+            let source = || MultiGzDecoder::new(&packed[..]);
+            all(&mut source(), length(source(), limit)?)
+        }
+        plain => Ok(plain),
     }
-    Ok(bytes)
+}
+
+/// How many bytes a source gives, up to one more than the limit.
+pub(crate) fn length(source: impl Read, limit: u64) -> io::Result<u64> {
+    io::copy(&mut source.take(limit + 1), &mut io::sink())
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252.

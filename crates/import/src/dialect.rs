@@ -24,6 +24,8 @@ pub(super) struct Evidence {
     pub power: Option<String>,
     /// That of one whose base may come from the circuit.
     pub live_power: Option<String>,
+    /// That of an `ic=` in a transient with no `uic`, which ngspice ignores and LTspice does not.
+    pub idle_start: Option<String>,
 }
 
 impl Evidence {
@@ -40,6 +42,13 @@ impl Evidence {
                 evidence.add(line, &defined);
             }
             is_script = line.word(0) == ".control" || (is_script && line.word(0) != ".endc");
+        }
+        let mut transients = statements.iter().filter(|line| line.word(0) == ".tran").peekable();
+        if transients.peek().is_some() && transients.all(|line| !line.uses("uic")) {
+            let has_start = |line: &&Statement| {
+                line.text().starts_with(['c', 'l']) && values(line).windows(2).any(|pair| pair == ["ic", "="])
+            };
+            evidence.idle_start = statements.iter().find(has_start).map(Statement::place);
         }
         evidence
     }

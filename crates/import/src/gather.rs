@@ -8,10 +8,9 @@ use memspike_files::{
     includes::{Line, Reading, Walker},
     text,
 };
-use memspike_spice::source::{Statement, add_line, code};
+use memspike_spice::source::{Statement, add_line};
 
-const GREEK_MU: char = '\u{3bc}';
-const MICRO_SIGN: char = '\u{b5}';
+use crate::mend;
 
 /// A deck's own lines.
 #[derive(Default)]
@@ -38,16 +37,15 @@ pub(super) struct Gathered {
     pub statements: Vec<Statement>,
     pub is_schematic: bool,
     pub notes: Vec<String>,
+    /// Or past the end.
+    is_in_script: bool,
 }
 
 pub(super) fn file(path: &Path) -> Result<Gathered> {
     let contents = text::read(path)?;
     let is_schematic = read::is_schematic(&contents);
     let mut gathered = Gathered { is_schematic, ..Gathered::default() };
-    let add = |line: Line| {
-        gathered.add(line);
-        Ok(())
-    };
+    let add = |line: Line| gathered.add(line);
     if is_schematic {
         let (mut walker, mut libraries) = (Walker::new(Reading::Part, add), HashSet::new());
         let folder = path.parent().unwrap_or(Path::new(""));
@@ -66,13 +64,24 @@ pub(super) fn file(path: &Path) -> Result<Gathered> {
 }
 
 impl Gathered {
-    fn add(&mut self, line: Line) {
-        let text = &with_plain_micro(line.text);
-        if self.notes.is_empty() && code(line.text).contains(GREEK_MU) && !code(text).contains(GREEK_MU) {
-            self.notes.push(format!("{}:{}: the Greek mu is read as micro", line.file, line.number));
-        }
+    fn add(&mut self, line: Line) -> memspike_files::Result<()> {
+        let (place, is_title) = (
+            || format!("{}:{}", line.file, line.number),
+            !self.is_schematic && self.written.places.is_empty(),
+        );
+        let is_script = self.is_in_script;
+        let keyword = line.text.split_whitespace().next().unwrap_or_default().to_ascii_lowercase();
+        self.is_in_script = keyword == ".control" || (is_script && keyword != ".endc") || keyword == ".end";
+        let mended = if is_title || is_script {
+            Ok((mend::with_plain_micro(line.text), None))
+        } else {
+            mend::line(line.text, line.file.as_ref())
+        };
+        let (text, note) = &mended.map_err(|problem| memspike_files::Error::input(place(), problem))?;
+        let is_new = |note: &&str| self.notes.iter().all(|old| !old.ends_with(note));
+        self.notes.extend(note.filter(is_new).map(|note| format!("{}: {note}", place())));
         let written = &mut self.written;
-        if self.is_schematic || !written.places.is_empty() {
+        if !is_title {
             add_line(&mut self.statements, Line { text, ..line });
         }
         if written.files.last().is_none_or(|last| last != line.file) {
@@ -80,20 +89,6 @@ impl Gathered {
         }
         written.text.extend([text, "\n"]);
         written.places.push((written.files.len() - 1, line.number));
+        Ok(())
     }
-}
-
-/// Only a mu that ends a number is a prefix.
-fn with_plain_micro(text: &str) -> String {
-    let (mut plain, mut word_start, mut is_quoted) = (String::new(), 0, false);
-    for c in text.chars() {
-        let word = &plain[word_start..];
-        let ends_number = || word.contains(|c: char| c.is_ascii_digit()) && word.parse::<f64>().is_ok();
-        plain.push(if [GREEK_MU, MICRO_SIGN].contains(&c) && !is_quoted && ends_number() { 'u' } else { c });
-        is_quoted ^= c == '"';
-        if !c.is_alphanumeric() && !"._".contains(c) {
-            word_start = plain.len();
-        }
-    }
-    plain
 }

@@ -8,6 +8,8 @@
 mod dialect;
 mod gather;
 mod measuring;
+mod mend;
+mod step;
 mod translate;
 
 use std::path::Path;
@@ -20,6 +22,7 @@ use memspike_spice::{
     Dialect,
     source::{Item, nested},
 };
+pub use step::with_finer_step;
 pub use translate::{Measure, Translation};
 use translate::{Reading, translate};
 
@@ -35,8 +38,8 @@ pub struct Import {
     pub written: Written,
     /// One for each step, to run in place of those lines. There are none if they need no translation.
     pub translations: Vec<Translation>,
-    /// Another reading of a deck whose dialect is not clear. If its results differ, that is this error.
-    pub rival: Option<(Translation, Error)>,
+    /// Other readings of a deck whose dialect is not clear. If one's results differ, that is its error.
+    pub rivals: Vec<(Translation, Error)>,
 }
 
 /// Reads a netlist or an `.asc` file. With no `dialect`, its own lines must show one where that matters.
@@ -45,7 +48,18 @@ pub fn read(path: &Path, dialect: Option<Dialect>) -> Result<Import> {
     let evidence = Evidence::of(&gathered.statements);
     let (notes, written) = (gathered.notes, gathered.written);
     let mut import =
-        Import { dialect: Dialect::Ngspice, notes, written, translations: Vec::new(), rival: None };
+        Import { dialect: Dialect::Ngspice, notes, written, translations: Vec::new(), rivals: Vec::new() };
+    let may_be_ltspices = dialect.is_none() && evidence.ngspice.is_none();
+    let is_ltspices =
+        gathered.is_schematic || dialect.map_or(evidence.ltspice.is_some(), |one| one == Dialect::Ltspice);
+    if let Some(place) = evidence.idle_start.filter(|_| !is_ltspices) {
+        let cause = "ngspice ignores this ic=, since .tran has no uic, but LTspice uses it";
+        import.notes.push(format!("{place}: {cause}"));
+        let theirs = || translate(&nested(gathered.statements.clone())?, Reading::Ltspice);
+        if let Some(Ok(mut theirs)) = may_be_ltspices.then(theirs) {
+            import.rivals.push((theirs.swap_remove(0), Error::input(place, format!("{cause}; {SETTLE}"))));
+        }
+    }
     let reason = match (dialect, evidence.ltspice, evidence.ngspice) {
         (Some(Dialect::Ngspice), ..) if gathered.is_schematic => {
             return Err(Error::input(path.display(), "it is a schematic of LTspice's; leave --dialect out"));
@@ -105,7 +119,7 @@ impl Import {
             let problem = format!(
                 "ngspice and LTspice give this deck different results, since they differ on a power or on ^; {SETTLE}"
             );
-            self.rival = Some((other, Error::input(place, problem)));
+            self.rivals.push((other, Error::input(place, problem)));
         }
         if plain.deck != as_written.deck {
             self.take(vec![plain]);

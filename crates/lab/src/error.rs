@@ -62,6 +62,9 @@ impl From<memspike_files::Error> for Error {
 
 impl From<WriteError> for Error {
     fn from(WriteError { path, cause }: WriteError) -> Self {
-        Self::Write { path, cause }
+        match cause.kind() {
+            std::io::ErrorKind::InvalidInput => Self::input(path.display(), cause),
+            _ => Self::Write { path, cause },
+        }
     }
 }

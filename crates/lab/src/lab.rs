@@ -112,12 +112,16 @@ impl Lab {
         outcome.map_err(|cause| self.failure(cause, text))
     }
 
-    fn transient(&self, deck: &Deck, text: &str) -> Result<memspike_sim::Result<Plot>> {
-        // The worker does what the deck's only commands would, so that a job never needs to allow any.
+    /// The worker does what the deck's only commands would, so that a job never needs to allow any.
+    pub(crate) fn job(deck: &Deck, text: &str) -> Result<Job> {
         let setup = deck.setup()?;
-        let job = Job::new(text.replacen(&setup.lines(), "", 1))
+        Ok(Job::new(text.replacen(&setup.lines(), "", 1))
             .compiled_models(setup.osdi)
-            .as_hspice(setup.as_hspice);
+            .as_hspice(setup.as_hspice))
+    }
+
+    fn transient(&self, deck: &Deck, text: &str) -> Result<memspike_sim::Result<Plot>> {
+        let job = Self::job(deck, text)?;
         self.transients.fetch_add(1, Ordering::Relaxed);
         Ok(self.simulator.transient(&job, deck.stop))
     }

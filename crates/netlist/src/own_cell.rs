@@ -16,9 +16,15 @@ use crate::{
 };
 
 /// Reads a file and what it includes.
-pub(crate) fn read(path: &Path, contract: &Contract) -> Result<UserCell> {
-    let items = source::nested(source::read(Reading::Part, |walker| walker.path(path))?)?;
-    connected(UserCell::of(&items, &path.display().to_string(), contract)?)
+pub(crate) fn read(path: &Path, name: Option<&str>, contract: &Contract) -> Result<UserCell> {
+    let (mut items, origin) = (
+        source::nested(source::read(Reading::Part, |walker| walker.path(path))?)?,
+        &path.display().to_string(),
+    );
+    for unused in name.map_or(Ok(Vec::new()), |name| source::unused_by(&items, name, origin))? {
+        items.retain(|item| [item.line.word(0), item.line.word(1)] != [".subckt", &unused]);
+    }
+    connected(UserCell::of(&items, origin, contract)?)
 }
 
 /// Reads text that includes nothing.

@@ -25,7 +25,12 @@ pub struct UserNeuron(Arc<UserCell>);
 impl UserNeuron {
     /// Reads a file and what it includes. Its neuron is the one subcircuit that no other calls.
     pub fn read(path: &Path) -> Result<Self> {
-        let cell = own_cell::read(path, &CONTRACT)?;
+        Self::read_one(path, None)
+    }
+
+    /// The same, or with a name, that subcircuit of the file.
+    pub fn read_one(path: &Path, name: Option<&str>) -> Result<Self> {
+        let cell = own_cell::read(path, name, &CONTRACT)?;
         own_cell::check_nodes(&cell, &CONTRACT).map(|()| Self(cell.into()))
     }
 

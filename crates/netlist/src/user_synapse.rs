@@ -34,7 +34,12 @@ pub struct UserSynapse(Arc<UserCell>);
 impl UserSynapse {
     /// Reads a file and what it includes. Its synapse is the one subcircuit that no other calls.
     pub fn read(path: &Path) -> Result<Self> {
-        Self::checked(own_cell::read(path, &CONTRACT)?)
+        Self::read_one(path, None)
+    }
+
+    /// The same, or with a name, that subcircuit of the file.
+    pub fn read_one(path: &Path, name: Option<&str>) -> Result<Self> {
+        Self::checked(own_cell::read(path, name, &CONTRACT)?)
     }
 
     /// The same from text. `origin` names it in errors.

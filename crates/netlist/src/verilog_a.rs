@@ -3,7 +3,7 @@
 use crate::circuit::{Cell, Device, Element, GROUND, Term, Value};
 
 pub(crate) fn module(name: &str, cell: &Cell) -> String {
-    let elements = &cell.elements;
+    let elements = &with_offset_plates(&cell.elements);
     let mut nodes: Vec<&str> = cell.ports().collect();
     for node in elements.iter().flat_map(|element| &element.nodes) {
         nodes.extend((node != GROUND && !nodes.contains(&node.as_str())).then_some(node.as_str()));
@@ -29,6 +29,23 @@ pub(crate) fn module(name: &str, cell: &Cell) -> String {
         text += &statement(element, elements);
     }
     text + "    end\nendmodule\n"
+}
+
+/// With `uic` a simulator starts each capacitor empty, so its far plate is held at its node's starting voltage.
+fn with_offset_plates(elements: &[Element]) -> Vec<Element> {
+    let mut moved = elements.to_vec();
+    for Element { nodes, device, .. } in elements {
+        let Device::Start(volts) = device else { continue };
+        let is_its =
+            |one: &&mut Element| matches!(one.device, Device::Capacitor(_)) && one.nodes.contains(&nodes[0]);
+        let mut plates = moved.iter_mut().filter(is_its).flat_map(|one| &mut one.nodes);
+        if let Some(plate) = plates.find(|node| *node == GROUND) {
+            *plate = format!("{}_start", nodes[0]);
+            let name = plate.clone();
+            moved.push(Element::new(&name, &[&name, GROUND], Device::BehaviouralVoltage(volts.clone())));
+        }
+    }
+    moved
 }
 
 /// A branch's nodes less ground, and the sign that leaving it out gives.

@@ -1,11 +1,12 @@
 use std::path::PathBuf;
 
-use crate::{Error, Result, worker::Request};
+use crate::{Error, Result, options, worker::Request};
 
 /// A self-contained deck to simulate.
 ///
 /// Unless [`Job::allow_commands`] says otherwise, a deck that could run a program, as with `.control`,
-/// `.include` or `.lib`, gives [`Error::Refused`] and never reaches ngspice.
+/// `.include` or `.lib`, gives [`Error::Refused`] and never reaches ngspice. An `.option` that
+/// is not known to be harmless is then left out, since some write files; see [`Job::dropped_options`].
 #[derive(Clone, Debug)]
 pub struct Job {
     deck: String,
@@ -49,6 +50,11 @@ impl Job {
         self.lines().map(drop)
     }
 
+    /// The line, from 1, and the name of each `.option` that ngspice will not get.
+    pub fn dropped_options(&self) -> Vec<(usize, String)> {
+        self.statements().map(|mut lines| self.sift_options(&mut lines)).unwrap_or_default()
+    }
+
     pub(crate) fn request(&self) -> Result<Request> {
         let folder = self.allow_commands.then(std::env::current_dir).transpose().map_err(Error::Spawn)?;
         let osdi = self.osdi.as_deref().map(std::path::absolute).transpose().map_err(Error::Spawn)?;
@@ -57,6 +63,31 @@ impl Job {
 
     /// The lines that ngspice gets, numbered as the deck's are.
     fn lines(&self) -> Result<Vec<String>> {
+        let mut lines = self.statements()?;
+        self.sift_options(&mut lines);
+        Ok(lines)
+    }
+
+    fn sift_options(&self, lines: &mut [String]) -> Vec<(usize, String)> {
+        let is_option = |line: &str| line.get(..4).is_some_and(|start| start.eq_ignore_ascii_case(".opt"));
+        let (has_strings, mut dropped) = (lines.iter().any(|line| line.contains('"')), Vec::new());
+        for index in (0..lines.len()).filter(|_| !self.allow_commands) {
+            if !is_option(&lines[index]) {
+                continue;
+            }
+            let mut text = options::code(&lines[index]).split_once(' ').unwrap_or_default().1.to_owned();
+            for line in lines[index + 1..].iter_mut().take_while(|line| line.starts_with(['+', '*'])) {
+                text.extend([" ", &options::code(line)[1..]]);
+                *line = "*".into();
+            }
+            let (kept, others) = options::sift(&text, has_strings);
+            lines[index] = if kept.is_empty() { "*".into() } else { format!(".options {}", kept.join(" ")) };
+            dropped.extend(others.into_iter().map(|name| (index + 1, name)));
+        }
+        dropped
+    }
+
+    fn statements(&self) -> Result<Vec<String>> {
         // A title of `*ng_script` would turn every line into a command, even from `.title`.
         let mut lines = vec!["* memspike".to_owned()];
         for (line, number) in self.deck.lines().zip(1..).skip(1) {
@@ -64,7 +95,7 @@ impl Job {
             let line = line.trim();
             if let Some(what) = command_in(line).filter(|_| !self.allow_commands) {
                 let problem = format!(
-                    "{what} can run programs; remove it, or pass --allow-control if you trust the deck"
+                    "{what} can run programs or write files; remove it, or pass --allow-control if you trust the deck"
                 );
                 return Err(Error::Refused { line: number, problem });
             }
@@ -85,6 +116,11 @@ fn is_statement(line: &str) -> bool {
     line.starts_with(|c: char| c.is_ascii_alphabetic() || c == '.' || c == '+')
 }
 
+/// The types of CIDER's models, whose `output` cards name files.
+fn is_numerical_model(word: &str) -> bool {
+    ["numd", "numd2", "nbjt", "nbjt2", "numos"].contains(&word)
+}
+
 fn command_in(line: &str) -> Option<&'static str> {
     if line.strip_prefix("*#").is_some_and(|rest| rest.trim_start().starts_with(char::is_alphabetic)) {
         return Some("a line that starts *# is a command, not a comment, and");
@@ -99,6 +135,11 @@ fn command_in(line: &str) -> Option<&'static str> {
         Some("a backquote")
     } else if line.contains("d_process") || line.contains("d_cosim") {
         Some("a co-simulation model")
+    } else if line.starts_with(".snd")
+        || (starts(&[".model", "+"])
+            && line.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').any(is_numerical_model))
+    {
+        Some("a numerical device or a sound file")
     } else {
         None
     }

@@ -15,6 +15,7 @@
 
 mod error;
 mod job;
+mod options;
 mod plot;
 pub mod raw;
 mod simulator;

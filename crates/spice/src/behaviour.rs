@@ -8,7 +8,7 @@ use memspike_files::text::quoted;
 
 use crate::{
     Dialect,
-    elaborate::{At, Reader, Sink, only_cell},
+    elaborate::{At, HSPICE_GROUND, Reader, Sink, only_cell},
     functions::{constant, number, portable},
     source::items_of,
     syntax::{Formula, Parsed},
@@ -44,7 +44,7 @@ pub fn flatten(text: &str, dialect: Dialect, origin: &str) -> Result<Flat> {
     only_cell(
         &items_of(text, origin)?,
         origin,
-        ".subckt NAME top bottom",
+        ["memristor", "top bottom"],
         &mut flattener,
         |sink, at, ports| {
             if ports.len() < 2
@@ -82,7 +82,7 @@ impl Sink for Flattener {
     }
 
     fn spell(&mut self, at: At, node: &str) -> Parsed<String> {
-        Ok(self.name(at, 'n', node))
+        Ok(if node == HSPICE_GROUND { GROUND.to_owned() } else { self.name(at, 'n', node) })
     }
 
     fn probed(&mut self, at: At, node: &str) -> Parsed<String> {

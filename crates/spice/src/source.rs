@@ -51,6 +51,7 @@ pub fn code(line: &str) -> &str {
 
 /// A line with its continuations, in lower case and less its comments. Most of a PDK is never used, so
 /// it is parsed only when it is needed.
+#[derive(Clone)]
 pub struct Statement {
     text: String,
     pub(crate) file: Arc<str>,
@@ -64,7 +65,7 @@ pub struct Statement {
     parts: [OnceLock<Box<Parsed<Parts>>>; 2],
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Parts {
     /// From the keyword or the element's name on.
     pub words: Vec<String>,
@@ -83,6 +84,11 @@ impl Statement {
     /// All of it.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// The subcircuit that it calls, if it is a call.
+    pub(crate) fn called(&self) -> Option<&str> {
+        self.text.starts_with('x').then(|| Cursor::new(&self.text, Dialect::Ngspice).words().pop())?
     }
 
     /// Whether it defines parameters or a function.
@@ -211,6 +217,24 @@ pub struct Item {
 /// Puts statements into their subcircuits.
 pub fn nested(statements: Vec<Statement>) -> Result<Vec<Item>> {
     nest(&mut statements.into_iter(), None, 0)
+}
+
+/// The subcircuits among some items that the one of this name does not call, however indirectly.
+pub fn unused_by(items: &[Item], name: &str, origin: &str) -> Result<Vec<String>> {
+    let mut unused: Vec<&Item> = items.iter().filter(|item| item.line.word(0) == ".subckt").collect();
+    let mut used = Vec::from_iter(unused.extract_if(.., |item| item.line.word(1).eq_ignore_ascii_case(name)));
+    if used.is_empty() {
+        let names: Vec<String> = unused.iter().map(|item| quoted(item.line.word(1))).collect();
+        return Err(Error::input(
+            origin,
+            format!("it has no subcircuit {}; choose one of {}", quoted(name), names.join(", ")),
+        ));
+    }
+    while let Some(Item { body, .. }) = used.pop() {
+        let called: Vec<&str> = all_lines(body).filter_map(Statement::called).collect();
+        used.extend(unused.extract_if(.., |item| called.contains(&item.line.word(1))));
+    }
+    Ok(unused.iter().map(|item| item.line.word(1).to_owned()).collect())
 }
 
 /// Every statement of some items, however deep.

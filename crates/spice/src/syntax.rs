@@ -8,6 +8,9 @@ use crate::Dialect;
 pub(crate) const NO_PIN_CURRENT: &str =
     "the current of this pin cannot be translated; put a source of 0 V in series, and take I() of that";
 
+/// The function that stands for the sign in `-x**2`.
+pub const SIGNED_POWER: &str = "- **";
+
 /// Operators from the loosest to the tightest. Within a level, the longer spelling comes first.
 const LEVELS: [&[&str]; 5] =
     [&["||", "|"], &["&&", "&"], &["==", "!=", "<>", "<=", ">=", "<", ">"], &["+", "-"], &["*", "/"]];
@@ -108,6 +111,17 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Passes over a value that is no expression, such as `5%` or a quoted name.
+    pub fn skip_value(&mut self) {
+        if self.take("\"") {
+            _ = (self.take_while(|c| c != '"'), self.take("\""));
+        } else if self.rest.starts_with('{') {
+            _ = self.value();
+        } else {
+            self.take_while(|c| !c.is_whitespace());
+        }
+    }
+
     /// An element's two nodes, which brackets may enclose.
     pub fn terminals(&mut self) -> Option<[&'a str; 2]> {
         let (is_enclosed, first, _, second) = (self.take("("), self.word()?, self.take(","), self.word()?);
@@ -134,8 +148,11 @@ impl<'a> Cursor<'a> {
 
     /// Every `name=value` that is left. Brackets may enclose them, as a model's do.
     pub fn assignments(&mut self) -> Parsed<Vec<(String, Formula)>> {
-        let (is_enclosed, mut found) = (self.take("("), Vec::new());
-        while !(self.is_done() || (is_enclosed && self.take(")"))) {
+        let mut found = Vec::new();
+        while !self.is_done() {
+            if self.take("(") || self.take(")") {
+                continue;
+            }
             let name = self.name();
             if !name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') || !self.take("=") {
                 return Err(format!("{} is not name=value", quoted(&format!("{name} {}", self.rest))));
@@ -199,7 +216,17 @@ impl<'a> Cursor<'a> {
     fn signed(&mut self) -> Parsed<Formula> {
         self.count_term()?;
         if let Some(sign) = ["-", "+", "!", "~"].into_iter().find(|sign| self.take(sign)) {
-            return Ok(Formula::Call(sign.replace('~', "!"), vec![self.signed()?]));
+            if !(self.is_ltspice && sign == "-") || self.rest.starts_with(['-', '+', '!', '~']) {
+                return Ok(Formula::Call(sign.replace('~', "!"), vec![self.signed()?]));
+            }
+            // In LTspice the sign is part of a number. What it does before any other base is not known.
+            let is_number = self.rest.starts_with(|c: char| c.is_ascii_digit() || c == '.');
+            let (base, call) = (self.atom()?, |name: &str, values| Formula::Call(name.into(), values));
+            return Ok(match self.take("**") {
+                false => call("-", vec![base]),
+                true if is_number => call("**", vec![call("-", vec![base]), self.signed()?]),
+                true => call(SIGNED_POWER, vec![call("**", vec![base, self.signed()?])]),
+            });
         }
         let mut base = self.atom()?;
         if self.is_ltspice {

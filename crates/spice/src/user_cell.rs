@@ -3,18 +3,19 @@
 use std::collections::{HashMap, HashSet};
 
 use memspike_circuit::{
-    Device, Element, NamedDevice, Polarity, RESERVED, Result, Transistor, is_identifier, quantity::spice,
+    Device, Element, GROUND, NamedDevice, Polarity, RESERVED, Result, Transistor, is_identifier,
+    quantity::spice,
 };
 use memspike_files::text::quoted;
 
 use crate::{
-    elaborate::{At, Call, Reader, Sink, only_cell},
+    elaborate::{At, Call, HSPICE_GROUND, Reader, Sink, only_cell},
     source::Item,
     syntax::Parsed,
     write::{value, wave},
 };
 
-const MOST_ELEMENTS: usize = 10_000;
+const MOST_LINES: usize = 20_000;
 /// A size above this, in metres, was surely meant in microns.
 const LARGEST_SIZE: f64 = 0.01;
 
@@ -68,16 +69,21 @@ impl PartialEq for UserCell {
 impl UserCell {
     /// The one subcircuit among the items that no other calls. `origin` names them in errors.
     pub fn of(items: &[Item], origin: &str, contract: &Contract) -> Result<Self> {
-        let reader = Reader { most_lines: 2 * MOST_ELEMENTS, ..Reader::default() };
+        let reader = Reader { most_lines: MOST_LINES, ..Reader::default() };
         let (cell, names, origins) = Default::default();
         let mut sink = Flattener { reader, contract, cell, names, origins };
-        let form = format!(".subckt NAME {}", contract.needed.join(" "));
-        only_cell(items, origin, &form, &mut sink, |sink, at, ports| {
-            contract.check(ports)?;
-            sink.cell.ports = ports.iter().filter(|port| *port != "gnd").cloned().collect();
-            sink.cell.place = at.line.place();
-            Ok(ports.to_vec())
-        })?;
+        only_cell(
+            items,
+            origin,
+            [contract.kind, &contract.needed.join(" ")],
+            &mut sink,
+            |sink, at, ports| {
+                contract.check(ports)?;
+                sink.cell.ports = ports.iter().filter(|port| *port != "gnd").cloned().collect();
+                sink.cell.place = at.line.place();
+                Ok(ports.to_vec())
+            },
+        )?;
         Ok(sink.cell)
     }
 
@@ -165,6 +171,9 @@ impl Sink for Flattener<'_> {
     }
 
     fn spell(&mut self, at: At, name: &str) -> Parsed<String> {
+        if name == HSPICE_GROUND {
+            return Ok(GROUND.to_owned());
+        }
         // A number is a node's name in SPICE, but not in our decks.
         let (path, is_number) = (at.scope.path("__"), name.starts_with(|c: char| c.is_ascii_digit()));
         let node = format!("{}{name}", if path.is_empty() && is_number { "node_" } else { &path });
@@ -205,6 +214,13 @@ impl Flattener<'_> {
         cursor.keyword(&["r", "c"]);
         cursor.skip_dc();
         let (nodes, size) = ([at.node(first, self)?, at.node(second, self)?], cursor.value()?);
+        if letter == "c" && cursor.keyword(&["ic"]).is_some() {
+            let volts = at.number(&cursor.value()?, self)?;
+            if nodes[1] != GROUND {
+                return Err("IC= suits only a capacitor to ground; start its two nodes with .ic".into());
+            }
+            self.start(at, first, volts)?;
+        }
         if !cursor.is_done() {
             return Err(self.only_known());
         }

@@ -41,7 +41,8 @@ pub fn lines<'a>(mapped: &Mapped, elements: &'a [Element], dialect: Dialect) -> 
                 // LTspice has no m= on a call, so there each copy is written.
                 let (kept, copies): (Vec<_>, Vec<_>) =
                     arguments.iter().partition(|argument| argument.0 != "m" || dialect == Dialect::Ngspice);
-                let kept: String = kept.iter().map(|(name, x)| format!(" {name}={}", value(*x))).collect();
+                let kept: String =
+                    kept.iter().map(|(name, x)| format!(" {}={}", argument(name), value(*x))).collect();
                 let copies = 2..=copies.first().map_or(Ok(1), |count| whole_copies(&name, count.1))?;
                 let names = copies.map(|copy| format!("{name}_copy{copy}")).chain([name.clone()]);
                 lines.extend(names.map(|name| part(name, format!("{}{kept}", cell.name))));
@@ -105,7 +106,7 @@ pub fn harmless(text: &str) -> String {
 
 /// A line that gives a parameter its value.
 pub fn parameter(name: &str, number: f64) -> String {
-    format!(".param {name}={}", spice(number))
+    format!(".param {}={}", argument(name), spice(number))
 }
 
 /// The text of a deck.
@@ -141,7 +142,7 @@ impl Text {
         mapped.hierarchy.parameters.iter().for_each(|(name, number)| self.line(&parameter(name, *number)));
         for cell in &mapped.hierarchy.cells {
             let defaults: String =
-                cell.defaults.iter().map(|(name, x)| format!(" {name}={}", spice(*x))).collect();
+                cell.defaults.iter().map(|(name, x)| format!(" {}={}", argument(name), spice(*x))).collect();
             let keyword = if defaults.is_empty() { "" } else { " params:" };
             self.line("");
             self.line(&format!(".subckt {} {}{keyword}{defaults}", cell.name, cell.port_list()));
@@ -175,10 +176,15 @@ impl Text {
     }
 }
 
+/// A cell's parameter, under a name that is no constant of LTspice's.
+fn argument(name: &str) -> &str {
+    if name == "kelvin" { "t_kelvin" } else { name }
+}
+
 pub(crate) fn value(value: Value) -> String {
     match value {
         Value::Number(number) => spice(number),
-        Value::Argument(name) => format!("{{{name}}}"),
+        Value::Argument(name) => format!("{{{}}}", argument(name)),
         _ => format!("{{{}}}", value.parameter().unwrap_or_default().0),
     }
 }

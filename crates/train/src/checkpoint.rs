@@ -1,7 +1,7 @@
-use memspike_netlist::network::Network;
+use memspike_netlist::{network::Network, process};
 use serde::{Deserialize, Serialize};
 
-use crate::{EngineKind, PulseTally};
+use crate::{Config, EngineKind, Error, PulseTally, Result};
 
 /// All that training needs to go on. It holds nothing that depends on timing or on `--jobs`.
 ///
@@ -24,6 +24,9 @@ pub struct Checkpoint {
     pub network: Network,
     /// One record for each epoch so far.
     pub history: Vec<EpochRecord>,
+    /// The digest of the library that it was started on, which the config names only by its paths.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) models: Option<String>,
 }
 
 /// One epoch, measured while the weights were moving.
@@ -41,7 +44,22 @@ pub struct EpochRecord {
     pub pulses: Option<PulseTally>,
 }
 
+/// Refuses to go on with work that was started on another library.
+pub(crate) fn check_same_models(then: &Option<String>, now: &Option<String>) -> Result<()> {
+    if then.is_some() && then != now {
+        let problem = "its files have changed since this work was started, and two sets of transistors would be \
+                       mixed; put them back, or start again in a new folder";
+        return Err(Error::input("the transistor library", problem));
+    }
+    Ok(())
+}
+
 impl Checkpoint {
+    /// Refuses a config whose PDK or library no longer has the contents that training started on.
+    pub fn check_models(&self, config: &Config) -> Result<()> {
+        check_same_models(&self.models, &process::library_digest(&config.design.process)?)
+    }
+
     /// The programming pulses of all epochs so far. `None` unless every epoch has them.
     pub fn pulses(&self) -> Option<PulseTally> {
         self.history.iter().map(|record| record.pulses).sum()

@@ -19,6 +19,8 @@ mod corners;
 mod engines;
 mod epoch;
 mod evaluate;
+#[doc(hidden)]
+pub mod idle;
 mod observer;
 mod plasticity;
 mod recipe;

@@ -13,6 +13,7 @@ use crate::{Checkpoint, Config, Error, Result, Task, stored, weights};
 const CONFIG: &str = "config.toml";
 const TASK: &str = "task.json";
 const CHECKPOINT: &str = "checkpoint.json";
+const HISTORY: &str = "history.csv";
 const LOCK: &str = ".lock";
 
 /// What a run folder stores. Everything else in it is made from these.
@@ -30,6 +31,21 @@ pub struct Run {
 }
 
 impl Run {
+    /// What a user should know before its weights are used: that its training was cut off, or that its
+    /// library has changed since.
+    pub fn notes(&self) -> Vec<String> {
+        let Self { config, checkpoint, .. } = self;
+        let (done, planned) = (checkpoint.epochs_on(checkpoint.engine), config.train.epochs);
+        let stopped = (!checkpoint.converged && done < planned).then(|| {
+            format!("this run was stopped after {done} of {planned} epochs; finish it with `memspike train --resume`")
+        });
+        let now = memspike_netlist::process::library_digest(&config.design.process);
+        let has_changed = checkpoint.models.is_some() && now.is_ok_and(|now| now != checkpoint.models);
+        let changed =
+            has_changed.then(|| "the transistor library has CHANGED since this run was trained".into());
+        stopped.into_iter().chain(changed).collect()
+    }
+
     /// A run that is not stored yet.
     pub fn new(config: Config, task: Task, checkpoint: Checkpoint) -> Self {
         Self { config, task, checkpoint }
@@ -134,6 +150,7 @@ impl RunFolder {
     /// Stores a new run, in place of any that was there. To avoid losing one, ask [`RunFolder::is_vacant`]
     /// first.
     pub fn create(&self, run: &Run) -> Result<()> {
+        disk::check_spared([CONFIG, TASK, CHECKPOINT, HISTORY].map(|name| self.path.join(name)))?;
         // The old checkpoint goes first, so that it is never paired with the new config.
         let _ = fs::remove_file(self.path.join(CHECKPOINT));
         self.save_config(&run.config)?;
@@ -143,7 +160,7 @@ impl RunFolder {
 
     /// Replaces the config in one step. It is not checked against the stored checkpoint.
     pub fn save_config(&self, config: &Config) -> Result<()> {
-        Ok(disk::write(&self.path.join(CONFIG), config.to_toml())?)
+        Ok(disk::update(&self.path.join(CONFIG), config.to_toml())?)
     }
 
     /// Replaces the checkpoint in one step, and the history table after it.
@@ -155,6 +172,6 @@ impl RunFolder {
                 text += &format!("{epoch},{},{layer},{mse},{margin}\n", record.engine);
             }
         }
-        Ok(disk::write(&self.path.join("history.csv"), text)?)
+        Ok(disk::write(&self.path.join(HISTORY), text)?)
     }
 }

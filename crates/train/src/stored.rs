@@ -25,10 +25,11 @@ struct Version {
 pub(crate) fn write(path: &Path, content: &impl Serialize) -> Result<()> {
     let text = serde_json::to_string(&Versioned { format: FORMAT, content })
         .map_err(|cause| Error::input(path.display(), cause))?;
-    Ok(disk::write(path, text + "\n")?)
+    Ok(disk::update(path, text + "\n")?)
 }
 
 pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    disk::mark_as_input(path);
     let bytes = std::fs::read(path)
         .map_err(|cause| Error::input(path.display(), format!("cannot read it: {cause}")))?;
     parse(&bytes).map_err(|problem| Error::input(path.display(), problem))

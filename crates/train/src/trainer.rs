@@ -130,6 +130,7 @@ impl<'a> Trainer<'a> {
             converged: false,
             network: weights::on_chip(&self.config.design, network),
             history: Vec::new(),
+            models: memspike_netlist::process::library_digest(&self.config.design.process)?,
         })
     }
 

@@ -142,12 +142,33 @@ impl Data {
             }
             task = task.with_test_rows(rows)?;
         }
+        if Path::new(name).exists() {
+            output::event("read", &task.summary());
+        }
         if task.has_test_rows() {
             settings.refuse_set(|key| {
                 (key == "train.test_fraction").then_some("the test rows are given; leave it out")
             })?;
         }
         Ok(task)
+    }
+
+    /// Whether a file that is gone could have given a stored task under these flags. The run has its own copy.
+    pub fn may_have_been(&self, name: &str, task: &Task) -> bool {
+        let is_named =
+            Path::new(name.trim_end_matches(".gz")).file_stem().is_some_and(|stem| stem == task.name());
+        let names = self.label.iter().filter(|label| label.parse::<usize>().is_err());
+        let is_same = is_named
+            && names
+                .zip(task.label_name())
+                .all(|(asked, stored)| asked.to_lowercase() == stored.to_lowercase());
+        if is_same && (self.refuse_columns().is_err() || self.test.is_some()) {
+            output::note(&format!(
+                "{name} is gone, so the flags that read it have no effect; the run has {}",
+                task.summary()
+            ));
+        }
+        is_same
     }
 
     fn own_rows(&self, name: &str, settings: &Settings, stored: Option<&Task>) -> Result<Task> {

@@ -8,9 +8,10 @@ use std::{
 use clap::Args;
 use memspike_lab::{Lab, bench::own_device};
 use memspike_netlist::{
-    Design, card::Selection, process, text, user_neuron::UserNeuron, user_synapse::UserSynapse,
+    Design, card::Selection, process, settings::Settings as _, text, user_neuron::UserNeuron,
+    user_synapse::UserSynapse,
 };
-use memspike_train::{Config, Recipe, Run, Stage, Task};
+use memspike_train::{Config, EngineKind, Recipe, Run, Stage, Task, idle, study::Axis};
 
 use super::Simulator;
 use crate::{
@@ -54,12 +55,21 @@ pub struct Settings {
     /// A neuron of your own: a subcircuit with the ports in, spike and vdd.
     #[arg(long, value_name = "FILE.sub")]
     neuron: Option<PathBuf>,
+    /// The subcircuit to take from that file, if it has several.
+    #[arg(long, value_name = "NAME", requires = "neuron")]
+    neuron_name: Option<String>,
     /// A synapse of your own: a subcircuit with the ports spike, out and vdd, and two memristors.
     #[arg(long, value_name = "FILE.sub")]
     synapse: Option<PathBuf>,
+    /// The subcircuit to take from that file, if it has several.
+    #[arg(long, value_name = "NAME", requires = "synapse")]
+    synapse_name: Option<String>,
     /// A memristor of your own: a subcircuit whose first two ports are its terminals. It is measured in ngspice.
     #[arg(long, value_name = "FILE.sub")]
     memristor: Option<PathBuf>,
+    /// The subcircuit to take from that file, if it has several.
+    #[arg(long, value_name = "NAME", requires = "memristor")]
+    memristor_name: Option<String>,
     /// The simulator that it is written for, if that matters and its text does not show it.
     #[arg(long, value_name = "SIMULATOR", requires = "memristor")]
     memristor_syntax: Option<Simulator>,
@@ -87,6 +97,11 @@ fn lab() -> Lab {
     Lab::new(1).on_note(output::note)
 }
 
+fn with(config: &Config, key: &str, value: &str) -> Option<Config> {
+    let mut config = config.clone();
+    config.set(key, value).ok().map(|()| config)
+}
+
 impl Settings {
     /// All but the flags that stand for a key.
     pub fn recipe(&self) -> Result<&Recipe> {
@@ -96,13 +111,21 @@ impl Settings {
         let mut selection = Selection::default();
         (selection.nmos, selection.pmos, selection.section) =
             (self.nmos.clone(), self.pmos.clone(), self.card_section.clone());
-        let measure = |path| match self.memristor_syntax {
-            Some(simulator) => own_device::measure_as(&lab(), path, simulator.into()),
-            None => own_device::measure(&lab(), path),
-        };
+        let syntax = self.memristor_syntax.map(Into::into);
+        let measure = |path| own_device::measure_one(&lab(), path, self.memristor_name.as_deref(), syntax);
         let mut recipe = (self.config.iter().try_fold(Recipe::new(), Recipe::config)?)
-            .neuron(self.neuron.as_deref().map(UserNeuron::read).transpose()?)
-            .synapse(self.synapse.as_deref().map(UserSynapse::read).transpose()?)
+            .neuron(
+                self.neuron
+                    .as_deref()
+                    .map(|path| UserNeuron::read_one(path, self.neuron_name.as_deref()))
+                    .transpose()?,
+            )
+            .synapse(
+                self.synapse
+                    .as_deref()
+                    .map(|path| UserSynapse::read_one(path, self.synapse_name.as_deref()))
+                    .transpose()?,
+            )
             .transistors(
                 (!self.model_card.is_empty())
                     .then(|| process::from_files(&self.model_card, &selection))
@@ -125,12 +148,25 @@ impl Settings {
         work: impl FnOnce(Recipe, &Lab) -> memspike_train::Result<T>,
     ) -> Result<T> {
         let given = shorthands.iter().map(|(key, value)| (*key, value.as_deref()));
-        let keys = given.chain(self.variation()).chain([("process.corner", self.corner.as_deref())]);
-        let recipe = keys
-            .filter_map(|(key, value)| Some((key, value?)))
-            .fold(self.recipe()?.clone(), |recipe, (key, value)| recipe.set(key, value));
+        let mut recipe = self.recipe()?.clone();
+        for (key, value) in given.chain(self.flags_for_keys()).filter_map(|(key, value)| Some((key, value?)))
+        {
+            let differs = |set: &str| {
+                let read = |text| with(&Config::default(), key, text).and_then(|config| config.get(key).ok());
+                read(set).zip(read(value)).is_some_and(|(set, flag)| set != flag)
+            };
+            recipe.refuse(|own, set| {
+                (own == key && differs(set))
+                    .then_some("another flag gives it a different value; leave one out")
+            })?;
+            recipe = recipe.set(key, value);
+        }
         let _spinner = progress::spinner("sizing");
         Ok(work(recipe, &lab())?)
+    }
+
+    fn flags_for_keys(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
+        self.variation().into_iter().chain([("process.corner", self.corner.as_deref())])
     }
 
     fn variation(&self) -> [(&'static str, Option<&str>); 5] {
@@ -158,7 +194,33 @@ impl Settings {
         Ok(self.recipe()?.refuse(|key, _| why(key))?)
     }
 
-    /// The same for a command that takes given weights, and goes on from `first`.
+    /// The same, and also for a flag that stands for such a key.
+    pub fn refuse_any(&self, why: impl Fn(&str) -> Option<&'static str>) -> Result<()> {
+        let refused = self.flags_for_keys().find_map(|(key, value)| Some((key, value.and(why(key))?)));
+        refused.map_or_else(
+            || self.refuse_set(&why),
+            |(key, problem)| Err(Failure::input(format!("the flag for {key}"), problem)),
+        )
+    }
+
+    /// Notes each key that is given but cannot act on this work. A grid may bring any key into play.
+    pub fn note_idle(&self, config: &Config, task: &Task, engine: EngineKind, grid: &[Axis]) -> Result<()> {
+        let set = self.set.iter().map(|set| split_assignment("--set", set).map(|pair| pair.0));
+        let flags = self.flags_for_keys().filter_map(|(key, value)| value.and(Some(Ok(key))));
+        for key in set.chain(flags).collect::<Result<Vec<_>>>()? {
+            let at = |axis: &Axis| {
+                Vec::from_iter(axis.values.iter().filter_map(|value| with(config, &axis.key, value)))
+            };
+            let acts_in_grid =
+                grid.iter().flat_map(at).any(|point| idle::cause(key, &point, task, engine).is_none());
+            if let Some(cause) = idle::cause(key, config, task, engine).filter(|_| !acts_in_grid) {
+                output::note(&format!("{key} has no effect: {cause}"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses a `--set` for a command that takes given weights, and goes on from `first`.
     pub fn refuse_set_before(&self, first: Stage) -> Result<()> {
         self.refuse_set(|key| match Stage::of(key) {
             stage if stage >= first || key == "train.layers" => None,

@@ -69,6 +69,7 @@ struct Source<'a> {
 
 impl Source<'_> {
     fn steps(&self, file: &Path) -> Result<Vec<Plot>> {
+        disk::mark_as_input(file);
         let plots: Vec<Plot> = raw::read(file)?.into_iter().filter(Plot::is_transient).collect();
         let refuse = |problem: &str| {
             Failure::input(file.display(), format!("{problem}; simulate the deck to its end"))
@@ -159,7 +160,12 @@ fn measure(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
     };
     Ok(match args.block {
         Block::Neuron => {
-            let points = neuron_points(design, source, &currents(bench::neuron::CURRENTS)?)?;
+            let points = neuron_points(
+                design,
+                source,
+                &currents(bench::neuron::CURRENTS)?,
+                !args.settings.recipe()?.sets_the_step(),
+            )?;
             let is_dead = |point: &bench::neuron::Point| point.count == 0 && point.model_count > 10;
             note_if_dead(
                 points.iter().any(is_dead),
@@ -260,6 +266,11 @@ fn memristor(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
         percent(sweep.current_error),
         sweep.state_error
     );
+    if design.variation.device_spread > 0.0 {
+        output::note(
+            "this chip's device is compared with the nominal model; for the model's own error, add --device-spread 0",
+        );
+    }
     // A raw file holds only the loop.
     let can_pulse = source.file.is_none()
         && Pulser::new(design).check().inspect_err(|cause| output::note(&cause.to_string())).is_ok();
@@ -282,8 +293,19 @@ fn memristor(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
     Ok((text, output::json(&Labelled { engine, result: Device { sweep, curves } }), figure))
 }
 
-fn neuron_points(design: &Design, source: &Source, currents: &[f64]) -> Result<Vec<bench::neuron::Point>> {
-    let Some(file) = source.file else { return Ok(bench::neuron::sweep(source.lab, design, currents)?) };
+fn neuron_points(
+    design: &Design,
+    source: &Source,
+    currents: &[f64],
+    may_refine: bool,
+) -> Result<Vec<bench::neuron::Point>> {
+    let Some(file) = source.file else {
+        let mut design = design.clone();
+        let checked = bench::own_cells::check(source.lab, &design, currents)?;
+        let notes = checked.map(|checked| checked.apply(&mut design, may_refine)).unwrap_or_default();
+        notes.iter().for_each(|note| output::note(note));
+        return Ok(bench::neuron::sweep(source.lab, &design, currents)?);
+    };
     let measure = |step: &Plot| {
         source.check_end(step, bench::neuron::WINDOW)?;
         Ok(bench::neuron::measure(design, step)?)

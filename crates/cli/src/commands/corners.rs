@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use memspike_lab::bench;
-use memspike_netlist::settings::Settings as _;
+use memspike_netlist::{process, settings::Settings as _};
 use memspike_train::{Corner, Stage, Trainer};
 use serde_json::json;
 
@@ -80,11 +80,15 @@ pub fn run(args: &Args) -> Result<()> {
     let (figure, folder, first) =
         (figure(task, &scored), args.out.as_ref().unwrap_or(&args.run), &scored[0].evaluation);
     figure.save(folder)?;
+    let skew = |one: &Scored| {
+        Some(format!("At {} this process has {}\n", one.name, process::skew(&one.design.process)?))
+    };
     let text = format!(
-        "Engine: {}; the neuron's rate and the read voltage are from ngspice\n{}{}The table and the plot are in {}\n",
+        "Engine: {}; the neuron's rate and the read voltage are from ngspice\n{}{}{}The table and the plot are in {}\n",
         first.engine,
         evaluation::conditions_text(&first.conditions),
         figure.data.text(),
+        scored.iter().filter_map(skew).collect::<String>(),
         folder.display()
     );
     let corners: Vec<_> = scored.iter().map(Scored::json).collect();

@@ -53,12 +53,6 @@ impl Observer for Counter<'_> {
 
 pub fn run(args: &Args) -> Result<()> {
     args.settings.refuse_set_before(Stage::Scoring)?;
-    if let Some(data) = &args.data {
-        let written = args.out.iter().flat_map(|folder| {
-            Figure::paths(training::PROBABILITIES, folder).into_iter().chain([folder.join(PREDICTIONS)])
-        });
-        output::check_spares(data, written)?;
-    }
     let run = args.settings.run(&args.run, &[])?;
     let (config, task, network) = (&run.config, &run.task, &run.checkpoint.network);
     let ((rows, numbers), rows_name) = match &args.data {
@@ -68,17 +62,24 @@ pub fn run(args: &Args) -> Result<()> {
             evaluation::rows_name(task),
         ),
     };
+    if let Some(folder) = &args.out {
+        disk::check_spared(
+            Figure::paths(training::PROBABILITIES, folder).into_iter().chain([folder.join(PREDICTIONS)]),
+        )?;
+    }
     if config.design.variation.has_mismatch()
         && (args.engine == Engine::Twin) != (run.checkpoint.engine == Engine::Twin.into())
     {
         output::note("with mismatch, a chip of one number is another chip on the twin than in ngspice");
     }
+    args.settings.note_idle(config, task, args.engine.into(), &[])?;
     let lab = &args.runtime.lab();
     let bar = progress::bar(rows.len() * task.classes().len(), "presenting");
     let trainer = Trainer::new(lab, config, task);
     // First, since it refuses some settings that the evaluation would not.
     let update = (args.engine == Engine::Onchip).then(|| trainer.update_energy(network)).transpose()?;
     let evaluation = trainer.evaluate(args.engine.into(), network, &rows, &Counter(&bar))?;
+    evaluation::note_stuck_layers(&evaluation);
     let (mut text, mut json) =
         (evaluation::text_of_rows(&evaluation, rows_name, &numbers), json!(evaluation));
     json["rows"] = json!(numbers);

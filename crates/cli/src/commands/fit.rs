@@ -84,10 +84,10 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    for file in &args.files {
-        output::check_spares(
-            file,
-            args.out.iter().flat_map(|folder| Figure::paths(figures::fit::NAME, folder)),
+    args.files.iter().for_each(|file| disk::mark_as_input(file));
+    if let Some(folder) = &args.out {
+        disk::check_spared(
+            Figure::paths(figures::fit::NAME, folder).into_iter().chain([folder.join(CONFIG)]),
         )?;
     }
     let measurement = Measurement::read(&args.files, &args.layout(), args.csv.mark())?;

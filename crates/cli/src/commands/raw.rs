@@ -89,6 +89,7 @@ impl View {
 }
 
 pub fn raw(args: &Raw) -> Result<()> {
-    output::check_spares(&args.file, &args.view.plot)?;
+    disk::mark_as_input(&args.file);
+    disk::check_spared(&args.view.plot)?;
     args.view.show(Reader::open(&args.file)?, args.json, json!({ "log": [] }), "")
 }

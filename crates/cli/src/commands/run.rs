@@ -44,9 +44,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    output::check_spares(&args.deck, args.output.iter().chain(&args.view.plot).chain(&args.save_deck))?;
     let deck = UserDeck::read(&args.deck, args.dialect.map(Into::into))?.allow_commands(args.allow_control);
-    let (notes, dialect, is_translated) = (deck.notes().to_vec(), deck.dialect(), deck.is_translated());
+    disk::check_spared(args.output.iter().chain(&args.view.plot).chain(&args.save_deck))?;
+    let (mut notes, dialect, is_translated) = (deck.notes().to_vec(), deck.dialect(), deck.is_translated());
     if let Some(path) = &args.save_deck {
         disk::write(path, deck.text())?;
     }
@@ -68,6 +68,8 @@ pub fn run(args: &Args) -> Result<()> {
         }
         other => other.into(),
     })?;
+    outcome.notes.iter().for_each(|note| output::note(note));
+    notes.extend_from_slice(&outcome.notes);
     let log = news(&outcome, args.allow_control, is_translated);
     let steps = outcome
         .steps

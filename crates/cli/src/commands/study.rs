@@ -138,7 +138,7 @@ impl Shared {
         };
         let grid: Vec<Axis> = self.grid.iter().map(axis).collect::<Result<_>>()?;
         let is_swept = |key: &str| grid.iter().any(|axis| axis.key == key);
-        self.settings.refuse_set(|key| is_swept(key).then_some("--grid gives its values; leave one out"))?;
+        self.settings.refuse_any(|key| is_swept(key).then_some("--grid gives its values; leave one out"))?;
         Ok(grid)
     }
 
@@ -147,6 +147,7 @@ impl Shared {
             return Err(Failure::input(path.display(), "it has other files in it; choose another --out"));
         }
         let (_lock, study) = Study::create_at(path, plan.pass_at(self.pass))?;
+        study.plan().notes()?.iter().for_each(|note| output::note(note));
         finish(&study, Some(&self.place), &self.runtime)
     }
 }
@@ -167,6 +168,7 @@ pub fn sweep(args: &Sweep) -> Result<()> {
     let swept: Vec<&str> = grid.iter().map(|axis| axis.key.as_str()).collect();
     let config =
         args.shared.settings.resolve(&[], |recipe, lab| recipe.for_grid(lab, &task, format, &swept))?;
+    args.shared.settings.note_idle(&config, &task, args.shared.engine.into(), &grid)?;
     let sweeps = |prefix: &str| grid.iter().any(|axis| axis.key.starts_with(prefix));
     if (sweeps("variation.") || !config.design.variation.is_ideal()) && !sweeps("variation.chip") {
         output::note(
@@ -189,11 +191,13 @@ pub fn vary(args: &Vary) -> Result<()> {
     } else {
         Stage::Scoring
     })?;
+    run.notes().iter().for_each(|note| output::note(note));
     let chip = run.config.design.variation.chip;
     run.config = args
         .shared
         .settings
         .resolve(&[("train.epochs", &args.retrain)], |recipe, lab| recipe.for_weights(lab, &run.config))?;
+    args.shared.settings.note_idle(&run.config, &run.task, args.shared.engine.into(), &grid)?;
     let has_pdk = !process::corners(&run.config.design.process).is_empty();
     let variation = &mut run.config.design.variation;
     if variation.chip != chip {

@@ -73,6 +73,7 @@ pub fn run(args: &Args) -> Result<()> {
     let lab = lab.save_failures_in(folder.path());
     let evaluation = training::finish(&lab, &folder, &mut run, args.runtime.progress)?;
 
+    evaluation::note_stuck_layers(&evaluation);
     let checkpoint = &run.checkpoint;
     let (epochs, seconds) = (checkpoint.epochs_on(checkpoint.engine), started.elapsed().as_secs_f64());
     let warm_epochs = checkpoint.history.len() - epochs;
@@ -119,6 +120,8 @@ fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run)> {
     let given = args.weights.as_deref().map(|file| args.data.csv.weights(file)).transpose()?;
     let layers = given.as_ref().map(args::layer_list).or(args.layers.clone());
     let config = args.settings.for_task(&task, &args.shorthands(&layers))?;
+    let engine = args.engine.map_or(EngineKind::Spice, Into::into);
+    args.settings.note_idle(&config, &task, engine, &[])?;
     let task = task.split(&config.train);
     if given.is_some() && config.train.readout == Readout::Dealt {
         output::note(
@@ -129,7 +132,6 @@ fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run)> {
         args::note_unused_label_weights(&config, network);
     }
     let given = given.map(|network| weights::copied(&config.design, network));
-    let engine = args.engine.map_or(EngineKind::Spice, Into::into);
     let checkpoint =
         Trainer::new(lab, &config, &task).start(Start::on(engine).warm(args.warm_start).weights(given))?;
     note_unreal_pulses(&config.design);
@@ -148,6 +150,7 @@ fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run)> {
         )),
     };
     check_vacant()?;
+    training::results_in(&path)?;
     let folder = RunFolder::lock(&path)?;
     // Another command may have come and gone before the lock was ours.
     check_vacant()?;
@@ -187,12 +190,11 @@ fn resumed(args: &Args, path: &Path) -> Result<Run> {
         );
     }
     run.config.train.epochs = asked.train.epochs;
+    run.checkpoint.check_models(&run.config)?;
     let changed_keys = asked.changed_keys(&run.config);
     // The data may have moved since; the run has its own copy.
     let same_task = match args.data.task_like(&args.task, &args.settings, Some(&run.task)) {
-        Err(_) if !Path::new(&args.task).exists() => Path::new(args.task.trim_end_matches(".gz"))
-            .file_stem()
-            .is_some_and(|stem| stem == run.task.name()),
+        Err(_) if !Path::new(&args.task).exists() => args.data.may_have_been(&args.task, &run.task),
         task => task?.split(&run.config.train) == run.task,
     };
     if args.weights.is_some() {

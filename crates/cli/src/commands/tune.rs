@@ -31,6 +31,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let lab = &args.runtime.lab();
+    args.settings.recipe()?;
+    disk::check_spared(&args.output)?;
     let (config, achieved) = args.settings.resolve(&[], |recipe, _| recipe.tuned(lab))?;
 
     let missed = tune::missed(&achieved);

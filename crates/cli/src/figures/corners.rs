@@ -1,4 +1,4 @@
-use memspike_netlist::{Design, quantity::Unit, rails};
+use memspike_netlist::{Design, process, quantity::Unit, rails};
 use memspike_train::{Evaluation, Task};
 use serde_json::{Value, json};
 
@@ -20,6 +20,7 @@ impl Scored {
         let Self { name, design, evaluation: found, rate, read_span } = self;
         json!({
             "name": name,
+            "skew": process::skew(&design.process),
             "temperature": design.process.temperature,
             "supply": rails::supply(design),
             "solved": found.solved,

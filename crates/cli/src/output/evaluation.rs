@@ -15,6 +15,21 @@ use super::{
 /// More patterns than this are too many to name one by one.
 pub const MOST_LISTED: usize = 16;
 
+/// Notes each layer whose goodness neuron gives one count whatever it is shown.
+pub fn note_stuck_layers(Evaluation { patterns, .. }: &Evaluation) {
+    let [first, others @ ..] = &patterns[..] else { return };
+    for (layer, &count) in first.goodness_spikes.iter().enumerate().filter(|_| others.len() > 2) {
+        if others.iter().all(|pattern| pattern.goodness_spikes[layer] == count) {
+            let state = if count == 0 {
+                "DEAD: its goodness neuron never fires"
+            } else {
+                "SATURATED: its goodness neuron fires alike for every pattern"
+            };
+            super::note(&format!("layer {} is {state}, so it tells no label from another", layer + 1));
+        }
+    }
+}
+
 pub fn pattern_table(patterns: &[PatternScore], layers: usize) -> Table {
     let numbered = |stem: &'static str| (1..=layers).map(move |layer| format!("{stem}{layer}"));
     let names = ["pattern".to_owned(), "kind".to_owned()]

@@ -9,15 +9,19 @@ pub mod schematic;
 pub mod table;
 
 use std::{
+    collections::BTreeSet,
     io::{self, Write},
     path::Path,
-    sync::atomic::{AtomicBool, Ordering},
+    sync::{
+        Mutex, PoisonError,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
 use memspike_files::disk;
 use serde::Serialize;
 
-use crate::error::{Failure, Result};
+use crate::error::Result;
 
 pub fn print(text: &str) -> Result<()> {
     let mut stdout = io::stdout().lock();
@@ -39,18 +43,6 @@ pub fn deliver(path: Option<&Path>, text: &str) -> Result<()> {
     path.map_or_else(|| print(text), |path| Ok(disk::write(path, text)?))
 }
 
-/// Refuses to write a result over the file that it is made from.
-pub fn check_spares(input: &Path, outputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
-    let Ok(source) = input.canonicalize() else { return Ok(()) };
-    if outputs.into_iter().any(|path| path.as_ref().canonicalize().is_ok_and(|path| path == source)) {
-        return Err(Failure::input(
-            input.display(),
-            "the output would replace this input; write it elsewhere",
-        ));
-    }
-    Ok(())
-}
-
 static AS_JSON_LINES: AtomicBool = AtomicBool::new(false);
 
 /// For a program that reads standard error: each event is then one line of JSON.
@@ -58,7 +50,7 @@ pub fn give_events_as_json() {
     AS_JSON_LINES.store(true, Ordering::Relaxed);
 }
 
-/// Something for standard error: a `note`, an `error`, or `progress`.
+/// Something for standard error: a `note`, an `error`, what was `read`, or `progress`.
 pub fn event(kind: &str, text: &str) {
     let line = match kind {
         _ if AS_JSON_LINES.load(Ordering::Relaxed) => {
@@ -71,8 +63,12 @@ pub fn event(kind: &str, text: &str) {
     progress::suspend(|| drop(writeln!(io::stderr(), "{line}")));
 }
 
+/// Each is said once.
 pub fn note(note: &str) {
-    event("note", note);
+    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if SAID.lock().unwrap_or_else(PoisonError::into_inner).insert(note.to_owned()) {
+        event("note", note);
+    }
 }
 
 pub fn percent(fraction: f64) -> String {

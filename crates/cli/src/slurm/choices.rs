@@ -50,7 +50,7 @@ impl Choices {
             .flatten()
             .cloned()
             .collect();
-        Ok(disk::write(&folder.join(FILE), output::json(&Self { format: FORMAT, options, ..self.clone() }))?)
+        Ok(disk::update(&folder.join(FILE), output::json(&Self { format: FORMAT, options, ..self.clone() }))?)
     }
 
     /// A new option takes the place of an earlier one of its name.

@@ -69,6 +69,10 @@ impl Reader<'_> {
             let nodes: Vec<String> = pins.iter().map(|&pin| nets.name(pin)).collect();
             element(instance, outline, &nodes, &file)?.into_iter().for_each(|text| add(text, instance.line));
         }
+        // Which of a net's labels LTspice keeps is not known, so each is made to work.
+        for ((label, name), number) in nets.second_labels().into_iter().zip(1..) {
+            add(format!("vsecond_label{number} {label} {name} 0"), 1);
+        }
         // A block's own analysis is for running it alone.
         let is_of_the_run = |text: &str| {
             let keyword = text.split_whitespace().next().unwrap_or_default().to_lowercase();
@@ -92,9 +96,20 @@ impl Reader<'_> {
             return Err(refused(format!("it is over the limit of {MOST_SHEETS} symbols; use fewer")));
         }
         let stem = instance.stem();
-        let outline = match (self.find(&relative, "asy"), builtin::pins(&stem)) {
+        // LTspice's own folders are not here, so a symbol from one may lie beside the schematic.
+        let find = |extension| {
+            self.find(&relative, extension)
+                .or_else(|| builtin::pins(&stem).map_or_else(|| self.find(&stem, extension), |_| None))
+        };
+        let mut outline = match (find("asy"), builtin::pins(&stem)) {
             (Some(path), _) => Outline::parse(&text::read(&path)?, &path.display().to_string())?,
             (None, Some((letter, pins))) => Outline::builtin(letter, pins, builtin::default_model(&stem)),
+            (None, None) if stem.starts_with("universalopamp") => {
+                return Err(refused(format!(
+                    "{} is built from devices that only LTspice has; use the symbol opamp2 with a subcircuit of your own",
+                    quoted(&instance.symbol)
+                )));
+            }
             (None, None) => {
                 return Err(refused(format!(
                     "the symbol {} is not one of LTspice's basic parts; copy its .asy file and its model beside the schematic",
@@ -102,16 +117,10 @@ impl Reader<'_> {
                 )));
             }
         };
+        let sheet = outline.may_be_block().then(|| find("asc")).flatten();
+        outline.is_block = sheet.is_some();
         let outline = Rc::new(outline);
-        if outline.is_block() {
-            let missing = || {
-                refused(format!(
-                    "the block's sheet {} is missing; copy it beside its symbol",
-                    quoted(&format!("{relative}.asc"))
-                ))
-            };
-            self.waiting.push((self.find(&relative, "asc").ok_or_else(missing)?, stem, Rc::clone(&outline)));
-        }
+        self.waiting.extend(sheet.map(|sheet| (sheet, stem, Rc::clone(&outline))));
         self.symbols.insert(key, Rc::clone(&outline));
         Ok(outline)
     }
@@ -143,7 +152,21 @@ fn element(instance: &Instance, outline: &Outline, nodes: &[String], file: &str)
     let (model, stem) = (attribute("spicemodel"), instance.stem());
     // A vendor's symbol names its library as the model, and its subcircuit as the second value.
     let is_library = letter == 'x' && model.contains('.');
-    let values = match outline.is_block() {
+    if letter == 'x'
+        && !outline.is_block
+        && ["spicemodel", "value", "value2"].map(attribute).concat().is_empty()
+    {
+        let problem = format!(
+            "the part names no subcircuit, and its sheet {} is missing; give it a value, or copy that beside its symbol",
+            quoted(&format!("{}.asc", instance.symbol.replace('\\', "/")))
+        );
+        return Err(Error::input(format!("{file}:{}", instance.line), problem));
+    }
+    // A MOSFET's symbol repeats its source for the body, which a subcircuit does not take.
+    let is_repeated =
+        letter == 'x' && matches!(&outline.pins[..], [.., a, b] if a.at == b.at && b.name.is_empty());
+    let nodes = &nodes[..nodes.len() - usize::from(is_repeated)];
+    let values = match outline.is_block {
         true => vec![stem.as_str()],
         false if is_library && !attribute("value2").is_empty() => vec![attribute("value2")],
         false if is_library => vec![attribute("value")],

@@ -21,7 +21,8 @@ pub(super) struct Nets {
 }
 
 impl Nets {
-    /// A wire joins every end, pin and label that lies on it. Wires that only cross are not joined.
+    /// A wire joins every end, pin and label that lies on it. Wires that only cross are not joined. As in
+    /// LTspice, a wire straight from one pin of a part to another is no wire.
     pub fn of(drawn: &Drawn, pins: &[Vec<Point>], ports: &[String]) -> Self {
         let all = drawn
             .wires
@@ -33,11 +34,21 @@ impl Nets {
         let parents = (0..=points.values().copied().max().unwrap_or(0)).collect();
         let (labels, names, ports_given) = Default::default();
         let mut nets = Self { points, parents, labels, names, ports_given, unnamed: 0 };
-        for &[from, to] in &drawn.wires {
+        let owners: HashSet<(Point, usize)> =
+            pins.iter().zip(0..).flat_map(|(pins, part)| pins.iter().map(move |&pin| (pin, part))).collect();
+        let mut parts_at = HashMap::<Point, Vec<usize>>::new();
+        owners.iter().for_each(|&(pin, part)| parts_at.entry(pin).or_default().push(part));
+        let is_across = |&[from, to]: &[Point; 2]| {
+            (from.0 == to.0 || from.1 == to.1)
+                && parts_at.get(&from).into_iter().flatten().any(|&part| owners.contains(&(to, part)))
+        };
+        let wires: Vec<[Point; 2]> = drawn.wires.iter().copied().filter(|wire| !is_across(wire)).collect();
+        for &[from, to] in &wires {
             nets.join(nets.points[&from], nets.points[&to]);
         }
-        nets.join_along(drawn, |at| at);
-        nets.join_along(drawn, |(x, y)| (y, x));
+        nets.join_along(&wires, |at| at);
+        nets.join_along(&wires, |(x, y)| (y, x));
+        nets.join_slanted(&wires);
         for (at, name) in &drawn.flags {
             let (own, name) = (nets.points[at], if name == "gnd" { GROUND } else { name });
             let first = *nets.labels.entry(name.to_owned()).or_insert(own);
@@ -55,9 +66,9 @@ impl Nets {
     }
 
     /// Follows the wires that are upright once `turned`, in one sweep.
-    fn join_along(&mut self, drawn: &Drawn, turned: impl Fn(Point) -> Point) {
+    fn join_along(&mut self, wires: &[[Point; 2]], turned: impl Fn(Point) -> Point) {
         let mut ends = HashMap::<Point, Point>::new();
-        for [a, b] in drawn.wires.iter().map(|wire| wire.map(&turned)).filter(|[a, b]| a.0 == b.0) {
+        for [a, b] in wires.iter().map(|wire| wire.map(&turned)).filter(|[a, b]| a.0 == b.0) {
             let end = ends.entry(a.min(b)).or_insert(a.max(b));
             *end = a.max(b).max(*end);
         }
@@ -69,6 +80,18 @@ impl Nets {
                 self.join(last, index);
             }
             (reach, last) = (reach.max(ends.get(&at).copied()), index);
+        }
+    }
+
+    fn join_slanted(&mut self, wires: &[[Point; 2]]) {
+        for &[a, b] in wires.iter().filter(|[a, b]| a.0 != b.0 && a.1 != b.1) {
+            let is_on = |at: &Point| {
+                i64::from(at.0 - a.0) * i64::from(b.1 - a.1) == i64::from(at.1 - a.1) * i64::from(b.0 - a.0)
+            };
+            let between = self.points.range(a.min(b)..a.max(b)).filter(|point| is_on(point.0));
+            for point in between.map(|point| *point.1).collect::<Vec<_>>() {
+                self.join(self.points[&a], point);
+            }
         }
     }
 
@@ -94,6 +117,16 @@ impl Nets {
             self.names.extend((!self.labels.contains_key(&name)).then_some((net, name)));
         }
         self.names[&net].clone()
+    }
+
+    /// Each label whose net goes by another name, and that name.
+    pub fn second_labels(&mut self) -> BTreeMap<String, String> {
+        let labels = self.labels.clone();
+        let named = |(label, point)| {
+            let net = self.root(point);
+            self.names.get(&net).filter(|name| **name != label).map(|name| (label, name.clone()))
+        };
+        labels.into_iter().filter_map(named).collect()
     }
 
     pub fn of_port(&mut self, port: &str) -> Parsed<String> {

@@ -41,6 +41,8 @@ pub(super) struct Outline {
     /// In the netlist's order.
     pub pins: Vec<Pin>,
     pub attributes: Attributes,
+    /// Whether a sheet of its name is its circuit.
+    pub is_block: bool,
 }
 
 #[derive(Default)]
@@ -165,6 +167,7 @@ impl Outline {
         Self {
             pins: pins.iter().map(|&at| Pin { at, ..Pin::default() }).collect(),
             attributes: attributes.map(|(key, text)| (key.to_owned(), text)).into(),
+            is_block: false,
         }
     }
 
@@ -195,8 +198,8 @@ impl Outline {
         Ok(outline)
     }
 
-    /// Whether a sheet of its name is its circuit.
-    pub fn is_block(&self) -> bool {
+    /// Whether it names no model of its own.
+    pub fn may_be_block(&self) -> bool {
         let has = |key: &str| self.attributes.get(key).is_some_and(|text| !text.is_empty());
         let is_call = self.attributes.get("prefix").is_none_or(|prefix| prefix.eq_ignore_ascii_case("x"));
         is_call && !["value", "value2", "spicemodel", "modelfile"].into_iter().any(has)

@@ -29,8 +29,18 @@ pub(super) fn count_cells(text: &str, separator: u8) -> usize {
     cells
 }
 
-/// Rows that hold something, without their trailing empty cells. Comment lines start with `#`.
+/// Rows that hold something other than a remark.
 pub(super) fn records(text: &str, separator: u8) -> impl Iterator<Item = Row> {
+    lines(text, separator).filter(move |row| !is_remark(row, separator))
+}
+
+/// Whether a row starts with `#`, as a comment does.
+pub(super) fn is_remark(Row { cells, .. }: &Row, separator: u8) -> bool {
+    (cells[0] == "#" && (cells.len() == 1 || separator == b' ')) || cells[0].starts_with("# ")
+}
+
+/// Rows that hold something, without their trailing empty cells.
+pub(super) fn lines(text: &str, separator: u8) -> impl Iterator<Item = Row> {
     reader(text, separator).into_records().flatten().filter_map(move |record| {
         let start = record.position()?;
         let rest = text.get(start.byte() as usize..)?;
@@ -42,11 +52,7 @@ pub(super) fn records(text: &str, separator: u8) -> impl Iterator<Item = Row> {
         while cells.last().is_some_and(String::is_empty) {
             cells.pop();
         }
-        let first = cells.first()?;
-        let is_remark = (first == "#" && (cells.len() == 1 || separator == b' '))
-            || first.starts_with("# ")
-            || first.starts_with("sep=");
-        (!is_remark).then_some(Row { line, cells, written })
+        (!cells.first()?.starts_with("sep=")).then_some(Row { line, cells, written })
     })
 }
 

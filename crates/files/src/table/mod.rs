@@ -5,17 +5,20 @@ mod header;
 mod layout;
 mod number;
 mod records;
+mod remarks;
 mod workbook;
 
 use std::path::Path;
 
-use header::take_header;
-use layout::{count_cells, records, separator, squeeze_tabs, usual_width};
+use header::{Top, take_header};
+use layout::{count_cells, is_remark, lines, separator, squeeze_tabs, usual_width};
 pub use number::DecimalMark;
 pub use records::{Record, read_records};
 
 use crate::{Error, Result, text};
 
+/// A column that is headed so is the label.
+pub const LABEL_HEADINGS: [&str; 3] = ["label", "class", "target"];
 const MAX_CELLS: usize = 5_000_000;
 
 /// The cells of a file, as trimmed text.
@@ -27,8 +30,11 @@ pub struct Table {
     mark: DecimalMark,
     /// Each column's number in the file, which may have had empty ones.
     numbers: Vec<usize>,
-    /// The headings of those empty ones.
-    empty_columns: Vec<String>,
+    /// The numbers and the names of those empty ones.
+    empty_columns: Vec<(usize, String)>,
+    /// The lines of its titles and remarks.
+    skipped: Vec<usize>,
+    is_workbook: bool,
     notes: Vec<String>,
 }
 
@@ -59,7 +65,7 @@ impl Table {
             return Err(too_large(origin));
         }
         rows.iter_mut().for_each(|row| row.written = widest);
-        let mut table = Self::from_rows(rows, origin, Some(DecimalMark::Point), None)?;
+        let mut table = Self::from_rows(rows, Vec::new(), origin, Some(DecimalMark::Point), None)?;
         table.notes.extend(note);
         Ok(table)
     }
@@ -69,13 +75,16 @@ impl Table {
         if text.starts_with("PK\u{3}\u{4}") || text.contains('\0') {
             return Err(Error::input(origin, "it is not text; save it as CSV"));
         }
+        if let Some(kind) = other_format(text.trim()) {
+            return Err(Error::input(origin, format!("it is {kind}, not a table; save it as CSV")));
+        }
         let separator = separator(text);
         // Each cell takes a byte or more, so only a large file is read twice.
         if text.len() > MAX_CELLS && count_cells(text, separator) > MAX_CELLS {
             return Err(too_large(origin));
         }
-        let mut rows = Vec::new();
-        for row in records(text, separator) {
+        let (mut rows, mut remarks) = (Vec::new(), Vec::new());
+        for row in lines(text, separator) {
             // Only a heading, on the first lines, has a reason to hold a line break.
             if row.cells.iter().any(|cell| cell.matches('\n').count() > usize::from(rows.len() < 2)) {
                 return Err(Error::input(
@@ -83,13 +92,15 @@ impl Table {
                     "a cell runs on past this line; close its quote",
                 ));
             }
-            rows.push(row);
+            if is_remark(&row, separator) { &mut remarks } else { &mut rows }.push(row);
         }
-        Self::from_rows(rows, origin, mark, Some(separator))
+        remarks::restore_rows(&mut rows, &mut remarks);
+        Self::from_rows(rows, remarks, origin, mark, Some(separator))
     }
 
     fn from_rows(
         mut rows: Vec<Row>,
+        mut remarks: Vec<Row>,
         origin: &str,
         mark: Option<DecimalMark>,
         separator: Option<u8>,
@@ -101,7 +112,10 @@ impl Table {
                 "it has no rows of two or more columns; separate them with commas, semicolons or tabs",
             ));
         }
-        let mut header = take_header(&mut rows, width, origin)?;
+        let Top { header, mut skipped, mut notes } = take_header(&mut rows, width, origin)?;
+        let mut header = header.or_else(|| remarks::take_header(&mut remarks, rows.first()?, width));
+        skipped.extend(remarks.iter().map(|row| row.line));
+        skipped.sort_unstable();
         let (has_tabs, mut squeezed) = (separator == Some(b'\t'), Vec::new());
         if let Some(header) = header.as_mut().filter(|_| has_tabs) {
             squeeze_tabs(header, width);
@@ -137,15 +151,28 @@ impl Table {
         let cells = rows.iter().flat_map(|row| row.cells.iter().map(|cell| (row.line, cell.as_str())));
         let mark = match mark {
             Some(mark) => mark,
-            None => number::detect_mark(cells, separator == Some(b';'))
-                .map_err(|(line, problem)| Error::input(format!("{origin}:{line}"), problem))?,
+            None => number::detect_mark(
+                cells,
+                separator == Some(b';') || (separator.is_some() && has_grouping(&rows)),
+            )
+            .map_err(|(line, problem)| Error::input(format!("{origin}:{line}"), problem))?,
         };
-        let notes = Vec::from_iter(
+        notes.extend(
             (!squeezed.is_empty())
                 .then(|| format!("doubled tabs are read as one, on {}", named_lines(&squeezed))),
         );
         let (numbers, empty_columns) = ((1..=width).collect(), Vec::new());
-        let mut table = Self { origin: origin.to_owned(), header, rows, mark, numbers, empty_columns, notes };
+        let mut table = Self {
+            origin: origin.to_owned(),
+            header,
+            rows,
+            mark,
+            numbers,
+            empty_columns,
+            skipped,
+            is_workbook: separator.is_none(),
+            notes,
+        };
         table.drop_empty_columns();
         Ok(table)
     }
@@ -154,8 +181,8 @@ impl Table {
         let used: Vec<bool> = (0..self.width())
             .map(|column| self.rows.iter().any(|row| !row.cells[column].is_empty()))
             .collect();
-        self.empty_columns =
-            (0..used.len()).filter(|&column| !used[column]).map(|column| self.name(column)).collect();
+        let empty = (0..used.len()).filter(|&column| !used[column]);
+        self.empty_columns = empty.map(|column| (column + 1, self.name(column))).collect();
         self.numbers.retain(|number| used[number - 1]);
         let lists = self.rows.iter_mut().map(|row| &mut row.cells).chain(&mut self.header);
         for cells in lists {
@@ -182,7 +209,24 @@ impl Table {
 
     /// Whether the file has a column of this name with nothing in it. Such a one is not among the table's.
     pub fn has_empty_column(&self, name: &str) -> bool {
-        self.empty_columns.iter().any(|empty| empty.to_lowercase() == name.to_lowercase())
+        self.empty_columns.iter().any(|empty| empty.1.to_lowercase() == name.to_lowercase())
+    }
+
+    /// The headings of the columns that have nothing in them.
+    pub fn empty_columns(&self) -> impl Iterator<Item = &str> {
+        let headed = self.empty_columns.iter().filter(|empty| self.header.is_some() && !empty.1.is_empty());
+        headed.map(|empty| empty.1.as_str())
+    }
+
+    /// The heading of a workbook's last column, if that is empty, as one of formulas is until a spreadsheet saves it.
+    pub fn uncomputed_end(&self) -> Option<&str> {
+        let is_last = |empty: &&(usize, String)| self.is_workbook && Some(&empty.0) > self.numbers.last();
+        self.empty_columns.last().filter(is_last).and(self.empty_columns().last())
+    }
+
+    /// The lines that are neither data nor the header: titles and remarks.
+    pub fn skipped_lines(&self) -> &[usize] {
+        &self.skipped
     }
 
     /// The number of columns.
@@ -208,6 +252,13 @@ impl Table {
     /// Finds a column by its name, or by its number from 1.
     pub fn column(&self, wanted: &str) -> Result<usize> {
         self.optional_column(wanted)?.ok_or_else(|| {
+            if self.has_empty_column(wanted) {
+                let cure = "fill it, or if it has formulas, open it in a spreadsheet and save it";
+                return Error::input(
+                    &self.origin,
+                    format!("the column {} is empty; {cure}", text::quoted(wanted)),
+                );
+            }
             let shown: Vec<String> =
                 (0..self.width()).take(12).map(|column| text::quoted(&self.name(column))).collect();
             let problem =
@@ -218,8 +269,12 @@ impl Table {
 
     /// The same for a column that may be absent. It is still an error if several have the name.
     pub fn optional_column(&self, wanted: &str) -> Result<Option<usize>> {
-        let name = text::composed(wanted.trim()).to_lowercase();
-        let mut named = (0..self.width()).filter(|&column| self.name(column).to_lowercase() == name);
+        // A header may be written as a comment.
+        let plain = |name: &str| {
+            name.strip_prefix('#').filter(|rest| !rest.is_empty()).unwrap_or(name).to_lowercase()
+        };
+        let name = plain(&text::composed(wanted.trim()));
+        let mut named = (0..self.width()).filter(|&column| plain(&self.name(column)) == name);
         let numbered = || self.numbers.iter().position(|&number| wanted.parse() == Ok(number));
         match (named.next(), named.next()) {
             (only, None) => Ok(only.or_else(numbered)),
@@ -233,7 +288,8 @@ impl Table {
     /// Whether a cell is empty, or holds a mark for a missing value such as `NA`.
     pub fn is_missing(&self, row: usize, column: usize) -> bool {
         let cell = self.text(row, column);
-        cell.is_empty() || number::marks_missing(cell)
+        // These are sodium and a name.
+        cell.is_empty() || (number::marks_missing(cell) && !["Na", "Nan"].contains(&cell))
     }
 
     /// A cell's text.
@@ -269,6 +325,25 @@ impl Table {
             problem,
         )
     }
+}
+
+fn other_format(text: &str) -> Option<&'static str> {
+    let is_json = text.starts_with(['[', '{'])
+        && text.ends_with([']', '}'])
+        && text[1..].trim_start().starts_with(['"', '[', '{']);
+    is_json
+        .then_some("JSON")
+        .or((text.starts_with("<?xml") || text.ends_with("</html>")).then_some("XML or HTML"))
+}
+
+/// Whether a column has values such as `990` beside ones such as `1.140`.
+fn has_grouping(rows: &[Row]) -> bool {
+    (0..rows[0].cells.len()).any(|column| {
+        let cells = || rows.iter().map(|row| row.cells[column].as_str());
+        let is_hundreds =
+            |cell: &str| cell.parse::<i32>().is_ok_and(|whole| (100..1000).contains(&whole.unsigned_abs()));
+        cells().any(is_hundreds) && cells().any(|cell| cell.contains('.'))
+    })
 }
 
 fn too_large(origin: &str) -> Error {

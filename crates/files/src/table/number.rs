@@ -56,10 +56,10 @@ fn could_be_grouped(cell: &str, mark: char) -> bool {
 }
 
 /// The mark that the cells use, or the line and the reason that it cannot be told.
-/// Semicolons between columns hint at a country where a point groups thousands.
+/// With `may_group`, something hints that a point groups thousands, as semicolons between columns do.
 pub(super) fn detect_mark<'a>(
     cells: impl Iterator<Item = (usize, &'a str)> + Clone,
-    semicolons: bool,
+    may_group: bool,
 ) -> Result<DecimalMark, (usize, String)> {
     let using =
         |mark: char| cells.clone().filter(move |(_, cell)| cell.contains(mark) && looks_numeric(cell));
@@ -75,7 +75,7 @@ pub(super) fn detect_mark<'a>(
             return Err((second.0, problem));
         }
         (_, Some(comma)) => (DecimalMark::Comma, ',', comma),
-        (Some(point), _) if semicolons => (DecimalMark::Point, '.', point),
+        (Some(point), _) if may_group => (DecimalMark::Point, '.', point),
         _ => return Ok(DecimalMark::Point),
     };
     if using(symbol).all(|(_, cell)| could_be_grouped(cell, symbol)) {

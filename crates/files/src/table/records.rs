@@ -12,6 +12,8 @@ pub struct Record {
     pub table: Result<Table>,
     /// Whether an instrument that always writes SI units made it.
     pub is_in_si_units: bool,
+    /// What was assumed in choosing it.
+    pub note: Option<String>,
 }
 
 /// The tables of a file, in the order that they were measured where the file tells. A plain table is one.
@@ -25,7 +27,11 @@ pub fn read_records(path: &Path, mark: Option<DecimalMark>) -> Result<Vec<Record
         };
         return match text.lines().find_map(starts_data) {
             Some(separator) => easy_expert(layout::records(&text, separator), origin, mark),
-            None => Ok(vec![Record { table: Ok(Table::parse(&text, origin, mark)?), is_in_si_units: false }]),
+            None => Ok(vec![Record {
+                table: Ok(Table::parse(&text, origin, mark)?),
+                is_in_si_units: false,
+                note: None,
+            }]),
         };
     }
     let mut sheets = workbook::sheets(bytes, origin)?;
@@ -46,8 +52,9 @@ pub fn read_records(path: &Path, mark: Option<DecimalMark>) -> Result<Vec<Record
                 .filter(is_data)
                 .for_each(|row| row.cells.resize(width.max(row.cells.len()), String::new()));
             records.push(Record {
-                table: Table::from_rows(rows, origin, Some(DecimalMark::Point), None),
+                table: Table::from_rows(rows, Vec::new(), origin, Some(DecimalMark::Point), None),
                 is_in_si_units: false,
+                note: None,
             });
         }
     }
@@ -62,22 +69,52 @@ fn run_number(sheet: &str) -> u64 {
         .unwrap_or(0)
 }
 
+/// One record of a B1500's export.
+#[derive(Default)]
+struct Block {
+    iteration: Option<u64>,
+    /// The date and the time.
+    moment: Option<(String, String)>,
+    /// If not, it is of a test that runs others, and may keep a copy of the last one's data.
+    is_primitive: bool,
+    rows: Vec<Row>,
+}
+
+impl Block {
+    /// Dates may be in any order, so only times of one day are compared.
+    fn is_after(&self, other: &Self) -> bool {
+        let moments = self.moment.as_ref().zip(other.moment.as_ref());
+        self.iteration > other.iteration
+            || (self.iteration == other.iteration && moments.is_some_and(|(a, b)| a.0 == b.0 && a.1 > b.1))
+    }
+
+    fn repeats(&self, other: &Self) -> bool {
+        let is_same = || self.rows.iter().map(|row| &row.cells).eq(other.rows.iter().map(|row| &row.cells));
+        !self.is_primitive && other.is_primitive && self.iteration == other.iteration && is_same()
+    }
+}
+
 /// Each record has rows of settings, a `DataName` row and `DataValue` rows. The newest comes first.
 fn easy_expert(
     rows: impl Iterator<Item = Row>,
     origin: &str,
     mark: Option<DecimalMark>,
 ) -> Result<Vec<Record>> {
-    let (mut blocks, mut iteration) = (Vec::<(Option<u64>, Vec<Row>)>::new(), None);
+    let (mut blocks, mut next) = (Vec::<Block>::new(), Block::default());
     for mut row in rows {
         row.written = 0;
-        match (row.cells.remove(0).as_str(), blocks.last_mut()) {
-            ("MetaData", _) if row.cells.first().is_some_and(|key| key == "TestRecord.IterationIndex") => {
-                iteration = row.cells.get(1).and_then(|index| index.parse().ok());
+        match (row.cells.remove(0).as_str(), &row.cells[..], blocks.last_mut()) {
+            ("MetaData", [key, index, ..], _) if key == "TestRecord.IterationIndex" => {
+                next.iteration = index.parse().ok()
             }
-            ("DataName", _) => blocks.push((iteration.take(), vec![row])),
-            ("DataValue", Some((_, block))) => block.push(row),
-            ("DataValue", None) => {
+            ("MetaData", [key, moment, ..], _) if key == "TestRecord.RecordTime" => {
+                next.moment =
+                    moment.split_once(' ').map(|(date, time)| (date.to_owned(), format!("{time:0>8}")));
+            }
+            ("PrimitiveTest", ..) => next.is_primitive = true,
+            ("DataName", ..) => blocks.push(Block { rows: vec![row], ..std::mem::take(&mut next) }),
+            ("DataValue", _, Some(block)) => block.rows.push(row),
+            ("DataValue", _, None) => {
                 return Err(Error::input(
                     format!("{origin}:{}", row.line),
                     "no DataName row comes before it; export the record whole",
@@ -86,13 +123,20 @@ fn easy_expert(
             _ => {}
         }
     }
-    if blocks.is_sorted_by(|a, b| a.0 >= b.0)
-        && blocks.first().map(|block| block.0) != blocks.last().map(|block| block.0)
+    if blocks.is_sorted_by(|a, b| a.iteration >= b.iteration)
+        && blocks.first().zip(blocks.last()).is_some_and(|(a, b)| a.is_after(b))
     {
         blocks.reverse();
     }
-    let record = |(_, rows)| {
-        Ok(Record { table: Ok(Table::from_rows(rows, origin, mark, None)?), is_in_si_units: true })
+    // A copy stands beside the record that it repeats.
+    let is_copy = |index: usize| {
+        blocks[index.saturating_sub(1)..].iter().take(3).any(|other| blocks[index].repeats(other))
     };
-    blocks.into_iter().map(record).collect()
+    let copies: Vec<bool> = (0..blocks.len()).map(is_copy).collect();
+    let note = copies.contains(&true).then(|| "a record that only repeats another is left out".to_owned());
+    let record = |(block, _): (Block, bool)| {
+        let table = Ok(Table::from_rows(block.rows, Vec::new(), origin, mark, None)?);
+        Ok(Record { table, is_in_si_units: true, note: note.clone() })
+    };
+    blocks.into_iter().zip(copies).filter(|block| !block.1).map(record).collect()
 }

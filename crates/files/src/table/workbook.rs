@@ -7,8 +7,11 @@ use calamine::{Data, DataRef, Reader, Sheets};
 use super::{MAX_CELLS, Row, too_large};
 use crate::{
     Error, Result,
-    text::{composed, quoted},
+    text::{self, composed, quoted},
 };
+
+/// Its XML takes some four times the room of the same table as text.
+const MOST_UNPACKED: u64 = 128 << 20;
 
 /// Whether a file starts as a zip archive or an old Excel file does.
 pub(super) fn is_workbook(bytes: &[u8]) -> bool {
@@ -24,6 +27,11 @@ pub(super) fn sheets(bytes: Vec<u8>, origin: &str) -> Result<Vec<(String, Vec<Ro
     let damaged = |cause: &dyn std::fmt::Display| {
         Error::input(origin, format!("it cannot be read as a workbook ({cause}); save it again, or as CSV"))
     };
+    if unpacked_size(&bytes).map_err(|cause| damaged(&cause))? > MOST_UNPACKED {
+        let problem =
+            format!("it unpacks to over the limit of {} MiB; use a smaller workbook", MOST_UNPACKED >> 20);
+        return Err(Error::input(origin, problem));
+    }
     let mut book =
         calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|cause| damaged(&cause))?;
     let (mut sheets, mut room) = (Vec::new(), MAX_CELLS);
@@ -45,6 +53,17 @@ pub(super) fn sheets(bytes: Vec<u8>, origin: &str) -> Result<Vec<(String, Vec<Ro
         sheets.extend((!rows.is_empty()).then_some((name, rows)));
     }
     Ok(sheets)
+}
+
+/// Counted, since an archive's own sizes may be false. It stops past the limit.
+fn unpacked_size(bytes: &[u8]) -> zip::result::ZipResult<u64> {
+    if !bytes.starts_with(b"PK") {
+        return Ok(0);
+    }
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
+    (0..archive.len()).try_fold(0, |size, index| {
+        Ok(size + text::length(archive.by_index(index)?, MOST_UNPACKED.saturating_sub(size))?)
+    })
 }
 
 /// The sheet of this name, or else the one with the most cells, and a note if there was a choice.

@@ -12,6 +12,7 @@ use super::{Here, elements::is_ignored, path};
 
 /// LTspice has these without a `.model` line.
 const DEFAULT_MODELS: [&str; 7] = ["d", "npn", "pnp", "nmos", "pmos", "njf", "pjf"];
+const SHARED_LEVELS: [&str; 10] = ["1", "2", "3", "4", "5", "6", "8", "14", "49", "54"];
 const SIZES: [&str; 15] =
     ["w", "l", "ad", "as", "pd", "ps", "nrd", "nrs", "nf", "m", "area", "temp", "off", "td", "z0"];
 
@@ -22,12 +23,17 @@ impl Here<'_, '_> {
         let mut words = cursor.words();
         let more = match letter {
             'd' => 0,
-            'q' if words.get(1).is_some_and(|word| self.has_model(word)) => 1,
+            'q' if !words.get(2).is_some_and(|word| self.has_model(word))
+                || words.get(1).is_some_and(|word| self.has_model(word)) =>
+            {
+                1
+            }
             'j' | 'w' => 1,
             _ => 2,
         };
         if words.len() < more + usize::from(letter != 't') {
-            return Err("a node or the model is missing; a MOSFET needs its body too".into());
+            let body = if letter == 'm' { "; a MOSFET needs its body too" } else { "" };
+            return Err(format!("a node or the model is missing{body}"));
         }
         for word in words.drain(..more) {
             let meter = if letter == 'w' { Some(self.current(word)?.0) } else { None };
@@ -99,7 +105,14 @@ impl Here<'_, '_> {
         }
         _ = (cursor.word(), cursor.word(), cursor.name());
         let mut text = kind.to_owned();
-        for (name, value) in cursor.assignments()?.into_iter().filter(|one| !is_ignored(&one.0)) {
+        let values = cursor.assignments()?;
+        let has = |wanted: &str| values.iter().any(|value| value.0 == wanted);
+        if self.is_ltspice() && kind == "d" && has("bv") && !has("ibv") {
+            // ngspice's default is 1 mA.
+            text += " ibv=1e-10";
+        }
+        for (name, value) in values.into_iter().filter(|one| !is_ignored(&one.0)) {
+            self.pass.flat.translation.parameters.entry(name.clone()).or_insert_with(|| self.line.place());
             let value = match value {
                 Formula::Name(version)
                     if name == "version" && version.starts_with(|c: char| c.is_ascii_digit()) =>
@@ -111,6 +124,14 @@ impl Here<'_, '_> {
             match (kind, name.as_str()) {
                 ("d", "ron" | "roff" | "vfwd" | "vrev" | "rrev" | "ilimit" | "epsilon") => {
                     return Err("ngspice has no idealised diode; give Is and N, or use a B source".into());
+                }
+                ("nmos" | "pmos", "level")
+                    if self.is_ltspice() && !SHARED_LEVELS.contains(&value.as_str()) =>
+                {
+                    return Err(format!(
+                        "level {value} is not the same model in ngspice; use one of {}",
+                        SHARED_LEVELS.join(", ")
+                    ));
                 }
                 ("sw" | "csw", "vh" | "ih") if value.starts_with('-') => {
                     return Err("ngspice has no smooth switch; give a hysteresis of zero or more".into());

@@ -109,17 +109,19 @@ impl Here<'_, '_> {
             if name.is_empty() || name.starts_with(|c: char| c.is_ascii_digit()) {
                 return Err(format!("{} is not name=value", quoted(&format!("{name}{}", cursor.rest()))));
             }
+            // `V=` is a capacitor's rating.
+            if is_ignored(name) || name == "v" {
+                cursor.take("=").then(|| cursor.skip_value());
+                continue;
+            }
             let value = if cursor.take("=") { cursor.value()? } else { Formula::Number(1.0) };
             if name == "tc" && cursor.take(",") {
                 options.insert("tc2".to_owned(), self.number(&cursor.value()?)?);
             }
-            // `V=` is a capacitor's rating.
-            if !is_ignored(name) && name != "v" {
-                let value = self
-                    .number(&value)
-                    .map_err(|problem| format!("{} cannot be translated: {problem}", quoted(name)))?;
-                options.insert(if name == "tc" { "tc1" } else { name }.to_owned(), value);
-            }
+            let value = self
+                .number(&value)
+                .map_err(|problem| format!("{} cannot be translated: {problem}", quoted(name)))?;
+            options.insert(if name == "tc" { "tc1" } else { name }.to_owned(), value);
         }
         Ok(Options(options))
     }

@@ -19,6 +19,8 @@ pub struct Translation {
     pub steps: Vec<(String, f64)>,
     /// Its `.meas` lines, which are not in the deck.
     pub measures: Vec<Measure>,
+    /// Where each parameter of a model is first given.
+    pub parameters: BTreeMap<String, String>,
     pub(crate) notes: Vec<String>,
     /// The user's name for each vector that has another in the deck.
     aliases: BTreeMap<String, String>,

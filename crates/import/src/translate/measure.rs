@@ -2,7 +2,7 @@
 
 use memspike_circuit::Expr;
 use memspike_files::text::quoted;
-use memspike_spice::syntax::{Cursor, Parsed};
+use memspike_spice::syntax::{Cursor, Formula, Parsed};
 
 use super::Here;
 
@@ -52,6 +52,19 @@ fn take(cursor: &mut Cursor, words: &[&'static str]) -> Option<&'static str> {
     Some(found)
 }
 
+/// Makes the trigonometric functions of a formula take and give degrees. Whether it has any.
+fn in_degrees(formula: &mut Formula) -> bool {
+    let Formula::Call(name, values) = formula else { return false };
+    let has_inner = values.iter_mut().map(in_degrees).filter(|has| *has).count() > 0;
+    let times = |value: Formula, factor: f64| Formula::Call("*".into(), vec![value, Formula::Number(factor)]);
+    match (name.as_str(), &mut values[..]) {
+        ("sin" | "cos" | "tan", [angle]) => *angle = times(angle.clone(), 1f64.to_radians()),
+        ("asin" | "acos" | "atan", _) => *formula = times(formula.clone(), 1f64.to_degrees()),
+        _ => return has_inner,
+    }
+    true
+}
+
 impl Here<'_, '_> {
     pub(super) fn measure(&mut self) -> Parsed<Measure> {
         let cursor = &mut self.cursor();
@@ -86,7 +99,19 @@ impl Here<'_, '_> {
     }
 
     fn next(&mut self, cursor: &mut Cursor) -> Parsed<Expr> {
-        self.work_out(&cursor.value()?)
+        let mut formula = cursor.value()?;
+        if self.is_ltspice() && in_degrees(&mut formula) {
+            let is_enclosed = |after: &str| after.matches('}').count() > after.matches('{').count();
+            let mut angles =
+                ["sin(", "cos(", "tan("].iter().flat_map(|name| self.line.text().match_indices(name));
+            if angles.any(|(at, _)| is_enclosed(&self.line.text()[at..])) {
+                return Err(
+                    "an angle inside braces may be in degrees or in radians here; move it to a .param".into(),
+                );
+            }
+            self.note("angles in .meas are in degrees, as they are in LTspice by default");
+        }
+        self.work_out(&formula)
     }
 
     fn crossing(&mut self, cursor: &mut Cursor) -> Parsed<Point> {

@@ -6,7 +6,7 @@ use memspike_spice::{
     Dialect,
     elaborate::Scope,
     functions::{constant, number, portable},
-    syntax::Parsed,
+    syntax::{Parsed, SIGNED_POWER},
 };
 
 use super::{Here, Reading, flat::ammeter};
@@ -106,6 +106,10 @@ impl Here<'_, '_> {
         Ok(match (name, arguments) {
             ("pow" | "**" | "^" | "pwr", _) => self.power(name, arguments)?,
             ("** **", _) => self.power("^", arguments)?,
+            (SIGNED_POWER, [power]) => {
+                self.note("-x**y is read as -(x**y), but LTspice may read it as (-x)**y; add brackets");
+                Expr::from(0.0) - power.clone()
+            }
             ("mag" | "ph" | "re" | "im" | "db", [of]) if is_measuring => of.clone().call(
                 ["mag", "ph", "re", "im", "db"].into_iter().find(|known| *known == name).unwrap_or("mag"),
             ),

@@ -10,8 +10,6 @@ const MOST_CYCLES: f64 = 1e5;
 const LEAST_WIDTH: f64 = 1e-7;
 /// Points that are closer than this share of their time are one point.
 const RESOLUTION: f64 = 1e-13;
-/// A sawtooth is often written with its short edge on top of its period.
-const MOST_OVERRUN: f64 = 0.01;
 /// Up to this share of the period, an overrun is only the rounding of its times.
 const UNNOTICED_OVERRUN: f64 = 1e-5;
 
@@ -33,6 +31,10 @@ impl Here<'_, '_> {
         }
         let on = if values.len() < 6 { stop } else { on };
         let period = if period > 0.0 { period } else { 2.0 * (stop + rise + on + fall) };
+        if rise + on + fall > period * (1.0 + UNNOTICED_OVERRUN) {
+            self.note("the pulse outlasts its period, so the period is lengthened to fit it, as in LTspice");
+        }
+        let period = period.max(rise + on + fall);
         if cycles < 1.0 && on >= LEAST_WIDTH * stop {
             return Ok(format!("pulse({})", listed(&[low, high, delay, rise, fall, on, period])));
         }
@@ -42,16 +44,6 @@ impl Here<'_, '_> {
             return Err(format!(
                 "a pulse that is counted or this narrow is limited to {MOST_CYCLES} cycles; shorten the run"
             ));
-        }
-        let overrun = (rise + on + fall - period).max(0.0);
-        if overrun > MOST_OVERRUN * period {
-            return Err("the pulse is longer than its period; shorten it".into());
-        }
-        let [rise, on, fall] = shortened([rise, on, fall], overrun);
-        if overrun > UNNOTICED_OVERRUN * period {
-            self.note(
-                "the pulse is slightly longer than its period, so its longest part is shortened to fit",
-            );
         }
         if rise.min(fall) < 2.0 * RESOLUTION * (delay + (cycles - 1.0) * period) {
             return Err("the pulse's edges are too short for so long a run; lengthen them".into());
@@ -66,10 +58,4 @@ impl Here<'_, '_> {
         }
         Ok(format!("pwl({})", listed(&points)))
     }
-}
-
-/// Takes an overrun from the longest part.
-fn shortened(mut parts: [f64; 3], overrun: f64) -> [f64; 3] {
-    parts.iter_mut().max_by(|a, b| a.total_cmp(b)).into_iter().for_each(|longest| *longest -= overrun);
-    parts
 }

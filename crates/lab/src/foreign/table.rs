@@ -29,7 +29,7 @@ impl DecimalMark {
 /// The cells of a file, as trimmed text. It has a row or more, all equally wide. Rows and columns are
 /// indexed from 0, and an index past the end panics.
 #[derive(Clone, Debug)]
-pub struct Table(pub(crate) plain::Table);
+pub struct Table(#[doc(hidden)] pub plain::Table);
 
 impl Table {
     /// Reads a file of text, or the largest sheet of a workbook. Without `mark`, the decimal mark is taken

@@ -1,5 +1,7 @@
 //! Levenberg-Marquardt on a plain closure.
 
+use std::cell::RefCell;
+
 use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
 use nalgebra::{DMatrix, DVector, Dyn, Owned};
 
@@ -13,6 +15,8 @@ struct Problem<F> {
     parameters: DVector<f64>,
     residuals: F,
     step: f64,
+    /// The solver stops at a trial that has no residuals, so the best before it is kept.
+    best: RefCell<(f64, DVector<f64>)>,
 }
 
 impl<F: Fn(&[f64]) -> Option<Vec<f64>>> Problem<F> {
@@ -37,7 +41,11 @@ impl<F: Fn(&[f64]) -> Option<Vec<f64>>> LeastSquaresProblem<f64, Dyn, Dyn> for P
     }
 
     fn residuals(&self) -> Option<DVector<f64>> {
-        self.at(&self.parameters)
+        self.at(&self.parameters).inspect(|residuals| {
+            if residuals.norm_squared() <= self.best.borrow().0 {
+                self.best.replace((residuals.norm_squared(), self.parameters.clone()));
+            }
+        })
     }
 
     fn jacobian(&self) -> Option<DMatrix<f64>> {
@@ -62,7 +70,13 @@ pub(crate) fn minimise(
     let origin = DVector::from_column_slice(start);
     // The first step is sized by the parameters' norm, so they are measured from the start.
     let shifted = |offset: &[f64]| residuals((&origin + DVector::from_column_slice(offset)).as_slice());
-    let problem = Problem { parameters: DVector::zeros(start.len()), residuals: shifted, step };
+    let parameters = DVector::zeros(start.len());
+    let problem = Problem {
+        best: RefCell::new((f64::INFINITY, parameters.clone())),
+        parameters,
+        residuals: shifted,
+        step,
+    };
     let solver = LevenbergMarquardt::new()
         .with_patience(patience)
         .with_ftol(1e-7)
@@ -70,6 +84,7 @@ pub(crate) fn minimise(
         .with_stepbound(0.5)
         .with_scale_diag(false);
     let (solved, _) = solver.minimize(problem);
-    let cost = solved.residuals().map_or(f64::INFINITY, |residuals| residuals.norm_squared());
-    Solution { parameters: (&origin + &solved.parameters).as_slice().to_vec(), cost }
+    let found = solved.residuals().map(|residuals| (residuals.norm_squared(), solved.parameters.clone()));
+    let (cost, offset) = found.unwrap_or_else(|| solved.best.into_inner());
+    Solution { parameters: (&origin + offset).as_slice().to_vec(), cost }
 }

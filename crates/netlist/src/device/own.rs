@@ -5,7 +5,7 @@ use std::{collections::HashSet, path::Path, sync::Arc};
 use memspike_files::includes::{Line, Reading, Walker};
 use memspike_spice::{
     behaviour::{Flat, flatten},
-    source::code,
+    source::{code, items_of, unused_by},
 };
 use sha2::{Digest, Sha256};
 
@@ -41,6 +41,11 @@ impl Source {
     /// Reads a file with what it includes. Unless the syntax is given or plain from the text, there is a
     /// reading for each simulator, if they differ.
     pub fn read(path: &Path, syntax: Option<Dialect>) -> Result<Vec<Self>> {
+        Self::read_one(path, None, syntax)
+    }
+
+    /// The same, or with a name, that subcircuit of the file.
+    pub fn read_one(path: &Path, name: Option<&str>, syntax: Option<Dialect>) -> Result<Vec<Self>> {
         let mut text = String::new();
         let add = |line: Line| {
             text += &code(line.text)
@@ -52,6 +57,9 @@ impl Source {
         // Its own lines keep their numbers, unless it includes others.
         Walker::new(Reading::Part, add).path(path)?;
         let origin = &path.display().to_string();
+        if let Some(name) = name {
+            text = without(&text, &unused_by(&items_of(&text, origin)?, name, origin)?);
+        }
         if text.len() > MOST_BYTES {
             return Err(Error::input(
                 origin,
@@ -127,6 +135,22 @@ impl Source {
             c.elements.push(part);
         }
     }
+}
+
+/// Text with the lines of some subcircuits left blank.
+fn without(text: &str, subcircuits: &[String]) -> String {
+    let (mut depth, mut is_unused) = (0, false);
+    let line = |line: &str| {
+        let lower = line.to_ascii_lowercase();
+        let words: Vec<&str> = lower.split([' ', '(']).filter(|word| !word.is_empty()).collect();
+        if depth == 0 {
+            is_unused =
+                matches!(words[..], [".subckt", name, ..] if subcircuits.iter().any(|one| one == name));
+        }
+        depth += i32::from(words.first() == Some(&".subckt")) - i32::from(words.first() == Some(&".ends"));
+        format!("{}\n", if is_unused { "" } else { line })
+    };
+    text.lines().map(line).collect()
 }
 
 /// The nodes and the elements that a part reads.

@@ -43,6 +43,15 @@ pub enum Models {
     Inlined,
 }
 
+/// The supply and the sizes that a process's transistors are made and modelled for.
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    pub volts: f64,
+    /// The least and the greatest, in metres.
+    pub lengths: [f64; 2],
+    pub widths: [f64; 2],
+}
+
 /// What a deck asks of its process.
 #[derive(Clone, Copy)]
 pub(crate) struct Order<'a> {
@@ -87,6 +96,16 @@ pub(crate) trait Kit: Sync {
     /// The names of its corners, the typical one first.
     fn corners(&self) -> &'static [&'static str] {
         &[]
+    }
+
+    /// Which of `sf` and `fs` has the fast NMOS.
+    fn corner_of_fast_nmos(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// What its models hold for, if that is known.
+    fn limits(&self, _: &Process) -> Option<Limits> {
+        None
     }
 
     /// Its library, with or without that library's own mismatch. A plain card has none.
@@ -135,6 +154,19 @@ pub(crate) fn conflicts(process: &Process, pdk_mismatch: bool) -> Vec<(&'static 
         ));
     }
     conflicts
+}
+
+/// What tells the contents of a process's PDK or library from any other's. A plain card is in the config itself.
+#[doc(hidden)]
+pub fn library_digest(process: &Process) -> Result<Option<String>> {
+    Ok(kit(process.name).devices(process, false)?.map(|devices| devices.library.digest().to_owned()))
+}
+
+/// Which transistors are fast at a process's `sf` or `fs` corner. The PDKs do not agree on that.
+pub fn skew(process: &Process) -> Option<&'static str> {
+    let is_fast =
+        kit(process.name).corner_of_fast_nmos().filter(|_| ["sf", "fs"].contains(&&*process.corner))?;
+    Some(if is_fast == process.corner { "fast NMOS and slow PMOS" } else { "slow NMOS and fast PMOS" })
 }
 
 /// The names that [`preset`] and `process.name` take.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use memspike_spice::library::{Library, Source};
 
-use super::{Devices, Kit, Models, Process, Setup};
+use super::{Devices, Kit, Limits, Models, Process, Setup};
 use crate::{Error, Result, card::ModelCard, text::quoted};
 
 const CORNERS: [&str; 5] = ["tt", "ff", "ss", "sf", "fs"];
@@ -13,6 +13,8 @@ pub(super) struct Pdk {
     pub name: &'static str,
     pub credit: &'static str,
     pub presets: [&'static str; 2],
+    pub limits: Limits,
+    pub corner_of_fast_nmos: &'static str,
     /// Where the library's folder may be, under the PDK's.
     pub folders: &'static [&'static str],
     /// The files of that folder to read first, and then the one with the corners.
@@ -79,6 +81,14 @@ impl Kit for Pdk {
 
     fn corners(&self) -> &'static [&'static str] {
         &CORNERS
+    }
+
+    fn corner_of_fast_nmos(&self) -> Option<&'static str> {
+        Some(self.corner_of_fast_nmos)
+    }
+
+    fn limits(&self, _: &Process) -> Option<Limits> {
+        Some(self.limits)
     }
 
     fn devices(&self, process: &Process, mismatch: bool) -> Result<Option<Devices>> {

@@ -1,6 +1,6 @@
 //! The open PDKs. Each lists the layout that `scripts/get_pdk.sh` gives, and then that of an installed PDK.
 
-use super::pdk::Pdk;
+use super::{Limits, pdk::Pdk};
 
 pub(super) const SKY130: Pdk = Pdk {
     name: "sky130",
@@ -10,6 +10,8 @@ pub(super) const SKY130: Pdk = Pdk {
          logic_n = '3x1'\nlogic_p = '6x1'",
         include_str!("../../presets/sky130.toml"),
     ],
+    limits: Limits { volts: 1.95, lengths: [150e-9, 100e-6], widths: [360e-9, 100e-6] },
+    corner_of_fast_nmos: "sf",
     folders: &["sky130/src/sky130_fd_pr/models", "sky130A/libs.tech/ngspice", "sky130B/libs.tech/ngspice"],
     files: (&[], "sky130.lib.spice"),
     section: |corner, _| corner.to_owned(),
@@ -25,6 +27,8 @@ pub(super) const GF180: Pdk = Pdk {
         "vdd = 3.3\nl_min = '280n'\nw_min = '220n'\nw_max = '90u'\ngrid = '5n'\ndiffusion = '440n'\nc_area = '2f'",
         include_str!("../../presets/gf180.toml"),
     ],
+    limits: Limits { volts: 3.63, lengths: [280e-9, 50e-6], widths: [220e-9, 100e-6] },
+    corner_of_fast_nmos: "fs",
     folders: &[
         "gf180mcu/models/ngspice",
         "gf180mcuD/libs.tech/ngspice",
@@ -47,6 +51,8 @@ pub(super) const IHP: Pdk = Pdk {
          logic_n = '1.5x1'\nlogic_p = '3x1'",
         include_str!("../../presets/ihp.toml"),
     ],
+    limits: Limits { volts: 1.5, lengths: [130e-9, 10e-6], widths: [150e-9, 10e-6] },
+    corner_of_fast_nmos: "fs",
     folders: &["ihp/models/ngspice/models", "ihp-sg13g2/libs.tech/ngspice/models"],
     files: (&[], "cornerMOSlv.lib"),
     section: |corner, mismatch| format!("mos_{corner}{}", if mismatch { "_mismatch" } else { "" }),

@@ -2,7 +2,7 @@
 
 use memspike_circuit::{Made, Part, Pin};
 
-use super::{Devices, Kit, Models, Order, Process, Setup};
+use super::{Devices, Kit, Limits, Models, Order, Process, Setup};
 use crate::{Error, Result, card::ModelCard, circuit::Transistor, quantity::spice};
 
 pub(super) struct PlainCard;
@@ -10,6 +10,12 @@ pub(super) struct PlainCard;
 impl Kit for PlainCard {
     fn name(&self) -> &'static str {
         "ptm45"
+    }
+
+    /// The built-in card is for 1 V, and states no limit. This allows the usual margin twice over.
+    fn limits(&self, process: &Process) -> Option<Limits> {
+        let limits = Limits { volts: 1.2, lengths: [45e-9, f64::INFINITY], widths: [0.0, f64::INFINITY] };
+        (process.card == ModelCard::default()).then_some(limits)
     }
 
     fn devices(&self, _: &Process, _: bool) -> Result<Option<Devices>> {

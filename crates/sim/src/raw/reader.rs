@@ -279,7 +279,7 @@ impl Cursor {
             if !line.ends_with('\n') {
                 return Ok(false);
             }
-            for word in line.replace(", ", ",").split_whitespace() {
+            for word in line.split(',').map(str::trim).collect::<Vec<_>>().join(",").split_whitespace() {
                 if let Some(value) = words.checked_sub(1).and_then(|index| self.values.get_mut(index)) {
                     let is_complex = self.widths.contains(&16);
                     let (real, imaginary) =

@@ -32,6 +32,18 @@ pub struct Output {
     pub log: Vec<String>,
 }
 
+impl Output {
+    /// The parameters of models that ngspice said it does not know, and so ignored.
+    pub fn unknown_parameters(&self) -> Vec<String> {
+        let name = |line: &String| {
+            Some(line.split_once("unrecognized parameter (")?.1.split_once(')')?.0.to_owned())
+        };
+        let names: std::collections::BTreeSet<String> = self.log.iter().filter_map(name).collect();
+        // A value is reported too, once its name has been passed over.
+        names.into_iter().filter(|name| name.starts_with(char::is_alphabetic)).collect()
+    }
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Request {
     pub lines: Vec<String>,

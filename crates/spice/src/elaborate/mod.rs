@@ -15,6 +15,8 @@ use crate::{
 };
 
 const MOST_LEVELS: usize = 32;
+/// In a cell it can only mean ground. In a whole deck it is a node like any other.
+pub(crate) const HSPICE_GROUND: &str = "gnd!";
 
 /// Parameters and their values, in the order given.
 pub type Values = Vec<(String, f64)>;
@@ -200,12 +202,12 @@ impl Scope<'_> {
     }
 }
 
-/// Elaborates a file that is one cell: the one subcircuit that no other calls. `form` shows its header, and
+/// Elaborates a file that is one cell: the one subcircuit that no other calls. `kind` and `ports` describe it, and
 /// `bind` gives the flat name of each of its ports.
 pub(crate) fn only_cell<S: Sink>(
     items: &[Item],
     origin: &str,
-    form: &str,
+    [kind, ports]: [&str; 2],
     sink: &mut S,
     bind: impl FnOnce(&mut S, At, &[String]) -> Parsed<Vec<String>>,
 ) -> Result<()> {
@@ -217,13 +219,18 @@ pub(crate) fn only_cell<S: Sink>(
         );
     }
     let mut tops = scope.subcircuits.clone();
-    for call in all_lines(items).filter(|line| line.text().starts_with('x')) {
-        Cursor::new(call.text(), grammar).words().last().map(|called| tops.remove(called));
-    }
+    all_lines(items).filter_map(Statement::called).for_each(|called| _ = tops.remove(called));
     let [cell] = tops.values().collect::<Vec<_>>()[..] else {
-        let problem =
-            format!("it has {} subcircuits that no other calls; give just one, `{form}`", tops.len());
-        return Err(Error::input(origin, problem));
+        let mut names: Vec<String> = tops.keys().map(|name| quoted(name)).collect();
+        names.sort();
+        let cure = match names.len() {
+            0 => format!("give one, `.subckt NAME {ports}`"),
+            _ => format!("choose one of {} with --{kind}-name", names.join(", ")),
+        };
+        return Err(Error::input(
+            origin,
+            format!("it has {} subcircuits that no other calls; {cure}", names.len()),
+        ));
     };
     let (at, ports) = (At { scope, line: &cell.line }, cell.line.parts(grammar)?.words.get(2..));
     let nodes = cell.line.locate(bind(sink, at, ports.unwrap_or_default()))?;

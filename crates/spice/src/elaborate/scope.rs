@@ -38,6 +38,8 @@ pub struct Scope<'a> {
     /// The values of the call, which win over any definition.
     pub(super) given: HashMap<String, f64>,
     pub(super) definitions: HashMap<&'a str, Definition<'a>>,
+    /// In LTspice, the parameters of the header, which win over the body's.
+    defaults: Vec<&'a str>,
     /// Definitions that a lenient reader has passed over.
     pub(super) unreadable: Vec<&'a Statement>,
 }
@@ -80,6 +82,9 @@ impl<'a> Scope<'a> {
     ) -> Result<()> {
         let reader = *sink.reader();
         header.map_or(Ok(()), |header| self.add_definitions(header, reader))?;
+        if reader.grammar == Dialect::Ltspice && reader.takes_m {
+            self.defaults = self.definitions.keys().copied().collect();
+        }
         // A condition may name a parameter that is defined below it.
         let mut open = 0;
         for Item { line, .. } in body {
@@ -155,7 +160,8 @@ impl<'a> Scope<'a> {
         let parts = parts?;
         for (name, body) in &parts.values {
             // `r={r}` only hands an outer value on.
-            if !parts.arguments.is_empty() || !matches!(body, Formula::Name(same) if same == name) {
+            let hands_on = parts.arguments.is_empty() && matches!(body, Formula::Name(same) if same == name);
+            if !hands_on && !self.defaults.contains(&name.as_str()) {
                 let definition = || Definition { arguments: &parts.arguments, body, known: OnceCell::new() };
                 // A line that is met twice keeps its draw.
                 if !self.definitions.get(name.as_str()).is_some_and(|old| std::ptr::eq(old.body, body)) {

@@ -6,8 +6,8 @@ mod flatten;
 
 use std::{
     collections::{BTreeSet, HashMap},
-    path::PathBuf,
-    sync::{Arc, Mutex, PoisonError},
+    path::{Path, PathBuf},
+    sync::{Arc, Mutex, OnceLock, PoisonError},
     time::SystemTime,
 };
 
@@ -16,8 +16,9 @@ pub use flatten::{Model, Plain};
 use memspike_circuit::{Error, NamedDevice, Polarity, Result, quantity::significant};
 use memspike_files::{
     includes::{Line, Reading, Walker},
-    text::quoted,
+    text::{self, quoted},
 };
+use sha2::{Digest, Sha256};
 
 use crate::{
     Dialect,
@@ -54,38 +55,58 @@ pub struct Library {
     /// The place of each among the items.
     subcircuits: HashMap<String, usize>,
     name: String,
+    /// Every file that it draws on, as it was when read.
+    files: Vec<(PathBuf, Stamp)>,
+    digest: OnceLock<String>,
     /// The metres in one of its units of length.
     scale: f64,
     known: Mutex<HashMap<String, Arc<[Plain]>>>,
+}
+
+/// A file's time of change and its length.
+type Stamp = Option<(SystemTime, u64)>;
+
+fn stamp(file: &Path) -> Stamp {
+    file.metadata().and_then(|file| Ok((file.modified()?, file.len()))).ok()
 }
 
 /// One device to work out, with its number of pins and the seed of its mismatch.
 pub type Request = (NamedDevice, usize, Option<u64>);
 
 impl Library {
-    /// Reads the files, unless they were read before and the first level of them has not changed since.
+    /// Reads the files, unless they were read before and none has changed since.
     pub fn load(source: &Source) -> Result<Arc<Self>> {
-        type Kept = (Vec<Option<SystemTime>>, Arc<Library>);
-        static KEPT: Mutex<Vec<Kept>> = Mutex::new(Vec::new());
-        let stamps: Vec<_> =
-            source.files.iter().map(|file| file.0.metadata().and_then(|file| file.modified()).ok()).collect();
+        static KEPT: Mutex<Vec<Arc<Library>>> = Mutex::new(Vec::new());
         let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = kept.iter().find(|known| known.1.source == *source && known.0 == stamps) {
-            return Ok(Arc::clone(&known.1));
+        let is_fresh = |known: &Self| known.files.iter().all(|(file, then)| stamp(file) == *then);
+        if let Some(known) = kept.iter().find(|known| known.source == *source && is_fresh(known)) {
+            return Ok(Arc::clone(known));
         }
+        let mut files = Vec::new();
         let name = source.files.last().map(|file| file.0.display().to_string()).unwrap_or_default();
         let items = source::nested(source::read(Reading::Models, |walker| {
-            source.files.iter().try_for_each(|(path, section)| walker.section(path, section.as_deref()))
+            source.files.iter().try_for_each(|(path, section)| walker.section(path, section.as_deref()))?;
+            files.extend(walker.files.iter().map(|file| (file.clone(), stamp(file))));
+            Ok(())
         })?)?;
         let headers = items.iter().enumerate().rev().filter(|(_, item)| item.line.word(0) == ".subckt");
         let subcircuits = headers.map(|(index, item)| (item.line.word(1).to_owned(), index)).collect();
+        let (digest, known) = Default::default();
         let mut library =
-            Self { source: source.clone(), items, subcircuits, name, scale: 1.0, known: Mutex::default() };
+            Self { source: source.clone(), items, subcircuits, name, files, digest, scale: 1.0, known };
         library.scale = library.at_top(scale)?;
         let library = Arc::new(library);
-        kept.insert(0, (stamps, Arc::clone(&library)));
+        kept.insert(0, Arc::clone(&library));
         kept.truncate(MOST_KEPT);
         Ok(library)
+    }
+
+    /// What tells its files' contents from any others', wherever they lie.
+    pub fn digest(&self) -> &str {
+        self.digest.get_or_init(|| {
+            let texts = self.files.iter().map(|file| text::read(&file.0).unwrap_or_default());
+            format!("{:x}", texts.fold(Sha256::new(), Sha256::chain_update).finalize())
+        })
     }
 
     fn at_top<T>(&self, work: impl FnOnce(&Scope) -> Result<T>) -> Result<T> {

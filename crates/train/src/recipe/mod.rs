@@ -49,6 +49,7 @@ pub struct Recipe {
     memristor: Option<OwnDevice>,
     keys: Vec<(String, String)>,
     has_no_synapse: bool,
+    awaits_tuning: bool,
     /// A recipe may be resolved many times, but says each thing once.
     noted: Arc<Mutex<Vec<String>>>,
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use memspike_lab::Lab;
 use memspike_netlist::{
+    Design,
     design::{Family, Variation},
     process,
     settings::{CONFIG_FORMAT, Settings},
@@ -11,6 +12,11 @@ use memspike_netlist::{
 
 use super::{Recipe, sizing::sizes_the_read};
 use crate::{Config, Error, Result, Run, Task, weights};
+
+fn own_parts(design: &Design) -> impl PartialEq + use<> {
+    let Design { neuron, synapse, process, .. } = design.clone();
+    (neuron.subcircuit, synapse.subcircuit, process.card, process.library)
+}
 
 impl Recipe {
     /// On the defaults for no task.
@@ -62,6 +68,7 @@ impl Recipe {
     /// Reads a stored run, and applies itself to that. If it names another chip, the weights are copied onto it.
     pub fn for_run(&self, lab: &Lab, folder: &Path) -> Result<Run> {
         let mut run = Run::load(folder)?;
+        run.notes().iter().for_each(|note| self.note(lab, note));
         let writes = |variation: &Variation| (variation.chip, variation.write_spread);
         let written_as = writes(&run.config.design.variation);
         run.config = self.for_weights(lab, &run.config)?;
@@ -97,7 +104,7 @@ impl Recipe {
 
     /// On any config.
     pub fn apply(&self, lab: &Lab, mut config: Config) -> Result<Config> {
-        let mut sized_for = config.design.memristor.clone();
+        let (mut sized_for, started_on) = (config.design.memristor.clone(), own_parts(&config.design));
         // First, so that the defaults which the configs leave alone are the same in whatever order they come.
         config.adopt(self.format())?;
         let asked_for = Family::of_format(config.format());
@@ -116,7 +123,13 @@ impl Recipe {
         if Family::of_format(config.format()) != asked_for {
             self.note(lab, "these settings are for the cells with ideal biases, as with --config ideal");
         }
-        self.check(lab, &config).map(|()| config)
+        self.check(lab, &config)?;
+        // Earlier formats keep their step, so that their commands still resume.
+        let is_new = own_parts(&config.design) != started_on && config.format() == CONFIG_FORMAT;
+        if !self.awaits_tuning || config.design.neuron.subcircuit.is_some() {
+            self.check_own_cells(lab, &mut config.design, is_new && !self.sets_the_step());
+        }
+        Ok(config)
     }
 
     /// A run that is on the process already keeps its own sizes.

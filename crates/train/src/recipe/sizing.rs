@@ -2,6 +2,7 @@
 
 use memspike_lab::{
     Lab,
+    bench::own_cells,
     tune::{self, Achieved},
 };
 use memspike_netlist::{
@@ -58,6 +59,26 @@ impl Recipe {
         Ok(())
     }
 
+    /// Whether the time step is one of its keys, and so is not to be refined.
+    #[doc(hidden)]
+    pub fn sets_the_step(&self) -> bool {
+        self.keys.iter().any(|(key, _)| key == "sim.step")
+    }
+
+    /// Holds a user's own cells to a finer time step. `may_refine` is false where the step is the user's or a stored run's.
+    pub(super) fn check_own_cells(&self, lab: &Lab, design: &mut Design, may_refine: bool) {
+        let currents = [0.25, 1.0, 4.0].map(|share| share * design.presentation.input_current);
+        // A circuit that cannot be simulated can still be written out, and the work that simulates it says why.
+        match own_cells::check(lab, design, &currents) {
+            Ok(found) => found
+                .into_iter()
+                .flat_map(|found| found.apply(design, may_refine))
+                .for_each(|note| self.note(lab, &note)),
+            Err(cause) if cause.is_bad_input() => {}
+            Err(cause) => self.note(lab, &format!("the time step was NOT checked for these cells: {cause}")),
+        }
+    }
+
     pub(super) fn note_weaknesses(&self, lab: &Lab, design: &Design) {
         let weaknesses = [
             (
@@ -76,6 +97,7 @@ impl Recipe {
             ),
         ];
         weaknesses.into_iter().filter(|weakness| weakness.0).for_each(|weakness| self.note(lab, weakness.1));
+        memspike_netlist::network::past_limits(design).iter().for_each(|note| self.note(lab, note));
     }
 
     /// Resolves it, sizes the cells by simulation, and measures them against each target.
@@ -85,9 +107,12 @@ impl Recipe {
     pub fn tuned(&self, lab: &Lab) -> Result<(Config, Vec<Achieved>)> {
         let tuned = |mut config: Config| -> Result<_> {
             config.design = tune::tune(lab, &config.design)?;
+            self.check_own_cells(lab, &mut config.design, !self.sets_the_step());
             tune::check(lab, &config.design).map(|achieved| (config, achieved))
         };
-        let asked = self.resolve(lab)?;
+        // Cells that are yet to be sized are often dead, which would be no news.
+        let untuned = Self { awaits_tuning: true, ..self.clone() };
+        let asked = untuned.resolve(lab)?;
         let may_change = asked.design.holds_weights() && asked.design.process.card != ModelCard::default();
         let first = tuned(asked);
         let problem = match first.as_ref().map(|found| tune::missed(&found.1)) {
@@ -98,7 +123,11 @@ impl Recipe {
         };
         let mut ideal = Config::default();
         ideal.adopt(Family::Ideal.format())?;
-        match self.apply(lab, ideal).ok().filter(|config| config.design.family() == Family::Ideal).map(tuned)
+        match untuned
+            .apply(lab, ideal)
+            .ok()
+            .filter(|config| config.design.family() == Family::Ideal)
+            .map(tuned)
         {
             Some(Ok(second)) if tune::missed(&second.1).is_empty() => {
                 lab.note(&format!(

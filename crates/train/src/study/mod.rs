@@ -20,8 +20,8 @@ use serde::{Deserialize, Serialize};
 pub use summary::{Group, summarise, wilson_interval};
 
 use crate::{
-    Checkpoint, EngineKind, Error, Evaluation, Observer, Result, Run, RunFolder, Start, Trainer, stored,
-    weights,
+    Checkpoint, EngineKind, Error, Evaluation, Observer, Result, Run, RunFolder, Start, Trainer,
+    checkpoint::check_same_models, stored, weights,
 };
 
 const PLAN: &str = "plan.json";
@@ -92,7 +92,11 @@ impl Study {
     fn store(path: &Path, plan: Plan) -> Result<Self> {
         if !Self::exists(path) {
             stored::write(&path.join(PLAN), &plan)?;
-        } else if Self::open(path)?.plan != plan {
+            return Ok(Self { folder: path.to_owned(), plan });
+        }
+        let stored = Self::open(path)?.plan;
+        check_same_models(&stored.models, &plan.models)?;
+        if stored != plan {
             return Err(Error::input(
                 path.display(),
                 "it holds a different study; repeat that one's flags, or choose another --out",
@@ -189,6 +193,9 @@ impl Study {
                 format!("job {job}"),
                 format!("the study has jobs 0 to {}", self.plan.jobs() - 1),
             ));
+        }
+        if self.plan.models.is_some() {
+            check_same_models(&self.plan.models, &self.plan.present_models()?)?;
         }
         let config = self.plan.config(job)?;
         let task = if self.plan.weights.is_some() {

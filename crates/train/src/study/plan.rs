@@ -2,15 +2,17 @@ use std::collections::HashSet;
 
 use memspike_netlist::{
     Dialect,
-    network::{Drive, Network, Piece, Site},
+    network::{Drive, Network, Piece, Site, past_limits},
+    process,
     settings::{Settings, format_of},
     text::quoted,
 };
 use serde::{Deserialize, Serialize};
 
-use crate::{Config, EngineKind, Error, Result, Run, Stage, Task, weights};
+use crate::{Config, EngineKind, Error, Result, Run, Stage, Task, idle, weights};
 
 const MAX_JOBS: usize = 100_000;
+const MOST_POINTS_NOTED: usize = 2000;
 
 /// A setting and the values that it takes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -69,14 +71,18 @@ pub struct Plan {
     /// The last one counts repeats: seeds, or chips.
     axes: Vec<Axis>,
     pass_accuracy: f64,
+    /// The digests of the libraries that it was made for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) models: Option<String>,
 }
 
 /// Configs are compared by value, since another version words its comments and adds keys.
 impl PartialEq for Plan {
     fn eq(&self, other: &Self) -> bool {
-        let Self { engine, warm_start, trains, task, weights, config: _, axes, pass_accuracy } = self;
+        let Self { engine, warm_start, trains, task, weights, config: _, axes, pass_accuracy, models } = self;
         (*engine, *warm_start, *trains) == (other.engine, other.warm_start, other.trains)
             && (task, weights, axes) == (&other.task, &other.weights, &other.axes)
+            && models.iter().zip(&other.models).all(|(ours, theirs)| ours == theirs)
             && *pass_accuracy == other.pass_accuracy
             && matches!((self.base(), other.base()), (Ok(ours), Ok(theirs)) if ours == theirs)
     }
@@ -130,9 +136,47 @@ impl Plan {
             config: config.to_toml(),
             axes,
             pass_accuracy,
+            models: None,
         };
         plan.check()?;
-        Ok(plan)
+        Ok(Self { models: plan.present_models()?, ..plan })
+    }
+
+    /// A corner that cannot be read is left to [`Plan::validate`].
+    pub(super) fn present_models(&self) -> Result<Option<String>> {
+        let (base, mut digests) = (self.base()?, String::new());
+        let axes =
+            self.axes.iter().filter(|axis| ["process.corner", "process.library"].contains(&&*axis.key));
+        for change in
+            axes.flat_map(|axis| axis.values.iter().map(|value| Some((&axis.key, value)))).chain([None])
+        {
+            let mut config = base.clone();
+            change.map_or(Ok(()), |(key, value)| config.set(key, value))?;
+            digests.extend(process::library_digest(&config.design.process).ok().flatten());
+        }
+        Ok((!digests.is_empty()).then_some(digests))
+    }
+
+    /// What the user should know of the grid: axes that have no effect, and values past the process's limits.
+    pub fn notes(&self) -> Result<Vec<String>> {
+        let (base, mut notes) = (self.base()?, Vec::new());
+        let (grid, known) = (&self.axes[..self.axes.len() - 1], past_limits(&base.design));
+        let points = (0..self.jobs()).step_by(self.axes[grid.len()].values.len());
+        let points: Vec<Config> = points
+            .take(MOST_POINTS_NOTED)
+            .map(|job| self.config_from(base.clone(), job))
+            .collect::<Result<_>>()?;
+        for Axis { key, .. } in grid {
+            let causes: Option<Vec<_>> =
+                points.iter().map(|config| idle::cause(key, config, &self.task, self.engine)).collect();
+            notes.extend(causes.map(|causes| format!("the axis {key} has no effect: {}", causes[0])));
+        }
+        for note in points.iter().flat_map(|config| past_limits(&config.design)) {
+            if !known.contains(&note) && !notes.contains(&note) {
+                notes.push(note);
+            }
+        }
+        Ok(notes)
     }
 
     /// Trains each chip in place before it is scored. A sweep always trains, whatever this says.

@@ -1,8 +1,8 @@
 //! What each column of a table is: the label, numbers, names, or nothing to learn from.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use memspike_files::table::named_lines;
+use memspike_files::table::{LABEL_HEADINGS, named_lines};
 use memspike_lab::table::Table;
 use memspike_netlist::text::quoted;
 
@@ -33,13 +33,22 @@ pub(super) struct Columns {
 
 impl Columns {
     pub fn choose(table: &Table, options: &TableOptions) -> Result<Self> {
-        let find = |names: &[String]| names.iter().map(|name| table.column(name)).collect::<Result<Vec<_>>>();
-        let (ignored, categorical) = (find(&options.ignored)?, find(&options.categorical)?);
-        let headed = || {
-            ["label", "class", "target"].into_iter().find_map(|name| table.optional_column(name).transpose())
+        let find = |names: &[String]| {
+            let filled = names.iter().filter(|name| !table.has_empty_column(name));
+            filled.map(|name| table.column(name)).collect::<Result<Vec<_>>>()
         };
-        let named = options.label.as_ref().map(|label| table.column(label)).or_else(headed).transpose()?;
-        let label = named.unwrap_or_else(|| last_that_could_be_a_label(table));
+        let (ignored, categorical) = (find(&options.ignored)?, find(&options.categorical)?);
+        let named = named_label(table, options, &ignored)?;
+        if let Some(&both) =
+            ignored.iter().find(|&&column| Some(column) == named || categorical.contains(&column))
+        {
+            let problem = "it is ignored, but is also given as the label or as categorical; leave one out";
+            return Err(Error::input(
+                format!("{}, column {}", table.origin(), quoted(&table.name(both))),
+                problem,
+            ));
+        }
+        let label = named.unwrap_or_else(|| last_that_could_be_a_label(table, &ignored));
         let has_label = word(table, label);
         let (rows, unlabelled): (Vec<usize>, Vec<usize>) =
             (0..table.height()).partition(|&row| has_label(row).is_some());
@@ -63,16 +72,20 @@ impl Columns {
     }
 
     fn add(&mut self, table: &Table, index: usize, is_categorical: bool) -> Result<()> {
-        let (heading, name) = (table.name(index).to_lowercase(), quoted(&table.name(index)));
+        let (name, heading) = (heading(&table.name(index)), table.name(index).to_lowercase());
+        let values = || (0..table.height()).filter_map(|row| table.number(row, index).ok());
+        let is_index = ["#", "id", "index"].contains(&heading.as_str())
+            || heading.starts_with("unnamed: 0")
+            || (heading.is_empty() && index == 0);
         // In a file that is sorted by class, row numbers would give the label away.
-        if !is_categorical && ["", "#", "id", "index", "unnamed: 0"].contains(&heading.as_str()) {
-            self.notes.push(format!("the column {name} only numbers the rows, and is left out"));
+        if !is_categorical && (is_index || numbers_rows(values())) {
+            self.notes.push(format!("the column {name} only numbers or names the rows, and is left out"));
             return Ok(());
         }
         if !is_categorical && is_numeric(table, index, &self.rows) {
-            if counts_rows(table, index, &self.rows) {
+            if self.rows.len() > 8 && values().is_sorted_by(|a, b| a < b) {
                 self.notes.push(format!(
-                    "the column {name} counts the rows, which may give the label away; leave it out with --ignore"
+                    "the column {name} rises from row to row; if it is a time or a serial number, it may give the label away, so leave it out with --ignore"
                 ));
             }
             self.features.push(Column { index, names: Vec::new() });
@@ -116,6 +129,10 @@ impl Columns {
     }
 }
 
+pub(super) fn heading(name: &str) -> String {
+    if name.is_empty() { "with no heading".to_owned() } else { quoted(name) }
+}
+
 /// A column's names, by their lower case: the first spelling, and how many rows have it.
 struct Tally(BTreeMap<String, (String, usize)>);
 
@@ -145,8 +162,24 @@ impl Tally {
     }
 }
 
+/// The column that the options or its heading make the label. An empty one is an error, not a reason to take another.
+fn named_label(table: &Table, options: &TableOptions, ignored: &[usize]) -> Result<Option<usize>> {
+    if let Some(label) = &options.label {
+        return table.column(label).map(Some);
+    }
+    for name in LABEL_HEADINGS {
+        if let Some(column) = table.optional_column(name)?.filter(|column| !ignored.contains(column)) {
+            return Ok(Some(column));
+        }
+    }
+    let end = table.0.uncomputed_end().filter(|name| !REMARKS.contains(&name.to_lowercase().as_str()));
+    let is_ignored = |name: &str| options.ignored.iter().any(|ignored| ignored.eq_ignore_ascii_case(name));
+    let mut empty = LABEL_HEADINGS.into_iter().filter(|name| table.has_empty_column(name)).chain(end);
+    empty.find(|name| !is_ignored(name)).map(|name| table.column(name)).transpose()
+}
+
 /// Remarks often follow the label.
-fn last_that_could_be_a_label(table: &Table) -> usize {
+fn last_that_could_be_a_label(table: &Table, ignored: &[usize]) -> usize {
     let rows: Vec<usize> = (0..table.height()).collect();
     let is_remarks = |column: usize| {
         let tally = Tally::of(table, column, &rows);
@@ -154,11 +187,13 @@ fn last_that_could_be_a_label(table: &Table) -> usize {
         let is_output = rows.len().is_power_of_two() && rows.len().ilog2() as usize == column;
         let is_uneven =
             tally.filled() < rows.len() || (!is_output && tally.0.values().any(|entry| entry.1 == 1));
-        is_uneven
+        let heading = table.name(column).to_lowercase();
+        (is_uneven || (tally.0.len() == 1 && REMARKS.contains(&heading.as_str())))
             && !is_numeric(table, column, &rows)
-            && tally.is_free_text(&table.name(column).to_lowercase(), rows.len())
+            && tally.is_free_text(&heading, rows.len())
     };
-    (1..table.width()).rfind(|&column| !is_remarks(column)).unwrap_or(table.width() - 1)
+    let mut kept = (1..table.width()).filter(|column| !ignored.contains(column));
+    kept.clone().rfind(|&column| !is_remarks(column)).or(kept.next_back()).unwrap_or(0)
 }
 
 /// Whether most values are meant as numbers. A slip among them, or a unit on each, is then an error and not a name.
@@ -184,9 +219,18 @@ fn is_numeric(table: &Table, column: usize, rows: &[usize]) -> bool {
     numbers > 0 && numbers >= words
 }
 
-fn counts_rows(table: &Table, column: usize, rows: &[usize]) -> bool {
-    let start = |&row: &usize| table.number(row, column).ok().map(|number| number - row as f64);
-    rows.len() > 4 && start(&rows[0]).is_some_and(|first| rows.iter().all(|row| start(row) == Some(first)))
+/// Whether values are whole numbers that each come once: all of a range in any order, or most of one in order.
+pub(super) fn numbers_rows(values: impl Iterator<Item = f64>) -> bool {
+    let (mut seen, mut is_rising, mut last) = (BTreeSet::new(), true, f64::MIN);
+    for value in values {
+        if value.fract() != 0.0 || !seen.insert(value as i64) {
+            return false;
+        }
+        (is_rising, last) = (is_rising && value > last, value);
+    }
+    let span = seen.last().zip(seen.first()).map_or(0, |(last, first)| last.abs_diff(*first));
+    let count = seen.len() as u64;
+    (count > 4 && span == count - 1) || (count > 16 && is_rising && span < count * 3 / 2)
 }
 
 /// The start of a note, such as `2 of 30 rows (lines 6, 19) have`.

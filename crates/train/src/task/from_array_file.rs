@@ -8,17 +8,16 @@ use memspike_netlist::text::quoted;
 use super::{Row, Task};
 use crate::{Error, Result};
 
-/// The names of an archive's features and labels, in any case: for training, and for testing.
-const TRAINING: [[&str; 2]; 7] = [
-    ["x_train", "y_train"],
-    ["train_images", "train_labels"],
+/// The names of an archive's features and labels, in any case, with `train` or `test` before or after them.
+const PAIRS: [[&str; 2]; 7] = [
     ["x", "y"],
-    ["data", "target"],
     ["images", "labels"],
+    ["data", "target"],
+    ["data", "labels"],
     ["features", "labels"],
-    ["arr_0", "arr_1"],
+    ["inputs", "targets"],
+    ["arr0", "arr1"],
 ];
-const TESTING: [[&str; 2]; 2] = [["x_test", "y_test"], ["test_images", "test_labels"]];
 
 struct Labelled {
     features: Array,
@@ -27,9 +26,18 @@ struct Labelled {
 
 impl Labelled {
     fn new(features: Array, labels: &Array, path: &Path) -> Result<Self> {
-        if features.width == 0
-            || labels.width != 1
-            || labels.values.len() * features.width != features.values.len()
+        let is_unread = |array: &&Array| {
+            array.values.is_empty() && (array.words.is_empty() || array.name == features.name)
+        };
+        if let Some(array) = [&features, labels].into_iter().find(is_unread) {
+            let problem = format!(
+                "the array {} holds no plain numbers; convert it with astype(float), or labels with astype(str)",
+                quoted(&array.name)
+            );
+            return Err(Error::input(path.display(), problem));
+        }
+        if labels.width != 1
+            || (labels.values.len() + labels.words.len()) * features.width != features.values.len()
         {
             return Err(Error::input(
                 path.display(),
@@ -42,7 +50,8 @@ impl Labelled {
                 format!("the label of row {row} is no whole number; give class numbers"),
             ));
         }
-        Ok(Self { features, labels: labels.values.iter().map(|label| (label + 0.0).to_string()).collect() })
+        let numbers = labels.values.iter().map(|label| (label + 0.0).to_string());
+        Ok(Self { features, labels: numbers.chain(labels.words.iter().cloned()).collect() })
     }
 
     fn rows(&self) -> Vec<&[f64]> {
@@ -50,8 +59,8 @@ impl Labelled {
     }
 }
 
-/// The rows to train on, and those to test on. An archive may have either or both.
-fn parts(mut found: Vec<Array>, path: &Path) -> Result<[Option<Labelled>; 2]> {
+/// The rows to train on, and those to test on. An archive may have either or both, and what is not used stays in `found`.
+fn parts(found: &mut Vec<Array>, path: &Path) -> Result<[Option<Labelled>; 2]> {
     if let [Array { name, .. }] = &found[..]
         && name.is_empty()
     {
@@ -60,16 +69,34 @@ fn parts(mut found: Vec<Array>, path: &Path) -> Result<[Option<Labelled>; 2]> {
             labels.first().ok_or_else(|| Error::input(path.display(), "its file of labels is empty"))?;
         return Ok([Some(Labelled::new(found.remove(0), labels, path)?), None]);
     }
-    let mut take = |names: &[[&str; 2]]| {
-        let place = |name: &str| found.iter().position(|array| array.name.eq_ignore_ascii_case(name));
-        let [features, labels] = names.iter().find_map(|pair| Some([place(pair[0])?, place(pair[1])?]))?;
-        let labels = found[labels].clone();
-        Some(Labelled::new(found.remove(features), &labels, path))
+    let mut take = |parts: &[&str]| {
+        let place = |found: &[Array], name: &str, part: &str| {
+            let plain = |array: &Array| array.name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
+            found
+                .iter()
+                .position(|array| [format!("{part}{name}"), format!("{name}{part}")].contains(&plain(array)))
+        };
+        let mut names = parts.iter().flat_map(|part| PAIRS.map(|pair| (pair, part)));
+        let (pair, part) =
+            names.find(|(pair, part)| pair.iter().all(|name| place(found, name, part).is_some()))?;
+        let features = found.remove(place(found, pair[0], part)?);
+        Some(Labelled::new(features, &found.remove(place(found, pair[1], part)?), path))
     };
-    match [take(&TRAINING).transpose()?, take(&TESTING).transpose()?] {
+    let parts = [take(&["train", ""]).transpose()?, take(&["test"]).transpose()?];
+    if let Some(alone) = found
+        .iter()
+        .find(|array| parts[1].is_none() && array.name.to_lowercase().contains("test") && array.width > 1)
+    {
+        let problem = format!(
+            "{} has no labels under a matching name; save the test rows as x_test and y_test",
+            quoted(&alone.name)
+        );
+        return Err(Error::input(path.display(), problem));
+    }
+    match parts {
         [None, None] => Err(Error::input(
             path.display(),
-            "it has no numeric arrays named x and y, or x_train and y_train; save them under those names",
+            "it has no arrays named x and y, or x_train and y_train; save them under those names",
         )),
         parts => Ok(parts),
     }
@@ -97,14 +124,28 @@ impl Task {
     /// archive with `x_train`, `y_train`, `x_test` and `y_test` brings its own test rows.
     pub fn from_array_file(path: &Path) -> Result<Self> {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let [Some(training), testing] = parts(arrays::read(path)?, path)? else {
+        let mut found = arrays::read(path)?;
+        let [Some(training), testing] = parts(&mut found, path)? else {
             return Err(Error::input(path.display(), "it has only test rows; give it with --test"));
         };
-        let task = Self::from_arrays(
+        let mut task = Self::from_arrays(
             name.split('.').next().unwrap_or_default(),
             &training.rows(),
             &training.labels,
         )?;
+        task.reading.left_out =
+            found.iter().map(|array| format!("the array {}", quoted(&array.name))).collect();
+        if let [_, sides @ ..] = &training.features.shape[..]
+            && sides.len() > 1
+            && sides[0] != sides[1]
+        {
+            let sides: Vec<String> = sides.iter().map(u64::to_string).collect();
+            task.reading.notes.push(format!(
+                "each row has {} values, which become {} features with no order in time or space",
+                sides.join(" by "),
+                training.features.width
+            ));
+        }
         match testing {
             Some(testing) => task.labelled_rows(&testing, path).and_then(|rows| task.with_test_rows(rows)),
             None => Ok(task),
@@ -113,7 +154,7 @@ impl Task {
 
     /// Such a file's test rows, or else all of its rows, to score. An archive of one array gives rows with no labels.
     pub fn rows_from_array_file(&self, path: &Path) -> Result<Vec<Row>> {
-        let found = arrays::read(path)?;
+        let mut found = arrays::read(path)?;
         if let [only] = &found[..]
             && !only.name.is_empty()
             && only.width > 0
@@ -121,7 +162,7 @@ impl Task {
         {
             return self.rows_from_arrays(&Vec::from_iter(only.values.chunks(only.width)));
         }
-        parts(found, path)?
+        parts(&mut found, path)?
             .iter()
             .flatten()
             .last()

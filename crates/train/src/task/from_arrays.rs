@@ -2,6 +2,7 @@
 
 use super::{
     Feature, Row, Task,
+    columns::numbers_rows,
     from_table::is_truth_table,
     labels::{MAX_CLASSES, distinct},
     options::Reading,
@@ -46,6 +47,12 @@ impl Task {
             row.class = task.classes.iter().position(|class| class == label);
         }
         task.truth_table = is_truth_table(&task.train);
+        let counters =
+            (0..width).filter(|&feature| numbers_rows(task.train.iter().map(|row| row.values[feature])));
+        let note = |feature| {
+            format!("feature {} only numbers the rows, and may GIVE THE LABELS AWAY; remove it", feature + 1)
+        };
+        task.reading.notes = counters.map(note).collect();
         task.fit_scaling();
         Ok(task)
     }

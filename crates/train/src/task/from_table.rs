@@ -2,11 +2,13 @@
 
 use std::{collections::HashSet, path::Path};
 
+use memspike_files::table::named_lines;
 use memspike_lab::table::Table;
+use memspike_netlist::text::quoted;
 
 use super::{
     Feature, Row, TableOptions, Task,
-    columns::{Column, Columns},
+    columns::{Column, Columns, heading},
     labels::Labels,
     options::Reading,
     table_rows::TableRows,
@@ -31,7 +33,10 @@ impl Task {
         let Columns { features: columns, label, rows, notes } = Columns::choose(table, options)?;
         let features: Vec<Feature> = columns.iter().flat_map(|column| features_of(table, column)).collect();
         if features.is_empty() {
-            let problem = "it has a label but no feature; add a column of numbers, or name one of text with --categorical";
+            let causes: String = notes.iter().map(|note| format!("\n  {note}")).collect();
+            let problem = format!(
+                "it has a label but no feature; add a column of numbers, or name one of text with --categorical{causes}"
+            );
             return Err(Error::input(table.origin(), problem));
         }
         if features.len() * rows.len() > MAX_VALUES {
@@ -50,6 +55,16 @@ impl Task {
         if !truth_table {
             labels.check_none_is_alone()?;
         }
+        let unused = (0..table.width()).filter(|&column| column != label && !sources.contains(&Some(column)));
+        let columns_out =
+            unused.map(|column| table.name(column)).chain(table.0.empty_columns().map(str::to_owned));
+        let mut left_out: Vec<String> =
+            columns_out.map(|name| format!("the column {}", heading(&name))).collect();
+        let (rows_out, lines_out) = (table.height() - read.rows.len(), table.0.skipped_lines());
+        left_out.extend((rows_out > 0).then(|| format!("{rows_out} of the rows")));
+        left_out.extend(
+            (!lines_out.is_empty()).then(|| format!("the titles or remarks on {}", named_lines(lines_out))),
+        );
         let mut task = Self {
             name: Path::new(table.origin().trim_end_matches(".gz"))
                 .file_stem()
@@ -69,11 +84,41 @@ impl Task {
                     .header()
                     .is_none()
                     .then(|| [0, table.width() - 1, label].map(|column| table.name(column))),
-                notes: [table.notes(), &notes, &read.notes].concat(),
+                notes: [table.notes(), &notes, &labels.notes(), &read.notes].concat(),
+                left_out,
             },
         };
         task.fit_scaling();
         Ok(task)
+    }
+
+    /// One line that says what was read: the label, its classes, the features, the rows, and what was left out.
+    pub fn summary(&self) -> String {
+        fn some(names: impl ExactSizeIterator<Item = String>) -> String {
+            const MOST: usize = 6;
+            let more = if names.len() > MOST { ", ..." } else { "" };
+            names.take(MOST).collect::<Vec<_>>().join(", ") + more
+        }
+        let label = match (&self.label_name, &self.reading.numbering) {
+            (Some(name), _) => format!("the label {}", quoted(name)),
+            (None, Some([.., number])) => format!("no header, and the label in column {number}"),
+            (None, None) => "a label".to_owned(),
+        };
+        let mut names: Vec<String> = self.features.iter().map(|feature| quoted(&feature.name)).collect();
+        names.dedup();
+        let tests =
+            if self.test.is_empty() { String::new() } else { format!(" and {} test rows", self.test.len()) };
+        let left_out = some(self.reading.left_out.iter().cloned());
+        format!(
+            "{} rows{tests}; {label}, with {} classes ({}); {} feature{} ({}); left out: {}",
+            self.train.len(),
+            self.classes.len(),
+            some(self.classes.iter().map(|class| quoted(class))),
+            self.features.len(),
+            if self.features.len() == 1 { "" } else { "s" },
+            some(names.into_iter()),
+            if left_out.is_empty() { "nothing" } else { &left_out }
+        )
     }
 
     /// What was assumed in reading the task's table: gaps filled, names encoded, and rows or columns left

@@ -1,6 +1,6 @@
 //! The classes of a task, from a column of labels.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use memspike_lab::table::Table;
 use memspike_netlist::text::{closest, quoted};
@@ -9,14 +9,23 @@ use crate::{Error, Result};
 
 pub(super) const MAX_CLASSES: usize = 1000;
 
-/// Reads a column's cells as names, with `None` for a gap. `1`, `1.0` and `TRUE` are one name.
+/// Reads a column's cells as names, with `None` for a gap. `1`, `1.0` and `TRUE` are one name, but a column that
+/// has both `1.1` and `1.10`, or both `1` and `01`, holds codes, which are kept as they are written.
 pub(super) fn word(table: &Table, column: usize) -> impl Fn(usize) -> Option<String> {
     let has_signs = (0..table.height()).any(|row| table.text(row, column) == "+");
+    let is_padded = |text: &str| text.len() > 1 && text.starts_with('0') && !text.contains(['.', ',']);
+    let mut spellings = HashMap::new();
+    let has_codes = (0..table.height()).any(|row| {
+        let (text, Ok(number)) = (table.text(row, column), table.number(row, column)) else { return false };
+        let first = *spellings.entry(number.to_bits()).or_insert(text);
+        first != text && (number.fract() != 0.0 || number.abs() > 1e15 || is_padded(first) || is_padded(text))
+    });
     move |row| {
         let text = table.text(row, column);
+        let number = table.number(row, column).ok().filter(|_| !has_codes);
         let tidy = || text.split_whitespace().collect::<Vec<_>>().join(" ");
         (!table.is_missing(row, column) || (has_signs && text.starts_with('-')))
-            .then(|| table.number(row, column).map_or_else(|_| tidy(), |number| (number + 0.0).to_string()))
+            .then(|| number.map_or_else(tidy, |number| (number + 0.0).to_string()))
     }
 }
 
@@ -61,6 +70,18 @@ impl<'a> Labels<'a> {
             ));
         }
         Ok(classes)
+    }
+
+    /// Says so if two spellings are taken for one label.
+    pub fn notes(&self) -> Vec<String> {
+        let mut spellings = HashMap::new();
+        let merged = self.rows.iter().zip(&self.each).find_map(|(&row, label)| {
+            let text = self.table.text(row, self.column);
+            let first = *spellings.entry(label).or_insert(text);
+            (first != text)
+                .then(|| format!("the labels {} and {} are read as one class", quoted(first), quoted(text)))
+        });
+        Vec::from_iter(merged)
     }
 
     /// A label that appears once is nearly always a slip of the pen, and could not be tested anyway.

@@ -20,7 +20,7 @@ pub enum Missing {
 #[non_exhaustive]
 pub struct TableOptions {
     /// The label's column. By default it is the one headed `label`, `class` or `target`, or else the last
-    /// that is not free text.
+    /// that is neither ignored nor free text.
     pub label: Option<String>,
     /// Columns that are not features.
     pub ignored: Vec<String>,
@@ -38,6 +38,8 @@ pub(super) struct Reading {
     /// Of a table with no header, the numbers of its first column, its last and its label's.
     pub numbering: Option<[String; 3]>,
     pub notes: Vec<String>,
+    /// Columns, arrays, rows and lines, each as it is named to the user.
+    pub left_out: Vec<String>,
 }
 
 /// Two tasks with the same rows are the same task, though a stored one may have no such record.

@@ -37,7 +37,9 @@ impl TableRows {
             for (row, &index) in rows.iter_mut().zip(&indices) {
                 let values = match (&names, *source) {
                     (Some(name), _) => name(index).and_then(|name| {
-                        let values = encoded(group, &name);
+                        let values = source
+                            .and_then(|column| encoded(group, table.text(index, column)))
+                            .or_else(|| encoded(group, &name));
                         strangers.extend(values.is_none().then_some(name));
                         values
                     }),
@@ -89,7 +91,7 @@ impl TableRows {
 fn number(table: &Table, row: usize, column: usize) -> Result<Option<f64>> {
     table.optional_number(row, column).map_err(|_| {
         let problem = format!(
-            "{} is not a number; write plain numbers, with no units or grouping, or train with --categorical if the column holds names",
+            "{} is not a number; write plain numbers, with no units or grouping, or train with --ignore to leave the column out, or with --categorical if it holds a few names",
             quoted(table.text(row, column))
         );
         table.error(row, column, problem)
@@ -134,7 +136,9 @@ impl Task {
         for (row, &index) in read.rows.iter_mut().zip(&read.indices) {
             let given = label(index);
             let name = given.as_deref().unwrap_or(table.text(index, column));
-            row.class = self.classes.iter().position(|class| class == name);
+            // A code such as 1.10 is known by its spelling.
+            let known = |name: &str| self.classes.iter().position(|class| class == name);
+            row.class = known(table.text(index, column)).or_else(|| known(name));
             if row.class.is_none() && given.is_some() {
                 let problem = format!(
                     "the run has no class {}; it knows {}",

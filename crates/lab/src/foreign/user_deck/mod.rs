@@ -13,15 +13,17 @@
 
 mod measurements;
 mod plots;
+mod step;
 
 use std::path::Path;
 
 pub use measurements::Measurement;
 use memspike_files::includes::{Line, Reading, Walker};
-use memspike_import::{Import, Translation};
-use memspike_netlist::Dialect;
-use memspike_sim::{Job, Output, Plot};
+use memspike_import::{Import, Translation, Written};
+use memspike_netlist::{Dialect, text::quoted};
+use memspike_sim::{Job, Plot};
 use rayon::prelude::*;
+use step::Taken;
 
 use crate::{Error, Lab, Result};
 
@@ -70,6 +72,8 @@ pub struct Outcome {
     pub steps: Vec<Vec<(String, f64)>>,
     /// Each `.meas` line of each step.
     pub measurements: Vec<Measurement>,
+    /// What the user should know of how it ran, such as that the time step had to be shortened.
+    pub notes: Vec<String>,
 }
 
 impl UserDeck {
@@ -109,55 +113,127 @@ impl UserDeck {
         self.import.translations.first().map_or(&self.import.written.text, |first| &first.deck)
     }
 
-    /// Simulates every step, as many at once as the lab allows.
+    /// Simulates every step, as many at once as the lab allows. A transient is run again at shorter time steps
+    /// until its results hold, and [`Outcome::notes`] says if that changed them.
     ///
     /// # Errors
     /// If the deck could run a command that is not allowed, a step fails, or its dialect is not clear and
     /// the two readings give different results.
     pub fn run(self, lab: &Lab) -> Result<Outcome> {
-        let Import { written, translations, rival, .. } = self.import;
+        let Import { written, translations, rivals, .. } = self.import;
         let outcome = if translations.is_empty() {
-            let job = Job::new(&written.text).allow_commands(self.allow_commands);
-            let Output { plots, log, .. } =
-                lab.simulator().run(&checked(job, |line| written.place(line))?)?;
-            Outcome { plots, measurements: measurements::in_log(&written.text, &log), log, steps: Vec::new() }
+            run_written(lab, &written, self.allow_commands)?
         } else {
             run_steps(lab, &translations)?
         };
-        match rival {
-            Some((other, ambiguity))
-                if !run_steps(lab, std::slice::from_ref(&other))
-                    .is_ok_and(|its| plots::agree(&outcome.plots, &its.plots)) =>
-            {
-                Err(ambiguity.into())
-            }
-            _ => Ok(outcome),
-        }
+        let agrees = |other: &Translation| {
+            run_steps(lab, std::slice::from_ref(other))
+                .is_ok_and(|its| plots::agree(&outcome.plots, &its.plots))
+        };
+        rivals.into_iter().find(|rival| !agrees(&rival.0)).map_or(Ok(()), |rival| Err(rival.1))?;
+        Ok(outcome)
     }
+}
+
+fn run_written(lab: &Lab, written: &Written, allow_commands: bool) -> Result<Outcome> {
+    let job = |deck: &str| Job::new(deck).allow_commands(allow_commands);
+    let run = |deck: &str| {
+        let output = lab.simulator().run(&job(deck))?;
+        Ok(Taken { measurements: measurements::in_log(deck, &output.log), output })
+    };
+    let dropped = checked(job(&written.text), |line| written.place(line))?.dropped_options();
+    let cause = "is not known to be harmless, and is left out; --allow-control keeps it";
+    let mut notes: Vec<String> = dropped
+        .iter()
+        .map(|(line, name)| format!("{}: the option {} {cause}", written.place(*line), quoted(name)))
+        .collect();
+    let first = run(&written.text)?;
+    let unknown = first.output.unknown_parameters();
+    notes.extend(
+        unknown.iter().map(|name| {
+            format!("ngspice does not know the model parameter {}, and IGNORES it", quoted(name))
+        }),
+    );
+    // Its commands must not run twice.
+    let (Taken { output, measurements }, note) = match Job::new(&written.text).check() {
+        Ok(()) => step::settle(&written.text, first, run),
+        Err(_) => {
+            let has_transient = first.output.plots.iter().any(Plot::is_transient);
+            (
+                first,
+                has_transient
+                    .then(|| "a deck with commands is run once, so its time step is NOT checked".into()),
+            )
+        }
+    };
+    notes.extend(note);
+    Ok(Outcome { plots: output.plots, log: output.log, steps: Vec::new(), measurements, notes })
 }
 
 fn run_steps(lab: &Lab, translations: &[Translation]) -> Result<Outcome> {
     let run = |(index, translation): (usize, &Translation)| {
-        let output = lab.simulator().run(&Job::new(&translation.deck)).inspect_err(|_| {
-            if translations.len() > 1 {
-                lab.note(&format!("step {} failed, which has {}", index + 1, step_name(&translation.steps)));
-            }
-        })?;
-        let measured = measurements::taken(translation, &output.plots, index + 1);
+        let (Taken { output, measurements }, notes) =
+            run_step(lab, translation, index + 1).inspect_err(|_| {
+                if translations.len() > 1 {
+                    lab.note(&format!(
+                        "step {} failed, which has {}",
+                        index + 1,
+                        step_name(&translation.steps)
+                    ));
+                }
+            })?;
         let plots: Vec<Plot> =
             output.plots.into_iter().map(|plot| plots::as_named(plot, translation)).collect();
-        Ok((plots, output.log, measured))
+        Ok((plots, output.log, measurements, notes))
     };
     let runs: Vec<_> = translations.par_iter().enumerate().with_max_len(1).map(run).collect::<Result<_>>()?;
-    let (plots, logs, measured): (Vec<_>, Vec<_>, Vec<_>) = runs.into_iter().collect();
+    let (plots, logs, measured, notes): (Vec<_>, Vec<_>, Vec<_>, Vec<_>) = runs.into_iter().collect();
     let steps: Vec<_> =
         translations.iter().map(|one| one.steps.clone()).filter(|set| !set.is_empty()).collect();
+    let mut notes = notes.concat();
+    notes.dedup();
     Ok(Outcome {
         plots: plots::joined(plots, &steps)?,
         log: logs.concat(),
         steps,
         measurements: measured.concat(),
+        notes,
     })
+}
+
+fn run_step(lab: &Lab, translation: &Translation, number: usize) -> Result<(Taken, Vec<String>)> {
+    let run = |deck: &str| -> Result<Taken> {
+        let output = lab.simulator().run(&Job::new(deck))?;
+        Ok(Taken { measurements: measurements::taken(translation, &output.plots, number), output })
+    };
+    let (mut deck, mut notes) = (translation.deck.clone(), Vec::new());
+    let first = match run(&deck) {
+        Err(cause) if cause.to_string().to_lowercase().contains("singular matrix") => {
+            let tied =
+                |ohms: &str| translation.deck.replacen('\n', &format!("\n.options rshunt={ohms}\n"), 1);
+            let (ohms, first) = ["1T", "1G"]
+                .into_iter()
+                .find_map(|ohms| Some((ohms, run(&tied(ohms)).ok()?)))
+                .ok_or(cause)?;
+            notes.push(format!(
+                "a node floats, which ngspice cannot solve, so every node has a resistor of {ohms} to ground"
+            ));
+            deck = tied(ohms);
+            first
+        }
+        other => other?,
+    };
+    if let Some((name, place)) =
+        first.output.unknown_parameters().iter().find_map(|name| translation.parameters.get_key_value(name))
+    {
+        return Err(Error::input(
+            place,
+            format!("ngspice has no model parameter {}, so it cannot be translated; remove it", quoted(name)),
+        ));
+    }
+    let (taken, note) = step::settle(&deck, first, run);
+    notes.extend(note);
+    Ok((taken, notes))
 }
 
 fn step_name(values: &[(String, f64)]) -> String {

@@ -8,6 +8,7 @@ pub mod bias;
 pub mod filter;
 pub mod memristor;
 pub mod neuron;
+pub mod own_cells;
 pub mod own_device;
 pub mod own_synapse;
 pub mod pulse_train;

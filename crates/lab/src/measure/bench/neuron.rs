@@ -33,7 +33,7 @@ const LONGEST_RUN: f64 = 8.0;
 pub struct Point {
     /// The input, in amperes.
     pub current: f64,
-    /// Spikes per second; 0 if it fired less than twice.
+    /// Spikes per second, once it has settled; 0 if it fired less than twice.
     pub rate: f64,
     /// The spikes that start within [`WINDOW`].
     pub count: usize,
@@ -105,12 +105,25 @@ fn has_settled(plot: &Plot) -> Result<bool> {
     Ok(membrane.last() - super::sample(membrane, 0.9 * membrane.end())? < 1e-3)
 }
 
+/// How many of the first spikes, up to half, are out of step with the later ones. A user's neuron may not start at rest.
+fn start_up(edges: &[f64]) -> usize {
+    const ALIKE_WITHIN: f64 = 0.05;
+    let periods: Vec<f64> = edges.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let (early, late) = periods.split_at(periods.len() / 2);
+    let is_usual = |period: &f64| late.iter().any(|usual| (period / usual - 1.0).abs() < ALIKE_WITHIN);
+    early.iter().take_while(|period| !is_usual(period)).count()
+}
+
 /// Measures one step of a run of [`deck`] or [`sweep_deck`].
 pub fn measure(design: &Design, plot: &Plot) -> Result<Point> {
     let (spike, level) = (voltage(plot, "spike")?, logic_level(design));
     let current = significant(voltage(plot, "level")?.last() / VOLTS_PER_AMPERE, 6);
     let edges = spike.rising_edges(level);
-    let rate = spike.rate(level).unwrap_or(0.0);
+    let start_up = start_up(&edges);
+    let rate = match &edges[start_up..] {
+        settled @ [first, .., last] => (settled.len() - 1) as f64 / (last - first),
+        _ => 0.0,
+    };
     // A run that stopped early goes on at its measured rate.
     let unseen = edges.last().filter(|_| spike.end() < WINDOW).map_or(0.0, |last| (WINDOW - last) * rate);
     let model_rate = model_rate(design, current);
@@ -118,7 +131,7 @@ pub fn measure(design: &Design, plot: &Plot) -> Result<Point> {
         current,
         rate,
         count: edges.partition_point(|&edge| edge <= WINDOW) + unseen as usize,
-        spike_width: mean(spike.pulse_widths(level)).unwrap_or(0.0),
+        spike_width: mean(spike.pulse_widths(level).into_iter().skip(start_up)).unwrap_or(0.0),
         model_rate,
         model_count: ((WINDOW + design.targets.refractory) * model_rate) as usize,
     })

@@ -32,6 +32,11 @@ const STILL: f64 = 1e-6;
 /// The most that a sweep in ngspice may differ from the table, as a share of the state's range.
 const TRUSTED_WITHIN: f64 = 0.05;
 
+/// As a share of that sweep's length.
+const MOMENT: f64 = 0.002;
+const MOST_VOLTAGES: usize = 400;
+const UNBOUNDED: &str = "nothing bounds its state; add a window or a limit";
+
 /// Reads a file in ngspice's or LTspice's syntax, and measures it or finds it in the cache. Its first two
 /// ports are the terminals, and its state must be on one capacitor to ground, or in one integral.
 ///
@@ -39,17 +44,18 @@ const TRUSTED_WITHIN: f64 = 0.05;
 /// If the file cannot be read, is no bipolar memristor, or behaves differently in the two syntaxes and does
 /// not show which it is in; [`measure_as`] settles that.
 pub fn measure(lab: &Lab, path: &Path) -> Result<OwnDevice> {
-    measure_in(lab, path, None)
+    measure_one(lab, path, None, None)
 }
 
 /// The same for a file that is known to be written for one simulator.
 pub fn measure_as(lab: &Lab, path: &Path, dialect: Dialect) -> Result<OwnDevice> {
-    measure_in(lab, path, Some(dialect))
+    measure_one(lab, path, None, Some(dialect))
 }
 
-fn measure_in(lab: &Lab, path: &Path, syntax: Option<Dialect>) -> Result<OwnDevice> {
-    let tabulated = |source: &Source| cached(lab, "device-4", &source.digest(), || tabulate(lab, source));
-    let readings = Source::read(path, syntax)?;
+/// The same for the subcircuit of a name, if the file has several.
+pub fn measure_one(lab: &Lab, path: &Path, name: Option<&str>, syntax: Option<Dialect>) -> Result<OwnDevice> {
+    let tabulated = |source: &Source| cached(lab, "device-5", &source.digest(), || tabulate(lab, source));
+    let readings = Source::read_one(path, name, syntax)?;
     let tables: Vec<Result<Table>> = readings.iter().map(tabulated).collect();
     if let [first, second] = &tables[..]
         && (first.is_ok() != second.is_ok() || first.iter().zip(second).any(|(a, b)| !a.is_like(b)))
@@ -62,17 +68,19 @@ fn measure_in(lab: &Lab, path: &Path, syntax: Option<Dialect>) -> Result<OwnDevi
         if let Error::Measurement(problem) = error { Error::input(path.display(), problem) } else { error }
     };
     let (source, table) = readings.into_iter().zip(tables).next().expect("a file has a reading");
-    let Table { ends, thresholds, volts, conductances, speeds } = table.map_err(placed)?;
+    let Table { is_bounded, ends, thresholds, volts, conductances, speeds } = table.map_err(placed)?;
     let response = Response::new(ends, thresholds, &volts, &conductances, &speeds);
     let response = response
         .ok_or_else(|| Error::input(path.display(), "its current overflows; bound its exponentials"))?;
     let (digest, device) = (source.digest(), OwnDevice::new(source, response));
-    cached(lab, "device-check-1", &digest, || verify(lab, &device)).map_err(placed)?;
+    cached(lab, "device-check-2", &digest, || verify(lab, &device, is_bounded)).map_err(placed)?;
     Ok(device)
 }
 
 #[derive(serde::Serialize, serde::Deserialize)]
 struct Table {
+    /// Whether the state itself stops at both ends, and not only the conductance.
+    is_bounded: bool,
     ends: [f64; 2],
     thresholds: [f64; 2],
     volts: Vec<f64>,
@@ -148,8 +156,9 @@ impl Probe<'_> {
         (siemens > 0.0).then(|| (siemens, sides.map(|side| side.iter().map(push).fold(0.0, f64::max))))
     }
 
-    /// The level, in a direction from the start, past which the state cannot go or the conductance stops changing.
-    fn end(&self, direction: f64, reach: f64) -> Result<f64> {
+    /// The level, in a direction from the start, past which the state cannot go or the conductance stops changing,
+    /// and whether it is the first.
+    fn end(&self, direction: f64, reach: f64) -> Result<(f64, bool)> {
         let start = self.source.start;
         let is_same = |a: f64, b: f64| (a / b - 1.0).abs() < 1e-7;
         // Past its zero a window turns negative, and the other sign of voltage pushes on. The state never gets there.
@@ -163,32 +172,54 @@ impl Probe<'_> {
         let mut fastest = speed(at_start);
         let (mut inside, mut before) = (0.0, first);
         let mut offset = if start == 0.0 { 1e-13 } else { start.abs() / 16.0 };
-        loop {
-            match at(offset).filter(|found| found.1 > 1e-6 * fastest) {
+        let stops = loop {
+            // Behind a series resistor it slows by far more than this, so it must also take over a second.
+            let least = (1e-6 * fastest).min(offset);
+            match at(offset).filter(|found| found.1 > least) {
                 None => {
-                    inside = bisect(inside, offset, |offset| {
-                        at(offset).is_some_and(|found| found.1 > 1e-6 * fastest)
-                    });
-                    break;
+                    inside = bisect(inside, offset, |offset| at(offset).is_some_and(|found| found.1 > least));
+                    break true;
                 }
                 Some((siemens, _))
                     if is_same(siemens, before)
                         && (offset >= 1.0 || (siemens / first - 1.0).abs() > 1e-3) =>
                 {
-                    break;
+                    break false;
                 }
                 Some(_) if offset > 1e13 => {
-                    return Err(unusable("nothing bounds its state; add a window or a limit"));
+                    return Err(unusable(UNBOUNDED));
                 }
                 Some((siemens, speed)) => {
                     (inside, before, fastest, offset) = (offset, siemens, fastest.max(speed), 2.0 * offset)
                 }
             }
-        }
+        };
         let last = at(inside).map_or(f64::NAN, |found| found.0);
-        Ok(start
-            + direction
-                * bisect(inside, 0.0, |offset| at(offset).is_some_and(|found| is_same(found.0, last))))
+        let offset = bisect(inside, 0.0, |offset| at(offset).is_some_and(|found| is_same(found.0, last)));
+        Ok((start + direction * offset, stops))
+    }
+
+    /// Adds voltages wherever the speed at a level does not run smoothly between two, as at a steep threshold.
+    fn refined(&self, mut volts: Vec<f64>, level: f64, still: f64) -> Result<Vec<f64>> {
+        loop {
+            let halves =
+                volts.windows(2).flat_map(|pair| [pair[0], significant(pair[0].midpoint(pair[1]), 6)]);
+            let all: Vec<f64> = halves.chain(volts.last().copied()).collect();
+            let row = self.read(&[level], &all)?.remove(0);
+            let is_missed = |&index: &usize| {
+                let [low, middle, high] = [index - 1, index, index + 1].map(|index| row[index].speed);
+                let guess = if low * high > 0.0 { low * (high / low).sqrt() } else { low.midpoint(high) };
+                let is_wide = all[index + 1] - all[index - 1] > 1e-4 && all[index + 1] * all[index - 1] > 0.0;
+                is_wide && low.abs().min(high.abs()) > still && (guess - middle).abs() > 0.1 * middle.abs()
+            };
+            let added: Vec<f64> =
+                (1..all.len()).step_by(2).filter(is_missed).map(|index| all[index]).collect();
+            if added.is_empty() || volts.len() + added.len() > MOST_VOLTAGES {
+                return Ok(volts);
+            }
+            volts.extend(added);
+            volts.sort_by(f64::total_cmp);
+        }
     }
 
     /// The voltage on one side up to which the state does not move at all.
@@ -212,7 +243,7 @@ fn tabulate(lab: &Lab, source: &Source) -> Result<Table> {
         runs(REACHES[2])?;
         return Err(unusable("ngspice cannot simulate it"));
     };
-    let [low, high] = [probe.end(-1.0, reach)?, probe.end(1.0, reach)?];
+    let [(low, stops_low), (high, stops_high)] = [probe.end(-1.0, reach)?, probe.end(1.0, reach)?];
     let mut ends = [low + INSET * (high - low), high - INSET * (high - low)];
     let siemens: Vec<f64> = probe.read(&ends, &[SMALL])?.iter().map(|row| row[0].amperes / SMALL).collect();
     if siemens[0] > siemens[1] {
@@ -247,6 +278,7 @@ fn tabulate(lab: &Lab, source: &Source) -> Result<Table> {
         [(thresholds[0], -reach), (thresholds[1], reach)].into_iter().flat_map(side).collect();
     volts.sort_by(f64::total_cmp);
     volts.dedup();
+    let volts = probe.refined(volts, ends[0] + span / 2.0, STILL * span.abs())?;
     let rows = probe.read(&Response::states().map(|state| ends[0] + state * span), &volts)?;
     let table = |value: &dyn Fn(&Reading, f64) -> f64| -> Vec<Vec<f64>> {
         rows.iter()
@@ -263,7 +295,7 @@ fn tabulate(lab: &Lab, source: &Source) -> Result<Table> {
             "it must set at one sign of voltage and reset at the other, within 5 V; if it takes a power of a negative number, check --memristor-syntax",
         ));
     }
-    Ok(Table { ends, thresholds, volts, conductances, speeds })
+    Ok(Table { is_bounded: stops_low && stops_high, ends, thresholds, volts, conductances, speeds })
 }
 
 /// The voltages of one sign: even steps up to the threshold, and then steps that grow from it.
@@ -278,11 +310,24 @@ fn side((threshold, reach): (f64, f64)) -> Vec<f64> {
 }
 
 /// The table leaves out any second state, so it is held to a sweep of the free device.
-fn verify(lab: &Lab, device: &OwnDevice) -> Result<()> {
+fn verify(lab: &Lab, device: &OwnDevice, is_bounded: bool) -> Result<()> {
     let mut design = Design::default();
     design.memristor.subcircuit = Some(device.clone());
-    let error = memristor::measure(&design, &lab.run(&memristor::deck(&design))?)?.state_error;
-    if error > TRUSTED_WITHIN {
+    let points = memristor::measure(&design, &lab.run(&memristor::deck(&design))?)?.points;
+    // A switch that runs away is over in a moment, so the two may be that moment apart.
+    let moment = MOMENT * points.last().map_or(0.0, |last| last.time);
+    let stray = |point: &memristor::Point| {
+        let [from, to] =
+            [-moment, moment].map(|shift| points.partition_point(|other| other.time < point.time + shift));
+        let near = || points[from..to].iter().map(|other| other.model_state);
+        (near().fold(point.model_state, f64::min) - point.state)
+            .max(point.state - near().fold(point.model_state, f64::max))
+            .max(0.0)
+    };
+    let error = largest(points.iter().map(stray));
+    if error > TRUSTED_WITHIN && !is_bounded {
+        return Err(unusable(UNBOUNDED));
+    } else if error > TRUSTED_WITHIN {
         let peak = largest(Direction::BOTH.map(|direction| memristor::peak(&design, direction)));
         return Err(Error::Measurement(format!(
             "in a sweep to {peak} V its state strays by {error:.2} from what its measured response predicts, so its \

@@ -74,6 +74,20 @@ impl Role {
         if self.unit_names.contains(&unit.to_lowercase().as_str()) {
             return Some(1.0);
         }
+        let times = [
+            ("msec", 1e-3),
+            ("usec", 1e-6),
+            ("\u{b5}sec", 1e-6),
+            ("nsec", 1e-9),
+            ("min", 60.0),
+            ("minutes", 60.0),
+            ("hours", 3600.0),
+        ];
+        if let Some(time) =
+            times.iter().find(|time| self.unit == Unit::Second && time.0 == unit.to_lowercase())
+        {
+            return Some(time.1);
+        }
         let is_unit = unit.ends_with(self.unit.symbol()) && unit.starts_with(char::is_alphabetic);
         quantity::parse(&format!("1 {unit}"), self.unit).ok().filter(|_| is_unit)
     }
@@ -104,10 +118,20 @@ impl Role {
         first.is_some_and(|word| self.words.contains(&word.as_str()))
     }
 
-    fn find(&self, table: &Table) -> Result<Option<usize>> {
+    fn all(&self, table: &Table) -> Vec<usize> {
         let is_mine = |heading: &str| self.in_heading(heading).is_some() || self.starts(heading);
-        match (0..table.width()).filter(|&column| is_mine(&table.name(column))).collect::<Vec<_>>().as_slice()
-        {
+        (0..table.width()).filter(|&column| is_mine(&table.name(column))).collect()
+    }
+
+    /// Whether a heading has no word that could be a unit.
+    fn is_bare(&self, heading: &str) -> bool {
+        let is_plain =
+            |word: &str| word.parse::<u32>().is_ok() || self.words.contains(&word.to_lowercase().as_str());
+        !heading.contains(['(', '[', '/']) && words(heading).skip(1).all(is_plain)
+    }
+
+    fn find(&self, table: &Table) -> Result<Option<usize>> {
+        match self.all(table).as_slice() {
             [] => Ok(None),
             [only] => Ok(Some(*only)),
             _ => Err(Error::input(
@@ -117,7 +141,14 @@ impl Role {
         }
     }
 
-    fn read(&self, table: &Table, column: usize, flag: Option<&str>, is_si: bool) -> Result<Vec<f64>> {
+    fn read(
+        &self,
+        table: &Table,
+        column: usize,
+        height: usize,
+        flag: Option<&str>,
+        is_si: bool,
+    ) -> Result<Vec<f64>> {
         let (name, symbol) = (self.name, self.unit.symbol());
         let stated = |unit: &str| {
             self.scale(unit).ok_or_else(|| {
@@ -147,7 +178,7 @@ impl Role {
                 ));
             }
             (Some(scale), _) | (_, Some(scale)) => scale,
-            (None, None) if is_si && !table.name(column).contains(['(', '[']) => 1.0,
+            (None, None) if is_si && self.is_bare(&table.name(column)) => 1.0,
             (None, None) => {
                 let problem = format!(
                     "the unit of the {name} is missing, or is not in SI spelling with its right capitals; pass --{name}-unit, or head the column \"{name} ({symbol})\""
@@ -155,7 +186,7 @@ impl Role {
                 return Err(Error::input(table.origin(), problem));
             }
         };
-        (0..table.height()).map(|row| Ok(table.number(row, column)? * scale)).collect()
+        (0..height).map(|row| Ok(table.number(row, column)? * scale)).collect()
     }
 }
 
@@ -249,6 +280,13 @@ fn choose(table: &Table, layout: &Layout, is_in_si_units: bool) -> Result<(Optio
         };
     }
     let [time, Some(voltage), Some(current)] = columns else {
+        if table
+            .header()
+            .is_some_and(|header| header.iter().any(|name| name.to_lowercase().contains("pulse")))
+        {
+            let problem = "it is pulse data, which cannot be fitted yet; give a sweep of voltage and current";
+            return Err(Error::input(table.origin(), problem));
+        }
         return Err(Error::input(
             table.origin(),
             "the voltage and the current were not both found; pass --voltage-column and --current-column",
@@ -267,11 +305,50 @@ fn choose(table: &Table, layout: &Layout, is_in_si_units: bool) -> Result<(Optio
     Ok((time, [voltage, current], is_in_si_units || pair.is_some()))
 }
 
-/// The sweeps of a table: one, or one more each time that its clock starts again.
+/// The time's, the voltage's and the current's column of each of several sweeps that stand side by side under the
+/// same headings.
+fn side_by_side(table: &Table, layout: &Layout) -> Option<Vec<(Option<usize>, [usize; 2])>> {
+    let [times, volts, amperes] = ROLES.each_ref().map(|role| role.all(table));
+    let is_repeated =
+        |columns: &[usize]| columns.iter().all(|&column| table.name(column) == table.name(columns[0]));
+    let is_unnamed =
+        [&layout.time, &layout.voltage, &layout.current].iter().all(|column| column.name.is_none());
+    let fits =
+        |columns: &[usize]| is_repeated(columns) && (columns.len() == 1 || columns.len() == amperes.len());
+    let of = |columns: &[usize], index: usize| columns.get(index).or(columns.first()).copied();
+    let has_clock = times.is_empty() || (fits(&times) && layout.interval.is_none());
+    (is_unnamed && amperes.len() > 1 && is_repeated(&amperes) && fits(&volts) && has_clock).then(|| {
+        amperes
+            .iter()
+            .enumerate()
+            .map(|(index, &current)| Some((of(&times, index), [of(&volts, index)?, current])))
+            .collect()
+    })?
+}
+
+/// The sweeps of a table: one for each set of columns, and one more each time that its clock starts again.
 pub(super) fn read(table: &Table, layout: &Layout, is_in_si_units: bool) -> Result<Vec<Sweep>> {
-    let (time, [voltage, current], is_si) = choose(table, layout, is_in_si_units)?;
+    let Some(sets) = side_by_side(table, layout) else {
+        let (time, pair, is_si) = choose(table, layout, is_in_si_units)?;
+        return read_set(table, layout, (time, pair), table.height(), is_si);
+    };
+    let one = |set: (Option<usize>, [usize; 2])| {
+        let height =
+            (0..table.height()).rfind(|&row| !table.text(row, set.1[1]).is_empty()).map_or(0, |row| row + 1);
+        read_set(table, layout, set, height, is_in_si_units)
+    };
+    Ok(sets.into_iter().map(one).collect::<Result<Vec<_>>>()?.concat())
+}
+
+fn read_set(
+    table: &Table,
+    layout: &Layout,
+    (time, [voltage, current]): (Option<usize>, [usize; 2]),
+    height: usize,
+    is_si: bool,
+) -> Result<Vec<Sweep>> {
     let read = |role: usize, column: usize, given: &Column| {
-        ROLES[role].read(table, column, given.unit.as_deref(), is_si)
+        ROLES[role].read(table, column, height, given.unit.as_deref(), is_si)
     };
     let mut volts = read(1, voltage, &layout.voltage)?;
     let names_volts = |unit: &str| ROLES[1].scale(unit).is_some();
@@ -291,11 +368,11 @@ pub(super) fn read(table: &Table, layout: &Layout, is_in_si_units: bool) -> Resu
     }
     let times = match time {
         Some(column) => read(0, column, &layout.time)?,
-        None => (0..table.height()).map(|row| row as f64 * layout.interval.unwrap_or(1.0)).collect(),
+        None => (0..height).map(|row| row as f64 * layout.interval.unwrap_or(1.0)).collect(),
     };
     let whole = Sweep { times, timed: time.is_some() || layout.interval.is_some(), volts, amperes };
     let mut starts = vec![0];
-    for row in (1..table.height()).filter(|&row| whole.times[row] < whole.times[row - 1]) {
+    for row in (1..height).filter(|&row| whole.times[row] < whole.times[row - 1]) {
         let start = starts[starts.len() - 1];
         if row - start < FEWEST_POINTS / 2 || whole.times[row] > whole.times[start + 1] {
             return Err(table.error(
@@ -306,6 +383,6 @@ pub(super) fn read(table: &Table, layout: &Layout, is_in_si_units: bool) -> Resu
         }
         starts.push(row);
     }
-    starts.push(table.height());
+    starts.push(height);
     Ok(starts.windows(2).map(|ends| whole.part(ends[0]..ends[1])).collect())
 }

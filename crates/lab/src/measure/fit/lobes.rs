@@ -5,14 +5,14 @@ use std::ops::Range;
 use serde::Serialize;
 
 use super::Sweep;
-use crate::numeric::{Line, largest, median};
+use crate::numeric::{Line, interpolate, largest, median};
 
 /// A lobe must reach this share of the sweep's largest voltage, which noise about zero does not.
 const LEAST_REACH: f64 = 0.08;
 /// A lobe switches if the conductance changes by this factor.
 const LEAST_CHANGE: f64 = 1.2;
 /// Resistances are read up to this voltage, and further only if the noise needs it.
-const READ_VOLTS: f64 = 0.1;
+pub(super) const READ_VOLTS: f64 = 0.1;
 const WANTED_ERROR: f64 = 0.02;
 
 /// What one cycle shows. A value is `None` if the cycle lacks the half that would show it.
@@ -52,7 +52,7 @@ pub(super) struct Lobe {
     pub rows: Range<usize>,
     pub sign: f64,
     /// The row of its largest voltage.
-    peak: usize,
+    pub peak: usize,
     /// The current that it was limited to.
     pub compliance: Option<f64>,
 }
@@ -99,11 +99,11 @@ fn plateau(sweep: &Sweep, rows: Range<usize>, peak: usize) -> Option<f64> {
 }
 
 impl Lobe {
-    fn rising(&self) -> Range<usize> {
+    pub fn rising(&self) -> Range<usize> {
         self.rows.start..self.peak + 1
     }
 
-    fn falling(&self) -> Range<usize> {
+    pub fn falling(&self) -> Range<usize> {
         self.peak + 1..self.rows.end
     }
 
@@ -146,6 +146,9 @@ impl Lobe {
             .map_or(self.rows.end, |row| self.rows.end.min(row + 2));
         let rows: Vec<usize> = (self.rows.start..end).filter(|&row| sweep.volts[row].abs() > least).collect();
         let raw: Vec<f64> = rows.iter().map(|&row| sweep.amperes[row] / sweep.volts[row]).collect();
+        if let Some(at) = jump_off_a_curve(&raw, effect) {
+            return Some(sweep.volts[rows[at]]);
+        }
         let smooth = |at: usize| {
             median(raw[at.saturating_sub(1)..raw.len().min(at + 2)].iter().copied()).unwrap_or(0.0)
         };
@@ -173,9 +176,33 @@ impl Lobe {
     }
 }
 
+/// Where a conductance that was rising with the voltage anyway leaps in one step, far beyond its usual one.
+fn jump_off_a_curve(siemens: &[f64], effect: f64) -> Option<usize> {
+    let steps: Vec<f64> = siemens.windows(2).map(|pair| (pair[1] / pair[0]).ln()).collect();
+    let at = (0..steps.len())
+        .filter(|&at| steps[at].is_finite())
+        .max_by(|&a, &b| (effect * steps[a]).total_cmp(&(effect * steps[b])))?;
+    let usual = median(steps[at.saturating_sub(5)..at].iter().copied())?;
+    let is_curved = siemens[at] > LEAST_CHANGE * siemens[0] && usual > 0.0;
+    (is_curved && effect * (steps[at] - usual) > (1.5 * usual).max(0.5)).then_some(at + 1)
+}
+
+/// The conductance at [`READ_VOLTS`] of points that bend upwards smoothly, whose misfit to a line is no noise.
+fn on_a_curve(points: &[(f64, f64)]) -> Option<f64> {
+    let logs: Vec<_> = points.iter().map(|&(volts, amperes)| (volts.abs(), (amperes / volts).ln())).collect();
+    let (line, [first, second, .., last]) = (Line::through(&logs), &logs[..]) else { return None };
+    let rise = line.at(last.0) - line.at(first.0);
+    let nearer = Line::through(&[*first, *second]).at(READ_VOLTS);
+    (rise > 0.1 && line.worst_error(&logs) < 0.15 * rise)
+        .then(|| if first.0 > READ_VOLTS { nearer } else { interpolate(&logs, READ_VOLTS) }.exp())
+}
+
 /// The conductance of the points nearest zero, taking no voltage over `most` that it can do without.
 fn slope(points: &[(f64, f64)], most: f64) -> Option<f64> {
     let within = |volts: f64| points.partition_point(|point| point.0.abs() <= volts * 1.001);
+    if let Some(siemens) = on_a_curve(&points[..(within(READ_VOLTS) + 1).max(4).min(points.len())]) {
+        return Some(siemens);
+    }
     let all = within(most).max(within(2.0 * most).min(1));
     let counts =
         std::iter::successors(Some(within(READ_VOLTS).max(4)), |count| Some(count + count.div_ceil(4)));

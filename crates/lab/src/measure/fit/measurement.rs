@@ -9,10 +9,13 @@ use memspike_netlist::{
     quantity::{Unit, rounded, significant},
 };
 
-use super::{Cycle, Layout, Sweep, columns, lobes};
+use super::{
+    Cycle, Layout, Sweep, columns,
+    lobes::{self, Lobe},
+};
 use crate::{
     Error, Result,
-    numeric::{deviation, largest, mean, median},
+    numeric::{deviation, interpolate, largest, mean, median},
     table::{DecimalMark, Table},
 };
 
@@ -86,8 +89,8 @@ impl Measurement {
         [0, 1, 2, 3].map(|at| deviation(&logs(at)).unwrap_or(0.0))
     }
 
-    /// The part to fit, and which cycles that is, counted from 1. No one set of values describes cycles that
-    /// differ, so of those it is the one nearest the medians.
+    /// The loop to fit, and which cycles it is made from, counted from 1. A few cycles that are alike are all kept.
+    /// Otherwise it is their median at each point, or, if they were swept differently, the one nearest the medians.
     pub fn typical(&self) -> (Sweep, std::ops::RangeInclusive<usize>) {
         let (cycles, middle) = (lobes::cycles(&self.sweep), Cycle::median(&self.cycles));
         let distance = |index: &usize| -> f64 {
@@ -99,12 +102,13 @@ impl Measurement {
                 .sum()
         };
         let nearest = (0..cycles.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        let (first, last) = match nearest {
-            Some(index) if largest(self.spreads()) > ALIKE => (index, index),
-            _ if cycles.len() > MOST_CYCLES_FITTED => (0, MOST_CYCLES_FITTED - 1),
-            _ => return (self.sweep.clone(), 1..=cycles.len().max(1)),
+        let (is_varied, all) = (largest(self.spreads()) > ALIKE, 1..=cycles.len().max(1));
+        let Some(nearest) = nearest.filter(|_| is_varied || cycles.len() > MOST_CYCLES_FITTED) else {
+            return (self.sweep.clone(), all);
         };
-        (self.sweep.part(cycles[first].0.start..cycles[last].0.end), first + 1..=last + 1)
+        let parts: Vec<Sweep> = cycles.iter().map(|cycle| self.sweep.part(cycle.0.clone())).collect();
+        median_loop(&parts, nearest)
+            .map_or_else(|| (parts[nearest].clone(), nearest + 1..=nearest + 1), |sweep| (sweep, all))
     }
 
     /// The spread between cycles as variation settings; `None` with fewer than three cycles.
@@ -130,6 +134,40 @@ impl Measurement {
     }
 }
 
+/// One cycle's times and voltages, with the median of all the cycles' currents at each. It is `None` unless all were
+/// swept to the same voltages at the same speed.
+fn median_loop(cycles: &[Sweep], model: usize) -> Option<Sweep> {
+    let mut typical = cycles[model].clone();
+    let drive = |cycle: &Sweep, lobe: &Lobe| {
+        [cycle.volts[lobe.peak], cycle.times[lobe.rows.end - 1] - cycle.times[lobe.rows.start]]
+    };
+    for lobe in lobes::lobes(&cycles[model]) {
+        let is_alike = |cycle: &Sweep, other: &Lobe| {
+            drive(cycle, other)
+                .into_iter()
+                .zip(drive(&cycles[model], &lobe))
+                .all(|(a, b)| (a / b - 1.0).abs() < 0.1)
+        };
+        let others =
+            cycles.iter().map(|cycle| lobes::lobes(cycle).into_iter().find(|other| is_alike(cycle, other)));
+        let others: Vec<Lobe> = others.collect::<Option<_>>()?;
+        for rows in [Lobe::rising, Lobe::falling] {
+            let curve = |(cycle, other): (&Sweep, &Lobe)| {
+                let mut points: Vec<_> =
+                    rows(other).map(|row| (cycle.volts[row], cycle.amperes[row])).collect();
+                points.sort_by(|a, b| a.0.total_cmp(&b.0));
+                points
+            };
+            let curves: Vec<_> = cycles.iter().zip(&others).map(curve).collect();
+            for row in rows(&lobe) {
+                typical.amperes[row] =
+                    median(curves.iter().map(|curve| interpolate(curve, typical.volts[row])))?;
+            }
+        }
+    }
+    Some(typical)
+}
+
 fn sweeps(
     path: &Path,
     layout: &Layout,
@@ -139,6 +177,7 @@ fn sweeps(
     let records = read_records(path, mark.map(DecimalMark::plain))?;
     let (is_alone, mut sweeps) = (records.len() == 1, Vec::new());
     for record in records {
+        notes.extend(record.note);
         let is_of_settings = |place: &str| ["`Settings`", "`Calc`"].iter().any(|sheet| place.contains(sheet));
         let table = match record.table.map(Table) {
             Err(error) if is_of_settings(&error.place) => continue,
@@ -156,7 +195,7 @@ fn sweeps(
         };
         let parts = columns::read(&table, layout, record.is_in_si_units)?;
         if parts.len() > 1 {
-            notes.push("the clock starts again, and each time begins another sweep".to_owned());
+            notes.push("the clock or the columns start again, and each time begins another sweep".to_owned());
         }
         sweeps.extend(parts.into_iter().map(|part| signed(part, notes)));
     }

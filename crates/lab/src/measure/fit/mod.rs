@@ -66,12 +66,20 @@ struct Search<'a> {
     seen: Cycle,
     peak: f64,
     noise: Vec<f64>,
+    /// If there is one, a current above it counts by its logarithm, so that the off state weighs as much as the on.
+    knee: Option<f64>,
 }
 
 impl Search<'_> {
     fn residuals(&self, x: &[f64]) -> Option<Vec<f64>> {
         let errors = self.model.currents(&self.sweep, x)?.into_iter().zip(&self.sweep.amperes);
-        Some(errors.zip(&self.noise).map(|((model, measured), noise)| (model - measured) / noise).collect())
+        let scaled = |amperes: f64| self.knee.map_or(amperes, |knee| (amperes / knee).asinh());
+        Some(
+            errors
+                .zip(&self.noise)
+                .map(|((model, &measured), noise)| (scaled(model) - scaled(measured)) / noise)
+                .collect(),
+        )
     }
 
     /// The thresholds that the cycles show count as two more observations, each worth as much as `worth`
@@ -102,6 +110,9 @@ impl Search<'_> {
 
     /// A constant part and a part in proportion to the current, from the errors of a fit.
     fn estimate_noise(&mut self, x: &[f64]) {
+        if self.knee.is_some() {
+            return;
+        }
         let model = self.model.currents(&self.sweep, x).unwrap_or_default();
         let errors: Vec<(f64, f64)> = model
             .iter()
@@ -140,10 +151,28 @@ pub fn fit_law(sweep: &Sweep, law: &str) -> Result<Fit> {
     sweep.check().map_err(|problem| Error::input("the sweep", problem))?;
     let mut design = Design::default();
     design.set("memristor.model", law)?;
-    let mut model = Model::new(&design.memristor, sweep);
-    let held = fit_model(sweep, &model)?;
+    let plain = fit_either_limit(sweep, &design.memristor, None)?;
+    let seen = Cycle::median(&Measurement::of(sweep.clone()).cycles);
+    let Some(r_off) = seen.r_off.filter(|_| seen.v_set.is_some() && seen.v_reset.is_some()) else {
+        return Ok(plain);
+    };
+    let miss = |fit: &Fit| {
+        verdict::resistance_error(&Sweep { amperes: fit.amperes.clone(), ..sweep.clone() }, &seen)
+    };
+    if plain.problems.is_empty() && miss(&plain) < DETERMINED_WITHIN.ln() {
+        return Ok(plain);
+    }
+    // The small currents of the off state were drowned by the on state's.
+    let even = fit_either_limit(sweep, &design.memristor, Some(lobes::READ_VOLTS / r_off))?;
+    let is_better = (!even.problems.is_empty(), miss(&even)) < (!plain.problems.is_empty(), miss(&plain));
+    Ok(if is_better { even } else { plain })
+}
+
+fn fit_either_limit(sweep: &Sweep, base: &Memristor, knee: Option<f64>) -> Result<Fit> {
+    let mut model = Model::new(base, sweep);
+    let held = fit_model(sweep, &model, knee)?;
     model.outruns_limit = true;
-    let outrun = model.is_limited().then(|| fit_model(sweep, &model)).transpose()?;
+    let outrun = model.is_limited().then(|| fit_model(sweep, &model, knee)).transpose()?;
     // The limit is taken to hold unless the data clearly say otherwise.
     let is_better = |outrun: &Fit| match (outrun.problems.is_empty(), held.problems.is_empty()) {
         (true, false) => true,
@@ -153,21 +182,22 @@ pub fn fit_law(sweep: &Sweep, law: &str) -> Result<Fit> {
     Ok(outrun.filter(is_better).unwrap_or(held))
 }
 
-fn fit_model(sweep: &Sweep, model: &Model) -> Result<Fit> {
+fn fit_model(sweep: &Sweep, model: &Model, knee: Option<f64>) -> Result<Fit> {
     let peak = largest(sweep.amperes.iter().copied());
     let seen = Cycle::median(&Measurement::of(sweep.clone()).cycles);
     let coarse = sweep.thinned(POINTS_FOR_SEARCH);
     // Until the noise is known, the off state gets a say without being drowned by the on state.
-    let first_noise =
-        |sweep: &Sweep| sweep.amperes.iter().map(|amperes| amperes.abs() + 0.2 * peak).collect();
+    let first_noise = |sweep: &Sweep| {
+        sweep.amperes.iter().map(|amperes| knee.map_or(amperes.abs() + 0.2 * peak, |_| 1.0)).collect()
+    };
     let noise = first_noise(&coarse);
-    let mut search = Search { model, sweep: coarse, seen, peak, noise };
+    let mut search = Search { model, sweep: coarse, seen, peak, noise, knee };
     let found: Vec<Solution> =
         model.starts(sweep, &seen).par_iter().map(|start| search.solve(start, 10, 1e-3)).collect();
     let best =
         found.into_iter().filter(|found| found.cost.is_finite()).min_by(|a, b| a.cost.total_cmp(&b.cost));
-    let mut best =
-        best.ok_or_else(|| Error::Measurement("no memristor comes near this sweep; check its units".into()))?;
+    let too_far = || Error::Measurement("no memristor comes near this sweep; check its units".into());
+    let mut best = best.ok_or_else(too_far)?;
     best = search.solve(&best.parameters, 40, search.variance(&best.parameters));
 
     search.sweep = sweep.thinned(POINTS_FOR_FIT);
@@ -176,7 +206,7 @@ fn fit_model(sweep: &Sweep, model: &Model) -> Result<Fit> {
         search.estimate_noise(&best.parameters);
         best = search.solve(&best.parameters, 12, search.variance(&best.parameters));
     }
-    let amperes = model.currents(sweep, &best.parameters).unwrap_or_default();
+    let amperes = model.currents(sweep, &best.parameters).ok_or_else(too_far)?;
     let rms_error =
         mean(amperes.iter().zip(&sweep.amperes).map(|(a, b)| (a - b).powi(2))).unwrap_or(peak * peak).sqrt();
     let (device, first_state) = model.device(&best.parameters);

@@ -7,7 +7,10 @@ use memspike_netlist::{
 };
 
 use super::{Cycle, DETERMINED_WITHIN, SYSTEMATIC, Search, Sweep, lobes};
-use crate::measure::least_squares::{Solution, minimise};
+use crate::{
+    measure::least_squares::{Solution, minimise},
+    numeric::largest,
+};
 
 /// The most error, as a share of the peak current, that describes a loop.
 const WORST_ERROR: f64 = 0.06;
@@ -30,7 +33,7 @@ pub(super) fn problems(device: &Memristor, fitted: &Sweep, seen: &Cycle, relativ
     if relative_error > WORST_ERROR {
         problems.push(format!("the error is {:.1}% of the peak current", 100.0 * relative_error));
     }
-    let own = Cycle::median(&lobes::cycles(fitted).into_iter().map(|cycle| cycle.1).collect::<Vec<_>>());
+    let own = read_off(fitted);
     for (at, name) in Cycle::NAMES.into_iter().enumerate() {
         let shown = |value: f64| rounded(value, if at < 2 { Unit::Ohm } else { Unit::Volt });
         match (own.values()[at], seen.values()[at]) {
@@ -66,6 +69,16 @@ pub(super) fn problems(device: &Memristor, fitted: &Sweep, seen: &Cycle, relativ
     problems
 }
 
+fn read_off(sweep: &Sweep) -> Cycle {
+    Cycle::median(&lobes::cycles(sweep).into_iter().map(|cycle| cycle.1).collect::<Vec<_>>())
+}
+
+/// The logarithm of the factor by which a fitted loop's worse resistance is off.
+pub(super) fn resistance_error(fitted: &Sweep, seen: &Cycle) -> f64 {
+    let pairs = read_off(fitted).values().into_iter().zip(seen.values()).take(2);
+    largest(pairs.map(|(own, seen)| own.zip(seen).map_or(f64::INFINITY, |(own, seen)| (own / seen).ln())))
+}
+
 fn is_within(a: f64, b: f64, factor: f64) -> bool {
     (factor.recip()..=factor).contains(&(a / b))
 }
@@ -86,8 +99,8 @@ fn is_confirmed(search: &Search, best: &Solution, index: usize) -> Option<bool> 
 pub(super) fn is_determined(search: &Search, best: &Solution, index: usize) -> bool {
     let errors = search.residuals(&best.parameters).unwrap_or_default();
     let (square, likeness) = search.errors(&best.parameters);
-    let is_exact =
-        search.noise.iter().zip(&errors).zip(&search.sweep.amperes).all(|((noise, error), amperes)| {
+    let is_exact = search.knee.is_none()
+        && search.noise.iter().zip(&errors).zip(&search.sweep.amperes).all(|((noise, error), amperes)| {
             (noise * error).abs() < 0.02 * amperes.abs() + 1e-3 * search.peak
         });
     let confirmed = is_confirmed(search, best, index);

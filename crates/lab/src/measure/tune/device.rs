@@ -26,7 +26,7 @@ pub fn for_memristor(lab: &Lab, design: &Design) -> Result<Design> {
     (nominal.variation, nominal.programming, nominal.presentation) = Default::default();
     (nominal.process.temperature, nominal.goodness, nominal.filter) =
         (Design::default().process.temperature, Default::default(), Default::default());
-    let trimmed: Vec<(String, String)> = cached(lab, "read-1", &nominal.to_toml(), || {
+    let trimmed: Vec<(String, String)> = cached(lab, "read-1", &crate::cache::contents(&nominal)?, || {
         let (found, mut trimmed) = (transfer(lab, &nominal, 7)?, nominal.clone());
         let is_good = (found.gain / nominal.targets.synapse_current - 1.0).abs() < GOOD_GAIN
             && found.offset.abs() < GOOD_OFFSET;

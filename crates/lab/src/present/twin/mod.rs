@@ -111,7 +111,7 @@ impl Twin {
         let content =
             |deck: Deck| deck.write(Dialect::Ngspice).map(|text| format!("{text}{:?}", design.targets));
         let key = content(neuron_model::piece(0.0).deck(nominal))?;
-        let neuron: NeuronModel = cached(lab, "neuron-2", &key, || NeuronModel::measure(lab, nominal))?;
+        let neuron: NeuronModel = cached(lab, "neuron-3", &key, || NeuronModel::measure(lab, nominal))?;
         let key = content(synapse_model::synapse_deck(nominal, &neuron, 0.0))?;
         let synapses: Vec<SynapseModel> =
             cached(lab, "synapse-2", &key, || synapse_model::measure_synapses(lab, nominal, &neuron))?;

@@ -31,10 +31,11 @@ pub(super) struct NeuronModel {
     pub leak: Currents,
     /// The trace's rise against the time spent spiking.
     pub trace: Vec<(f64, f64)>,
-    /// Against the spike count. A slow membrane keeps the comparator conducting, so this is no line.
+    /// Each against the spike count. A slow membrane keeps the comparator conducting, and a full trace
+    /// its buffer, so these are no lines.
     pub neuron_energy: Vec<(f64, f64)>,
-    pub trace_energy: Line,
-    pub bias_energy: Line,
+    pub trace_energy: Vec<(f64, f64)>,
+    pub bias_energy: Vec<(f64, f64)>,
     /// An input source's energy per ampere. It gives less while the membrane is latched high.
     pub source_energy: Line,
 }
@@ -103,8 +104,8 @@ impl NeuronModel {
             leak,
             trace,
             neuron_energy: by_count(Block::Neurons),
-            trace_energy: Line::through(&by_count(Block::Traces)),
-            bias_energy: Line::through(&by_count(Block::Bias)),
+            trace_energy: by_count(Block::Traces),
+            bias_energy: by_count(Block::Bias),
             source_energy: Line::through(&per_ampere),
         })
     }

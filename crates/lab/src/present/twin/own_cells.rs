@@ -1,13 +1,13 @@
 //! The twin has the form of the built-in cells, so a user's are held to ngspice before it is trusted.
 
-use memspike_netlist::{Design, network::States, settings::Settings};
+use memspike_netlist::{Design, network::States};
 use rayon::prelude::*;
 
 use super::{Twin, compare, random_case, weights::Corrections};
 use crate::{
     Error, Lab, Result,
     bench::own_synapse,
-    cache::cached,
+    cache::{cached, contents},
     engine::{Engine, Split},
     numeric::{interpolate, spaced},
 };
@@ -32,7 +32,7 @@ pub(super) fn verify(lab: &Lab, twin: &Twin) -> Result<()> {
     // One check then serves every chip, draw and task of a design.
     let mut design = twin.design.clone();
     (design.variation, design.goodness.banks, design.presentation.draw) = (Default::default(), 0, 1);
-    let found = cached(lab, "agreement-1", &design.to_toml(), || {
+    let found = cached(lab, "agreement-1", &contents(&design)?, || {
         let (twin, split) = (Twin::unverified(lab, &design)?, Split::new(lab, &design));
         let case = |seed| {
             let (network, currents) = random_case(&design, 4, &[3], seed);

@@ -36,11 +36,18 @@ impl Twin {
     /// Adds what neurons and their traces took.
     fn charge_for(&self, trains: &[Vec<Spike>], block: Block, energy: &mut Energy) {
         let counts = || trains.iter().filter(|train| !train.is_empty()).map(|train| train.len() as f64);
-        let (all, own) = (trains.len() as f64, |count: f64| interpolate(&self.neuron.neuron_energy, count));
-        let mean_count = counts().sum::<f64>() / all.max(1.0);
-        energy.add(block, counts().map(own).sum::<f64>() + (all - counts().count() as f64) * own(0.0));
-        energy.add(Block::Traces, all * self.neuron.trace_energy.at(mean_count));
-        energy.add(Block::Bias, all * self.neuron.bias_energy.at(mean_count));
+        let (model, silent) = (&self.neuron, (trains.len() - counts().count()) as f64);
+        for (block, joules) in [
+            (block, &model.neuron_energy),
+            (Block::Traces, &model.trace_energy),
+            (Block::Bias, &model.bias_energy),
+        ] {
+            energy.add(
+                block,
+                counts().map(|count| interpolate(joules, count)).sum::<f64>()
+                    + silent * interpolate(joules, 0.0),
+            );
+        }
     }
 
     /// The spikes of neurons whose `synapse(neuron, input)` flows while that input spikes, and the energy that

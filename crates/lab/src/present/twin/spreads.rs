@@ -5,7 +5,6 @@ use memspike_netlist::{
     circuit::{Circuit, GROUND},
     network::{Drive, Piece, Site},
     ports,
-    settings::Settings,
 };
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -73,7 +72,7 @@ impl Spreads {
             Default::default();
         (typical.variation.mismatch, typical.variation.pdk_mismatch) = (own.mismatch, own.pdk_mismatch);
         typical.presentation.window = 12.0 * dead_time(design);
-        cached(lab, "spreads-1", &typical.to_toml(), || Self::measure(lab, &typical))
+        cached(lab, "spreads-1", &crate::cache::contents(&typical)?, || Self::measure(lab, &typical))
     }
 
     fn measure(lab: &Lab, design: &Design) -> Result<Self> {

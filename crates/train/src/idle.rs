@@ -1,0 +1,49 @@
+//! Settings that a command takes, but that cannot act under the others.
+
+use memspike_netlist::design::Timing;
+
+use crate::{Config, Encoding, EngineKind, Readout, Rule, Task, Update};
+
+/// Why a key has no effect on this work, if it has none.
+pub fn cause(
+    key: &str,
+    Config { design, train, .. }: &Config,
+    task: &Task,
+    engine: EngineKind,
+) -> Option<&'static str> {
+    let is =
+        |keys: &str| keys.split(' ').any(|one| key == one || (one.ends_with('.') && key.starts_with(one)));
+    let uses_circuit = engine == EngineKind::Onchip || train.update == Update::Measured;
+    let is_locked = design.presentation.timing == Timing::Locked;
+    let causes = [
+        ("train.test_fraction", task.is_truth_table(), "a truth table has no test rows"),
+        ("train.test_fraction", task.has_test_rows(), "the test rows are given"),
+        ("train.margin train.checks", !task.is_truth_table(), "a data set trains for all of its epochs"),
+        ("train.fields", train.encoding != Encoding::Fields, "it is for train.encoding=fields"),
+        ("train.trace_decay", train.rule != Rule::SpikeDriven, "it is for train.rule=spike"),
+        ("train.compare", train.readout != Readout::Goodness, "it is for train.readout=goodness"),
+        (
+            "train.later_mean train.later_spread train.schedule",
+            train.layers.len() == 1,
+            "the network has one layer",
+        ),
+        (
+            "train.rate train.rate_decay train.gain_positive train.gain_negative",
+            uses_circuit,
+            "the training circuit sets its own step",
+        ),
+        (
+            "presentation.draw presentation.start_spread presentation.current_spread train.checks",
+            is_locked,
+            "the inputs are locked",
+        ),
+        ("filter.", !design.filter.enabled && key != "filter.enabled", "the filter is off"),
+        (
+            "learning.headroom learning.reset_time learning.program_time learning.access_n learning.access_p \
+             learning.precharge learning.pull_up learning.keeper learning.c_latch learning.in_presentations",
+            !uses_circuit,
+            "it is for the training circuit, which only --engine onchip and train.update=measured use",
+        ),
+    ];
+    causes.into_iter().find(|(keys, holds, _)| *holds && is(keys)).map(|cause| cause.2)
+}
