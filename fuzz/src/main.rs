@@ -34,8 +34,8 @@ static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("PARSER").expec
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
     "settings" => settings(&text::decode(bytes)),
     "card" => card(&text::decode(bytes)),
-    "neuron" => neuron(&text::decode(bytes)),
-    "synapse" => synapse(&text::decode(bytes)),
+    // One parser reads both.
+    "cell" => [neuron, synapse].iter().for_each(|read| read(&text::decode(bytes))),
     "library" => library(&text::decode(bytes)),
     "memristor" => memristor(&text::decode(bytes)),
     "loop" => measured_loop(bytes),
