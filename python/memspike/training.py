@@ -45,7 +45,9 @@ class Evaluation:
 
     @classmethod
     def _of(cls, details: dict[str, Any]) -> "Evaluation":
-        shape = (len(details["predictions"]), len(details["classes"]))
+        # A chip's pins show no pattern's score.
+        shape = (len(details["predictions"]), len(details["classes"]) if details["patterns"] else 0)
+        layers = len(details["patterns"][0]["p"]) if details["patterns"] else 0
         return cls(
             **{
                 name: details[name]
@@ -53,7 +55,7 @@ class Evaluation:
             },
             predictions=np.array([-1 if chosen is None else chosen for chosen in details["predictions"]]),
             scores=np.array([pattern["score"] for pattern in details["patterns"]]).reshape(shape),
-            probabilities=np.array([pattern["p"] for pattern in details["patterns"]]).reshape(*shape, -1),
+            probabilities=np.array([pattern["p"] for pattern in details["patterns"]]).reshape(*shape, layers),
             confusion=np.array(details["confusion"]),
             details=details,
         )
@@ -153,7 +155,7 @@ def evaluate(
     rows: File | ArrayLike | None = None,
     labels: ArrayLike | None = None,
     *,
-    engine: Engine | Literal["whole"] = "spice",
+    engine: Engine | Literal["whole", "chip"] = "spice",
     settings: Settings | None = None,
     **flags: object,
 ) -> Evaluation:

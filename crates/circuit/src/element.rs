@@ -13,6 +13,8 @@ pub enum Wave {
     Dc(Value),
     /// Straight lines between points of time (in seconds) and level.
     Points(Vec<(f64, f64)>),
+    /// A mean, an amplitude, and a frequency in hertz.
+    Sine([f64; 3]),
 }
 
 impl Wave {
@@ -103,6 +105,7 @@ impl Element {
             Device::Resistor(value) | Device::Capacitor(value) => vec![*value],
             Device::Voltage(wave) | Device::Current(wave) => match wave {
                 Wave::Dc(level) => vec![*level],
+                Wave::Sine(values) => values.map(Value::Number).into(),
                 Wave::Points(points) => {
                     points.iter().flat_map(|&(t, level)| [t.into(), level.into()]).collect()
                 }

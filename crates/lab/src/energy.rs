@@ -27,7 +27,8 @@ impl Energy {
         let mut energy = Self::default();
         for rail in rails::all(design) {
             if let Ok(current) = plot.waveform(&format!("i(v{})", rail.node)) {
-                energy.add(rail.block, -rail.volts * current.integral(from, to));
+                let step = if rail.node.starts_with("vdd") { design.variation.supply_step } else { 0.0 };
+                energy.add(rail.block, -(rail.volts + step) * current.integral(from, to));
             }
         }
         for clock in CLOCKS.iter().chain([&READ_CLOCK]) {

@@ -38,6 +38,7 @@ pub struct Deck {
     /// How a library's models get into it.
     pub models: Models,
     pub(crate) process: Process,
+    is_economical: bool,
     pub(crate) bypass: bool,
     pub(crate) voltages: Vec<String>,
     pub(crate) currents: Vec<String>,
@@ -65,9 +66,7 @@ impl Deck {
     /// A transient of `stop` seconds on the design's process, with its accuracy settings and
     /// its chip's mismatch and device spread.
     pub fn new(title: &str, design: &Design, mut circuit: Circuit, stop: f64) -> Self {
-        if design.variation.is_local() {
-            crate::chip::add_flaws(design, &mut circuit.elements, "");
-        }
+        crate::flaws::add(design, &mut circuit.elements);
         Self {
             title: title.to_owned(),
             circuit,
@@ -77,6 +76,7 @@ impl Deck {
             simulation: design.sim.clone(),
             models: Models::default(),
             process: design.process.clone(),
+            is_economical: false,
             bypass: false,
             voltages: Vec::new(),
             currents: Vec::new(),
@@ -89,7 +89,7 @@ impl Deck {
     /// in ngspice no new evaluation of a transistor whose voltages have not moved.
     pub(crate) fn economise(&mut self) {
         self.card = self.card.without_rf_resistors();
-        self.bypass = true;
+        (self.is_economical, self.bypass) = (true, true);
     }
 
     /// Saves a top-level node's voltage. A deck that saves nothing keeps everything.
@@ -149,7 +149,7 @@ impl Deck {
         let process = &Process { card: self.card.clone(), ..self.process.clone() };
         Mapped::new(&self.circuit.elements, self.checked(), |hierarchy, transistors| {
             process::make(
-                Order { process, models: self.models, is_economical: self.bypass, hierarchy },
+                Order { process, models: self.models, is_economical: self.is_economical, hierarchy },
                 transistors,
             )
         })

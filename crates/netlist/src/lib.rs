@@ -16,11 +16,11 @@
 
 pub mod card;
 pub mod cells;
-mod chip;
 pub mod circuit;
 mod deck;
 pub mod design;
 pub mod device;
+mod flaws;
 pub mod network;
 mod own_cell;
 pub mod process;

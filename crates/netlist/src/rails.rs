@@ -3,9 +3,11 @@
 
 use std::collections::HashSet;
 
+use memspike_circuit::is_supply;
+
 use crate::{
     Design, cells,
-    circuit::{Circuit, Device, Value},
+    circuit::{Circuit, Device, Element, Expr, GROUND, Value, Wave},
     quantity::significant,
 };
 
@@ -32,12 +34,14 @@ pub enum Block {
     Programming,
     /// The mirrors and replicas that make the biases, with the reference current.
     BiasCircuits,
+    /// All of a chip, whose one supply pin tells no block from another.
+    Chip,
 }
 
 impl Block {
     /// Every block, in the order of their discriminants.
     #[doc(hidden)]
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::InputSources,
         Self::Neurons,
         Self::Synapses,
@@ -47,6 +51,7 @@ impl Block {
         Self::UpdateLogic,
         Self::Programming,
         Self::BiasCircuits,
+        Self::Chip,
     ];
 }
 
@@ -135,7 +140,7 @@ pub fn made_lines(design: &Design) -> impl Iterator<Item = &'static str> + use<>
 }
 
 fn nodes(circuit: &Circuit) -> HashSet<&str> {
-    circuit.elements.iter().flat_map(|element| &element.nodes).map(String::as_str).collect()
+    circuit.elements.iter().flat_map(Element::mentioned_nodes).collect()
 }
 
 /// The ideal rails that a circuit's top level is connected to.
@@ -166,6 +171,41 @@ pub(crate) fn connect_with(design: &Design, circuit: &mut Circuit, wanted: &[&st
         }
     }
     for rail in used(design, circuit) {
-        circuit.drive(rail.node, Value::Named(rail.parameter, rail.volts));
+        let still = Value::Named(rail.parameter, rail.volts).into();
+        circuit.drive(rail.node, if is_supply(rail.node) { supply_wave(design, 0.0) } else { still });
     }
+}
+
+/// The supply of a deck whose presentation starts at `from` seconds.
+pub(crate) fn supply_wave(design: &Design, from: f64) -> Wave {
+    const EDGE: f64 = 2e-9;
+    let (volts, variation) = (supply(design), &design.variation);
+    if variation.ripple > 0.0 {
+        return Wave::Sine([volts, variation.ripple, variation.ripple_frequency]);
+    } else if variation.supply_step == 0.0 {
+        return Value::Named("supply", volts).into();
+    }
+    let at = from
+        + if variation.supply_step_at > 0.0 {
+            variation.supply_step_at
+        } else {
+            design.settling_time().max(EDGE)
+        };
+    let points = [(0.0, volts), (at, volts), (at + EDGE, volts + variation.supply_step)];
+    Wave::Points(points.map(|(time, volts)| (significant(time, 9), significant(volts, 6))).into())
+}
+
+/// An ideal source that stands for a logic gate. Its high level follows a supply that moves.
+#[doc(hidden)]
+pub fn drive_logic(design: &Design, circuit: &mut Circuit, node: &str, wave: impl Into<Wave>) {
+    if !design.variation.moves_the_supply() {
+        return circuit.drive(node, wave);
+    }
+    let [ideal, scaled] = ["ideal", "scaled"].map(|role| format!("{node}_{role}"));
+    circuit.drive(&ideal, wave);
+    circuit.on_bench(|bench| {
+        let volts = Expr::voltage(&ideal) * Expr::voltage("vdd_synapse") / supply(design);
+        bench.behavioural_voltage(node, [&scaled, GROUND], volts);
+        bench.ammeter(node, [node, &scaled]);
+    });
 }

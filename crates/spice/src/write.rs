@@ -197,6 +197,7 @@ pub(crate) fn wave(wave: &Wave) -> String {
                 points.iter().map(|&(t, x)| format!("{} {}", spice(t), spice(x))).collect();
             format!("PWL({})", pairs.join(" "))
         }
+        Wave::Sine(values) => format!("SIN({})", values.map(spice).join(" ")),
         _ => unreachable!("the crates are of one version"),
     }
 }

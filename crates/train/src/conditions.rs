@@ -3,7 +3,7 @@
 use memspike_netlist::{design::Timing, settings::Settings};
 use serde::Serialize;
 
-use crate::{Config, Readout, Rule, Update};
+use crate::{Compare, Config, EngineKind, Readout, Rule, Task, Update};
 
 /// The choices that decide whether a real chip could give a result. Report them with it.
 #[derive(Clone, Debug, Serialize)]
@@ -17,7 +17,8 @@ pub struct Conditions {
     pub timing: Timing,
     /// The seed of the phases, with free timing.
     pub draw: Option<usize>,
-    /// Each step that the circuit does not have, so that it was computed outside. Empty by default.
+    /// Each step that the circuit does not have, so that it was computed outside. With the default settings there is
+    /// none, but for a data set's scaling.
     pub outside_circuit: Vec<String>,
 }
 
@@ -27,6 +28,21 @@ impl Conditions {
         Self::under(config, None)
     }
 
+    /// With what scoring a task on an engine adds.
+    pub(crate) fn scored_on(mut self, engine: EngineKind, config: &Config, task: &Task) -> Self {
+        let counts = config.train.readout == Readout::Goodness && config.train.compare == Compare::Spikes;
+        let steps = [
+            (counts && engine != EngineKind::Chip, "the count of goodness spikes"),
+            (!task.is_truth_table(), "the features' scaling into currents"),
+        ];
+        self.outside_circuit.extend(steps.into_iter().filter(|step| step.0).map(|step| step.1.to_owned()));
+        if engine == EngineKind::Chip {
+            // Its sequencer starts all the inputs at once.
+            (self.timing, self.draw) = (Timing::Locked, None);
+        }
+        self
+    }
+
     pub(crate) fn under(config: &Config, own_rule: Option<&str>) -> Self {
         let Config { design, train, .. } = config;
         let [rule, readout] = ["train.rule", "train.readout"].map(|key| config.get(key).unwrap_or_default());
@@ -34,6 +50,7 @@ impl Conditions {
         let steps = [
             (train.rule != Rule::SignMinimum || own_rule.is_some(), format!("the {rule} rule")),
             (train.dead_band > 0.0 && train.update == Update::Ideal, "the dead band".to_owned()),
+            (train.negative_offset > 0.0, "the offset on negative examples".to_owned()),
             (train.readout != Readout::Goodness, format!("the {readout} read-out")),
         ];
         let timing = design.presentation.timing;

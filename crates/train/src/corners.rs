@@ -5,6 +5,12 @@ use memspike_netlist::{Design, process};
 /// The ends of the commercial range of temperature, in degrees Celsius.
 const TEMPERATURES: [f64; 2] = [0.0, 85.0];
 const SUPPLIES: [f64; 2] = [0.95, 1.05];
+/// The tolerance of capacitors and resistors, and that of the reference current.
+const PASSIVES: [f64; 2] = [0.85, 1.15];
+const REFERENCES: [f64; 2] = [0.8, 1.2];
+/// In millivolts. Skew stands in for the corners that a plain card lacks.
+const SKEWS: [f64; 2] = [-30.0, 30.0];
+const STEPS: [f64; 2] = [-20.0, 20.0];
 
 /// A design under one set of conditions. Put it in a copy of a run's config, and evaluate that.
 #[derive(Clone, Debug)]
@@ -38,6 +44,46 @@ impl Corner {
             own.iter().filter(|&&name| Some(name) != present).map(|name| Self::of_process(design, name)),
         );
         corners
+    }
+
+    /// The design with its capacitors and resistors 15% off, with its reference current 20% off, with a supply that
+    /// steps by 20 mV after the read, and on a process with no corners, with 30 mV of skew. Each differs from it in one
+    /// thing. The cells with ideal biases have none of these.
+    pub fn of_bench(design: &Design) -> Vec<Self> {
+        let skews = SKEWS.into_iter().filter(|_| process::corners(&design.process).is_empty());
+        let skew = |millivolts: f64| {
+            Self::with(design, &format!("skew {millivolts:+} mV"), |design| {
+                design.variation.skew = millivolts / 1e3
+            })
+        };
+        let step = |millivolts: f64| {
+            Self::with(design, &format!("step {millivolts:+} mV"), |design| {
+                design.variation.supply_step = millivolts / 1e3
+            })
+        };
+        let passives = PASSIVES.map(|share| Self::timed(design, share, 1.0));
+        let references = REFERENCES.map(|share| Self::timed(design, 1.0, share));
+        let all = passives.into_iter().chain(references).chain(skews.map(skew)).chain(STEPS.map(step));
+        all.filter(|_| design.bias.on_chip).collect()
+    }
+
+    /// Each extreme of the capacitors and resistors with each of the reference current, which gives the slowest chip and
+    /// the fastest.
+    pub fn of_speed(design: &Design) -> Vec<Self> {
+        let pairs =
+            PASSIVES.into_iter().flat_map(|passives| REFERENCES.map(|reference| (passives, reference)));
+        pairs
+            .filter(|_| design.bias.on_chip)
+            .map(|(passives, reference)| Self::timed(design, passives, reference))
+            .collect()
+    }
+
+    fn timed(design: &Design, passives: f64, reference: f64) -> Self {
+        let parts = [("RC", passives), ("iref", reference)].into_iter().filter(|part| part.1 != 1.0);
+        let name: Vec<String> = parts.map(|(name, share)| format!("{name} {:.0}%", 100.0 * share)).collect();
+        Self::with(design, &name.join(", "), |Design { variation, .. }| {
+            (variation.capacitors, variation.resistors, variation.reference) = (passives, passives, reference)
+        })
     }
 
     /// Each extreme of temperature together with each extreme of supply.

@@ -30,6 +30,8 @@ pub enum EngineKind {
     Whole,
     /// The caller's own, from [`Trainer::with_engine`](crate::Trainer::with_engine).
     Custom,
+    /// ngspice, the whole chip through its pins alone. For evaluation only.
+    Chip,
 }
 
 impl EngineKind {
@@ -47,9 +49,14 @@ impl EngineKind {
     pub(crate) fn check(self, design: &Design, training: &Training) -> Result<()> {
         let (place, problem) = match self {
             Self::Whole => ("--engine whole", "it only evaluates; train with spice, twin or onchip"),
+            Self::Chip => ("--engine chip", "it only evaluates; train with spice, twin or onchip"),
             Self::Onchip if training.rule != Rule::SignMinimum => {
                 ("train.rule", "the training circuit has only the sign-min rule; use --engine spice or twin")
             }
+            Self::Onchip if training.negative_offset > 0.0 => (
+                "train.negative_offset",
+                "the training circuit has no such offset; use --engine spice or twin",
+            ),
             Self::Onchip if design.variation.write_spread > 0.0 => (
                 "variation.write_spread",
                 "the simulated device has no write noise; use --engine spice or twin",
@@ -65,6 +72,11 @@ impl EngineKind {
 
     fn check_circuit(self, design: &Design, training: &Training) -> Result<()> {
         if self == Self::Onchip || training.update == Update::Measured {
+            if design.variation.moves_the_supply() {
+                let problem =
+                    "the training circuit is simulated only on a supply that stays still; leave it out";
+                return Err(Error::input("variation.supply_step and variation.ripple", problem));
+            }
             bench::update::deck(design, 0.0, true, 1.0)?;
         } else {
             Pulser::new(design).check()?;
@@ -129,6 +141,7 @@ impl fmt::Display for EngineKind {
             Self::Onchip => "onchip",
             Self::Whole => "whole",
             Self::Custom => "custom",
+            Self::Chip => "chip",
         })
     }
 }

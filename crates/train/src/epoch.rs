@@ -9,7 +9,7 @@ use std::{sync::mpsc, thread};
 use memspike_lab::engine::{Activity, Layered, Position};
 use memspike_netlist::{
     Design,
-    network::{Banks, Example, Layer},
+    network::{Banks, Example, Layer, States},
 };
 use rayon::prelude::*;
 
@@ -29,6 +29,8 @@ pub(crate) struct Epoch<'a> {
     pub example: &'a (dyn Fn(usize) -> Example + Sync),
     pub sizes: &'a [usize],
     pub rate: f64,
+    /// Added to every weight while a negative example is shown.
+    pub negative_offset: f64,
     /// How many examples came before this epoch.
     pub first_serial: u64,
     /// The only layer that learns, counted from 0, or `None` for all.
@@ -138,7 +140,8 @@ impl Epoch<'_> {
         let mut position = Position::new(self.sizes, number);
         (position.goodness_start, position.positive) = (self.plasticity.goodness_start(positive), positive);
         position.needs_energy = false;
-        let (response, _) = self.engine.layer(position, layer, &pre.spikes)?;
+        let raised = (!positive && self.negative_offset > 0.0).then(|| raised(layer, self.negative_offset));
+        let (response, _) = self.engine.layer(position, raised.as_ref().unwrap_or(layer), &pre.spikes)?;
         let error = normalised(self.design, response.goodness.traces[0], position.goodness_start)
             - f64::from(positive);
         log.errors.push(error);
@@ -154,4 +157,12 @@ impl Epoch<'_> {
         }
         Ok(response.neurons)
     }
+}
+
+fn raised(layer: &Layer, offset: f64) -> Layer {
+    let raise = |states: &States| States {
+        excitatory: (states.excitatory + offset / 2.0).min(1.0),
+        inhibitory: (states.inhibitory - offset / 2.0).max(0.0),
+    };
+    layer.iter().map(|row| row.iter().map(raise).collect()).collect()
 }

@@ -1,8 +1,8 @@
 //! Scores frozen weights.
 
 use memspike_lab::{
-    Energy,
-    engine::{Engine, LayerResponse, Response},
+    Energy, Lab,
+    engine::{Answer, Engine, LayerResponse, Response},
 };
 use memspike_netlist::{
     Design,
@@ -75,7 +75,10 @@ pub struct Evaluation {
     pub energy_by_block: Energy,
     /// The whole energy over the spikes of all neurons, in joules.
     pub energy_per_spike: Option<f64>,
-    /// Each row with each label.
+    /// On the `chip` engine, the mean time from `start` to `done`, in seconds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub latency: Option<f64>,
+    /// Each row with each label. A chip's pins show nothing of these, nor of any layer.
     pub patterns: Vec<PatternScore>,
 }
 
@@ -109,6 +112,30 @@ impl Scorer<'_> {
         let patterns: Vec<PatternScore> =
             (0..rows.len() * classes).into_par_iter().with_max_len(1).map(present).collect::<Result<_>>()?;
         Ok(self.summary(rows, patterns, network.layers().len()))
+    }
+
+    pub fn score_on_pins(
+        &self,
+        lab: &Lab,
+        network: &Network,
+        rows: &[Row],
+        observer: &dyn Observer,
+    ) -> Result<Evaluation> {
+        let chip = self.task.chip(self.config, network)?;
+        let ask = |row: &Row| {
+            let answer = Answer::of(lab, &chip, &self.task.pin_values(self.config, &row.values))?;
+            self.task.classes().iter().for_each(|_| observer.example());
+            Ok(answer)
+        };
+        let answers: Vec<Answer> = rows.par_iter().with_max_len(1).map(ask).collect::<Result<_>>()?;
+        let (predictions, energy) =
+            (answers.iter().map(|answer| answer.label), answers.iter().map(|answer| answer.energy));
+        Ok(Evaluation {
+            latency: Some(
+                answers.iter().map(|answer| answer.latency).sum::<f64>() / rows.len().max(1) as f64,
+            ),
+            ..self.of_labels(rows, predictions.collect(), energy.sum())
+        })
     }
 
     fn pattern(&self, row: &Row, label: usize, response: &Response) -> PatternScore {
@@ -149,9 +176,9 @@ impl Scorer<'_> {
         }
     }
 
-    fn summary(&self, rows: &[Row], patterns: Vec<PatternScore>, layers: usize) -> Evaluation {
+    /// All that follows from the chosen labels and the whole energy.
+    fn of_labels(&self, rows: &[Row], predictions: Vec<Option<usize>>, energy: Energy) -> Evaluation {
         let classes = self.task.classes().to_vec();
-        let predictions: Vec<Option<usize>> = patterns.chunks(classes.len()).map(best_label).collect();
         let mut confusion = vec![vec![0; classes.len() + 1]; classes.len()];
         for (class, chosen) in
             rows.iter().zip(&predictions).filter_map(|(row, chosen)| Some((row.class?, chosen)))
@@ -160,7 +187,32 @@ impl Scorer<'_> {
         }
         let labelled: usize = confusion.iter().flatten().sum();
         let correct: usize = (0..classes.len()).map(|class| confusion[class][class]).sum();
+        let per_inference = energy.scaled(1.0 / rows.len().max(1) as f64);
+        Evaluation {
+            engine: self.kind,
+            conditions: Conditions::under(self.config, self.own_rule).scored_on(
+                self.kind,
+                self.config,
+                self.task,
+            ),
+            accuracy: (labelled > 0).then(|| correct as f64 / labelled as f64),
+            solved: None,
+            patterns_right: 0,
+            mse: Vec::new(),
+            margin: Vec::new(),
+            classes,
+            predictions,
+            confusion,
+            energy_per_inference: per_inference.total(),
+            energy_by_block: per_inference,
+            energy_per_spike: None,
+            latency: None,
+            patterns: Vec::new(),
+        }
+    }
 
+    fn summary(&self, rows: &[Row], patterns: Vec<PatternScore>, layers: usize) -> Evaluation {
+        let predictions = patterns.chunks(self.task.classes().len()).map(best_label).collect();
         let error =
             |pattern: &PatternScore, layer: usize| Some(pattern.p[layer] - f64::from(pattern.positive?));
         let errors: Vec<Vec<f64>> =
@@ -174,23 +226,15 @@ impl Scorer<'_> {
 
         let energy: Energy = patterns.iter().map(|pattern| pattern.blocks).sum();
         let spikes: usize = patterns.iter().map(|pattern| pattern.spikes).sum();
-        let per_inference = energy.scaled(1.0 / rows.len().max(1) as f64);
         Evaluation {
-            engine: self.kind,
-            conditions: Conditions::under(self.config, self.own_rule),
-            accuracy: (labelled > 0).then(|| correct as f64 / labelled as f64),
             solved: is_whole_table
                 .then(|| patterns_right == patterns.len() && mse.iter().all(|&mse| mse < SOLVED_MSE)),
             patterns_right,
             mse,
             margin,
-            classes,
-            predictions,
-            confusion,
-            energy_per_inference: per_inference.total(),
-            energy_by_block: per_inference,
             energy_per_spike: (spikes > 0).then(|| energy.total() / spikes as f64),
             patterns,
+            ..self.of_labels(rows, predictions, energy)
         }
     }
 }

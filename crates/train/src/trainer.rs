@@ -226,11 +226,12 @@ impl<'a> Trainer<'a> {
         let design = &engine.design(&config.design);
         let network = &weights::on_chip(design, network.clone());
         let scorer = self.scorer(engine, design);
-        if engine == EngineKind::Whole {
-            memspike_lab::bench::own_synapse::check(lab, design)?;
-            return scorer.score(&Whole::new(lab, design), network, rows, observer);
+        memspike_lab::bench::own_synapse::check(lab, design)?;
+        match engine {
+            EngineKind::Whole => scorer.score(&Whole::new(lab, design), network, rows, observer),
+            EngineKind::Chip => scorer.score_on_pins(lab, network, rows, observer),
+            _ => scorer.score(&*self.engine(engine, design)?, network, rows, observer),
         }
-        scorer.score(&*self.engine(engine, design)?, network, rows, observer)
     }
 
     pub(crate) fn scorer<'b>(&'b self, kind: EngineKind, design: &'b Design) -> Scorer<'b> {
@@ -310,6 +311,7 @@ impl<'a> Trainer<'a> {
             example: &|index| self.example(number, index, showings[index]),
             sizes: &sizes,
             rate: training.rate * (1.0 - training.rate_decay * (done % share) as f64 / share as f64),
+            negative_offset: training.negative_offset,
             first_serial: (number * showings.len()) as u64,
             learning_layer: greedy.then_some(checkpoint.learning_layer),
             on_example: &|| observer.example(),

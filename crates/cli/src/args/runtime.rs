@@ -56,6 +56,8 @@ pub enum Engine {
     Onchip,
     /// ngspice, one undivided deck for each pattern. It only evaluates.
     Whole,
+    /// ngspice, the whole chip through its pins alone. It only evaluates.
+    Chip,
 }
 
 impl From<Engine> for EngineKind {
@@ -65,6 +67,7 @@ impl From<Engine> for EngineKind {
             Engine::Twin => Self::Twin,
             Engine::Onchip => Self::Onchip,
             Engine::Whole => Self::Whole,
+            Engine::Chip => Self::Chip,
         }
     }
 }

@@ -2,6 +2,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use memspike_files::disk;
+use memspike_lab::bench::disturbance::Shifts;
 use memspike_lab::{Lab, bench, rate_model::model_rate};
 use memspike_netlist::{
     Deck, Design,
@@ -48,6 +49,9 @@ pub struct Args {
     /// How many presentations the synapse's read drift is averaged over [default: 1]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
     presentations: Option<u16>,
+    /// Also measure how far the synapse's weight moves with a step or a ripple of the supply, and with coupling.
+    #[arg(long, conflicts_with = "from_raw")]
+    disturb: bool,
     /// Measure this raw file, from the deck that `memspike netlist` wrote with the same settings.
     #[arg(long, value_name = "FILE.raw", conflicts_with_all = ["currents", "presentations"])]
     from_raw: Option<PathBuf>,
@@ -119,6 +123,14 @@ struct Points<T> {
     points: Vec<T>,
 }
 
+#[derive(Serialize)]
+struct Synapse {
+    #[serde(flatten)]
+    transfer: bench::synapse::Transfer,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shifts: Option<Shifts>,
+}
+
 /// The text, the JSON and the figure.
 type Outcome = (String, String, Figure);
 
@@ -127,6 +139,7 @@ pub fn run(args: &Args) -> Result<()> {
     for (flag, is_given, applies) in [
         ("--currents", args.currents.is_some(), takes_currents),
         ("--presentations", args.presentations.is_some(), args.block == Block::Synapse),
+        ("--disturb", args.disturb, args.block == Block::Synapse),
         ("--from-raw", args.from_raw.is_some(), args.block != Block::Update),
     ] {
         if is_given && !applies {
@@ -206,11 +219,15 @@ fn measure(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
             let figure = figures::synapse::transfer(deck, &result, engine);
             let [nonlinearity, offset] = [result.nonlinearity, result.offset].map(percent);
             let gain = rounded(result.gain, Unit::Ampere);
-            let text = format!(
+            let mut text = format!(
                 "{}Gain {gain}; nonlinearity {nonlinearity} and offset {offset} of full scale\n",
                 figure.data.text()
             );
-            (text, output::json(&Labelled { engine, result }), figure)
+            let shifts = args.disturb.then(|| bench::disturbance::measure(source.lab, design)).transpose()?;
+            text.extend(shifts.map(|Shifts { step, ripple, coupling, .. }| {
+                format!("A weight moves by up to {step:.3} with a step of the supply, {ripple:.3} with ripple and {coupling:.3} with coupling\n")
+            }));
+            (text, output::json(&Labelled { engine, result: Synapse { transfer: result, shifts } }), figure)
         }
         Block::Filter => {
             let deck = bench::filter::deck(design, &currents(&bench::filter::currents(design))?);

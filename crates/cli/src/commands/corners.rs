@@ -12,7 +12,7 @@ use crate::{
     output::{self, evaluation, progress},
 };
 
-/// Score a run's frozen weights at 0 and 85 C, at 95% and 105% of the supply, and at its process's corners.
+/// Score a run's frozen weights at the corners of temperature, supply, process, passives and reference current.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   memspike corners runs/xor
@@ -24,7 +24,7 @@ pub struct Args {
     /// What simulates it. The twin is calibrated anew at each corner.
     #[arg(long, default_value = "spice")]
     engine: Engine,
-    /// Also try each extreme of temperature together with each extreme of supply.
+    /// Also try the extremes of temperature with those of supply, and the passives' with the reference's.
     #[arg(long)]
     combined: bool,
     /// On a library from --model-card, the .lib sections to try as its corners.
@@ -48,7 +48,10 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let mut corners = Corner::standard(design);
     corners.extend(args.sections.iter().map(|name| Corner::of_process(design, name)));
-    corners.extend(Corner::combined(design).into_iter().filter(|_| args.combined));
+    corners.extend(Corner::of_bench(design));
+    corners.extend(
+        [Corner::combined(design), Corner::of_speed(design)].concat().into_iter().filter(|_| args.combined),
+    );
 
     // These take a moment, so a corner that cannot be read is found before any is scored.
     let span = |corner: &Corner| {
@@ -66,8 +69,8 @@ pub fn run(args: &Args) -> Result<()> {
                 "at {name} the read voltage is past the memristor's threshold, so reads move the weights"
             ));
         }
-        let rate =
-            bench::neuron::sweep(lab, &config.design, &[config.design.presentation.input_current])?[0].rate;
+        let full = config.design.presentation.input_current * config.design.variation.reference;
+        let rate = bench::neuron::sweep(lab, &config.design, &[full])?[0].rate;
         let trainer = Trainer::new(lab, &config, task);
         let evaluation =
             trainer.evaluate(args.engine.into(), &run.checkpoint.network, task.scoring_rows(), &())?;

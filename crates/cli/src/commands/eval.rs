@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::{num::NonZeroUsize, path::PathBuf};
 
 use memspike_files::disk;
 use memspike_netlist::network::Cost;
@@ -18,6 +18,7 @@ const PREDICTIONS: &str = "predictions.csv";
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   memspike eval runs/xor --engine whole
+  memspike eval runs/xor --engine chip --rows 2
   memspike eval runs/xor --engine whole --set sim.step=250p
   memspike eval runs/iris --engine twin --data new_rows.csv")]
 pub struct Args {
@@ -32,6 +33,9 @@ pub struct Args {
     /// The sheet of those rows, if --data is a workbook [default: the largest]
     #[arg(long, value_name = "NAME", requires = "data")]
     sheet: Option<String>,
+    /// Score only this many rows, spread evenly over them all.
+    #[arg(long, value_name = "N")]
+    rows: Option<NonZeroUsize>,
     /// Also write the chosen labels and the probabilities, as CSV and a plot, to this folder.
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -51,6 +55,12 @@ impl Observer for Counter<'_> {
     }
 }
 
+/// Files are often sorted by class, so the first few would all be alike.
+fn some_of<T: Clone>(all: Vec<T>, count: Option<NonZeroUsize>) -> Vec<T> {
+    let count = count.map_or(all.len(), |count| all.len().min(count.get()));
+    (0..count).map(|index| all[index * all.len() / count].clone()).collect()
+}
+
 pub fn run(args: &Args) -> Result<()> {
     args.settings.refuse_set_before(Stage::Scoring)?;
     let run = args.settings.run(&args.run, &[])?;
@@ -62,6 +72,7 @@ pub fn run(args: &Args) -> Result<()> {
             evaluation::rows_name(task),
         ),
     };
+    let (rows, numbers) = (some_of(rows, args.rows), some_of(numbers, args.rows));
     if let Some(folder) = &args.out {
         disk::check_spared(
             Figure::paths(training::PROBABILITIES, folder).into_iter().chain([folder.join(PREDICTIONS)]),
@@ -87,15 +98,19 @@ pub fn run(args: &Args) -> Result<()> {
         text += &evaluation::energy_text("update", &energy);
         (json["energy_per_update"], json["update_energy_by_block"]) = (json!(energy.total()), json!(energy));
     }
-    let (design, cost) = (&config.design, Cost::of(&config.design, network));
-    let learning = design.synapse.subcircuit.is_none().then(|| Cost::with_training_circuit(design, network));
+    let (design, is_chip) = (&config.design, args.engine == Engine::Chip);
+    let cost = if is_chip { task.chip(config, network)?.cost() } else { Cost::of(design, network) };
+    let learning = (design.synapse.subcircuit.is_none() && !is_chip)
+        .then(|| Cost::with_training_circuit(design, network));
     text += &evaluation::cost_text(cost, learning);
     (json["transistors"], json["area"]) = (json!(cost.transistors), json!(cost.area()));
     (json["cost"], json["cost_with_training_circuit"]) = (json!(cost), json!(learning));
     json["area_method"] = json!(evaluation::AREA_METHOD);
     bar.finish_and_clear();
     if let Some(folder) = &args.out {
-        training::probabilities(task, &evaluation).save(folder)?;
+        if !is_chip {
+            training::probabilities(task, &evaluation).save(folder)?;
+        }
         disk::write(&folder.join(PREDICTIONS), evaluation::prediction_table(&evaluation, &numbers).csv())?;
     }
     output::result(args.runtime.json, &json, &text)

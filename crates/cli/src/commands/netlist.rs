@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use memspike_lab::{Lab, bench};
 use memspike_netlist::{
     Deck, Dialect, Models, cells,
-    network::{self, Network},
+    network::{self, Chip, Network},
 };
 use memspike_train::{Config, Stage, Task, Trainer, level_currents, weights};
 
@@ -24,6 +24,8 @@ enum Block {
     /// One program phase of the training circuit.
     Update,
     Network,
+    /// A network with its inputs, its sequencer and its choice of label, on pins.
+    Chip,
 }
 
 /// Write a self-contained deck, with its stimulus, analysis and models.
@@ -33,6 +35,7 @@ enum Block {
   memspike netlist neuron --schematic -o neuron.asc
   memspike netlist network --from runs/xor --pattern 011
   memspike netlist network --from runs/xor --subcircuit -o network.sub
+  memspike netlist chip --from runs/xor --pattern 01
   memspike netlist network --weights weights.csv --pattern 1,0,0.5
   memspike netlist network --learn --task and --layers 2 --epochs 6")]
 pub struct Args {
@@ -49,7 +52,7 @@ pub struct Args {
     /// The input currents of the neuron's sweep, the trace or the filter.
     #[arg(long, value_name = "1u,10u")]
     currents: Option<String>,
-    /// For the memristor or a network: only its subcircuit, to include in a deck of your own.
+    /// For the memristor, a network or a chip: only its subcircuit, to include in a deck of your own.
     #[arg(long, conflicts_with_all = ["pattern", "learn"])]
     subcircuit: bool,
     /// For the memristor: its Verilog-A module.
@@ -81,7 +84,7 @@ struct NetworkArgs {
     /// The number of input neurons of a network with no task.
     #[arg(long, value_name = "N")]
     inputs: Option<usize>,
-    /// The inputs and then the label, such as 011. With no task, a level from 0 to 1 for each input.
+    /// The inputs and then the label, such as 011. A chip takes no label. With no task, a level from 0 to 1 for each input.
     #[arg(long, conflicts_with = "learn", allow_hyphen_values = true)]
     pattern: Option<String>,
     /// The layer sizes.
@@ -100,11 +103,13 @@ struct NetworkArgs {
 
 pub fn run(args: &Args) -> Result<()> {
     let takes_currents = matches!(args.block, Block::Neuron | Block::Trace | Block::Filter);
+    let has_network = matches!(args.block, Block::Network | Block::Chip);
     for (flags, are_given, applies) in [
         ("--currents", args.currents.is_some(), takes_currents),
-        ("--subcircuit", args.subcircuit, matches!(args.block, Block::Memristor | Block::Network)),
+        ("--subcircuit", args.subcircuit, has_network || args.block == Block::Memristor),
+        ("--learn", args.network.learn, args.block == Block::Network),
         ("--verilog-a", args.verilog_a, args.block == Block::Memristor),
-        ("the flags for networks", args.network != NetworkArgs::default(), args.block == Block::Network),
+        ("the flags for networks", args.network != NetworkArgs::default(), has_network),
     ] {
         if are_given && !applies {
             return Err(Failure::input(flags, "not for this block; see `memspike netlist --help`"));
@@ -118,7 +123,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let is_unused =
         |key: &str| !args.network.learn && Stage::of(key) == Stage::Learning && key != "train.seed";
-    if args.block == Block::Network {
+    if has_network {
         args.settings.refuse_set(|key| is_unused(key).then_some("it only acts in training; add --learn"))?;
     }
     let dialect =
@@ -141,6 +146,8 @@ pub fn run(args: &Args) -> Result<()> {
     let text = if args.subcircuit && args.block == Block::Network {
         let (config, _, network) = network_parts(args)?;
         network::subcircuit(&config.design, &network, dialect)?
+    } else if args.subcircuit && args.block == Block::Chip {
+        chip(args)?.0.subcircuit(dialect)?
     } else if args.subcircuit {
         cells::memristor_library(&args.settings.bench_design(false)?)?
     } else if args.verilog_a {
@@ -158,6 +165,9 @@ pub fn run(args: &Args) -> Result<()> {
 fn deck(args: &Args) -> Result<Deck> {
     if args.block == Block::Network {
         return network_deck(args);
+    } else if args.block == Block::Chip {
+        let (chip, inputs) = chip(args)?;
+        return Ok(chip.bench(&inputs)?);
     }
     let design = &args.settings.bench_design(matches!(args.block, Block::Synapse | Block::Filter))?;
     let currents = |defaults: &[f64]| args.currents.as_deref().map_or(Ok(defaults.to_vec()), args::currents);
@@ -171,6 +181,16 @@ fn deck(args: &Args) -> Result<Deck> {
         Block::Update => bench::update::deck(design, 0.0, true, 1.0)?,
         _ => bench::memristor::deck(design),
     })
+}
+
+/// With the values on its input pins.
+fn chip(args: &Args) -> Result<(Chip, Vec<f64>)> {
+    let (config, Some(task), network) = network_parts(args)? else {
+        return Err(Failure::input("the chip", "its pins follow a task; add --task"));
+    };
+    let first = || Ok(task.training_rows()[0].values.clone());
+    let values = args.network.pattern.as_deref().map_or_else(first, |text| task.row_values(text))?;
+    Ok((task.chip(&config, &network)?, task.pin_values(&config, &values)))
 }
 
 fn network_deck(args: &Args) -> Result<Deck> {

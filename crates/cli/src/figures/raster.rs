@@ -13,7 +13,7 @@ const TOP: f64 = 64.0;
 /// The first scored row under its own label, beside the same row under a wrong one.
 pub fn spikes(Run { config, task, .. }: &Run, evaluation: &Evaluation) -> Option<String> {
     let (mut body, mut bottom) = (String::new(), TOP);
-    let window = config.design.presentation.window;
+    let window = config.design.window();
     for (left, positive) in LEFTS.into_iter().zip([true, false]) {
         let index = evaluation.patterns.iter().position(|pattern| pattern.positive == Some(positive))?;
         let response = evaluation.patterns[index].response.as_ref()?;

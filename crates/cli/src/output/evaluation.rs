@@ -143,6 +143,9 @@ pub fn text_of_rows(evaluation: &Evaluation, rows: &str, numbers: &[usize]) -> S
     }
     text +=
         &energy_text(&format!("inference of {} presentations", classes.len()), &evaluation.energy_by_block);
+    text.extend(
+        evaluation.latency.map(|seconds| format!("From start to done: {}\n", rounded(seconds, Unit::Second))),
+    );
     text + &evaluation
         .energy_per_spike
         .map(|joules| format!("Energy per spike: {}\n", rounded(joules, Unit::Joule)))

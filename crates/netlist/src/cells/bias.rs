@@ -25,7 +25,7 @@ pub(super) fn reference(design: &Design) -> Arc<Cell> {
     let mut c = Circuit::new(design);
     c.comment("The one ideal current, in a diode for the NMOS mirrors");
     c.on_bench(|bench| {
-        bench.current("reference", ["vdd", "v_leak"], Named("reference_current", p.reference))
+        bench.current("reference", ["vdd", "v_leak"], Named("reference_current", design.reference()))
     });
     c.nmos("diode_n", ["v_leak", "v_leak", GROUND], p.nmos);
     c.capacitor("leak", ["v_leak", GROUND], p.c_bias);
@@ -49,11 +49,23 @@ pub(super) fn read_levels(design: &Design) -> Arc<Cell> {
 
     c.comment("A synapse's output stage, tied to its input, finds the voltage at which it sinks the current");
     c.pmos("push", ["level_high", "turn", "vdd"], p.push);
-    output_stage(&mut c, design, "_high", ["level_high", "level_high", "vdd", GROUND], p.replica_scale);
+    output_stage(
+        &mut c,
+        design,
+        "_high",
+        ["level_high", "level_high", "level_high", "vdd", GROUND],
+        p.replica_scale,
+    );
 
     c.comment("Another finds the voltage at which it gives as much");
     c.nmos("pull", ["level_low", "v_leak", GROUND], p.pull);
-    output_stage(&mut c, design, "_low", ["level_low", "level_low", "vdd", GROUND], p.replica_scale);
+    output_stage(
+        &mut c,
+        design,
+        "_low",
+        ["level_low", "level_low", "level_low", "vdd", GROUND],
+        p.replica_scale,
+    );
     c.into_cell("read_levels", &["level_high", "level_low", "v_leak", "vdd"], &[])
 }
 

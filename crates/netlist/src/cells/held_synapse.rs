@@ -10,14 +10,37 @@ use crate::{
     Design,
     circuit::{
         Cell, Circuit, GROUND,
-        Value::{Argument, Named},
+        Value::{self, Argument, Named},
     },
     quantity::significant,
     settings::Size,
 };
 
-/// Ports: `spike spike_b out vdd held top bottom sample sample_b`, then the states and the write ports if it
-/// has them.
+/// The nodes that hold a weight, each with the suffix of its devices and its rail. The first is the NMOS's gate,
+/// and the last the PMOS's.
+fn holds(design: &Design) -> &'static [[&'static str; 3]] {
+    &[["held", "", GROUND], ["held_upper", "_upper", "vdd"]][..1 + usize::from(design.held_synapse.split)]
+}
+
+fn add_hold(c: &mut Circuit, design: &Design, [held, suffix, rail]: [&str; 3], farads: Value) {
+    c.capacitor(&format!("hold{suffix}"), [held, rail], farads);
+    let variation = &design.variation;
+    for (line, farads) in [("spike", variation.spike_coupling), ("spike_b", variation.spike_b_coupling)] {
+        if farads > 0.0 {
+            c.on_bench(|wire| wire.capacitor(&format!("{line}{suffix}"), [held, line], farads));
+        }
+    }
+}
+
+/// Adds the output stage, and gives the ports that every form of the synapse starts with.
+fn add_output(c: &mut Circuit, design: &Design) -> Vec<&'static str> {
+    let held: Vec<&str> = holds(design).iter().map(|hold| hold[0]).collect();
+    output_stage(c, design, "", ["out", held[held.len() - 1], held[0], "spike", "spike_b"], 1.0);
+    [&["spike", "spike_b", "out", "vdd"], &held[..]].concat()
+}
+
+/// Ports: `spike spike_b out vdd held`, `held_upper` if it is split, `top bottom sample sample_b`, and then the
+/// states and the write ports if it has them.
 pub(super) fn held_synapse(design: &Design, build: Build) -> Arc<Cell> {
     let p = &design.held_synapse;
     let mut c = Circuit::new(design);
@@ -26,17 +49,19 @@ pub(super) fn held_synapse(design: &Design, build: Build) -> Arc<Cell> {
     divider(&mut c, design, build.live);
 
     c.comment("Sample and hold, from half way so that the first read has work to do");
-    c.nmos("sample_n", ["drive", "sample", "held"], p.sample_n);
-    c.pmos("sample_p", ["drive", "sample_b", "held"], p.sample_p);
-    c.capacitor("hold", ["held", GROUND], Named("c_hold", p.c_hold));
-    if !build.lumped {
-        c.initial_voltage("held", design.threshold_volts());
+    for &hold @ [held, suffix, _] in holds(design) {
+        c.nmos(&format!("sample_n{suffix}"), ["drive", "sample", held], p.sample_n);
+        c.pmos(&format!("sample_p{suffix}"), ["drive", "sample_b", held], p.sample_p);
+        add_hold(&mut c, design, hold, Named("c_hold", p.c_hold));
+        if !build.lumped {
+            c.initial_voltage(held, design.threshold_volts());
+        }
     }
 
     c.comment("Opposed current sources; their switches double as source resistors");
-    output_stage(&mut c, design, "", ["out", "held", "spike", "spike_b"], 1.0);
+    let mut ports = add_output(&mut c, design);
 
-    let mut ports = vec!["spike", "spike_b", "out", "vdd", "held", "top", "bottom", "sample", "sample_b"];
+    ports.extend(["top", "bottom", "sample", "sample_b"]);
     ports.extend(build.state_ports());
     if build.writing != Writing::Absent {
         let is_driven = build.writing == Writing::Driven;
@@ -49,30 +74,35 @@ pub(super) fn held_synapse(design: &Design, build: Build) -> Arc<Cell> {
     c.into_cell(&format!("held_{}", build.name()), &ports, &build.defaults(design))
 }
 
-/// What acts of it between reads. Ports: `spike spike_b out vdd held`. Parameter: `farads`, the capacitor.
+/// What acts of it between reads, on its first ports. Parameter: `farads`, each capacitor.
 pub(crate) fn holding_synapse(design: &Design) -> Arc<Cell> {
     let mut c = Circuit::new(design);
     // ngspice cannot pass `m` on to a subcircuit that has no parameters.
-    c.capacitor("hold", ["held", GROUND], Argument("farads"));
-    output_stage(&mut c, design, "", ["out", "held", "spike", "spike_b"], 1.0);
-    c.into_cell(
-        "holding_synapse",
-        &["spike", "spike_b", "out", "vdd", "held"],
-        &[("farads", design.held_synapse.c_hold)],
-    )
+    holds(design).iter().for_each(|&hold| add_hold(&mut c, design, hold, Argument("farads")));
+    let (ports, farads) =
+        (add_output(&mut c, design), design.held_synapse.c_hold * design.variation.capacitors);
+    c.into_cell("holding_synapse", &ports, &[("farads", significant(farads, 9))])
 }
 
 /// `scale` multiplies each width and length, which keeps the currents and lowers the mismatch.
-pub(super) fn output_stage(c: &mut Circuit, design: &Design, suffix: &str, nodes: [&str; 4], scale: f64) {
+pub(super) fn output_stage(c: &mut Circuit, design: &Design, suffix: &str, nodes: [&str; 5], scale: f64) {
     let scaled = |Size(width, length)| Size(width * scale, length * scale);
-    let ([out, gate, spike, spike_b], p) = (nodes, &design.held_synapse);
+    let ([out, gate_p, gate_n, spike, spike_b], p) = (nodes, &design.held_synapse);
     let [series_p, excite, inhibit, series_n, source_p, source_n] =
         ["series_p", "excite", "inhibit", "series_n", "source_p", "source_n"]
             .map(|name| format!("{name}{suffix}"));
-    c.pmos(&series_p, [&source_p, spike_b, "vdd"], scaled(p.series_p));
-    c.pmos(&excite, [out, gate, &source_p], scaled(p.output_p));
-    c.nmos(&inhibit, [out, gate, &source_n], scaled(p.output_n));
-    c.nmos(&series_n, [&source_n, spike, GROUND], scaled(p.series_n));
+    let [switch_p, switch_n] = [&source_p, &source_n].map(|source| {
+        if p.r_source == 0.0 {
+            return source.clone();
+        }
+        let switch = format!("{source}_switch");
+        c.resistor(source, [source, &switch], Named("r_source", p.r_source));
+        switch
+    });
+    c.pmos(&series_p, [&switch_p, spike_b, "vdd"], scaled(p.series_p));
+    c.pmos(&excite, [out, gate_p, &source_p], scaled(p.output_p));
+    c.nmos(&inhibit, [out, gate_n, &source_n], scaled(p.output_n));
+    c.nmos(&series_n, [&switch_n, spike, GROUND], scaled(p.series_n));
 }
 
 /// Reads the `fan_in` synapses of one neuron while `read` and `label` are high.
@@ -91,9 +121,11 @@ pub(crate) fn reader(design: &Design, fan_in: usize) -> Arc<Cell> {
     c.inverter("sample", "on_b", logic(1.0));
     c.inverter("on_b", "on", logic(1.0));
 
-    for (level, local) in [("level_high", "high"), ("level_low", "low")] {
+    // The lower level is a PMOS's gate, so it follows the supply.
+    let low_rail = if design.held_synapse.split { "vdd" } else { GROUND };
+    for (level, local, rail) in [("level_high", "high", GROUND), ("level_low", "low", low_rail)] {
         c.resistor(local, [level, local], ohms(p.r_level));
-        c.capacitor(local, [local, GROUND], farads(p.c_level));
+        c.capacitor(local, [local, rail], farads(p.c_level));
     }
 
     c.comment("Upper regulator: top follows high");

@@ -1,17 +1,22 @@
 //! The generators of the subcircuits. Each one's docs list its ports in order.
 
 mod bias;
+mod chooser;
 mod family;
 mod filter;
 mod goodness;
 mod held_synapse;
+mod input;
+mod logic;
 mod memristor;
 mod neuron;
+mod sequencer;
 mod synapse;
 mod trace;
 mod update;
 mod winner;
 
+pub(crate) use chooser::{RACE_SPIKES, candidate, counter, judge};
 pub(crate) use family::parts;
 pub use filter::filter;
 pub(crate) use filter::filter_with;
@@ -19,9 +24,12 @@ pub(crate) use filter::filter_with;
 pub use goodness::place_goodness_bias;
 pub use goodness::{goodness_bias, goodness_synapse};
 pub(crate) use held_synapse::{column_gate, holding_synapse, reader, row_writer};
+pub(crate) use input::{bit_source, pin_mirror};
+pub(crate) use logic::all_of;
 pub use memristor::{memristor, memristor_library, memristor_verilog_a};
 pub(crate) use neuron::{Output, label_switch, late_input_source, neuron_with};
 pub use neuron::{VOLTS_PER_AMPERE, input_source, neuron};
+pub(crate) use sequencer::{Loads, REST_SPIKES, label_step, sequencer};
 pub(crate) use synapse::{Build, EXCITATORY, INHIBITORY, Writing, network_synapse, read_resistances};
 pub use synapse::{synapse, trainable_synapse};
 pub use trace::trace;

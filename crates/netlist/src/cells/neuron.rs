@@ -78,24 +78,27 @@ fn add_core(c: &mut Circuit, design: &Design) {
     }
 }
 
-/// From `below` to `reset`. Each time is a charge over a copy of the reference current.
+/// `done` rises a while after `start` does, and falls with it. That while is a charge over a copy of the
+/// reference current.
+pub(super) fn timer(c: &mut Circuit, design: &Design, [start, ramp, done]: [&str; 3], capacitor: Value) {
+    let (p, tail) = (&design.neuron, &format!("{ramp}_tail"));
+    c.pmos(&format!("{ramp}_fill"), [ramp, start, "vdd"], p.width_p);
+    c.nmos(&format!("{ramp}_start"), [ramp, start, tail], p.timer_switch);
+    c.nmos(&format!("{ramp}_drain"), [tail, "v_leak", GROUND], p.timer);
+    c.capacitor(ramp, [ramp, GROUND], capacitor);
+    c.inverter(ramp, done, [p.sense_n, p.sense_p]);
+}
+
+/// From `below` to `reset`.
 pub(super) fn add_mirrored_timers(c: &mut Circuit, design: &Design) {
     let p = &design.neuron;
-    let timer = |c: &mut Circuit, [start, ramp, done]: [&str; 3], capacitor: Value| {
-        let tail = &format!("{ramp}_tail");
-        c.pmos(&format!("{ramp}_fill"), [ramp, start, "vdd"], p.width_p);
-        c.nmos(&format!("{ramp}_start"), [ramp, start, tail], p.timer_switch);
-        c.nmos(&format!("{ramp}_drain"), [tail, "v_leak", GROUND], p.timer);
-        c.capacitor(ramp, [ramp, GROUND], capacitor);
-        c.inverter(ramp, done, [p.sense_n, p.sense_p]);
-    };
     c.comment("Refractory timer: drains once the threshold is crossed");
     c.inverter("below", "above", [p.link_n, p.link_p]);
-    timer(c, ["above", "wait", "fire"], Named("c_refractory", p.c_refractory));
+    timer(c, design, ["above", "wait", "fire"], Named("c_refractory", p.c_refractory));
 
     c.comment("Spike timer: fills as the neuron fires, and the spike lasts until it has drained");
     c.inverter("fire", "fire_b", [p.link_n, p.link_p]);
-    timer(c, ["fire_b", "hold", "reset_b"], Named("c_width", p.c_width));
+    timer(c, design, ["fire_b", "hold", "reset_b"], Named("c_width", p.c_width));
     c.inverter("reset_b", "reset", [p.link_n, p.link_p]);
 }
 

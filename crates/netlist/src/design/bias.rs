@@ -27,6 +27,12 @@ parameters! {
 parameters! {
     /// On-chip biases only: the synapse that is read once and holds its weight on a capacitor.
     pub struct HeldSynapse in "held_synapse" {
+        /// Whether each output transistor has a switch and a capacitor of its own, returned to its own rail, so that a
+        /// weight does not follow the supply. If not, they share one, which returns to ground.
+        split: bool = false, Flag;
+        /// A resistor in the source of each output transistor, so that a millivolt is less of a weight; 0 for
+        /// none (ohm).
+        r_source: f64 = 0.0, Range(Ohm, 0.0, 1e9);
         /// The capacitor that holds the divider's voltage (F).
         c_hold: f64 = 120e-15, CAPACITANCE;
         /// The NMOS of the switch between the two.

@@ -32,7 +32,7 @@ impl Family {
             | ("goodness", "sink")
             | ("learning", "v_ramp" | "v_discharge_negative") => Some(Self::Ideal),
             ("bias" | "held_synapse" | "read", _)
-            | ("neuron", "timer" | "timer_switch" | "link_n" | "link_p")
+            | ("neuron", "timer" | "timer_swing" | "timer_switch" | "link_n" | "link_p")
             | ("targets", "read_span") => Some(Self::OnChip),
             _ => None,
         }

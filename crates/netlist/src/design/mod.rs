@@ -8,6 +8,7 @@ mod family;
 mod formats;
 mod learning;
 mod read_sizing;
+mod short_cuts;
 mod system;
 mod variation;
 
@@ -16,6 +17,7 @@ pub use bias::{Bias, HeldSynapse, Reader};
 pub use family::Family;
 pub use formats::Formats;
 pub use learning::Learning;
+pub use short_cuts::ShortCuts;
 pub use system::{Presentation, Simulation, Targets, Timing};
 pub use variation::Variation;
 
@@ -81,6 +83,7 @@ impl Design {
         let mut design = self.clone();
         let variation = &mut design.variation;
         (variation.mismatch, variation.pdk_mismatch, variation.device_spread) = (0.0, false, 0.0);
+        variation.passive_mismatch = 0.0;
         design
     }
 
@@ -112,6 +115,28 @@ impl Design {
         significant(self.process.vdd * self.variation.supply_factor(), 6)
     }
 
+    /// The reference current that this chip gets, in amperes.
+    pub(crate) fn reference(&self) -> f64 {
+        significant(self.bias.reference * self.variation.reference, 9)
+    }
+
+    /// How long a nominal time is on this chip, whose timers are capacitors on copies of the reference current.
+    pub fn stretched(&self, seconds: f64) -> f64 {
+        seconds * (self.variation.capacitors / self.variation.reference)
+    }
+
+    /// How long a presentation is on this chip, in seconds.
+    pub fn window(&self) -> f64 {
+        self.stretched(self.presentation.window)
+    }
+
+    /// From the start of a presentation until the synapses hold their weights, in seconds.
+    pub(crate) fn settling_time(&self) -> f64 {
+        /// A read begins this long into a presentation.
+        const DELAY: f64 = 1e-9;
+        if self.holds_weights() { 1.5 * self.stretched(self.read.time) + DELAY } else { 0.0 }
+    }
+
     /// The firing threshold that the cells are tuned for, in volts. The synapses' lines rest there too.
     pub fn threshold_volts(&self) -> f64 {
         self.targets.threshold * self.process.vdd
@@ -120,6 +145,33 @@ impl Design {
     /// Whether a read can take one of a synapse's memristors past a threshold, at this chip's supply.
     pub fn reading_disturbs(&self) -> bool {
         self.read_span() * self.variation.supply_factor() > self.memristor.read_limit()
+    }
+}
+
+impl Design {
+    /// Corners that these cells would ignore, or that cannot be had together.
+    fn unmodelled_corners(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let (variation, is_ideal) = (&self.variation, self.family() == Family::Ideal);
+        let needs_biases =
+            "the cells with ideal biases have no reference current and no sequencer; leave it out";
+        let is_unheld = !self.holds_weights() && variation.spike_coupling + variation.spike_b_coupling > 0.0;
+        [
+            ("variation.reference", is_ideal && variation.reference != 1.0, needs_biases),
+            ("variation.capacitors", is_ideal && variation.capacitors != 1.0, needs_biases),
+            (
+                "variation.ripple",
+                variation.ripple > 0.0 && variation.supply_step != 0.0,
+                "give a ripple or a step, not both",
+            ),
+            (
+                "variation.spike_coupling",
+                is_unheld,
+                "only the built-in synapse with on-chip biases holds a weight; leave it out",
+            ),
+        ]
+        .into_iter()
+        .filter(|one| one.1)
+        .map(|(key, _, problem)| (key, problem.to_owned()))
     }
 }
 
@@ -222,6 +274,7 @@ impl Settings for Design {
         });
         conflicts
             .chain(unvaried)
+            .chain(self.unmodelled_corners())
             .chain(process::conflicts(&self.process, self.variation.pdk_mismatch))
             .chain(unknown)
             .collect()

@@ -54,7 +54,8 @@ impl Design {
         let stage = [&mut cell.output_p, &mut cell.output_n, &mut cell.series_p, &mut cell.series_n];
         stage.into_iter().chain([&mut cell.sample_n, &mut cell.sample_p]).for_each(|size| widen(size, width));
         [&mut read.push, &mut read.turn, &mut read.pull].into_iter().for_each(|size| widen(size, current));
-        cell.c_hold = significant(cell.c_hold * width, 3);
+        (cell.c_hold, cell.r_source) =
+            (significant(cell.c_hold * width, 3), significant(cell.r_source / width, 3));
         (read.swing, read.drive, self.targets.read_span) =
             (swing, significant(read.drive * width.sqrt(), 3), span);
     }
@@ -101,7 +102,8 @@ impl Design {
         let siemens = |[first, second]: [f64; 2]| {
             self.memristor.conductance(first) + self.memristor.conductance(second)
         };
-        self.held_synapse.c_hold / siemens(PAIRS[0]).min(siemens(PAIRS[2]))
+        self.held_synapse.c_hold * if self.held_synapse.split { 2.0 } else { 1.0 }
+            / siemens(PAIRS[0]).min(siemens(PAIRS[2]))
     }
 
     /// A resistance takes voltage from a device as it turns on, which checks one that would run away.

@@ -7,7 +7,7 @@ use super::Memristor;
 use crate::{
     device::Factors,
     parameters,
-    quantity::Unit::{self, Celsius, Volt},
+    quantity::Unit::{self, Celsius, Farad, Hertz, Second, Volt},
     settings::{Count, Flag, Range},
 };
 
@@ -20,6 +20,8 @@ parameters! {
         mismatch: f64 = 0.0, Range(Volt, 0.0, 0.2);
         /// Whether each transistor takes the mismatch that its PDK's own coefficients give.
         pdk_mismatch: bool = false, Flag;
+        /// The log-normal spread of a capacitor or a resistor of one square micrometre. It falls as the root of the area.
+        passive_mismatch: f64 = 0.0, Range(Unit::None, 0.0, 0.5);
         /// The log-normal spread of the two resistances and the switching speed, from device to device.
         device_spread: f64 = 0.0, Range(Unit::None, 0.0, 1.0);
         /// The log-normal spread of a state's change from write to write.
@@ -32,13 +34,40 @@ parameters! {
         supply_spread: f64 = 0.0, Range(Unit::None, 0.0, 0.15);
         /// The spread of the temperature (degrees Celsius).
         temperature_spread: f64 = 0.0, Range(Celsius, 0.0, 40.0);
+        /// Every capacitor, as a fraction of its drawn value. The sequencer's times follow it.
+        capacitors: f64 = 1.0, Range(Unit::None, 0.5, 2.0);
+        /// Every resistor, as a fraction of its drawn value.
+        resistors: f64 = 1.0, Range(Unit::None, 0.5, 2.0);
+        /// The reference current, and the inputs' with it, as a fraction of the nominal one. The sequencer's times
+        /// follow its inverse.
+        reference: f64 = 1.0, Range(Unit::None, 0.5, 2.0);
+        /// How far every NMOS threshold is lower, and every PMOS threshold higher, than its model's (V).
+        skew: f64 = 0.0, Range(Volt, -0.2, 0.2);
+        /// A step of the supply during each presentation, with an edge of 2 ns (V).
+        supply_step: f64 = 0.0, Range(Volt, -0.5, 0.5);
+        /// When that step begins; 0 for just after the read (s).
+        supply_step_at: f64 = 0.0, Range(Second, 0.0, 100e-6);
+        /// The amplitude of a sine on the supply (V).
+        ripple: f64 = 0.0, Range(Volt, 0.0, 0.5);
+        /// The frequency of that sine (Hz).
+        ripple_frequency: f64 = 5e6, Range(Hertz, 1e3, 200e6);
+        /// What a wire couples from a synapse's spike line to each node that holds its weight (F).
+        spike_coupling: f64 = 0.0, Range(Farad, 0.0, 1e-12);
+        /// The same from the inverse of that line (F).
+        spike_b_coupling: f64 = 0.0, Range(Farad, 0.0, 1e-12);
     }
 }
 
 impl Variation {
-    /// Whether every chip is exactly as drawn.
+    /// Whether every chip is like every other. They may still be at a corner.
     pub fn is_ideal(&self) -> bool {
-        *self == Self { chip: self.chip, supply: self.supply, ..Self::default() }
+        !self.is_local()
+            && [self.write_spread, self.stuck, self.supply_spread, self.temperature_spread] == [0.0; 4]
+    }
+
+    /// Whether the supply has a step or a ripple.
+    pub fn moves_the_supply(&self) -> bool {
+        self.supply_step != 0.0 || self.ripple > 0.0
     }
 
     /// Whether instances of a cell differ from one another.
@@ -46,9 +75,9 @@ impl Variation {
         self.has_mismatch() || self.device_spread > 0.0
     }
 
-    /// Whether transistors of one size differ from one another.
+    /// Whether transistors, capacitors or resistors of one size differ from one another.
     pub fn has_mismatch(&self) -> bool {
-        self.mismatch > 0.0 || self.pdk_mismatch
+        self.mismatch > 0.0 || self.pdk_mismatch || self.passive_mismatch > 0.0
     }
 
     /// The seed of the draws that a PDK makes for the transistor at a path.

@@ -6,7 +6,10 @@ use super::{
     whole::add_layers,
     wiring::{Memory, Wiring},
 };
-use crate::{Design, circuit::Primitive};
+use crate::{
+    Design,
+    circuit::{Element, Primitive},
+};
 
 const SQUARE_MICROMETRE: f64 = 1e-12;
 
@@ -52,8 +55,12 @@ impl Cost {
             add_training_circuit(&mut wiring, network);
             super::cycle::add_bias_select(&mut wiring);
         }
+        Self::of_elements(design, &wiring.finish("", 0.0).circuit.elements)
+    }
+
+    pub(super) fn of_elements(design: &Design, elements: &[Element]) -> Self {
         let (process, mut cost) = (&design.process, Self::default());
-        memspike_circuit::walk(&wiring.finish("", 0.0).circuit.elements, |placed| match placed.primitive {
+        memspike_circuit::walk(elements, |placed| match placed.primitive {
             Primitive::Transistor(drawn) => {
                 cost.transistors += 1;
                 cost.transistor_area += drawn.width * (drawn.length + 2.0 * process.diffusion);

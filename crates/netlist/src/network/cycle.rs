@@ -28,7 +28,8 @@ pub struct Cycle {
 impl Cycle {
     /// The phases of cycle `index`, counted from 0. All cycles are equally long.
     pub fn nth(design: &Design, index: usize, positive: bool) -> Self {
-        let lengths = [design.learning.reset_time, design.presentation.window, design.learning.program_time];
+        let lengths = [design.learning.reset_time, design.presentation.window, design.learning.program_time]
+            .map(|seconds| design.stretched(seconds));
         let mut now = index as f64 * (lengths.iter().sum::<f64>() + 4.0 * GAP);
         let [reset, present, program] = lengths.map(|length| {
             now += GAP + length;
@@ -44,7 +45,8 @@ impl Cycle {
 }
 
 pub(super) fn program_time(design: &Design, positive: bool) -> f64 {
-    design.learning.program_time * if positive { 1.0 } else { design.learning.gain_negative }
+    design.stretched(design.learning.program_time)
+        * if positive { 1.0 } else { design.learning.gain_negative }
 }
 
 pub(super) fn add_bias_select(wiring: &mut Wiring) {
@@ -61,7 +63,7 @@ pub(super) fn add_bias_select(wiring: &mut Wiring) {
 pub(super) fn add_clocks(wiring: &mut Wiring, cycles: &[Cycle], flags: &[bool], floor: f64) {
     let supply = rails::supply(wiring.design);
     wiring.presentations = cycles.iter().map(|cycle| cycle.present).collect();
-    let floor_time = floor * wiring.design.learning.program_time;
+    let floor_time = floor * program_time(wiring.design, true);
     wiring.circuit.comment("Clocks, and the discharge bias that the flag picks");
     add_bias_select(wiring);
     let mut clock = |node: &str, idle: f64, span: &dyn Fn(&Cycle) -> (f64, f64)| {

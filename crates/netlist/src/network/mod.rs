@@ -1,6 +1,7 @@
 //! Whole networks, single neurons cut out of them, and networks that train themselves.
 
 mod banks;
+mod chip;
 mod cost;
 mod cycle;
 mod learn;
@@ -16,6 +17,7 @@ mod whole;
 mod wiring;
 
 pub use banks::Banks;
+pub use chip::{Chip, Feed};
 pub use cost::Cost;
 pub use cycle::{CLOCKS, Cycle};
 pub use learn::{Example, TraceVoltages, learning, update};

@@ -60,6 +60,8 @@ pub struct Piece<'a> {
     /// What each synapse holds after [`Piece::read_deck`], in volts. The deck then leaves out the dividers
     /// and the reader, and starts from these.
     pub held: &'a [f64],
+    /// The same for the PMOS's gate of a split synapse. If it is empty, `held` serves both.
+    pub held_upper: &'a [f64],
     /// Whether its replayed spikes fall between the simulator's steps, as in the whole deck, in place of forcing
     /// short steps at each edge. That is several times quicker, but their drivers' energy is not measured.
     pub is_quick: bool,
@@ -77,6 +79,7 @@ impl<'a> Piece<'a> {
             is_switched_off: false,
             biases: &[],
             held: &[],
+            held_upper: &[],
             is_quick: false,
         }
     }
@@ -124,11 +127,10 @@ impl<'a> Piece<'a> {
         deck
     }
 
-    /// The read with which a presentation starts, alone. It saves each synapse's [`Site::held`], less the silent ones of a long row. `None`
-    /// if the piece has no synapses that hold their weights, or they are not read exactly once.
+    /// The read with which a presentation starts, alone. It saves each synapse's [`Site::holds`], less the silent
+    /// ones of a long row. `None` if the piece has no synapses that hold their weights, or they are not read exactly once.
     pub fn read_deck(&self, design: &Design) -> Option<Deck> {
-        let is_read_once =
-            reads(design, (0.0, design.presentation.window)).count() == 1 && !self.is_switched_off;
+        let is_read_once = reads(design, (0.0, design.window())).count() == 1 && !self.is_switched_off;
         let (Drive::Synapses(row, trains), true) = (self.drive, is_read_once) else {
             return None;
         };
@@ -145,16 +147,17 @@ impl<'a> Piece<'a> {
             let squares: f64 = lumped.iter().map(|&input| row[input].weight().powi(2)).sum();
             let states = States::from_weight((squares / lumped.len() as f64).sqrt());
             wiring.synapse_copies(self.site, first, states, None, lumped.len());
-            wiring.circuit.initial_voltage(&self.site.held(first), design.threshold_volts());
+            wiring.start_holds(self.site, first, [design.threshold_volts(); 2]);
             self.add_replay(&mut wiring, first, &[]);
         }
         wiring.row(self.site, row.len(), None);
         wiring.circuit.drive(&wiring.sum(self.site), 0.0);
         wiring.solved_biases(self.biases);
         wiring.presentations = vec![(0.0, settling_time(design))];
+        let held: Vec<String> = apart().flat_map(|input| wiring.holds(self.site, input)).collect();
         let mut deck = wiring.finish("memspike: the read of one neuron's synapses", settling_time(design));
         deck.economise();
-        apart().for_each(|input| deck.save_voltage(&self.site.held(input)));
+        held.iter().for_each(|node| deck.save_voltage(node));
         Some(deck)
     }
 
@@ -169,7 +172,7 @@ impl<'a> Piece<'a> {
         let (mut wiring, input) = (self.wiring(design), self.site.node("in"));
         Self { is_quick: true, ..*self }.add_synapses(&mut wiring, row, trains);
         wiring.circuit.drive(&input, 0.0);
-        let mut deck = wiring.finish("memspike: what one neuron's filter passes", design.presentation.window);
+        let mut deck = wiring.finish("memspike: what one neuron's filter passes", design.window());
         deck.economise();
         deck.simulation.step *= 2.0;
         deck.save_current(&input);
@@ -183,8 +186,7 @@ impl<'a> Piece<'a> {
 
     /// When the pattern is on in its deck, in seconds. Spikes are given from the start of that.
     pub fn presentation(&self, design: &Design) -> (f64, f64) {
-        self.example
-            .map_or((0.0, design.presentation.window), |positive| Cycle::nth(design, 0, positive).present)
+        self.example.map_or((0.0, design.window()), |positive| Cycle::nth(design, 0, positive).present)
     }
 
     /// The nodes of the layer's winner latches, which the goodness neuron's piece has in training.
@@ -259,7 +261,8 @@ impl<'a> Piece<'a> {
             } else if is_holding {
                 let resting = design.threshold_volts();
                 let volts = self.held.get(input).filter(|_| !is_lump).copied().unwrap_or(resting);
-                wiring.holding_synapse(self.site, input, volts, copies);
+                let upper = self.held_upper.get(input).filter(|_| !is_lump).copied().unwrap_or(volts);
+                wiring.holding_synapse(self.site, input, [volts, upper], copies);
             } else {
                 wiring.synapse_copies(self.site, input, states, None, copies);
             }
@@ -288,7 +291,7 @@ impl<'a> Piece<'a> {
                 points.push((2.0 * end, idle));
                 wiring.circuit.behavioural_voltage(node, [node, GROUND], Expr::through(&points));
             }
-            wave => wiring.circuit.drive(node, wave),
+            wave => rails::drive_logic(wiring.design, &mut wiring.circuit, node, wave),
         }
     }
 }

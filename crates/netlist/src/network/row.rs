@@ -21,20 +21,26 @@ pub(super) const LINES: [&str; 4] = ["top", "bottom", "sample", "sample_b"];
 /// When the weights are read, in a presentation between two times in seconds. Never, if each spike reads them.
 #[doc(hidden)]
 pub fn reads(design: &Design, (from, to): (f64, f64)) -> impl Iterator<Item = (f64, f64)> {
-    let starts = (0..).map(move |index| from + CLOCK_EDGE + f64::from(index) * design.read.interval);
+    let starts =
+        (0..).map(move |index| from + CLOCK_EDGE + f64::from(index) * design.stretched(design.read.interval));
     let due = starts.take_while(move |&start| design.holds_weights() && start + CLOCK_EDGE < to);
-    due.map(move |start| (start, to.min(start + design.read.time)))
+    due.map(move |start| (start, to.min(start + design.stretched(design.read.time))))
 }
 
 /// The time from the start of a presentation until the synapses hold their weights, in seconds.
 #[doc(hidden)]
 pub fn settling_time(design: &Design) -> f64 {
-    if design.holds_weights() { 1.5 * design.read.time + CLOCK_EDGE } else { 0.0 }
+    design.settling_time()
 }
 
 pub(super) fn add_clock(circuit: &mut Circuit, design: &Design, presentations: &[(f64, f64)]) {
     let spans = presentations.iter().flat_map(|&span| reads(design, span));
-    circuit.drive(READ_CLOCK, Wave::pulses(0.0, rails::supply(design), CLOCK_EDGE / 5.0, spans));
+    rails::drive_logic(
+        design,
+        circuit,
+        READ_CLOCK,
+        Wave::pulses(0.0, rails::supply(design), CLOCK_EDGE / 5.0, spans),
+    );
 }
 
 fn add_reader(circuit: &mut Circuit, design: &Design, row: &str, fan_in: usize, label: &str) {
@@ -67,28 +73,41 @@ impl Wiring<'_> {
         self.circuit.initial_voltage(&top, self.design.threshold_volts());
         let siemens: f64 = left_out.iter().map(|&pair| self.design.memristor.divider_conductance(pair)).sum();
         if siemens > 0.0 {
-            self.circuit.resistor(&site.node("left_out"), [&top, &bottom], significant(siemens.recip(), 6));
+            let ohms = significant(siemens.recip(), 6);
+            self.circuit.on_bench(|bench| bench.resistor(&site.node("left_out"), [&top, &bottom], ohms));
         }
     }
 
-    /// `copies` of a synapse that holds `volts`, less its divider.
-    pub fn holding_synapse(&mut self, site: Site, input: usize, volts: f64, copies: usize) {
-        let [spike, spike_b] = Site::Neuron(site.layer() - 1, input).outputs(None);
-        let nodes = ports![
+    /// `copies` of a synapse whose [`Site::holds`] have these voltages, less its divider.
+    pub fn holding_synapse(&mut self, site: Site, input: usize, volts: [f64; 2], copies: usize) {
+        let ([spike, spike_b], [held, upper]) =
+            (Site::Neuron(site.layer() - 1, input).outputs(None), site.holds(self.design, input));
+        let cell = cells::holding_synapse(self.design);
+        let mut nodes = ports![
             spike = spike,
             spike_b = spike_b,
             out = self.sum(site),
             vdd = "vdd_synapse",
-            held = site.held(input)
+            held = held,
+            held_upper = upper
         ];
+        nodes.retain(|(port, _)| cell.has_port(port));
         let lump = (copies > 1).then(|| ("m", (copies as f64).into()));
-        self.circuit.connect(
-            &site.synapse(input),
-            &cells::holding_synapse(self.design),
-            nodes,
-            lump.as_slice(),
-        );
-        self.circuit.initial_voltage(&site.held(input), significant(volts, 6));
+        self.circuit.connect(&site.synapse(input), &cell, nodes, lump.as_slice());
+        self.start_holds(site, input, volts);
+    }
+
+    pub fn start_holds(&mut self, site: Site, input: usize, volts: [f64; 2]) {
+        for (node, volts) in self.holds(site, input).iter().zip(volts) {
+            self.circuit.initial_voltage(node, significant(volts, 6));
+        }
+    }
+
+    /// Each node once.
+    pub fn holds(&self, site: Site, input: usize) -> Vec<String> {
+        let mut nodes = Vec::from(site.holds(self.design, input));
+        nodes.dedup();
+        nodes
     }
 
     fn row_writer(&mut self, site: Site, fan_in: usize) {
@@ -148,7 +167,7 @@ impl BenchRow {
         let node = |port: &str| match own.iter().position(|&known| known == port) {
             Some(index) => nodes[index].to_owned(),
             None if port == "vdd" => "vdd_synapse".to_owned(),
-            None if port == "held" => format!("{name}_held"),
+            None if port.starts_with("held") => format!("{name}_{port}"),
             None if LINES.contains(&port) => format!("row_{port}"),
             None => port.to_owned(),
         };
@@ -161,6 +180,9 @@ impl BenchRow {
 /// The bias circuits alone, which a chip has once. `learns` adds those of the training circuit.
 #[doc(hidden)]
 pub fn bias_deck(design: &Design, learns: bool) -> Deck {
+    let mut design = design.clone();
+    (design.variation.supply_step, design.variation.ripple) = (0.0, 0.0);
+    let design = &design;
     let lines = ["level_high", "v_discharge", "v_discharge_negative", "v_ramp"];
     let mut circuit = Circuit::new(design);
     let wanted = usize::from(!design.holds_weights())..if learns { 4 } else { 2 };

@@ -1,6 +1,9 @@
 use std::fmt;
 
-use crate::cells::{EXCITATORY, INHIBITORY};
+use crate::{
+    Design,
+    cells::{EXCITATORY, INHIBITORY},
+};
 
 /// A neuron's place in a network, which names its nodes in every deck.
 ///
@@ -56,6 +59,11 @@ impl Site {
     /// The node on which that synapse holds its weight, with on-chip biases.
     pub fn held(self, input: usize) -> String {
         format!("{}_held", self.synapse(input))
+    }
+
+    /// The gates of that synapse's NMOS and PMOS, which are one node unless `held_synapse.split` is set.
+    pub fn holds(self, design: &Design, input: usize) -> [String; 2] {
+        [self.held(input), self.held(input) + if design.held_synapse.split { "_upper" } else { "" }]
     }
 
     pub(crate) fn synapse(self, input: usize) -> String {

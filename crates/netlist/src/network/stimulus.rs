@@ -45,6 +45,7 @@ impl Stimulus {
     /// start. The same arguments always give the same stimulus.
     pub fn draw(design: &Design, pattern: &[f64], occasion: Occasion) -> Self {
         let (mut stimulus, presentation) = (Self::locked(pattern), &design.presentation);
+        stimulus.currents.iter_mut().for_each(|current| *current *= design.variation.reference);
         if presentation.timing == Timing::Locked {
             return stimulus;
         }
@@ -54,9 +55,10 @@ impl Stimulus {
             if *current == 0.0 {
                 continue;
             }
-            let rate = model_rate(design, *current);
+            let rate = model_rate(design, *current / design.variation.reference);
             if rate > 0.0 {
-                let latest = rate.recip().max(presentation.start_spread).min(presentation.window);
+                let latest =
+                    design.stretched(rate.recip().max(presentation.start_spread).min(presentation.window));
                 // Rounded, so that a deck can give both in a few digits.
                 *start = (random.random::<f64>() * latest * 1e11).floor() / 1e11;
             }

@@ -1,6 +1,6 @@
 //! A network with no bench, for someone else's deck.
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
 use memspike_circuit::is_supply;
 use memspike_spice::write::Text;
@@ -12,7 +12,7 @@ use super::{
     wiring::{Memory, Wiring},
 };
 use crate::{
-    Design, Dialect, Result,
+    Deck, Design, Dialect, Result,
     circuit::{Device, Element},
     design::Family,
     quantity::{Unit, rounded},
@@ -29,41 +29,64 @@ use crate::{
 pub fn subcircuit(design: &Design, network: &Network, dialect: Dialect) -> Result<String> {
     let mut wiring = Wiring::new(design, Memory::Live);
     add_layers(&mut wiring, network);
-    let mut deck = wiring.finish("", design.presentation.window);
+    let mut deck = wiring.finish("", design.window());
     let ports = ports(design, network, &rails::used(design, &deck.circuit));
     deck.save_everything();
-    remove_bench(&mut deck.circuit.elements);
-    for node in deck.circuit.elements.iter_mut().flat_map(|element| &mut element.nodes) {
-        let port = ports.iter().find(|port| port.node == *node || (port.name == "vdd" && is_supply(node)));
-        port.into_iter().for_each(|port| node.clone_from(&port.name));
-    }
+    // Starting voltages stay, since a network has no reset.
+    remove(&mut deck.circuit.elements, &|element| {
+        element.is_bench && !matches!(element.device, Device::Start(_))
+    });
+    connect_ports(&mut deck.circuit.elements, &ports);
+    let about = [
+        format!("memspike: {}, with no bench. Ground is node 0.", describe(network)),
+        format!("A presentation lasts {} from time 0.", rounded(deck.stop, Unit::Second)),
+    ];
+    write("network", &about, &ports, &deck, dialect)
+}
 
+/// A deck's top level as one subcircuit, under comments that say how to use it.
+pub(super) fn write(
+    name: &str,
+    about: &[String],
+    ports: &[Port],
+    deck: &Deck,
+    dialect: Dialect,
+) -> Result<String> {
     let (mapped, mut out) = (deck.map_for(dialect)?, Text::default());
-    out.comment(&format!("memspike: {}, with no bench. Ground is node 0.", describe(network)));
-    let (window, step) = (rounded(deck.stop, Unit::Second), rounded(deck.simulation.step, Unit::Second));
+    about.iter().for_each(|line| out.comment(line));
     out.comment(&format!(
-        "A presentation lasts {window} from time 0. Simulate in steps of at most {step}, with"
+        "Simulate in steps of at most {}, with",
+        rounded(deck.simulation.step, Unit::Second)
     ));
     out.comment(&format!("  {}", deck.analysis(dialect)[0]));
     ports.iter().for_each(|port| out.comment(&format!("  {}: {}", port.name, port.meaning)));
     out.0 += &deck.setup()?.lines();
     out.line(&format!(
-        ".subckt network {}",
+        ".subckt {name} {}",
         ports.iter().map(|port| port.name.as_str()).collect::<Vec<_>>().join(" ")
     ));
     out.definitions(&mapped, dialect)?;
     out.line("");
     out.elements(&mapped, &mapped.top, dialect)?;
     out.models(&mapped, "");
-    out.line(".ends network");
+    out.line(&format!(".ends {name}"));
     Ok(out.0)
 }
 
-struct Port {
-    name: String,
+/// Gives each port's node the port's name. Every block's supply becomes `vdd`.
+pub(super) fn connect_ports(elements: &mut [Element], ports: &[Port]) {
+    let names: HashMap<&str, &String> = ports.iter().map(|port| (port.node.as_str(), &port.name)).collect();
+    for node in elements.iter_mut().flat_map(|element| &mut element.nodes) {
+        let name = names.get(if is_supply(node) { "vdd" } else { node.as_str() });
+        name.into_iter().for_each(|name| node.clone_from(name));
+    }
+}
+
+pub(super) struct Port {
+    pub name: String,
     /// In a whole deck.
-    node: String,
-    meaning: String,
+    pub node: String,
+    pub meaning: String,
 }
 
 fn ports(design: &Design, network: &Network, rails: &[rails::Rail]) -> Vec<Port> {
@@ -80,8 +103,9 @@ fn ports(design: &Design, network: &Network, rails: &[rails::Rail]) -> Vec<Port>
     for rail in rails.iter().filter(|rail| !is_supply(rail.node)) {
         add(rail.node, rail.node, format!("hold it at {}", volts(rail.volts)));
     }
-    if let Some((from, to)) = reads(design, (0.0, design.presentation.window)).next() {
-        let (from, to, interval) = (seconds(from), seconds(to), seconds(design.read.interval));
+    if let Some((from, to)) = reads(design, (0.0, design.window())).next() {
+        let (from, to, interval) =
+            (seconds(from), seconds(to), seconds(design.stretched(design.read.interval)));
         add(READ_CLOCK, READ_CLOCK, format!("high from {from} to {to}, and again every {interval}"));
     }
     let (banks, full) = (Banks::of(design, 1), amperes(design.presentation.input_current));
@@ -103,15 +127,14 @@ fn ports(design: &Design, network: &Network, rails: &[rails::Rail]) -> Vec<Port>
     ports
 }
 
-/// Starting voltages stay, since a network has no reset.
-fn remove_bench(elements: &mut Vec<Element>) {
-    let is_removed = |element: &Element| element.is_bench && !matches!(element.device, Device::Start(_));
+/// Removes some elements from every level but a memristor's law.
+pub(super) fn remove(elements: &mut Vec<Element>, is_removed: &impl Fn(&Element) -> bool) {
     elements.retain(|element| !is_removed(element));
     for element in elements {
         if let Device::Instance { cell, .. } = &mut element.device
-            && cell.elements.iter().any(is_removed)
+            && !cell.is_memristor
         {
-            remove_bench(&mut Arc::make_mut(cell).elements);
+            remove(&mut Arc::make_mut(cell).elements, is_removed);
         }
     }
 }

@@ -34,11 +34,16 @@ pub fn whole_under(design: &Design, network: &Network, stimulus: &Stimulus) -> D
     }
     for (label, &amperes) in labels.iter().enumerate() {
         let volts = if amperes > 0.0 { rails::supply(design) } else { 0.0 };
-        wiring.circuit.drive(&label_line(label), Numbered("label", label, "level", volts));
+        rails::drive_logic(
+            design,
+            &mut wiring.circuit,
+            &label_line(label),
+            Numbered("label", label, "level", volts),
+        );
     }
     add_layers(&mut wiring, network);
 
-    let window = design.presentation.window;
+    let window = design.window();
     let mut deck = wiring.finish(&format!("memspike: {}, one presentation", describe(network)), window);
     for site in neurons(design, network) {
         deck.save_voltage(&site.spike());
@@ -73,30 +78,35 @@ pub(super) fn describe(network: &Network) -> String {
 }
 
 pub(super) fn add_layers(wiring: &mut Wiring, network: &Network) {
-    let sizes = network.sizes();
     for site in neurons(wiring.design, network) {
-        match site {
-            Site::Neuron(0, index) => {
-                wiring.circuit.comment(&format!("Input {index}"));
-                wiring.input_neuron(site, sizes[0]);
-            }
-            Site::Neuron(layer, index) => {
-                wiring.circuit.comment(&format!("Layer {layer}, neuron {index}"));
-                let banks = Banks::of(wiring.design, layer);
-                let row = banks.split(&network.layers()[layer - 1][index]).0;
-                for (input, &states) in row.iter().enumerate() {
-                    wiring.synapse(site, input, states, banks.label_of(index));
-                }
-                wiring.row(site, row.len(), banks.label_of(index).map(label_line).as_deref());
-                wiring.filter(site, row.len());
-                wiring.neuron(site, sizes.get(layer).copied().unwrap_or(1));
-            }
-            Site::Goodness(layer) => {
-                wiring.circuit.comment(&format!("Layer {layer}, goodness"));
-                wiring.goodness_inputs(layer, sizes[layer - 1]);
-                wiring.neuron(site, 1);
-            }
-        }
+        add_neuron(wiring, network, site);
         wiring.trace(site, None);
+    }
+}
+
+/// With all that feeds it, but not its trace.
+pub(super) fn add_neuron(wiring: &mut Wiring, network: &Network, site: Site) {
+    let sizes = network.sizes();
+    match site {
+        Site::Neuron(0, index) => {
+            wiring.circuit.comment(&format!("Input {index}"));
+            wiring.input_neuron(site, sizes[0]);
+        }
+        Site::Neuron(layer, index) => {
+            wiring.circuit.comment(&format!("Layer {layer}, neuron {index}"));
+            let banks = Banks::of(wiring.design, layer);
+            let row = banks.split(&network.layers()[layer - 1][index]).0;
+            for (input, &states) in row.iter().enumerate() {
+                wiring.synapse(site, input, states, banks.label_of(index));
+            }
+            wiring.row(site, row.len(), banks.label_of(index).map(label_line).as_deref());
+            wiring.filter(site, row.len());
+            wiring.neuron(site, sizes.get(layer).copied().unwrap_or(1));
+        }
+        Site::Goodness(layer) => {
+            wiring.circuit.comment(&format!("Layer {layer}, goodness"));
+            wiring.goodness_inputs(layer, sizes[layer - 1]);
+            wiring.neuron(site, 1);
+        }
     }
 }

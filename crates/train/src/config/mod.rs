@@ -120,6 +120,9 @@ parameters! {
         /// An error no larger than this makes no update, and a larger one counts in full. The
         /// training circuit cannot do that; it has `learning.slack`.
         dead_band: f64 = 0.0, FRACTION;
+        /// A negative example is shown with every weight this much higher, so that it ends some way past silence.
+        /// The training circuit cannot do that.
+        negative_offset: f64 = 0.0, FRACTION;
         /// The time constant of the "spike" rule's trace (s).
         trace_decay: f64 = 500e-9, Range(Unit::Second, 1e-9, 1.0);
         /// The mean of the first layer's starting weights.

@@ -22,7 +22,7 @@ pub(super) struct ReadDrift<'a> {
 impl<'a> ReadDrift<'a> {
     /// `None` if no read can move the design's device, or its synapse is a user's.
     pub fn of(design: &'a Design) -> Option<Self> {
-        let (device, window) = (&design.memristor, design.presentation.window);
+        let (device, window) = (&design.memristor, design.window());
         let supply = memspike_netlist::rails::supply(design) / design.process.vdd;
         let span = Direction::Reset.sign() * device.polarity() * design.read_span() * supply;
         let seconds =

@@ -9,6 +9,7 @@ mod labels;
 mod options;
 mod outputs;
 mod pattern;
+mod pins;
 mod split;
 mod table_rows;
 

@@ -43,15 +43,10 @@ impl Task {
     pub fn pattern(&self, config: &Config, text: &str) -> Result<Vec<f64>> {
         let count = self.features.len();
         let parts = pattern_parts(&composed(text), count + 1);
-        let parsed =
-            parts.split_last().filter(|(_, values)| values.len() == count).and_then(|(label, values)| {
-                let is_valid = |value: &f64| {
-                    if self.truth_table { [0.0, 1.0].contains(value) } else { value.is_finite() }
-                };
-                let values: Option<Vec<f64>> =
-                    values.iter().map(|value| value.parse().ok().filter(is_valid)).collect();
-                Some(self.currents(config, &values?, self.classes.iter().position(|class| class == label)?))
-            });
+        let parsed = parts.split_last().and_then(|(label, values)| {
+            let label = self.classes.iter().position(|class| class == label)?;
+            Some(self.currents(config, &self.values(values)?, label))
+        });
         parsed.ok_or_else(|| {
             let example = self.pattern_name(&self.train[0].values, 0);
             Error::input(
@@ -59,6 +54,28 @@ impl Task {
                 format!("give {count} inputs and then a label, like {example}"),
             )
         })
+    }
+
+    /// The same text with no label, as a row's values.
+    #[doc(hidden)]
+    pub fn row_values(&self, text: &str) -> Result<Vec<f64>> {
+        let parts =
+            if self.features.len() == 1 { vec![text.to_owned()] } else { pattern_parts(text, usize::MAX) };
+        self.values(&parts).ok_or_else(|| {
+            let example: Vec<String> = self.train[0].values.iter().map(f64::to_string).collect();
+            let problem = format!(
+                "a chip tries each label itself, so give only the inputs, like {}",
+                example.join(",")
+            );
+            Error::input(format!("--pattern {}", quoted(text)), problem)
+        })
+    }
+
+    fn values(&self, parts: &[String]) -> Option<Vec<f64>> {
+        let is_valid =
+            |value: &f64| if self.truth_table { [0.0, 1.0].contains(value) } else { value.is_finite() };
+        let values = parts.iter().map(|value| value.parse().ok().filter(is_valid));
+        (parts.len() == self.features.len()).then(|| values.collect())?
     }
 }
 

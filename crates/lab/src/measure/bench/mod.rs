@@ -5,6 +5,7 @@
 //! its `measure`. [`neuron::sweep`] and [`update::sweep`] simulate and measure in one call.
 
 pub mod bias;
+pub mod disturbance;
 pub mod filter;
 pub mod memristor;
 pub mod neuron;

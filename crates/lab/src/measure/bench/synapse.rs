@@ -56,8 +56,8 @@ pub fn weights() -> Vec<f64> {
 /// Drives the nodes `spike` and `spike_b` with ideal spikes.
 pub(crate) fn drive_spikes(circuit: &mut Circuit, design: &Design, edge: f64, spikes: &[Spike]) {
     let supply = rails::supply(design);
-    circuit.drive("spike", Wave::pulses(0.0, supply, edge, spikes.iter().copied()));
-    circuit.drive("spike_b", Wave::pulses(supply, 0.0, edge, spikes.iter().copied()));
+    rails::drive_logic(design, circuit, "spike", Wave::pulses(0.0, supply, edge, spikes.iter().copied()));
+    rails::drive_logic(design, circuit, "spike_b", Wave::pulses(supply, 0.0, edge, spikes.iter().copied()));
 }
 
 /// An output that is held at a voltage. A synapse is read while its filter is still empty, and the rise

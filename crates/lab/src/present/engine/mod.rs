@@ -2,6 +2,7 @@
 //! [twin](crate::twin).
 
 mod memory;
+mod pins;
 mod split;
 mod whole;
 
@@ -11,6 +12,7 @@ use memspike_netlist::{
     Design,
     network::{Banks, Layer, Network, Spike, Stimulus},
 };
+pub use pins::Answer;
 pub use split::{PieceResponse, Split};
 pub use whole::Whole;
 
@@ -166,8 +168,7 @@ struct DeadInputs(AtomicBool);
 
 impl DeadInputs {
     fn check(&self, lab: &Lab, design: &Design, stimulus: &Stimulus, inputs: &Activity) {
-        let expected =
-            |current: f64, start: f64| model_rate(design, current) * (design.presentation.window - start);
+        let expected = |current: f64, start: f64| model_rate(design, current) * (design.window() - start);
         let is_dead = |index: usize| {
             inputs.spikes[index].is_empty()
                 && expected(stimulus.currents[index], stimulus.starts[index]) > 4.0
@@ -196,7 +197,7 @@ impl Activity {
     /// this last in [`Layered::stimulate`]; without banks it adds nothing.
     pub fn push_labels(&mut self, design: &Design, stimulus: &Stimulus) {
         for &current in Banks::of(design, 1).split(&stimulus.currents).1 {
-            let line = (current > 0.0).then_some((0.0, design.presentation.window));
+            let line = (current > 0.0).then_some((0.0, design.window()));
             self.push(line.into_iter().collect(), design.trace.precharge);
         }
     }

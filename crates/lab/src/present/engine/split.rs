@@ -2,6 +2,7 @@ use std::sync::{Arc, OnceLock};
 
 use memspike_netlist::{
     Design,
+    design::ShortCuts,
     network::{Banks, Drive, Layer, Occasion, Piece, Site, Spike, Stimulus},
     rails::Block,
     rate_model::threshold_charge,
@@ -44,7 +45,7 @@ pub struct Split<'a> {
     dead_inputs: DeadInputs,
     /// Without and with those of the training circuit.
     biases: [OnceLock<bench::bias::Point>; 2],
-    reads: Memory<(Vec<f64>, Energy)>,
+    reads: Memory<([Vec<f64>; 2], Energy)>,
     pieces: Memory<PieceResponse>,
     /// The charge that each filter passed.
     fronts: Memory<f64>,
@@ -85,22 +86,28 @@ impl<'a> Split<'a> {
 
     /// Simulates one neuron.
     pub fn piece(&self, piece: Piece) -> Result<PieceResponse> {
-        let mut piece = piece;
-        // Without variation a neuron's index is only a name, and equal decks are run once.
-        if let (Site::Neuron(_, index), false) = (&mut piece.site, self.design.variation.is_local()) {
+        let (mut piece, allowed) = (piece, ShortCuts::of(&self.design));
+        if let (Site::Neuron(_, index), true) = (&mut piece.site, allowed.renames) {
             *index = 0;
         }
+        if !allowed.solves_apart {
+            piece.is_quick = false;
+            let response =
+                self.pieces.run(self.lab, &piece.deck(&self.design), |plot| self.measure(piece, plot))?;
+            // Each piece then has bias circuits of its own, which the chip has once.
+            return Ok(PieceResponse { energy: response.energy.without(Block::BiasCircuits), ..response });
+        }
         piece.biases = &self.biases(piece.example.is_some())?.lines;
-        let is_built_in = self.design.neuron.subcircuit.is_none() && piece.example.is_none();
-        if let (Drive::LateCurrent(amperes, start), true) = (piece.drive, is_built_in) {
+        if let (Drive::LateCurrent(amperes, start), true, None) = (piece.drive, allowed.shifts, piece.example)
+        {
             return self.shifted(piece, amperes, start);
         }
         let read = piece.read_deck(&self.design);
         let read = read
             .map(|deck| self.reads.run(self.lab, &deck, |plot| self.measure_read(piece, plot, deck.stop)));
-        let (held, read_energy) = read.transpose()?.unwrap_or_default();
-        piece.held = &held;
-        if piece.is_quick && is_built_in && !self.design.variation.has_mismatch() && self.is_silent(piece)? {
+        let ([held, held_upper], read_energy) = read.transpose()?.unwrap_or_default();
+        (piece.held, piece.held_upper) = (&held, &held_upper);
+        if piece.is_quick && allowed.skips_silent && self.is_silent(piece)? {
             (piece.drive, piece.held) = (Drive::Current(0.0), &[]);
         }
         let mut response =
@@ -111,7 +118,7 @@ impl<'a> Split<'a> {
 
     /// A neuron at rest does the same whenever its current starts, so one run serves every start.
     fn shifted(&self, mut piece: Piece, amperes: f64, start: f64) -> Result<PieceResponse> {
-        let (design, window) = (&self.design, self.design.presentation.window);
+        let (design, window) = (&self.design, self.design.window());
         let mut run = |amperes: f64| {
             piece.drive = Drive::Current(amperes);
             self.inputs.run(self.lab, &piece.deck(design), |plot| Ok(Arc::new(plot.clone())))
@@ -155,18 +162,21 @@ impl<'a> Split<'a> {
     }
 
     /// The held voltages, and the energy of the read and of the leakage after it.
-    fn measure_read(&self, piece: Piece, plot: &Plot, stop: f64) -> Result<(Vec<f64>, Energy)> {
+    fn measure_read(&self, piece: Piece, plot: &Plot, stop: f64) -> Result<([Vec<f64>; 2], Energy)> {
         let Drive::Synapses(row, trains) = piece.drive else { return Ok(Default::default()) };
         let is_silent = |input: usize| trains[input].is_empty();
-        let held = (0..row.len()).map(|input| match voltage(plot, &piece.site.held(input)) {
-            Err(_) if is_silent(input) => Ok(self.design.threshold_volts()),
-            found => Ok(found?.last()),
-        });
-        let window = self.design.presentation.window;
+        let held = |side: usize| {
+            let volts = |input: usize| match voltage(plot, &piece.site.holds(&self.design, input)[side]) {
+                Err(_) if is_silent(input) => Ok(self.design.threshold_volts()),
+                found => Ok(found?.last()),
+            };
+            (0..row.len()).map(volts).collect::<Result<_>>()
+        };
+        let window = self.design.window();
         let before = self.design.sim.step.min(stop / 20.0);
         let mut energy = Energy::measure(&self.design, plot, 0.0, stop);
         energy += Energy::measure(&self.design, plot, 0.0, before).scaled((window - stop).max(0.0) / before);
-        Ok((held.collect::<Result<_>>()?, energy))
+        Ok(([held(0)?, held(1)?], energy))
     }
 
     fn biases(&self, learns: bool) -> Result<&bench::bias::Point> {
@@ -212,7 +222,7 @@ impl Layered for Split<'_> {
         };
         let (mut activity, mut energy) =
             self.group(currents.iter().zip(&stimulus.starts).enumerate().map(piece))?;
-        energy.add(Block::BiasCircuits, bias_power * self.design.presentation.window);
+        energy.add(Block::BiasCircuits, bias_power * self.design.window());
         self.dead_inputs.check(self.lab, &self.design, stimulus, &activity);
         activity.push_labels(&self.design, stimulus);
         Ok((activity, energy))

@@ -30,7 +30,7 @@ impl<'a> Whole<'a> {
     fn measure(design: &Design, network: &Network, plot: &Plot) -> Result<Response> {
         let mut response = Response {
             layers: vec![LayerResponse::default(); network.layers().len()],
-            energy: Energy::measure(design, plot, 0.0, design.presentation.window),
+            energy: Energy::measure(design, plot, 0.0, design.window()),
             ..Response::default()
         };
         for site in network::neurons(design, network) {

@@ -82,7 +82,9 @@ impl FilterModel {
         let charge = (mean(&lab.run(&sweep(design, threshold, seconds))?, seconds)?
             - mean(&plot, SWEEP_TIME)?)
             * seconds;
-        let capacitance = (charge / BANDS as f64 / (share * supply) - design.filter.c_sum).max(0.0);
+        let capacitance = (charge / BANDS as f64 / (share * supply)
+            - design.filter.c_sum * design.variation.capacitors)
+            .max(0.0);
         Ok(Self { volts_per_step: supply / STEPS as f64, points, capacitance })
     }
 }

@@ -58,13 +58,16 @@ pub struct Twin {
 }
 
 impl Twin {
-    /// Refuses a design that the twin cannot stand in for: one whose reads move the memristors, or whose own
-    /// synapse has mismatch or device spread. It simulates
-    /// nothing, and calibration makes the same check.
+    /// Refuses a design that the twin cannot stand in for: one whose reads move the memristors, whose supply ripples,
+    /// or whose own synapse has mismatch or device spread. It simulates nothing, and calibration makes the same check.
     pub fn check(design: &Design) -> Result<()> {
         if design.synapse.subcircuit.is_some() && design.variation.is_local() {
             let problem = "the twin does not know how mismatch and device spread act on your own synapse; use --engine spice";
             return Err(Error::input("synapse.subcircuit", problem));
+        }
+        if design.variation.ripple > 0.0 || design.variation.supply_step_at > 0.0 {
+            let problem = "the twin knows only a step of the supply just after the read; use --engine spice";
+            return Err(Error::input("variation.ripple and variation.supply_step_at", problem));
         }
         if design.reading_disturbs() {
             return Err(Error::input(

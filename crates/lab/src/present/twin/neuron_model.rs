@@ -54,7 +54,7 @@ impl NeuronModel {
             threshold_charge: self.threshold * (self.capacitance + added_capacitance),
             delay: self.delay,
             width: self.width,
-            window: design.presentation.window,
+            window: design.window(),
         }
     }
 

@@ -75,7 +75,8 @@ impl Twin {
             return (flaws.iter().enumerate().map(run).collect(), energy);
         };
         let units = self.design.filter.units(trains.len());
-        let capacitance = units as f64 * self.design.filter.c_sum + capacitance + load;
+        let capacitance =
+            units as f64 * self.design.filter.c_sum * self.design.variation.capacitors + capacitance + load;
         let cell =
             |flaws: &&NeuronFlaws| Cell { membrane: flaws.on(self.membrane(0.0)), gain: flaws.filter as f32 };
         let layer = Filtered { tables, units, capacitance, uses_vectors: self.uses_vectors };

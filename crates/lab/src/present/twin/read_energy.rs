@@ -22,7 +22,7 @@ pub(super) struct ReadEnergy {
 impl ReadEnergy {
     /// From synapses at evenly spaced weights. `None` for a design that has no readers.
     pub fn fit(design: &Design, synapses: &[SynapseModel]) -> Option<Self> {
-        let reads = reads(design, (0.0, design.presentation.window)).count() as f64;
+        let reads = reads(design, (0.0, design.window())).count() as f64;
         let conductances = spaced(-1.0, 1.0, synapses.len())
             .into_iter()
             .map(|w| design.memristor.divider_conductance(States::from_weight(w)));

@@ -71,6 +71,7 @@ impl Spreads {
         (typical.variation, typical.presentation, typical.programming, typical.goodness.banks) =
             Default::default();
         (typical.variation.mismatch, typical.variation.pdk_mismatch) = (own.mismatch, own.pdk_mismatch);
+        typical.variation.passive_mismatch = own.passive_mismatch;
         typical.presentation.window = 12.0 * dead_time(design);
         cached(lab, "spreads-1", &crate::cache::contents(&typical)?, || Self::measure(lab, &typical))
     }

@@ -1,0 +1,110 @@
+//! The phases of an inference: for each label a rest, and then a presentation that starts with a read.
+//!
+//! Each is timed by a copy of the neuron's own timer, so a chip whose neurons are slow waits longer for them.
+
+use std::sync::Arc;
+
+use super::{
+    logic::{and, latch},
+    neuron::timer,
+};
+use crate::{
+    Design,
+    circuit::{Cell, Circuit, GROUND, Value::Named},
+    quantity::significant,
+    rate_model::dead_time,
+};
+
+/// A rest lasts this many of the shortest times between spikes, so that any spike is over by its end.
+pub(crate) const REST_SPIKES: f64 = 1.6;
+/// The wait for the biases after power-up has this many times a trace's capacitor.
+const POWER_UP_TRACES: f64 = 3.0;
+
+/// How many plain gates each of the sequencer's lines drives.
+#[derive(Clone, Copy)]
+pub(crate) struct Loads {
+    pub run: f64,
+    pub present: f64,
+    pub idle: f64,
+    pub read: f64,
+}
+
+/// The capacitor with which a timer takes `seconds`.
+fn timing(design: &Design, seconds: f64) -> f64 {
+    let (copy, diode) = (design.neuron.timer, design.bias.nmos);
+    let amperes = design.bias.reference * (copy.0 / copy.1) / (diode.0 / diode.1);
+    significant(seconds * amperes / (design.neuron.timer_swing * design.process.vdd), 4)
+}
+
+/// Ports: `start finished_b run present idle read vdd v_leak v_charge`.
+pub(crate) fn sequencer(design: &Design, loads: Loads) -> Arc<Cell> {
+    let (mut c, plain) = (Circuit::new(design), design.process.logic(1.0));
+    let Design { neuron, trace, .. } = design;
+
+    c.comment("After power-up the last bias line fills this capacitor, by when the others have settled");
+    c.pmos("warm", ["warm", "v_charge", "vdd"], trace.charge);
+    c.capacitor("warm", ["warm", GROUND], significant(POWER_UP_TRACES * trace.c_trace, 6));
+    c.inverter("warm", "cold", [trace.buffer_n, trace.buffer_p]);
+    c.inverter("cold", "ready", plain);
+
+    c.comment("A rise of start, however long it stays high, clears the last inference and begins the next");
+    c.inverter("start", "start_b", plain);
+    latch(&mut c, design, ["start_b", "start_b"], "asked_b", "armed");
+    latch(&mut c, design, ["start", "armed"], "woken_b", "asked");
+    and(&mut c, design, ["asked", "ready"], "waking", 1.0);
+    timer(&mut c, design, ["waking", "wake", "woken"], Named("c_width", neuron.c_width));
+    c.inverter("woken", "woken_b", plain);
+
+    c.comment("Nothing runs between power-up and the first start");
+    latch(&mut c, design, ["asked", "asked"], "ready", "live");
+    and(&mut c, design, ["live", "asked_b"], "run", loads.run);
+
+    c.comment("A rest and a presentation take turns until the last label is past");
+    and(&mut c, design, ["run", "finished_b"], "going", 1.0);
+    and(&mut c, design, ["going", "idle"], "resting", 1.0);
+    let rest = timing(design, REST_SPIKES * dead_time(design));
+    timer(&mut c, design, ["resting", "rest", "rested"], Named("c_rest", rest));
+    timer(
+        &mut c,
+        design,
+        ["present", "window", "over"],
+        Named("c_window", timing(design, design.presentation.window)),
+    );
+    c.inverter("over", "over_b", plain);
+    and(&mut c, design, ["over_b", "run"], "allowed", 1.0);
+    latch(&mut c, design, ["rested", "resting"], "allowed", "phase");
+
+    c.comment("Each of the two lines waits for the other to fall");
+    for (line, wanted, other, loads) in
+        [("present", "phase", "idle", loads.present), ("idle", "phase_b", "present", loads.idle)]
+    {
+        let free = &format!("{other}_low");
+        c.inverter(other, free, plain);
+        and(&mut c, design, [wanted, free], line, loads);
+    }
+
+    c.comment("The weights are read as a presentation starts");
+    timer(
+        &mut c,
+        design,
+        ["present", "reading", "have_read"],
+        Named("c_read", timing(design, design.read.time)),
+    );
+    c.inverter("have_read", "have_read_b", plain);
+    and(&mut c, design, ["present", "have_read_b"], "read", loads.read);
+
+    let ports = ["start", "finished_b", "run", "present", "idle", "read", "vdd", "v_leak", "v_charge"];
+    c.into_cell("sequencer", &ports, &[])
+}
+
+/// One label's turn, which comes when `turn` rises and is `past` after one presentation. `label` drives `loads`
+/// plain gates. Ports: `turn run present idle label counting shown past past_b vdd`.
+pub(crate) fn label_step(design: &Design, loads: f64) -> Arc<Cell> {
+    let mut c = Circuit::new(design);
+    latch(&mut c, design, ["turn", "present"], "run", "shown");
+    latch(&mut c, design, ["shown", "idle"], "run", "past");
+    and(&mut c, design, ["turn", "past_b"], "label", loads);
+    and(&mut c, design, ["label", "present"], "counting", 1.0);
+    let ports = ["turn", "run", "present", "idle", "label", "counting", "shown", "past", "past_b", "vdd"];
+    c.into_cell("label_step", &ports, &[])
+}

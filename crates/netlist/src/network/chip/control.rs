@@ -1,0 +1,162 @@
+//! What a chip has around its network: the inputs' sources, the sequencer, and the circuit that picks the label.
+
+use super::Feed;
+use crate::{
+    cells::{self, Loads},
+    circuit::GROUND,
+    network::{Banks, Network, Site, neurons, site::label_line, wiring::Wiring},
+    ports,
+};
+
+/// The node behind a label's pin. Until the ports are named, `label0` is the line that tries that label.
+pub(super) fn answer(label: usize) -> String {
+    format!("answer{label}")
+}
+
+pub(super) fn add_inputs(wiring: &mut Wiring, feeds: &[Feed]) {
+    let design = wiring.design;
+    let (source, mirror) = (cells::bit_source(design), cells::pin_mirror(design));
+    wiring.circuit.comment("The inputs' currents");
+    for (index, feed) in feeds.iter().enumerate() {
+        let [name, out, low] = ["source", "in", "low"].map(|role| Site::Neuron(0, index).node(role));
+        let on = match *feed {
+            Feed::Current(pin) => {
+                wiring.place(&name, &mirror, ports![in = format!("in{pin}"), idle, out = out, vdd]);
+                continue;
+            }
+            Feed::High(pin) => format!("in{pin}"),
+            Feed::Low(pin) => {
+                wiring.circuit.inverter(&format!("in{pin}"), &low, design.process.logic(1.0));
+                low
+            }
+            Feed::Label(label) => label_line(label),
+            Feed::Always => "vdd".to_owned(),
+            Feed::Never => GROUND.to_owned(),
+        };
+        wiring.place(&name, &source, ports![on = on, present, out = out, vdd, v_charge]);
+    }
+}
+
+/// Empties each membrane and each filter between presentations, and gives the number of switches.
+fn add_clearing(wiring: &mut Wiring, network: &Network) -> usize {
+    let (design, mut count) = (wiring.design, 0);
+    wiring.circuit.comment("Each presentation starts from rest");
+    for site in neurons(design, network) {
+        let has_membrane = design
+            .neuron
+            .subcircuit
+            .as_ref()
+            .is_none_or(|own| own.cell(&design.process).has_port("membrane"));
+        let membrane = site.node(if has_membrane { "vm" } else { "in" });
+        wiring.circuit.nmos(&site.node("clear"), [&membrane, "idle", GROUND], design.neuron.shunt);
+        count += 1;
+        if let Site::Neuron(layer @ 1.., _) = site
+            && design.filter.enabled
+        {
+            let units = design.filter.units(fan_in(wiring, network, layer));
+            let size = design.filter.clear.widened(units as f64);
+            wiring.circuit.nmos(&site.node("clear_sum"), [&site.node("sum"), "idle", GROUND], size);
+            count += units;
+        }
+    }
+    count
+}
+
+fn fan_in(wiring: &Wiring, network: &Network, layer: usize) -> usize {
+    Banks::of(wiring.design, layer).fan_in(network.layers()[layer - 1][0].len())
+}
+
+pub(super) fn add_sequencer(wiring: &mut Wiring, network: &Network, labels: usize) {
+    let (design, cleared) = (wiring.design, add_clearing(wiring, network));
+    // A reader's first gate is some four plain ones.
+    let readers = |(size, layer): (usize, usize)| {
+        4.0 * size as f64 * design.read.strength(fan_in(wiring, network, layer))
+    };
+    let (read, inputs) =
+        (network.sizes().into_iter().zip(1..).map(readers).sum::<f64>(), network.inputs() as f64);
+    let steps = 2.0 * labels as f64;
+    let loads = Loads {
+        run: steps + 2.0,
+        present: inputs + steps + 6.0,
+        idle: 2.0 * (cleared as f64 + inputs) + steps,
+        read,
+    };
+
+    wiring.circuit.comment("The sequencer, and each label's turn");
+    let nodes = ports![
+        start,
+        finished_b = format!("past{}_b", labels - 1),
+        run,
+        present,
+        idle,
+        read,
+        vdd,
+        v_leak,
+        v_charge
+    ];
+    wiring.place("sequencer", &cells::sequencer(design, loads), nodes);
+    // A label's line has a whole rest to settle in.
+    let step = cells::label_step(design, 1.0 + (inputs + read / labels as f64) / 4.0);
+    for label in 0..labels {
+        let [counting, shown, past] = ["counting", "shown", "past"].map(|line| format!("{line}{label}"));
+        let turn = label.checked_sub(1).map_or("run".to_owned(), |before| format!("past{before}"));
+        let nodes = ports![
+            turn = turn,
+            run,
+            present,
+            idle,
+            label = label_line(label),
+            counting = counting,
+            shown = shown,
+            past = past,
+            past_b = format!("{past}_b"),
+            vdd,
+        ];
+        wiring.place(&format!("step{label}"), &step, nodes);
+    }
+}
+
+pub(super) fn add_chooser(wiring: &mut Wiring, layers: usize, labels: usize) {
+    let (design, won_b) = (wiring.design, Vec::from_iter((0..labels).map(|label| format!("won{label}_b"))));
+    let (counter, candidate) = (cells::counter(design), cells::candidate(design, layers));
+    wiring.circuit.comment("The label with the most goodness over all layers wins");
+    for site in (1..=layers).map(Site::Goodness) {
+        wiring.place(&site.node("counter"), &counter, ports![spike_b = site.node("b"), count, vdd, v_charge]);
+    }
+    let free = |label: usize| if label == 0 { "vdd".to_owned() } else { format!("free{label}") };
+    for (label, won_b) in won_b.iter().enumerate() {
+        let nodes = ports![
+            count,
+            counting = format!("counting{label}"),
+            emptying,
+            racing_b,
+            open,
+            finished,
+            decided,
+            free = free(label),
+            still_free = free(label + 1),
+            won_b = won_b,
+            label = answer(label),
+            vdd,
+            v_charge,
+        ];
+        wiring.place(&format!("candidate{label}"), &candidate, nodes);
+    }
+    cells::all_of(&mut wiring.circuit, design, &won_b, "open", 2.0 * labels as f64);
+    let nodes = ports![
+        shown = "shown0",
+        past = format!("past{}", labels - 1),
+        open,
+        none_won = free(labels),
+        idle,
+        count,
+        emptying,
+        finished,
+        racing_b,
+        decided,
+        done,
+        vdd,
+        v_leak,
+    ];
+    wiring.place("judge", &cells::judge(design, labels), nodes);
+}
