@@ -1,4 +1,4 @@
-"""Kills training at random moments, runs random circuits, reads a 1 GB raw file, and oversteps limits. Linux only."""
+"""Kills training, runs random circuits, reads a 1 GB raw file, and oversteps limits. Linux only."""
 
 import array
 import contextlib

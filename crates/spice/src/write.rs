@@ -99,9 +99,10 @@ fn transistor<'a>(
     lines
 }
 
-/// Keeps any text on one ASCII line. ngspice would run a line that starts `*#`.
+/// Keeps any text on one ASCII line. ngspice would run a line that starts `*#`, and a backquote
+/// is its way to the shell.
 pub fn harmless(text: &str) -> String {
-    text.chars().map(|c| if matches!(c, ' '..='~') && !"#\\".contains(c) { c } else { '?' }).collect()
+    text.chars().map(|c| if matches!(c, ' '..='~') && !"#\\`".contains(c) { c } else { '?' }).collect()
 }
 
 /// A line that gives a parameter its value.

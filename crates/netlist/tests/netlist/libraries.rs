@@ -155,7 +155,7 @@ proptest! {
         let library = format!(".param a=1\n{PMOS}.model n`$.1 nmos level=54{}", words.concat());
         if let Ok(deck) = deck(&library, None, Size(1.0, 1.0), |_| {}) {
             let statements = deck.lines().filter(|line| !line.starts_with("* "));
-            prop_assert!(!deck.contains(".control") && !deck.contains("*#"));
+            prop_assert!(!deck.contains(".control") && !deck.contains("*#") && !deck.contains('`'));
             prop_assert!(statements.flat_map(str::chars).all(|c| c.is_ascii_alphanumeric() || " =+-._".contains(c)), "{}", deck);
         }
     }
