@@ -1,5 +1,6 @@
 //! A run away from its nominal conditions, and what it costs.
 
+use memspike_netlist::quantity::{self, Unit};
 use serde_json::{Value, json};
 
 use crate::{Desk, NOT, column, number, repository};
@@ -11,14 +12,88 @@ fn field(result: &Value, name: &str) -> Vec<Value> {
 #[test]
 fn a_network_that_was_trained_at_nominal_conditions_holds_at_its_corners() {
     let desk = Desk::with("not.csv", NOT);
-    desk.run("train not.csv --layers 3 --engine twin --out run");
+    desk.copy_in(&repository().join("netlists/steady.toml"), "steady.toml");
+    desk.run("train not.csv --layers 2 --config steady.toml --engine twin --out run");
     let result = desk.json("corners run");
-    assert_eq!(field(&result, "name"), ["nominal", "0 C", "85 C", "supply 95%", "supply 105%"]);
-    assert_eq!(column(&result["corners"], "supply"), [1.0, 1.0, 1.0, 0.95, 1.05]);
-    assert_eq!((&result["engine"], field(&result, "solved")), (&json!("spice"), vec![json!(true); 5]));
+    let names = "nominal,0 C,85 C,supply 95%,supply 105%,RC 85%,RC 115%,iref 80%,iref 120%,skew -30 mV,skew +30 mV,\
+                 step -20 mV,step +20 mV";
+    assert_eq!(field(&result, "name"), Vec::from_iter(names.split(',')));
+    assert_eq!(column(&result["corners"], "supply")[..5], [1.0, 1.0, 1.0, 0.95, 1.05]);
+    assert_eq!((&result["engine"], field(&result, "solved")), (&json!("spice"), vec![json!(true); 13]));
+    let rates = column(&result["corners"], "neuron_rate");
+    for (rate, share) in rates[5..9].iter().zip([1.0 / 0.85, 1.0 / 1.15, 0.8, 1.2]) {
+        approx::assert_relative_eq!(rate / rates[0], share, max_relative = 0.05);
+    }
     assert!(
-        desk.read("run/corners.csv").lines().count() == 6 && desk.read("run/corners.svg").contains("85 C")
+        desk.read("run/corners.csv").lines().count() == 14 && desk.read("run/corners.svg").contains("85 C")
     );
+}
+
+#[test]
+fn a_split_hold_rejects_the_supply_and_its_spike_lines() {
+    let desk = Desk::new();
+    desk.copy_in(&repository().join("netlists/steady.toml"), "steady.toml");
+    let shifts = |flags: &str| {
+        let found =
+            desk.json(&format!("characterize synapse --disturb --set presentation.window=100n {flags}"));
+        ["step", "ripple", "coupling"].map(|cause| number(&found["shifts"][cause]))
+    };
+    let [split, shared] = ["--config steady.toml", ""].map(shifts);
+    assert!(split.iter().all(|shift| (0.002..0.02).contains(shift)), "{split:?}");
+    assert!(shared[0] > 0.15 && shared[1] > 0.15 && shared[2] > 0.02, "{shared:?}");
+}
+
+#[test]
+fn the_pieces_and_the_twin_follow_a_step_of_the_supply_as_the_whole_deck_does() {
+    let desk = Desk::with("not.csv", NOT);
+    desk.write("w.csv", "layer,neuron,input,weight\n1,0,0,0\n1,0,1,0.1\n1,0,2,0.1\n1,0,3,0.1\n");
+    desk.write("row.csv", "a,y\n0,1\n");
+    desk.run(
+        "train not.csv --weights w.csv --epochs 0 --engine twin --set presentation.window=300n --out run",
+    );
+    let p = |flags: &str| {
+        number(&desk.json(&format!("eval run --data row.csv --engine {flags}"))["patterns"][1]["p"][0])
+    };
+    let [whole, pieces, twin] =
+        ["whole", "spice", "twin"].map(|engine| p(&format!("{engine} --set variation.supply_step=30m")));
+    assert!(
+        whole > p("spice") + 0.15 && (pieces - whole).abs() < 0.05 && (twin - whole).abs() < 0.1,
+        "{whole} {pieces} {twin}"
+    );
+    assert!(
+        desk.fails("eval run --engine twin --set variation.ripple=20m", 2).contains("use --engine spice")
+    );
+}
+
+#[test]
+fn a_passives_mismatch_falls_with_its_area() {
+    let flags = "--layers 60 --set variation.passive_mismatch=0.1 --set variation.capacitors=1.15";
+    let deck = Desk::new().run(&format!("netlist network {flags}"));
+    let farads = |line: &str| quantity::parse(line.rsplit(' ').next().unwrap(), Unit::Farad).unwrap();
+    let errors: Vec<f64> = deck
+        .lines()
+        .filter(|line| line.starts_with("Chold held"))
+        .map(|line| farads(line) / 138e-15 - 1.0)
+        .collect();
+    let spread = (errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64).sqrt();
+    // 120 fF takes 30 square micrometres.
+    assert!(errors.len() == 360 && (spread * 30f64.sqrt() / 0.1 - 1.0).abs() < 0.12, "{spread}");
+}
+
+#[test]
+fn an_offset_in_training_leaves_negative_patterns_a_margin() {
+    let desk = Desk::new();
+    let worst = |offset: f64| {
+        let trained = desk
+            .json(&format!("train xor --engine twin --set train.negative_offset={offset} --out run --force"));
+        assert_eq!(trained["outside_circuit"].to_string().contains("the offset"), offset > 0.0);
+        // With one hold, this step raises every weight by about 0.05.
+        let stepped = desk.json("eval run --engine twin --set variation.supply_step=10m");
+        let negatives = stepped["patterns"].as_array().unwrap().iter().filter(|one| one["positive"] == false);
+        negatives.map(|one| number(&one["p"][0])).fold(0.0, f64::max)
+    };
+    let [without, with] = [0.0, 0.06].map(worst);
+    assert!(without > 0.3 && with < 0.2, "{without} {with}");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod cases;
+mod chip;
 mod compatibility;
 mod corners;
 mod corpus;

@@ -40,6 +40,7 @@ pub struct Deck {
     pub(crate) process: Process,
     is_economical: bool,
     pub(crate) bypass: bool,
+    keeps_sparse: bool,
     pub(crate) voltages: Vec<String>,
     pub(crate) currents: Vec<String>,
     pub(crate) measures: Vec<(String, Measure)>,
@@ -78,6 +79,7 @@ impl Deck {
             process: design.process.clone(),
             is_economical: false,
             bypass: false,
+            keeps_sparse: false,
             voltages: Vec::new(),
             currents: Vec::new(),
             measures: Vec::new(),
@@ -90,6 +92,17 @@ impl Deck {
     pub(crate) fn economise(&mut self) {
         self.card = self.card.without_rf_resistors();
         (self.is_economical, self.bypass) = (true, true);
+    }
+
+    /// Lets ngspice choose smaller pivots. By default it fills in the matrix of a whole network tenfold, and then
+    /// spends most of its time on that.
+    #[doc(hidden)]
+    pub fn keep_sparse(&mut self) {
+        self.keeps_sparse = true;
+    }
+
+    pub(crate) fn solver_option(&self, dialect: Dialect) -> Option<String> {
+        (self.keeps_sparse && dialect == Dialect::Ngspice).then(|| ".options pivrel=1e-8".to_owned())
     }
 
     /// Saves a top-level node's voltage. A deck that saves nothing keeps everything.
@@ -260,6 +273,7 @@ impl Deck {
                 )
             }));
         }
+        lines.extend(self.solver_option(dialect));
         lines.extend(
             Some(self.saved().join(" "))
                 .filter(|saved| !saved.is_empty())

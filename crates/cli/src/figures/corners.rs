@@ -57,10 +57,8 @@ pub fn figure(task: &Task, corners: &[Scored]) -> Figure {
             found.energy_per_inference
         ]
     };
-    // Short, so that thirteen fit side by side.
-    let labels = || corners.iter().map(|corner| corner.name.replace("supply ", "").replace(" C, ", "/"));
     let panel =
-        |y_label: &str| Panel::new("Corner; a percentage is of the supply", y_label).categories(labels());
+        |y_label: &str| Panel::new("", y_label).categories(corners.iter().map(|corner| corner.name.clone()));
     let numbered = || corners.iter().enumerate().map(|(index, corner)| (index as f64, corner));
     let probabilities = |positive: bool, shift: f64| {
         numbered().flat_map(move |(x, corner)| {

@@ -1,5 +1,6 @@
 //! SVG plots, in one style.
 
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 use plotters::{coord::Shift, element::DashedPathElement, prelude::*};
 
 const WIDTH: u32 = 760;
@@ -57,7 +58,7 @@ impl Panel {
         self
     }
 
-    /// Names for the x values 0, 1, 2 and so on.
+    /// Names for the x values 0, 1, 2 and so on. On an axis with no title they stand upright, so that many fit.
     pub fn categories(mut self, names: impl IntoIterator<Item = String>) -> Self {
         self.categories = names.into_iter().collect();
         self
@@ -85,6 +86,10 @@ impl Panel {
         self
     }
 
+    fn turns_names(&self) -> bool {
+        self.x_label.is_empty() && !self.categories.is_empty()
+    }
+
     fn draw(&self, area: &DrawingArea<SVGBackend, Shift>) -> Drawn {
         let (legend, area) = area.split_vertically(LEGEND_HEIGHT);
         self.draw_legend(&legend)?;
@@ -94,8 +99,15 @@ impl Panel {
             count => -0.6..count as f64 - 0.4,
         };
         let y_range = padded(points().map(|point| point.1).chain(self.y_span.iter().copied()), 0.05);
+        let turns_names = self.turns_names();
         let mut chart = (ChartBuilder::on(&area).margin_right(24).margin_top(4))
-            .x_label_area_size(if self.x_label.is_empty() { 24 } else { 44 })
+            .x_label_area_size(if turns_names {
+                110
+            } else if self.x_label.is_empty() {
+                24
+            } else {
+                44
+            })
             .y_label_area_size(72)
             .build_cartesian_2d(x_range.clone(), y_range.clone())?;
         let x_text = |x: &f64| match (self.log_x, self.categories.is_empty()) {
@@ -103,11 +115,12 @@ impl Panel {
             _ if (x - x.round()).abs() > 1e-6 && (x_range.end - x_range.start > 1.5 || !self.log_x) => {
                 String::new()
             }
+            _ if turns_names => String::new(),
             (true, _) => tick(10f64.powf(*x), &(0.0..0.0)),
             _ => self.categories.get(x.round() as usize).filter(|_| *x > -0.5).cloned().unwrap_or_default(),
         };
         (chart.configure_mesh().x_desc(&self.x_label).y_desc(&self.y_label))
-            .x_labels(self.categories.len().clamp(9, 20) + 1)
+            .x_labels(self.categories.len().clamp(9, 30) + 1)
             .y_labels(7)
             .x_label_formatter(&x_text)
             .y_label_formatter(&|y| tick(*y, &y_range))
@@ -116,6 +129,14 @@ impl Panel {
             .label_style(("sans-serif", 15))
             .axis_desc_style(("sans-serif", 16))
             .draw()?;
+
+        for (name, x) in self.categories.iter().zip(0..).filter(|_| turns_names) {
+            let (left, bottom) = chart.backend_coord(&(f64::from(x), y_range.start));
+            let (corner, font) =
+                (area.get_base_pixel(), ("sans-serif", 15).into_font().transform(FontTransform::Rotate270));
+            let style = TextStyle::from(font).pos(Pos::new(HPos::Right, VPos::Center));
+            area.draw_text(name, &style, (left - corner.0, bottom - corner.1 + 8))?;
+        }
 
         let bars = self.series.iter().filter(|series| series.style == Style::Bars).count() as f64;
         let mut left = -0.4;
@@ -166,7 +187,8 @@ impl Panel {
 
 /// Panels one above another, under a title that names the engine.
 pub fn svg(title: &str, panels: &[Panel]) -> String {
-    let each = [370, 260, 190][panels.len().clamp(1, 3) - 1];
+    let each = [370, 260, 190][panels.len().clamp(1, 3) - 1]
+        + if panels.iter().any(Panel::turns_names) { 66 } else { 0 };
     let mut text = String::new();
     let draw = |area: DrawingArea<SVGBackend, Shift>| -> Drawn {
         area.fill(&WHITE)?;

@@ -17,16 +17,16 @@ use crate::{
 
 /// A rest lasts this many of the shortest times between spikes, so that any spike is over by its end.
 pub(crate) const REST_SPIKES: f64 = 1.6;
-/// The wait for the biases after power-up has this many times a trace's capacitor.
-const POWER_UP_TRACES: f64 = 3.0;
 
-/// How many plain gates each of the sequencer's lines drives.
+/// How many plain gates each of the sequencer's lines drives, and what the biases must charge.
 #[derive(Clone, Copy)]
 pub(crate) struct Loads {
     pub run: f64,
     pub present: f64,
     pub idle: f64,
     pub read: f64,
+    /// The readers on the read levels, counted at their stated size.
+    pub readers: f64,
 }
 
 /// The capacitor with which a timer takes `seconds`.
@@ -36,6 +36,17 @@ fn timing(design: &Design, seconds: f64) -> f64 {
     significant(seconds * amperes / (design.neuron.timer_swing * design.process.vdd), 4)
 }
 
+/// Large enough that the read levels charge their readers while a trace's current fills it.
+fn power_up_capacitor(design: &Design, readers: f64) -> f64 {
+    const TIME_CONSTANTS: f64 = 5.0;
+    const LEAST_TRACES: f64 = 1.5;
+    let Design { trace, targets, read, .. } = design;
+    let ohms = design.read_span() / 2.0 / targets.synapse_current;
+    let seconds = TIME_CONSTANTS * ohms * readers * read.c_level;
+    let rise = trace.full_scale * seconds / (targets.full_scale_spikes * targets.spike_width);
+    significant(trace.c_trace * (rise / design.threshold_volts()).max(LEAST_TRACES), 3)
+}
+
 /// Ports: `start finished_b run present idle read vdd v_leak v_charge`.
 pub(crate) fn sequencer(design: &Design, loads: Loads) -> Arc<Cell> {
     let (mut c, plain) = (Circuit::new(design), design.process.logic(1.0));
@@ -43,7 +54,7 @@ pub(crate) fn sequencer(design: &Design, loads: Loads) -> Arc<Cell> {
 
     c.comment("After power-up the last bias line fills this capacitor, by when the others have settled");
     c.pmos("warm", ["warm", "v_charge", "vdd"], trace.charge);
-    c.capacitor("warm", ["warm", GROUND], significant(POWER_UP_TRACES * trace.c_trace, 6));
+    c.capacitor("warm", ["warm", GROUND], power_up_capacitor(design, loads.readers));
     c.inverter("warm", "cold", [trace.buffer_n, trace.buffer_p]);
     c.inverter("cold", "ready", plain);
 

@@ -43,7 +43,7 @@ parameters! {
         timer: Size = Size(24.0, 20.0), Dimensions;
         /// On-chip biases only: how far a timer's capacitor falls, as a share of the supply. It sizes the timers of a
         /// chip's sequencer.
-        timer_swing: f64 = 0.5, Range(Unit::None, 0.05, 2.0);
+        timer_swing: f64 = 0.53, Range(Unit::None, 0.05, 2.0);
         /// On-chip biases only: the switch in series with that NMOS.
         timer_switch: Size = Size(2.0, 2.0), Dimensions;
         /// On-chip biases only: the NMOS of the gates between the timers. Nothing there needs to be fast,

@@ -60,6 +60,10 @@ pub(super) fn write(
     ));
     out.comment(&format!("  {}", deck.analysis(dialect)[0]));
     ports.iter().for_each(|port| out.comment(&format!("  {}: {}", port.name, port.meaning)));
+    if let Some(option) = deck.solver_option(dialect) {
+        out.comment("Without this, ngspice takes many times as long");
+        out.line(&option);
+    }
     out.0 += &deck.setup()?.lines();
     out.line(&format!(
         ".subckt {name} {}",

@@ -58,6 +58,7 @@ impl Engine for Whole<'_> {
     fn respond(&self, network: &Network, stimulus: &Stimulus) -> Result<Response> {
         check_pattern(network, stimulus)?;
         let mut deck = network::whole_under(&self.design, network, stimulus);
+        deck.keep_sparse();
         // With the whole library, ngspice would draw the mismatch of another chip.
         if !self.design.variation.pdk_mismatch {
             deck.models = Models::Inlined;

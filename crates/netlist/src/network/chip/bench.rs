@@ -68,9 +68,6 @@ impl Chip {
         let mut deck = self.inside.clone();
         (deck.title, deck.circuit) = (format!("{}, one inference", self.title), c);
         deck.stop = significant(Self::START + PATIENCE * self.longest_latency(), 3);
-        deck.economise();
-        // With no starting voltages, ngspice would accept an operating point that has every gate half way.
-        deck.bypass = false;
         deck.save_current("vdd");
         deck.save_voltage("vdd");
         deck.save_voltage("start");

@@ -68,18 +68,18 @@ fn fan_in(wiring: &Wiring, network: &Network, layer: usize) -> usize {
 
 pub(super) fn add_sequencer(wiring: &mut Wiring, network: &Network, labels: usize) {
     let (design, cleared) = (wiring.design, add_clearing(wiring, network));
+    let readers =
+        |(size, layer): (usize, usize)| size as f64 * design.read.strength(fan_in(wiring, network, layer));
+    let readers: f64 = network.sizes().into_iter().zip(1..).map(readers).sum();
     // A reader's first gate is some four plain ones.
-    let readers = |(size, layer): (usize, usize)| {
-        4.0 * size as f64 * design.read.strength(fan_in(wiring, network, layer))
-    };
-    let (read, inputs) =
-        (network.sizes().into_iter().zip(1..).map(readers).sum::<f64>(), network.inputs() as f64);
+    let (read, inputs) = (4.0 * readers, network.inputs() as f64);
     let steps = 2.0 * labels as f64;
     let loads = Loads {
         run: steps + 2.0,
         present: inputs + steps + 6.0,
         idle: 2.0 * (cleared as f64 + inputs) + steps,
         read,
+        readers,
     };
 
     wiring.circuit.comment("The sequencer, and each label's turn");

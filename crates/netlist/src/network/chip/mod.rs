@@ -71,6 +71,10 @@ impl Chip {
         control::add_chooser(&mut wiring, network.layers().len(), labels);
         let mut inside = wiring.finish("", design.presentation.window);
         inside.save_everything();
+        inside.keep_sparse();
+        inside.economise();
+        // With no starting voltages, ngspice would accept an operating point that has every gate half way.
+        inside.bypass = false;
         let mut elements = std::mem::take(&mut inside.circuit.elements);
         remove(&mut elements, &|element| element.is_bench);
         refuse_sources(&elements)?;
