@@ -67,7 +67,8 @@ pub fn figure(task: &Task, corners: &[Scored]) -> Figure {
             patterns.flat_map(move |pattern| pattern.p.iter().map(move |&p| (x + shift, p)))
         })
     };
-    let score = if task.is_truth_table() {
+    // A chip's pins show no probabilities.
+    let score = if task.is_truth_table() && !corners[0].evaluation.patterns.is_empty() {
         (panel("Probability, every layer").spanning(0.0, 1.0))
             .with("positive patterns", Style::Dots, probabilities(true, -0.08))
             .with("negative patterns", Style::Dots, probabilities(false, 0.08))

@@ -1,7 +1,11 @@
 //! SVG plots, in one style.
 
-use plotters::style::text_anchor::{HPos, Pos, VPos};
-use plotters::{coord::Shift, element::DashedPathElement, prelude::*};
+use plotters::{
+    coord::Shift,
+    element::DashedPathElement,
+    prelude::*,
+    style::text_anchor::{HPos, Pos, VPos},
+};
 
 const WIDTH: u32 = 760;
 /// Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -90,6 +94,13 @@ impl Panel {
         self.x_label.is_empty() && !self.categories.is_empty()
     }
 
+    /// The pixels that upright names take beyond a line of level ones.
+    fn upright_height(&self) -> u32 {
+        const LETTER: usize = 7;
+        let longest = self.categories.iter().map(|name| name.chars().count().min(40)).max();
+        longest.filter(|_| self.turns_names()).map_or(0, |letters| (LETTER * letters) as u32)
+    }
+
     fn draw(&self, area: &DrawingArea<SVGBackend, Shift>) -> Drawn {
         let (legend, area) = area.split_vertically(LEGEND_HEIGHT);
         self.draw_legend(&legend)?;
@@ -101,13 +112,7 @@ impl Panel {
         let y_range = padded(points().map(|point| point.1).chain(self.y_span.iter().copied()), 0.05);
         let turns_names = self.turns_names();
         let mut chart = (ChartBuilder::on(&area).margin_right(24).margin_top(4))
-            .x_label_area_size(if turns_names {
-                110
-            } else if self.x_label.is_empty() {
-                24
-            } else {
-                44
-            })
+            .x_label_area_size(if self.x_label.is_empty() { 24 + self.upright_height() } else { 44 })
             .y_label_area_size(72)
             .build_cartesian_2d(x_range.clone(), y_range.clone())?;
         let x_text = |x: &f64| match (self.log_x, self.categories.is_empty()) {
@@ -188,7 +193,7 @@ impl Panel {
 /// Panels one above another, under a title that names the engine.
 pub fn svg(title: &str, panels: &[Panel]) -> String {
     let each = [370, 260, 190][panels.len().clamp(1, 3) - 1]
-        + if panels.iter().any(Panel::turns_names) { 66 } else { 0 };
+        + panels.iter().map(Panel::upright_height).max().unwrap_or(0);
     let mut text = String::new();
     let draw = |area: DrawingArea<SVGBackend, Shift>| -> Drawn {
         area.fill(&WHITE)?;

@@ -18,6 +18,8 @@ const COUPLING: [f64; 2] = [1e-15, 0.7e-15];
 const RIPPLES: [f64; 4] = [1e6, 5e6, 12e6, 25e6];
 const WEIGHTS: [f64; 5] = [-1.0, -0.5, 0.0, 0.5, 1.0];
 
+type Change = Box<dyn Fn(&mut Variation) + Sync>;
+
 /// The most that any weight moves in any spike.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
@@ -45,7 +47,7 @@ pub fn measure(lab: &Lab, design: &Design) -> Result<Shifts> {
         (1..=WEIGHTS.len()).map(of).collect::<Result<Vec<Vec<f64>>>>()
     };
     let (brief, window) = (settling_time(design) + 3.0 * dead_time(design), design.window());
-    let worst = |changes: Vec<Box<dyn Fn(&mut Variation) + Sync>>, stop: f64| {
+    let worst = |changes: Vec<Change>, stop: f64| {
         let still = charges(&|_| {}, stop)?;
         let unit = (still[WEIGHTS.len() - 1][0] - still[0][0]) / 2.0;
         let shift = |change: &(dyn Fn(&mut Variation) + Sync)| {
@@ -56,13 +58,13 @@ pub fn measure(lab: &Lab, design: &Design) -> Result<Shifts> {
     };
     let read_end = reads(design, (0.0, window)).next().map_or(0.0, |read| read.1);
     let moments = [read_end - 6e-9, read_end - 3e-9, read_end - 2e-9, read_end - 1e-9, 0.0, brief / 2.0];
-    let step = |(at, volts): (f64, f64)| -> Box<dyn Fn(&mut Variation) + Sync> {
+    let step = |(at, volts): (f64, f64)| -> Change {
         Box::new(move |variation| (variation.supply_step_at, variation.supply_step) = (at.max(0.0), volts))
     };
-    let ripple = |hertz: f64| -> Box<dyn Fn(&mut Variation) + Sync> {
+    let ripple = |hertz: f64| -> Change {
         Box::new(move |variation| (variation.ripple_frequency, variation.ripple) = (hertz, VOLTS))
     };
-    let coupling = |[own, inverse]: [f64; 2]| -> Box<dyn Fn(&mut Variation) + Sync> {
+    let coupling = |[own, inverse]: [f64; 2]| -> Change {
         Box::new(move |variation| (variation.spike_coupling, variation.spike_b_coupling) = (own, inverse))
     };
     Ok(Shifts {
