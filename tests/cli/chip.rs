@@ -98,7 +98,9 @@ fn it_holds_no_ideal_source_and_no_starting_voltage() {
         for line in [before, rest.split_once(".ends memristor").unwrap().1].concat().lines() {
             let is_grounded = line.split(' ').skip(1).any(|word| word == "0");
             let is_allowed = (line.starts_with(['M', 'C', 'R', 'X']) && !is_grounded)
-                || ["*", ".subckt", ".ends", ".param", ".model"].iter().any(|start| line.starts_with(start));
+                || ["*", ".subckt", ".ends", ".param", ".model", ".options pivrel"]
+                    .iter()
+                    .any(|start| line.starts_with(start));
             assert!(
                 is_allowed || line.trim().is_empty() || line.starts_with(" plus minus"),
                 "{flags}: {line}"

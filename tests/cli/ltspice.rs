@@ -122,7 +122,8 @@ fn what_differs_between_the_simulators_follows_the_dialect_or_is_refused() {
 #[test]
 fn a_schematic_gives_the_waveforms_of_its_deck() {
     let desk = Desk::new();
-    for block in ["memristor", "trace --currents 4u", "network --inputs 2 --layers 1"] {
+    // `run` would shorten the trace's step by itself, and plain ngspice would not.
+    for block in ["memristor", "trace --currents 4u --set sim.step=125p", "network --inputs 2 --layers 1"] {
         desk.run(&format!("netlist {block} -o plain.cir"));
         desk.run(&format!("netlist {block} --schematic -o drawn.asc"));
         let (plain, drawn) = (desk.ngspice("plain"), simulate(&desk, "drawn.asc"));

@@ -154,11 +154,17 @@ fn parity_is_learnt_from_its_file() {
 #[test]
 fn a_rule_or_read_out_that_the_circuit_lacks_is_named() {
     let desk = Desk::new();
-    assert!(!desk.run("train and --engine twin").contains("outside the circuit"));
-    for setting in ["rule=product", "readout=activity", "dead_band=0.1"] {
+    assert!(
+        desk.run("train and --engine twin").contains("outside the circuit: the count of goodness spikes\n")
+    );
+    for (setting, step) in [
+        ("rule=product", "the product rule"),
+        ("readout=activity", "the activity read-out"),
+        ("dead_band=0.1", "the dead band"),
+    ] {
         assert!(
             desk.run(&format!("train and --engine twin --set train.{setting}"))
-                .contains("outside the circuit")
+                .contains(&format!("outside the circuit: {step}"))
         );
     }
 }

@@ -24,7 +24,8 @@ pub fn lines<'a>(mapped: &Mapped, elements: &'a [Element], dialect: Dialect) -> 
     let mut lines = Vec::new();
     for element in elements {
         let (name, nodes) = (element.full_name().unwrap_or_default(), &element.nodes);
-        let part = |name: String, value: String| Line::Part(name, nodes.clone(), value, element);
+        let part =
+            |name: String, value: String| Line::Part(name, nodes.clone(), renamed(value, dialect), element);
         match &element.device {
             Device::Fault(_) => {}
             Device::Comment(text) => lines.push(Line::Comment(harmless(text))),
@@ -41,8 +42,7 @@ pub fn lines<'a>(mapped: &Mapped, elements: &'a [Element], dialect: Dialect) -> 
                 // LTspice has no m= on a call, so there each copy is written.
                 let (kept, copies): (Vec<_>, Vec<_>) =
                     arguments.iter().partition(|argument| argument.0 != "m" || dialect == Dialect::Ngspice);
-                let kept: String =
-                    kept.iter().map(|(name, x)| format!(" {}={}", argument(name), value(*x))).collect();
+                let kept: String = kept.iter().map(|(name, x)| format!(" {name}={}", value(*x))).collect();
                 let copies = 2..=copies.first().map_or(Ok(1), |count| whole_copies(&name, count.1))?;
                 let names = copies.map(|copy| format!("{name}_copy{copy}")).chain([name.clone()]);
                 lines.extend(names.map(|name| part(name, format!("{}{kept}", cell.name))));
@@ -105,9 +105,9 @@ pub fn harmless(text: &str) -> String {
     text.chars().map(|c| if matches!(c, ' '..='~') && !"#\\`".contains(c) { c } else { '?' }).collect()
 }
 
-/// A line that gives a parameter its value.
+/// A line that gives a parameter its value, in either dialect.
 pub fn parameter(name: &str, number: f64) -> String {
-    format!(".param {}={}", argument(name), spice(number))
+    renamed(format!(".param {name}={}", spice(number)), Dialect::Ltspice)
 }
 
 /// The text of a deck.
@@ -143,7 +143,8 @@ impl Text {
         mapped.hierarchy.parameters.iter().for_each(|(name, number)| self.line(&parameter(name, *number)));
         for cell in &mapped.hierarchy.cells {
             let defaults: String =
-                cell.defaults.iter().map(|(name, x)| format!(" {}={}", argument(name), spice(*x))).collect();
+                cell.defaults.iter().map(|(name, x)| format!(" {name}={}", spice(*x))).collect();
+            let defaults = renamed(defaults, dialect);
             let keyword = if defaults.is_empty() { "" } else { " params:" };
             self.line("");
             self.line(&format!(".subckt {} {}{keyword}{defaults}", cell.name, cell.port_list()));
@@ -177,15 +178,18 @@ impl Text {
     }
 }
 
-/// A cell's parameter, under a name that is no constant of LTspice's.
-fn argument(name: &str) -> &str {
-    if name == "kelvin" { "t_kelvin" } else { name }
+/// `kelvin`, a parameter of two memristor laws, is a constant in LTspice. Users' ngspice decks may name it.
+fn renamed(text: String, dialect: Dialect) -> String {
+    if dialect == Dialect::Ngspice || !text.contains("kelvin") {
+        return text;
+    }
+    text.replace("{kelvin}", "{t_kelvin}").replace(" kelvin=", " t_kelvin=")
 }
 
 pub(crate) fn value(value: Value) -> String {
     match value {
         Value::Number(number) => spice(number),
-        Value::Argument(name) => format!("{{{}}}", argument(name)),
+        Value::Argument(name) => format!("{{{name}}}"),
         _ => format!("{{{}}}", value.parameter().unwrap_or_default().0),
     }
 }

@@ -100,7 +100,20 @@ fn a_sign_before_a_name_and_a_power_gets_a_note() {
 #[test]
 fn no_model_names_a_constant_of_ltspices() {
     for law in ["mms", "sky130"] {
-        let text = Desk::new().run(&format!("netlist memristor --subcircuit --set memristor.model={law}"));
-        assert!(text.contains("t_kelvin=") && !text.contains("{kelvin}"), "{text}");
+        let write = |flags: &str| Desk::new().run(&format!("netlist {flags} --set memristor.model={law}"));
+        for block in ["memristor --subcircuit", "memristor", "network --set read.swing=1 --device-spread 0.1"]
+        {
+            let text = write(&format!("{block} --dialect ltspice"));
+            assert!(
+                text.contains("t_kelvin=") && !text.replace("t_kelvin", "").contains("{kelvin}"),
+                "{text}"
+            );
+            assert!(!text.contains(" kelvin="), "{text}");
+        }
+        let text = write("memristor --subcircuit");
+        assert!(
+            text.contains(" kelvin=") && text.contains("for LTspice, write it with --dialect ltspice"),
+            "{text}"
+        );
     }
 }

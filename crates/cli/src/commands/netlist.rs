@@ -149,7 +149,7 @@ pub fn run(args: &Args) -> Result<()> {
     } else if args.subcircuit && args.block == Block::Chip {
         chip(args)?.0.subcircuit(dialect)?
     } else if args.subcircuit {
-        cells::memristor_library(&args.settings.bench_design(false)?)?
+        cells::memristor_library_for(&args.settings.bench_design(false)?, dialect)?
     } else if args.verilog_a {
         cells::memristor_verilog_a(&args.settings.bench_design(false)?)
     } else {

@@ -57,8 +57,9 @@ pub fn figure(task: &Task, corners: &[Scored]) -> Figure {
             found.energy_per_inference
         ]
     };
-    let panel =
-        |y_label: &str| Panel::new("", y_label).categories(corners.iter().map(|corner| corner.name.clone()));
+    let panel = |y_label: &str| {
+        Panel::new("", y_label).upright().categories(corners.iter().map(|corner| corner.name.clone()))
+    };
     let numbered = || corners.iter().enumerate().map(|(index, corner)| (index as f64, corner));
     let probabilities = |positive: bool, shift: f64| {
         numbered().flat_map(move |(x, corner)| {

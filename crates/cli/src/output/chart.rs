@@ -47,6 +47,7 @@ pub struct Panel {
     y_label: String,
     log_x: bool,
     categories: Vec<String>,
+    turns_names: bool,
     y_span: Vec<f64>,
     series: Vec<Series>,
     colours_used: usize,
@@ -62,7 +63,13 @@ impl Panel {
         self
     }
 
-    /// Names for the x values 0, 1, 2 and so on. On an axis with no title they stand upright, so that many fit.
+    /// Stands the names of the categories upright, so that many fit. The axis must have no title.
+    pub fn upright(mut self) -> Self {
+        self.turns_names = true;
+        self
+    }
+
+    /// Names for the x values 0, 1, 2 and so on.
     pub fn categories(mut self, names: impl IntoIterator<Item = String>) -> Self {
         self.categories = names.into_iter().collect();
         self
@@ -90,15 +97,11 @@ impl Panel {
         self
     }
 
-    fn turns_names(&self) -> bool {
-        self.x_label.is_empty() && !self.categories.is_empty()
-    }
-
     /// The pixels that upright names take beyond a line of level ones.
     fn upright_height(&self) -> u32 {
         const LETTER: usize = 7;
         let longest = self.categories.iter().map(|name| name.chars().count().min(40)).max();
-        longest.filter(|_| self.turns_names()).map_or(0, |letters| (LETTER * letters) as u32)
+        longest.filter(|_| self.turns_names).map_or(0, |letters| (LETTER * letters) as u32)
     }
 
     fn draw(&self, area: &DrawingArea<SVGBackend, Shift>) -> Drawn {
@@ -110,7 +113,7 @@ impl Panel {
             count => -0.6..count as f64 - 0.4,
         };
         let y_range = padded(points().map(|point| point.1).chain(self.y_span.iter().copied()), 0.05);
-        let turns_names = self.turns_names();
+        let turns_names = self.turns_names;
         let mut chart = (ChartBuilder::on(&area).margin_right(24).margin_top(4))
             .x_label_area_size(if self.x_label.is_empty() { 24 + self.upright_height() } else { 44 })
             .y_label_area_size(72)

@@ -23,16 +23,32 @@ pub fn memristor(design: &Design) -> Arc<Cell> {
     cell
 }
 
-/// The text of the memristor subcircuit alone, to `.include` in either simulator.
+/// [`memristor_library_for`] ngspice.
 pub fn memristor_library(design: &Design) -> Result<String> {
+    memristor_library_for(design, Dialect::Ngspice)
+}
+
+/// The text of the memristor subcircuit alone, to `.include`. Its first line says if it suits both simulators, as
+/// most laws do.
+pub fn memristor_library_for(design: &Design, dialect: Dialect) -> Result<String> {
     let (mut circuit, cell) = (Circuit::new(design), memristor(design));
     circuit.connect("device", &cell, cell.same_names(), &[]);
     let law = design.memristor.law_name();
     let mapped =
         Mapped::new(&circuit.elements, Hierarchy::of(&circuit.elements), |_, _| Ok(Default::default()))?;
+    let body = |dialect: Dialect| {
+        let mut out = Text::default();
+        out.definitions(&mapped, dialect).map(|()| out.0)
+    };
+    let suits_both = dialect == Dialect::Ltspice || body(Dialect::Ngspice)? == body(Dialect::Ltspice)?;
+    let simulators = if suits_both {
+        "ngspice and LTspice"
+    } else {
+        "ngspice; for LTspice, write it with --dialect ltspice"
+    };
     let mut out = Text::default();
-    out.comment(&format!("Memristor ({law}) for ngspice and LTspice. V(state) is 0 when off, 1 when on."));
-    out.definitions(&mapped, Dialect::Ltspice).map(|()| out.0)
+    out.comment(&format!("Memristor ({law}) for {simulators}. V(state) is 0 when off, 1 when on."));
+    Ok(out.0 + &body(dialect)?)
 }
 
 /// The same device as a Verilog-A module, named `memspike_` and its law.

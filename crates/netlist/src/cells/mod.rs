@@ -26,7 +26,7 @@ pub use goodness::{goodness_bias, goodness_synapse};
 pub(crate) use held_synapse::{column_gate, holding_synapse, reader, row_writer};
 pub(crate) use input::{bit_source, pin_mirror};
 pub(crate) use logic::all_of;
-pub use memristor::{memristor, memristor_library, memristor_verilog_a};
+pub use memristor::{memristor, memristor_library, memristor_library_for, memristor_verilog_a};
 pub(crate) use neuron::{Output, label_switch, late_input_source, neuron_with};
 pub use neuron::{VOLTS_PER_AMPERE, input_source, neuron};
 pub(crate) use sequencer::{Loads, REST_SPIKES, label_step, sequencer};

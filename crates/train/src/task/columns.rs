@@ -58,8 +58,10 @@ impl Columns {
                 .notes
                 .push(format!("{} no label; such rows are left out", rows_that_have(table, &unlabelled)));
         }
-        for index in (0..table.width()).filter(|index| *index != label && !ignored.contains(index)) {
-            columns.add(table, index, categorical.contains(&index))?;
+        let others =
+            Vec::from_iter((0..table.width()).filter(|index| *index != label && !ignored.contains(index)));
+        for &index in &others {
+            columns.add(table, index, categorical.contains(&index), others.len() == 1)?;
         }
         if named.is_none() && columns.features.iter().any(|column| !column.names.is_empty()) {
             let note = format!(
@@ -71,14 +73,14 @@ impl Columns {
         Ok(columns)
     }
 
-    fn add(&mut self, table: &Table, index: usize, is_categorical: bool) -> Result<()> {
+    fn add(&mut self, table: &Table, index: usize, is_categorical: bool, is_alone: bool) -> Result<()> {
         let (name, heading) = (heading(&table.name(index)), table.name(index).to_lowercase());
         let values = || (0..table.height()).filter_map(|row| table.number(row, index).ok());
         let is_index = ["#", "id", "index"].contains(&heading.as_str())
             || heading.starts_with("unnamed: 0")
             || (heading.is_empty() && index == 0);
-        // In a file that is sorted by class, row numbers would give the label away.
-        if !is_categorical && (is_index || numbers_rows(values())) {
+        // In a file that is sorted by class, row numbers would give the label away. A lone column must be the feature.
+        if !is_categorical && (is_index || (!is_alone && numbers_rows(values()))) {
             self.notes.push(format!("the column {name} only numbers or names the rows, and is left out"));
             return Ok(());
         }
@@ -220,6 +222,7 @@ fn is_numeric(table: &Table, column: usize, rows: &[usize]) -> bool {
 }
 
 /// Whether values are whole numbers that each come once: all of a range in any order, or most of one in order.
+/// In a few rows, a real feature could be so by chance.
 pub(super) fn numbers_rows(values: impl Iterator<Item = f64>) -> bool {
     let (mut seen, mut is_rising, mut last) = (BTreeSet::new(), true, f64::MIN);
     for value in values {
@@ -230,7 +233,7 @@ pub(super) fn numbers_rows(values: impl Iterator<Item = f64>) -> bool {
     }
     let span = seen.last().zip(seen.first()).map_or(0, |(last, first)| last.abs_diff(*first));
     let count = seen.len() as u64;
-    (count > 4 && span == count - 1) || (count > 16 && is_rising && span < count * 3 / 2)
+    (count > 8 && span == count - 1) || (count > 16 && is_rising && span < count * 3 / 2)
 }
 
 /// The start of a note, such as `2 of 30 rows (lines 6, 19) have`.
