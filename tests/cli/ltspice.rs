@@ -122,11 +122,16 @@ fn what_differs_between_the_simulators_follows_the_dialect_or_is_refused() {
 #[test]
 fn a_schematic_gives_the_waveforms_of_its_deck() {
     let desk = Desk::new();
-    // `run` would shorten the trace's step by itself, and plain ngspice would not.
-    for block in ["memristor", "trace --currents 4u --set sim.step=125p", "network --inputs 2 --layers 1"] {
-        desk.run(&format!("netlist {block} -o plain.cir"));
+    for block in
+        ["memristor", "trace --currents 4u", "network --inputs 2 --layers 1 --set presentation.window=150n"]
+    {
         desk.run(&format!("netlist {block} --schematic -o drawn.asc"));
-        let (plain, drawn) = (desk.ngspice("plain"), simulate(&desk, "drawn.asc"));
+        let drawn = simulate(&desk, "drawn.asc");
+        // `run` shortens the step until its results hold, so plain ngspice gets the step that it ended at.
+        let step = drawn.variables[0].real.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
+        let flags = if block == "memristor" { String::new() } else { format!("--set sim.step={step:.3e}") };
+        desk.run(&format!("netlist {block} {flags} -o plain.cir"));
+        let plain = desk.ngspice("plain");
         for variable in &plain.variables {
             let [ours, theirs] = [&plain, &drawn].map(|plot| plot.waveform(&variable.name).unwrap());
             let peak = variable.real.iter().fold(0.0, |peak, value| value.abs().max(peak));

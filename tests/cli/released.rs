@@ -34,8 +34,8 @@ fn digest(text: &str) -> String {
 
 /// The release's Verilog-A lost its starting state under `uic`. The node that mends that is all that may differ.
 fn without_start_node(module: &str) -> String {
-    let kept = module.split_inclusive('\n').filter(|line| !line.contains("bstate_start"));
-    kept.collect::<String>().replace(", state_start", "")
+    let kept = module.split_inclusive('\n').filter(|line| !line.contains("bu_w_start"));
+    kept.collect::<String>().replace(", u_w_start", "")
 }
 
 /// Each line of the fixture is a digest, and the shell line that prints that deck.
