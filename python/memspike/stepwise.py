@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -88,7 +89,10 @@ class Session:
         if jobs is not None and not 1 <= jobs <= 1024:
             raise InputError(f"jobs: {jobs} is out of range; give 1 to 1024")
         if task is not None and run is None:
-            run = train(task, engine=engine, epochs=0, jobs=jobs, settings=settings, **flags)
+            with warnings.catch_warnings():
+                # That is no news of weights that are still random.
+                warnings.filterwarnings("ignore", r"layer \d+ is (DEAD|SATURATED)")
+                run = train(task, engine=engine, epochs=0, jobs=jobs, settings=settings, **flags)
         elif run is None or task is not None or settings or flags:
             raise InputError("Session: give either a task with its settings, or a run alone")
         self.engine = engine

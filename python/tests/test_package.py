@@ -124,6 +124,14 @@ def test_bad_input_raises_the_commands_message(call, message):
         call()
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_session_opens_on_silent_weights_without_a_warning():
+    with pytest.raises(memspike.Note, match="DEAD"):
+        memspike.train("xor", engine="twin", epochs=0)
+    with memspike.Session("xor", engine="twin") as session:
+        assert not session.evaluate().solved
+
+
 def test_a_session_starts_where_train_does_and_pulses_move_only_their_weights(tmp_path):
     start = memspike.train("xor", engine="twin", seed=4, epochs=0)
     with memspike.Session("xor", engine="twin", seed=4) as session:
