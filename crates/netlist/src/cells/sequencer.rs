@@ -60,7 +60,8 @@ pub(crate) fn sequencer(design: &Design, loads: Loads) -> Arc<Cell> {
 
     c.comment("A rise of start, however long it stays high, clears the last inference and begins the next");
     c.inverter("start", "start_b", plain);
-    latch(&mut c, design, ["start_b", "start_b"], "asked_b", "armed");
+    // Cleared by `asked_b`, it could fall before that latch had caught, and the start would be lost.
+    latch(&mut c, design, ["start_b", "start_b"], "woken_b", "armed");
     latch(&mut c, design, ["start", "armed"], "woken_b", "asked");
     and(&mut c, design, ["asked", "ready"], "waking", 1.0);
     timer(&mut c, design, ["waking", "wake", "woken"], Named("c_width", neuron.c_width));
