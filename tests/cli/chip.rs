@@ -60,6 +60,17 @@ fn slow_a_start_soon_after_power_up_waits_for_the_biases() {
     assert!(from > 1e-6 && ((to - from) / 150e-9 - 1.0).abs() < 0.05, "{from} {to}");
 }
 
+/// Its wider lines once let a start be lost between two latches, which the small chip never showed.
+#[test]
+fn a_chip_of_xors_size_takes_its_start() {
+    let desk = Desk::new();
+    let deck = desk.run("netlist chip --task xor --pattern 01");
+    let (circuit, _) = deck.split_once(".tran").unwrap();
+    let models = &deck[deck.find(".model").unwrap()..];
+    desk.write("short.cir", &format!("{circuit}.save v(xchip.present)\n.tran 1n 110n\n{models}"));
+    assert_eq!(desk.ngspice("short").waveform("v(xchip.present)").unwrap().rising_edges(0.5).len(), 1);
+}
+
 #[test]
 fn the_engine_reads_the_pins_and_a_slow_chip_takes_longer() {
     let desk = desk();
@@ -72,12 +83,25 @@ fn the_engine_reads_the_pins_and_a_slow_chip_takes_longer() {
     );
     assert_eq!(
         [&twin["predictions"], &twin["outside_circuit"]],
-        [&json!([1]), &json!(["the count of goodness spikes"])]
+        [&json!([1]), &json!(["the comparison of the labels' traces"])]
     );
     // Two rests and two presentations take 380 ns on a nominal chip, and the waits and the race about 100 more.
     assert_relative_eq!(number(&chip["latency"]), 480e-9 * 1.15 / 0.8, max_relative = 0.1);
     let more = |field: &str| number(&chip[field]) / number(&twin[field]);
     assert!((1.0..2.0).contains(&more("energy_per_inference")) && more("transistors") > 1.2, "{chip} {twin}");
+}
+
+/// Nor does any of them reach the simulator's ground.
+pub fn assert_holds_only_devices(text: &str) {
+    let (before, rest) = text.split_once(".subckt memristor").unwrap();
+    for line in [before, rest.split_once(".ends memristor").unwrap().1].concat().lines() {
+        let is_grounded = line.split(' ').skip(1).any(|word| word == "0");
+        let is_allowed = (line.starts_with(['M', 'C', 'R', 'X']) && !is_grounded)
+            || ["*", ".subckt", ".ends", ".param", ".model", ".options pivrel"]
+                .iter()
+                .any(|start| line.starts_with(start));
+        assert!(is_allowed || line.trim().is_empty() || line.starts_with(" plus minus"), "{line}");
+    }
 }
 
 #[test]
@@ -91,21 +115,10 @@ fn it_holds_no_ideal_source_and_no_starting_voltage() {
         ("--task xor --synapse own.sub --set train.encoding=bias", "done in0 in1 label0 label1"),
     ] {
         let text = desk.run(&format!("netlist chip --subcircuit {flags}")).replace("\n+ ", " ");
+        assert_holds_only_devices(&text);
         let header =
             text.lines().find(|line| line.starts_with(".subckt chip vdd vss iref start done in0")).unwrap();
         assert!(header.ends_with(last_pins), "{header}");
-        let (before, rest) = text.split_once(".subckt memristor").unwrap();
-        for line in [before, rest.split_once(".ends memristor").unwrap().1].concat().lines() {
-            let is_grounded = line.split(' ').skip(1).any(|word| word == "0");
-            let is_allowed = (line.starts_with(['M', 'C', 'R', 'X']) && !is_grounded)
-                || ["*", ".subckt", ".ends", ".param", ".model", ".options pivrel"]
-                    .iter()
-                    .any(|start| line.starts_with(start));
-            assert!(
-                is_allowed || line.trim().is_empty() || line.starts_with(" plus minus"),
-                "{flags}: {line}"
-            );
-        }
     }
 
     let (config, task) = (Config::default(), Task::logic("xor").unwrap());

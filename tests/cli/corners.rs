@@ -12,8 +12,7 @@ fn field(result: &Value, name: &str) -> Vec<Value> {
 #[test]
 fn a_network_that_was_trained_at_nominal_conditions_holds_at_its_corners() {
     let desk = Desk::with("not.csv", NOT);
-    desk.copy_in(&repository().join("netlists/steady.toml"), "steady.toml");
-    desk.run("train not.csv --layers 2 --config steady.toml --engine twin --out run");
+    desk.run("train not.csv --layers 2 --engine twin --out run");
     let result = desk.json("corners run");
     let names = "nominal,0 C,85 C,supply 95%,supply 105%,RC 85%,RC 115%,iref 80%,iref 120%,skew -30 mV,skew +30 mV,\
                  step -20 mV,step +20 mV";
@@ -31,14 +30,13 @@ fn a_network_that_was_trained_at_nominal_conditions_holds_at_its_corners() {
 
 #[test]
 fn a_split_hold_rejects_the_supply_and_its_spike_lines() {
-    let desk = Desk::new();
-    desk.copy_in(&repository().join("netlists/steady.toml"), "steady.toml");
+    let desk = Desk::with("4.toml", "format = 4");
     let shifts = |flags: &str| {
         let found =
             desk.json(&format!("characterize synapse --disturb --set presentation.window=100n {flags}"));
         ["step", "ripple", "coupling"].map(|cause| number(&found["shifts"][cause]))
     };
-    let [split, shared] = ["--config steady.toml", ""].map(shifts);
+    let [split, shared] = ["", "--config 4.toml"].map(shifts);
     assert!(split.iter().all(|shift| (0.002..0.02).contains(shift)), "{split:?}");
     assert!(shared[0] > 0.15 && shared[1] > 0.15 && shared[2] > 0.02, "{shared:?}");
 }
@@ -48,9 +46,9 @@ fn the_pieces_and_the_twin_follow_a_step_of_the_supply_as_the_whole_deck_does() 
     let desk = Desk::with("not.csv", NOT);
     desk.write("w.csv", "layer,neuron,input,weight\n1,0,0,0\n1,0,1,0.1\n1,0,2,0.1\n1,0,3,0.1\n");
     desk.write("row.csv", "a,y\n0,1\n");
-    desk.run(
-        "train not.csv --weights w.csv --epochs 0 --engine twin --set presentation.window=300n --out run",
-    );
+    // The synapse with one hold, which a step moves enough to see.
+    desk.write("4.toml", "format = 4\n[presentation]\nwindow = '300n'");
+    desk.run("train not.csv --weights w.csv --epochs 0 --engine twin --config 4.toml --out run");
     let p = |flags: &str| {
         number(&desk.json(&format!("eval run --data row.csv --engine {flags}"))["patterns"][1]["p"][0])
     };
@@ -67,32 +65,33 @@ fn the_pieces_and_the_twin_follow_a_step_of_the_supply_as_the_whole_deck_does() 
 
 #[test]
 fn a_passives_mismatch_falls_with_its_area() {
-    let flags = "--layers 60 --set variation.passive_mismatch=0.1 --set variation.capacitors=1.15";
+    let flags =
+        "--layers 60 --mismatch 1m --set variation.passive_mismatch=0.1 --set variation.capacitors=1.15";
     let deck = Desk::new().run(&format!("netlist network {flags}"));
     let farads = |line: &str| quantity::parse(line.rsplit(' ').next().unwrap(), Unit::Farad).unwrap();
     let errors: Vec<f64> = deck
         .lines()
         .filter(|line| line.starts_with("Chold held"))
-        .map(|line| farads(line) / 138e-15 - 1.0)
+        .map(|line| farads(line) / 161e-15 - 1.0)
         .collect();
     let spread = (errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64).sqrt();
-    // 120 fF takes 30 square micrometres.
-    assert!(errors.len() == 360 && (spread * 30f64.sqrt() / 0.1 - 1.0).abs() < 0.12, "{spread}");
+    // 140 fF takes 35 square micrometres.
+    assert!(errors.len() == 360 && (spread * 35f64.sqrt() / 0.1 - 1.0).abs() < 0.12, "{spread}");
 }
 
 #[test]
-fn an_offset_in_training_leaves_negative_patterns_a_margin() {
-    let desk = Desk::new();
-    let worst = |offset: f64| {
-        let trained = desk
-            .json(&format!("train xor --engine twin --set train.negative_offset={offset} --out run --force"));
-        assert_eq!(trained["outside_circuit"].to_string().contains("the offset"), offset > 0.0);
+fn a_margin_in_training_keeps_negative_patterns_silent_under_an_offset() {
+    let desk = Desk::with("4.toml", "format = 4");
+    let worst = |margin: f64| {
+        let flags = format!("--config 4.toml --set train.weight_margin={margin} --out run --force");
+        let trained = desk.json(&format!("train xor --engine twin {flags}"));
+        assert_eq!(trained["outside_circuit"].to_string().contains("margin"), margin > 0.0);
         // With one hold, this step raises every weight by about 0.05.
         let stepped = desk.json("eval run --engine twin --set variation.supply_step=10m");
         let negatives = stepped["patterns"].as_array().unwrap().iter().filter(|one| one["positive"] == false);
         negatives.map(|one| number(&one["p"][0])).fold(0.0, f64::max)
     };
-    let [without, with] = [0.0, 0.06].map(worst);
+    let [without, with] = [0.0, 0.04].map(worst);
     assert!(without > 0.3 && with < 0.2, "{without} {with}");
 }
 

@@ -1,7 +1,14 @@
 //! The open PDKs. `scripts/test_pdks.sh` gets them and runs these, on two versions of ngspice.
 
 use memspike_lab::{Lab, bench::neuron};
-use memspike_netlist::{Design, Models, process, settings::Settings};
+use memspike_netlist::{
+    Deck, Design, Models,
+    circuit::{Circuit, GROUND, Wave},
+    process,
+    quantity::{self, Unit},
+    settings::Settings,
+};
+use memspike_train::Corner;
 
 use crate::{
     Desk,
@@ -204,4 +211,97 @@ fn the_skewed_corners_are_named_for_what_their_transistors_do() {
             "{name}"
         );
     }
+}
+
+/// A resistor and a capacitor in a cell, as ngspice finds them, in ohms and farads.
+fn passives(corner: &str, models: Models, ohms: f64, farads: f64) -> [f64; 2] {
+    let mut design = Design::default();
+    process::preset("sky130").unwrap().iter().for_each(|text| design.apply_toml(text, "").unwrap());
+    (design.process.corner, design.process.temperature) = (corner.into(), 85.0);
+    let (mut cell, mut top) = (Circuit::new(&design), Circuit::new(&design));
+    cell.resistor("r", ["steady", GROUND], ohms);
+    cell.capacitor("c", ["rising", GROUND], farads);
+    let cell = cell.into_cell("passives", &["steady", "rising"], &[]);
+    top.connect("both", &cell, cell.same_names(), &[]);
+    top.drive("steady", 0.1);
+    top.drive("rising", Wave::Points(vec![(0.0, 0.0), (20e-9, 1.0)]));
+    let mut deck = Deck::new("passives", &design, top, 10e-9);
+    deck.models = models;
+    let plot = Lab::new(1).run(&deck).unwrap();
+    let amperes = |node: &str| -plot.waveform(&format!("i(v{node})")).unwrap().last();
+    [0.1 / amperes("steady"), amperes("rising") * 20e-9]
+}
+
+#[test]
+#[ignore = "needs the PDKs"]
+fn sky130s_passives_are_the_pdks_own_at_their_corners() {
+    let [ours, whole] =
+        [Models::Extracted, Models::Inlined].map(|models| passives("ss_hh", models, 25e3, 400e-15));
+    (0..2).for_each(|kind| approx::assert_relative_eq!(ours[kind], whole[kind], max_relative = 0.002));
+    // The poly loses 7.5% by 85 degrees.
+    for (ohms, farads) in [(900.0, 5e-15), (6e3, 45e-15), (100e3, 2e-12)] {
+        let [resistor, capacitor] = passives("tt", Models::Extracted, ohms, farads);
+        approx::assert_relative_eq!(resistor, 0.925 * ohms, max_relative = 0.015);
+        approx::assert_relative_eq!(capacitor / farads, 1.0, max_relative = 0.005);
+    }
+    // Every engine stretches a presentation by these.
+    for (corner, share) in [("ll", 0.88), ("hh", 1.12)] {
+        approx::assert_relative_eq!(
+            passives(corner, Models::Extracted, 6e3, 2e-12)[1] / 2e-12,
+            share,
+            max_relative = 0.01
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs the PDKs"]
+fn sky130s_passives_have_the_pdks_mismatch_and_its_limits() {
+    let desk = Desk::with("4.toml", "format = 4");
+    let deck = desk.run("netlist network --process sky130 --layers 40 --mismatch pdk");
+    let spread = |start: &str, unit: Unit, nominal: f64| {
+        let value =
+            |line: &str| quantity::parse(line.split(' ').nth(3).unwrap(), unit).unwrap() / nominal - 1.0;
+        let errors: Vec<f64> = deck.lines().filter(|line| line.starts_with(start)).map(value).collect();
+        assert_eq!(errors.len(), 240, "{start}");
+        (errors.iter().map(|error| error * error).sum::<f64>() / 240.0).sqrt()
+    };
+    // The PDK gives 2.8% and 3.47% at a square micrometre. These have 195 and 1.5 of them.
+    approx::assert_relative_eq!(
+        spread("Cc_hold ", Unit::Farad, 400e-15),
+        0.028 / 195f64.sqrt(),
+        max_relative = 0.15
+    );
+    approx::assert_relative_eq!(
+        spread("Rr_source_n_part0 ", Unit::Ohm, 25e3),
+        0.0347 / 1.5f64.sqrt(),
+        max_relative = 0.15
+    );
+
+    crate::chip::assert_holds_only_devices(
+        &desk.run("netlist chip --subcircuit --process sky130").replace("\n+ ", " "),
+    );
+    assert_says(
+        &desk.fails("netlist neuron --process sky130 --set neuron.c_m=1f", 2),
+        "the least that can be drawn",
+    );
+    assert_says(
+        &desk.fails("netlist neuron --process sky130 --config 4.toml --corner hh", 2),
+        "pdk_passives=true",
+    );
+    assert_says(&desk.fails("netlist neuron --process gf180 --corner ss_hh", 2), "is not a corner");
+}
+
+#[test]
+#[ignore = "needs the PDKs"]
+fn sky130s_corners_move_its_own_passives_and_the_window_follows() {
+    let mut design = Design::default();
+    process::preset("sky130").unwrap().iter().for_each(|text| design.apply_toml(text, "").unwrap());
+    let corners = [Corner::of_bench(&design), Corner::of_passives(&design)].concat();
+    let names = Vec::from_iter(corners.iter().map(|corner| corner.name.as_str())).join(",");
+    assert!(
+        names.starts_with("ll,hh,iref") && names.ends_with("ff_ll,ff_hh,ss_ll,ss_hh,sf_ll,sf_hh,fs_ll,fs_hh"),
+        "{names}"
+    );
+    approx::assert_relative_eq!(corners[1].design.window(), 560e-9);
 }

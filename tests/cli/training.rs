@@ -154,9 +154,9 @@ fn parity_is_learnt_from_its_file() {
 #[test]
 fn a_rule_or_read_out_that_the_circuit_lacks_is_named() {
     let desk = Desk::new();
-    assert!(
-        desk.run("train and --engine twin").contains("outside the circuit: the count of goodness spikes\n")
-    );
+    assert!(desk.run("train and --engine twin").contains(
+        "outside the circuit: the weights' margin in training, the comparison of the labels' traces\n"
+    ));
     for (setting, step) in [
         ("rule=product", "the product rule"),
         ("readout=activity", "the activity read-out"),

@@ -53,6 +53,21 @@ pub struct Element {
     pub device: Device,
     /// Whether it belongs to the bench around the chip, as a reference current or a probe does.
     pub is_bench: bool,
+    /// Whether it is a capacitor or a resistor that its PDK has a device for. Such a resistor has its substrate
+    /// as a third node.
+    pub is_pdk_passive: bool,
+    /// Seeds the draws in that device's mismatch expressions.
+    pub pdk_seed: Option<u64>,
+}
+
+/// What is asked of a PDK's capacitor or resistor.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Passive {
+    pub is_resistor: bool,
+    /// In ohms or farads, at the typical corner.
+    pub size: f64,
+    pub pdk_seed: Option<u64>,
 }
 
 #[doc(hidden)]
@@ -80,7 +95,27 @@ impl Element {
     /// A starting voltage is always the bench's.
     pub fn new(name: &str, nodes: &[impl AsRef<str>], device: Device) -> Self {
         let nodes = nodes.iter().map(|node| node.as_ref().to_owned()).collect();
-        Self { name: name.to_owned(), nodes, is_bench: matches!(device, Device::Start(_)), device }
+        let is_bench = matches!(device, Device::Start(_));
+        Self { name: name.to_owned(), nodes, device, is_bench, is_pdk_passive: false, pdk_seed: None }
+    }
+
+    /// Makes it its PDK's own device, if it is a capacitor or a resistor on the chip. A drawn size is no parameter
+    /// of a deck, so its value loses any name.
+    pub fn draw_on_pdk(&mut self) {
+        let is_resistor = matches!(self.device, Device::Resistor(_));
+        if let Device::Resistor(value) | Device::Capacitor(value) = &mut self.device
+            && let Some(size) = value.number().filter(|_| !self.is_bench)
+        {
+            (*value, self.is_pdk_passive) = (size.into(), true);
+            self.nodes.extend(is_resistor.then(|| GROUND.to_owned()));
+        }
+    }
+
+    /// `None` unless it is its PDK's own device.
+    pub fn passive(&self) -> Option<Passive> {
+        let (Device::Resistor(value) | Device::Capacitor(value)) = self.device else { return None };
+        let (size, is_resistor) = (value.number()?, matches!(self.device, Device::Resistor(_)));
+        self.is_pdk_passive.then_some(Passive { is_resistor, size, pdk_seed: self.pdk_seed })
     }
 
     /// The name as the simulator knows it, or `None` for a line that is no device.

@@ -12,7 +12,7 @@ mod transistor;
 mod validate;
 mod visit;
 
-pub use element::{Cell, Device, Element, GROUND, Role, Wave, is_supply};
+pub use element::{Cell, Device, Element, GROUND, Passive, Role, Wave, is_supply};
 pub use error::{Error, Result};
 pub use expr::{Expr, Term, Value};
 pub use mapped::{Made, Mapped, Part, Pin};

@@ -84,6 +84,8 @@ pub struct Rules {
     pub w_min: f64,
     pub w_max: f64,
     pub grid: f64,
+    /// Whether its capacitors and resistors are devices of its own.
+    pub has_passives: bool,
 }
 
 impl Rules {
@@ -94,8 +96,11 @@ impl Rules {
         let copies = if self.w_max > 0.0 { (width / self.w_max).ceil().clamp(1.0, MOST_COPIES) } else { 1.0 };
         // A width that is no number stays one, to be reported with its path.
         let width = if width < self.w_min { self.w_min } else { width / copies };
-        let on_grid = |size: f64| if self.grid > 0.0 { (size / self.grid).round() * self.grid } else { size };
-        let [width, length] = [width, length].map(|size| significant(on_grid(size), 6));
-        (Transistor::new(polarity, width, length), (copies as usize).max(1))
+        (Transistor::new(polarity, self.on_grid(width), self.on_grid(length)), (copies as usize).max(1))
+    }
+
+    /// The nearest length that can be drawn.
+    pub fn on_grid(self, metres: f64) -> f64 {
+        significant(if self.grid > 0.0 { (metres / self.grid).round() * self.grid } else { metres }, 6)
     }
 }

@@ -10,7 +10,7 @@ pub enum Primitive<'a> {
     Transistor(&'a Transistor),
     /// One that takes room on the chip, in farads.
     Capacitor(f64),
-    /// One that takes room on the chip, in ohms.
+    /// One that takes room on the chip, in ohms. A PDK's own has its substrate as a third net.
     Resistor(f64),
     /// With its state, from 0 (off) to 1 (on). Its nets are its two terminals, and one that shows the state.
     Memristor(f64),

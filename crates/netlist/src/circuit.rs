@@ -183,9 +183,13 @@ impl Circuit {
         self.add(name, nodes, Device::Instance { cell: Arc::clone(cell), arguments: arguments.to_vec() });
     }
 
-    /// Makes this a subcircuit, with its ports and the defaults of its parameters.
-    pub fn into_cell(self, name: &str, ports: &[&str], defaults: &[(&'static str, f64)]) -> Arc<Cell> {
+    /// Makes this a subcircuit, with its ports and the defaults of its parameters. On a PDK that has
+    /// capacitors and resistors, its own become those devices.
+    pub fn into_cell(mut self, name: &str, ports: &[&str], defaults: &[(&'static str, f64)]) -> Arc<Cell> {
         let ports = ports.iter().map(|&port| (port.to_owned(), self.role(port))).collect();
+        if self.rules.has_passives {
+            self.elements.iter_mut().for_each(Element::draw_on_pdk);
+        }
         let (name, defaults) = (name.to_owned(), defaults.to_vec());
         Arc::new(Cell { name, ports, defaults, elements: self.elements, is_memristor: false })
     }

@@ -102,7 +102,7 @@ impl Deck {
     }
 
     pub(crate) fn solver_option(&self, dialect: Dialect) -> Option<String> {
-        (self.keeps_sparse && dialect == Dialect::Ngspice).then(|| ".options pivrel=1e-8".to_owned())
+        (self.keeps_sparse && dialect == Dialect::Ngspice).then(|| ".options pivrel=1e-13".to_owned())
     }
 
     /// Saves a top-level node's voltage. A deck that saves nothing keeps everything.
@@ -160,10 +160,11 @@ impl Deck {
     /// Those of [`Deck::write`].
     pub fn map(&self) -> Result<Mapped> {
         let process = &Process { card: self.card.clone(), ..self.process.clone() };
-        Mapped::new(&self.circuit.elements, self.checked(), |hierarchy, transistors| {
+        Mapped::new(&self.circuit.elements, self.checked(), |hierarchy, transistors, passives| {
             process::make(
                 Order { process, models: self.models, is_economical: self.is_economical, hierarchy },
                 transistors,
+                passives,
             )
         })
     }

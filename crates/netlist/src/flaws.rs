@@ -26,8 +26,14 @@ fn add_own(design: &Design, elements: &mut [Element], parent: &str) {
     let variation = &design.variation;
     for element in elements.iter_mut().filter(|element| !element.is_bench) {
         let path = format!("{parent}{}", element.name);
+        let has_own_draws = element.is_pdk_passive && variation.pdk_mismatch;
+        if has_own_draws {
+            let name = element.full_name().unwrap_or_default();
+            element.pdk_seed = variation.pdk_seed(&format!("{parent}{name}"));
+        }
+        let is_varied = variation.has_mismatch() && variation.passive_mismatch > 0.0 && !has_own_draws;
         let mismatch = |value: &mut Value, kind: &str, per_area: f64| {
-            if let Some(size) = value.number().filter(|_| variation.passive_mismatch > 0.0) {
+            if let Some(size) = value.number().filter(|_| is_varied) {
                 let spread = variation.passive_mismatch / (size / per_area).sqrt();
                 *value =
                     significant(size * variation.normal(&format!("{path} {kind}"), spread).exp(), 6).into();

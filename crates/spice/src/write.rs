@@ -33,7 +33,12 @@ pub fn lines<'a>(mapped: &Mapped, elements: &'a [Element], dialect: Dialect) -> 
                 Term::Value(volts) => format!(".ic V({})={}", nodes[0], value(*volts)),
                 volts => format!(".ic V({})={{{}}}", nodes[0], term(volts).replace(['{', '}', ' '], "")),
             })),
-            Device::Transistor(one) => lines.extend(transistor(element, one, mapped.parts(one), dialect)),
+            Device::Transistor(one) => lines.extend(transistor(element, one, mapped.parts(element), dialect)),
+            _ if element.is_pdk_passive => {
+                // Its letter stays in its name, since a resistor has capacitors among its parts.
+                let name = format!("{}_{}", name[..1].to_lowercase(), element.name);
+                lines.extend(made(element, &name, nodes, mapped.parts(element), ""))
+            }
             Device::Resistor(size) | Device::Capacitor(size) => lines.push(part(name, value(*size))),
             Device::Voltage(level) | Device::Current(level) => lines.push(part(name, wave(level))),
             Device::BehaviouralCurrent(expr) => lines.push(part(name, format!("I={}", term(&expr.0)))),
@@ -86,17 +91,29 @@ fn transistor<'a>(
             ));
         }
     }
+    lines.extend(made(element, name, &nodes, parts, &shifted));
+    lines
+}
+
+/// The lines of a device that a process has made. Each ends in `suffix`.
+fn made<'a>(
+    element: &'a Element,
+    name: &str,
+    nodes: &[String],
+    parts: &[Part],
+    suffix: &str,
+) -> Vec<Line<'a>> {
     let node = |pin: &Pin| match pin {
         Pin::Port(port) => nodes[*port].clone(),
         Pin::Inner(number) => format!("inside_{name}_{number}"),
         Pin::Ground => GROUND.to_owned(),
     };
-    for (index, Part { letter, pins, text, .. }) in parts.iter().enumerate() {
+    let line = |(index, Part { letter, pins, text, .. }): (usize, &Part)| {
         let name =
             if parts.len() == 1 { format!("{letter}{name}") } else { format!("{letter}{name}_part{index}") };
-        lines.push(Line::Part(name, pins.iter().map(node).collect(), format!("{text}{shifted}"), element));
-    }
-    lines
+        Line::Part(name, pins.iter().map(node).collect(), format!("{text}{suffix}"), element)
+    };
+    parts.iter().enumerate().map(line).collect()
 }
 
 /// Keeps any text on one ASCII line. ngspice would run a line that starts `*#`, and a backquote

@@ -3,7 +3,9 @@
 use memspike_netlist::{design::Timing, settings::Settings};
 use serde::Serialize;
 
-use crate::{Compare, Config, EngineKind, Readout, Rule, Task, Update};
+use crate::{Checkpoint, Compare, Config, EngineKind, Readout, Rule, Task, Update};
+
+const MARGIN: &str = "the weights' margin in training";
 
 /// The choices that decide whether a real chip could give a result. Report them with it.
 #[derive(Clone, Debug, Serialize)]
@@ -17,8 +19,8 @@ pub struct Conditions {
     pub timing: Timing,
     /// The seed of the phases, with free timing.
     pub draw: Option<usize>,
-    /// Each step that the circuit does not have, so that it was computed outside. With the default settings there is
-    /// none, but for a data set's scaling.
+    /// Each step that the circuit does not have, so that it was computed outside. With the default settings those
+    /// are the weights' margin in training, a data set's scaling and, on every engine but `chip`, the choice of the label.
     pub outside_circuit: Vec<String>,
 }
 
@@ -28,11 +30,25 @@ impl Conditions {
         Self::under(config, None)
     }
 
+    /// Leaves out a step of training that these weights never went through.
+    #[doc(hidden)]
+    pub fn suit(&mut self, checkpoint: &Checkpoint) {
+        if checkpoint.history.iter().all(|epoch| epoch.engine == EngineKind::Onchip) {
+            self.drop_margin();
+        }
+    }
+
+    pub(crate) fn drop_margin(&mut self) {
+        self.outside_circuit.retain(|step| step != MARGIN);
+    }
+
     /// With what scoring a task on an engine adds.
     pub(crate) fn scored_on(mut self, engine: EngineKind, config: &Config, task: &Task) -> Self {
-        let counts = config.train.readout == Readout::Goodness && config.train.compare == Compare::Spikes;
+        let counts = config.train.compare == Compare::Spikes;
+        let choice =
+            if counts { "the count of goodness spikes" } else { "the comparison of the labels' traces" };
         let steps = [
-            (counts && engine != EngineKind::Chip, "the count of goodness spikes"),
+            (config.train.readout == Readout::Goodness && engine != EngineKind::Chip, choice),
             (!task.is_truth_table(), "the features' scaling into currents"),
         ];
         self.outside_circuit.extend(steps.into_iter().filter(|step| step.0).map(|step| step.1.to_owned()));
@@ -50,7 +66,7 @@ impl Conditions {
         let steps = [
             (train.rule != Rule::SignMinimum || own_rule.is_some(), format!("the {rule} rule")),
             (train.dead_band > 0.0 && train.update == Update::Ideal, "the dead band".to_owned()),
-            (train.negative_offset > 0.0, "the offset on negative examples".to_owned()),
+            (train.weight_margin > 0.0 && train.update == Update::Ideal, MARGIN.to_owned()),
             (train.readout != Readout::Goodness, format!("the {readout} read-out")),
         ];
         let timing = design.presentation.timing;

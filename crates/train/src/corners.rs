@@ -5,8 +5,10 @@ use memspike_netlist::{Design, process};
 /// The ends of the commercial range of temperature, in degrees Celsius.
 const TEMPERATURES: [f64; 2] = [0.0, 85.0];
 const SUPPLIES: [f64; 2] = [0.95, 1.05];
-/// The tolerance of capacitors and resistors, and that of the reference current.
+/// The tolerance of capacitors and resistors that are no PDK's own.
 const PASSIVES: [f64; 2] = [0.85, 1.15];
+/// Low and high, as places in that list.
+const ENDS: [usize; 2] = [0, 1];
 const REFERENCES: [f64; 2] = [0.8, 1.2];
 /// In millivolts. Skew stands in for the corners that a plain card lacks.
 const SKEWS: [f64; 2] = [-30.0, 30.0];
@@ -46,9 +48,9 @@ impl Corner {
         corners
     }
 
-    /// The design with its capacitors and resistors 15% off, with its reference current 20% off, with a supply that
-    /// steps by 20 mV after the read, and on a process with no corners, with 30 mV of skew. Each differs from it in one
-    /// thing. The cells with ideal biases have none of these.
+    /// The design with its capacitors and resistors 15% off or at their PDK's corners, with its reference current 20%
+    /// off, with a supply that steps by 20 mV after the read, and on a process with no corners, with 30 mV of skew. Each
+    /// differs from it in one thing. The cells with ideal biases have none of these.
     pub fn of_bench(design: &Design) -> Vec<Self> {
         let skews = SKEWS.into_iter().filter(|_| process::corners(&design.process).is_empty());
         let skew = |millivolts: f64| {
@@ -61,8 +63,8 @@ impl Corner {
                 design.variation.supply_step = millivolts / 1e3
             })
         };
-        let passives = PASSIVES.map(|share| Self::timed(design, share, 1.0));
-        let references = REFERENCES.map(|share| Self::timed(design, 1.0, share));
+        let passives = ENDS.map(|end| Self::timed(design, Some(end), 1.0));
+        let references = REFERENCES.map(|share| Self::timed(design, None, share));
         let all = passives.into_iter().chain(references).chain(skews.map(skew)).chain(STEPS.map(step));
         all.filter(|_| design.bias.on_chip).collect()
     }
@@ -70,20 +72,36 @@ impl Corner {
     /// Each extreme of the capacitors and resistors with each of the reference current, which gives the slowest chip and
     /// the fastest.
     pub fn of_speed(design: &Design) -> Vec<Self> {
-        let pairs =
-            PASSIVES.into_iter().flat_map(|passives| REFERENCES.map(|reference| (passives, reference)));
+        let pairs = ENDS.into_iter().flat_map(|end| REFERENCES.map(|reference| (end, reference)));
         pairs
             .filter(|_| design.bias.on_chip)
-            .map(|(passives, reference)| Self::timed(design, passives, reference))
+            .map(|(end, reference)| Self::timed(design, Some(end), reference))
             .collect()
     }
 
-    fn timed(design: &Design, passives: f64, reference: f64) -> Self {
-        let parts = [("RC", passives), ("iref", reference)].into_iter().filter(|part| part.1 != 1.0);
-        let name: Vec<String> = parts.map(|(name, share)| format!("{name} {:.0}%", 100.0 * share)).collect();
-        Self::with(design, &name.join(", "), |Design { variation, .. }| {
-            (variation.capacitors, variation.resistors, variation.reference) = (passives, passives, reference)
-        })
+    /// Each other corner of the transistors with the PDK's own capacitors and resistors low, and high. There are none
+    /// on a process that has no such devices.
+    pub fn of_passives(design: &Design) -> Vec<Self> {
+        let others =
+            process::corners(&design.process).iter().skip(1).map(|name| Self::of_process(design, name));
+        let names = others.filter_map(|corner| process::passive_corners(&corner.design.process)).flatten();
+        names.map(|name| Self::of_process(design, &name)).collect()
+    }
+
+    fn timed(design: &Design, end: Option<usize>, reference: f64) -> Self {
+        let mut corner = match (end, process::passive_corners(&design.process)) {
+            (None, _) => Self::with(design, "", |_| {}),
+            (Some(end), Some(names)) => Self::of_process(design, &names[end]),
+            (Some(end), None) => Self::with(design, &format!("RC {:.0}%", 100.0 * PASSIVES[end]), |design| {
+                (design.variation.capacitors, design.variation.resistors) = (PASSIVES[end], PASSIVES[end])
+            }),
+        };
+        if reference != 1.0 {
+            let comma = if end.is_some() { ", " } else { "" };
+            corner.name += &format!("{comma}iref {:.0}%", 100.0 * reference);
+            corner.design.variation.reference = reference;
+        }
+        corner
     }
 
     /// Each extreme of temperature together with each extreme of supply.

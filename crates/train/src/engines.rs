@@ -45,18 +45,21 @@ impl EngineKind {
         design
     }
 
+    /// The margin that it trains with. The training circuit has none.
+    pub(crate) fn weight_margin(self, training: &Training) -> f64 {
+        if self == Self::Onchip || training.update == Update::Measured { 0.0 } else { training.weight_margin }
+    }
+
     /// Refuses settings that this engine would otherwise ignore in training.
     pub(crate) fn check(self, design: &Design, training: &Training) -> Result<()> {
         let (place, problem) = match self {
-            Self::Whole => ("--engine whole", "it only evaluates; train with spice, twin or onchip"),
-            Self::Chip => ("--engine chip", "it only evaluates; train with spice, twin or onchip"),
+            Self::Whole | Self::Chip => {
+                let problem = "it only evaluates; train with spice, twin or onchip";
+                return Err(Error::input(format!("--engine {self}"), problem));
+            }
             Self::Onchip if training.rule != Rule::SignMinimum => {
                 ("train.rule", "the training circuit has only the sign-min rule; use --engine spice or twin")
             }
-            Self::Onchip if training.negative_offset > 0.0 => (
-                "train.negative_offset",
-                "the training circuit has no such offset; use --engine spice or twin",
-            ),
             Self::Onchip if design.variation.write_spread > 0.0 => (
                 "variation.write_spread",
                 "the simulated device has no write noise; use --engine spice or twin",

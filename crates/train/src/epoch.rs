@@ -29,8 +29,8 @@ pub(crate) struct Epoch<'a> {
     pub example: &'a (dyn Fn(usize) -> Example + Sync),
     pub sizes: &'a [usize],
     pub rate: f64,
-    /// Added to every weight while a negative example is shown.
-    pub negative_offset: f64,
+    /// Added to every weight while a negative example is shown, and taken off for a positive one.
+    pub weight_margin: f64,
     /// How many examples came before this epoch.
     pub first_serial: u64,
     /// The only layer that learns, counted from 0, or `None` for all.
@@ -140,7 +140,8 @@ impl Epoch<'_> {
         let mut position = Position::new(self.sizes, number);
         (position.goodness_start, position.positive) = (self.plasticity.goodness_start(positive), positive);
         position.needs_energy = false;
-        let raised = (!positive && self.negative_offset > 0.0).then(|| raised(layer, self.negative_offset));
+        let offset = if positive { -self.weight_margin } else { self.weight_margin };
+        let raised = (offset != 0.0).then(|| raised(layer, offset));
         let (response, _) = self.engine.layer(position, raised.as_ref().unwrap_or(layer), &pre.spikes)?;
         let error = normalised(self.design, response.goodness.traces[0], position.goodness_start)
             - f64::from(positive);
@@ -161,8 +162,8 @@ impl Epoch<'_> {
 
 fn raised(layer: &Layer, offset: f64) -> Layer {
     let raise = |states: &States| States {
-        excitatory: (states.excitatory + offset / 2.0).min(1.0),
-        inhibitory: (states.inhibitory - offset / 2.0).max(0.0),
+        excitatory: (states.excitatory + offset / 2.0).clamp(0.0, 1.0),
+        inhibitory: (states.inhibitory - offset / 2.0).clamp(0.0, 1.0),
     };
     layer.iter().map(|row| row.iter().map(raise).collect()).collect()
 }

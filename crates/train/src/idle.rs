@@ -28,7 +28,7 @@ pub fn cause(
             "the network has one layer",
         ),
         (
-            "train.rate train.rate_decay train.gain_positive train.gain_negative",
+            "train.rate train.rate_decay train.gain_positive train.gain_negative train.weight_margin",
             uses_circuit,
             "the training circuit sets its own step",
         ),
@@ -37,6 +37,7 @@ pub fn cause(
             is_locked,
             "the inputs are locked",
         ),
+        ("variation.passive_mismatch", !design.variation.has_mismatch(), "it acts only with --mismatch"),
         ("filter.", !design.filter.enabled && key != "filter.enabled", "the filter is off"),
         (
             "learning.headroom learning.reset_time learning.program_time learning.access_n learning.access_p \

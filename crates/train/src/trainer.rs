@@ -226,7 +226,9 @@ impl<'a> Trainer<'a> {
         let design = &engine.design(&config.design);
         let network = &weights::on_chip(design, network.clone());
         let scorer = self.scorer(engine, design);
-        memspike_lab::bench::own_synapse::check(lab, design)?;
+        if matches!(engine, EngineKind::Whole | EngineKind::Chip) {
+            memspike_lab::bench::own_synapse::check(lab, design)?;
+        }
         match engine {
             EngineKind::Whole => scorer.score(&Whole::new(lab, design), network, rows, observer),
             EngineKind::Chip => scorer.score_on_pins(lab, network, rows, observer),
@@ -257,7 +259,9 @@ impl<'a> Trainer<'a> {
             }
             observer.checkpoint(checkpoint)?;
         }
-        scorer.score(&*engine, &checkpoint.network, self.task.scoring_rows(), &())
+        let mut evaluation = scorer.score(&*engine, &checkpoint.network, self.task.scoring_rows(), &())?;
+        evaluation.conditions.suit(checkpoint);
+        Ok(evaluation)
     }
 
     fn passes_checks(&self, scorer: Scorer, engine: &dyn Layered, checkpoint: &Checkpoint) -> Result<bool> {
@@ -285,9 +289,19 @@ impl<'a> Trainer<'a> {
     }
 
     fn looks_settled(&self, checkpoint: &Checkpoint) -> bool {
-        let Some(last) = checkpoint.history.last() else { return false };
+        let Some((last, earlier)) = checkpoint.history.split_last() else { return false };
         let just_handed_over = last.engine != checkpoint.stage && self.task.is_truth_table();
-        just_handed_over || self.all_settled(&last.mse, &last.margin, self.config.train.margin / 2.0)
+        let had_margin =
+            checkpoint.stage.weight_margin(&self.config.train) == 0.0 || self.is_margin_due(earlier);
+        just_handed_over
+            || (had_margin && self.all_settled(&last.mse, &last.margin, self.config.train.margin / 2.0))
+    }
+
+    /// A truth table waits until its first layer has had every pattern right. Before that, a margin would silence
+    /// neurons that have yet to find their rows.
+    fn is_margin_due(&self, history: &[EpochRecord]) -> bool {
+        let was_right = |epoch: &EpochRecord| epoch.margin.first().is_some_and(|&margin| margin > 0.0);
+        !self.task.is_truth_table() || history.iter().any(was_right)
     }
 
     fn run_epoch(
@@ -311,7 +325,11 @@ impl<'a> Trainer<'a> {
             example: &|index| self.example(number, index, showings[index]),
             sizes: &sizes,
             rate: training.rate * (1.0 - training.rate_decay * (done % share) as f64 / share as f64),
-            negative_offset: training.negative_offset,
+            weight_margin: if self.is_margin_due(&checkpoint.history) {
+                checkpoint.stage.weight_margin(training)
+            } else {
+                0.0
+            },
             first_serial: (number * showings.len()) as u64,
             learning_layer: greedy.then_some(checkpoint.learning_layer),
             on_example: &|| observer.example(),

@@ -1,8 +1,8 @@
 Version 4
 SymbolType BLOCK
-LINE Normal 0 0 288 0
-LINE Normal 288 0 288 336
-LINE Normal 288 336 0 336
+LINE Normal 0 0 320 0
+LINE Normal 320 0 320 336
+LINE Normal 320 336 0 336
 LINE Normal 0 336 0 0
 TEXT 0 356 Left 1 held_synapse
 WINDOW 0 0 -16 Left 1
@@ -12,30 +12,33 @@ PINATTR SpiceOrder 1
 PIN 0 112 LEFT 8
 PINATTR PinName spike_b
 PINATTR SpiceOrder 2
-PIN 288 64 RIGHT 8
+PIN 320 64 RIGHT 8
 PINATTR PinName out
 PINATTR SpiceOrder 3
-PIN 144 0 TOP 8
+PIN 160 0 TOP 8
 PINATTR PinName vdd
 PINATTR SpiceOrder 4
-PIN 288 112 RIGHT 8
+PIN 320 112 RIGHT 8
 PINATTR PinName held
 PINATTR SpiceOrder 5
+PIN 320 160 RIGHT 8
+PINATTR PinName held_upper
+PINATTR SpiceOrder 6
 PIN 0 160 LEFT 8
 PINATTR PinName top
-PINATTR SpiceOrder 6
+PINATTR SpiceOrder 7
 PIN 0 208 LEFT 8
 PINATTR PinName bottom
-PINATTR SpiceOrder 7
+PINATTR SpiceOrder 8
 PIN 0 256 LEFT 8
 PINATTR PinName sample
-PINATTR SpiceOrder 8
+PINATTR SpiceOrder 9
 PIN 0 304 LEFT 8
 PINATTR PinName sample_b
-PINATTR SpiceOrder 9
-PIN 288 160 RIGHT 8
-PINATTR PinName state_exc
 PINATTR SpiceOrder 10
-PIN 288 208 RIGHT 8
-PINATTR PinName state_inh
+PIN 320 208 RIGHT 8
+PINATTR PinName state_exc
 PINATTR SpiceOrder 11
+PIN 320 256 RIGHT 8
+PINATTR PinName state_inh
+PINATTR SpiceOrder 12

@@ -21,30 +21,33 @@ PINATTR SpiceOrder 4
 PIN 384 112 RIGHT 8
 PINATTR PinName held
 PINATTR SpiceOrder 5
+PIN 384 160 RIGHT 8
+PINATTR PinName held_upper
+PINATTR SpiceOrder 6
 PIN 0 160 LEFT 8
 PINATTR PinName top
-PINATTR SpiceOrder 6
+PINATTR SpiceOrder 7
 PIN 0 208 LEFT 8
 PINATTR PinName bottom
-PINATTR SpiceOrder 7
+PINATTR SpiceOrder 8
 PIN 0 256 LEFT 8
 PINATTR PinName sample
-PINATTR SpiceOrder 8
+PINATTR SpiceOrder 9
 PIN 0 304 LEFT 8
 PINATTR PinName sample_b
-PINATTR SpiceOrder 9
-PIN 384 160 RIGHT 8
-PINATTR PinName state_exc
 PINATTR SpiceOrder 10
 PIN 384 208 RIGHT 8
-PINATTR PinName state_inh
+PINATTR PinName state_exc
 PINATTR SpiceOrder 11
+PIN 384 256 RIGHT 8
+PINATTR PinName state_inh
+PINATTR SpiceOrder 12
 PIN 0 352 LEFT 8
 PINATTR PinName column_up
-PINATTR SpiceOrder 12
+PINATTR SpiceOrder 13
 PIN 0 400 LEFT 8
 PINATTR PinName column_down_b
-PINATTR SpiceOrder 13
+PINATTR SpiceOrder 14
 PIN 0 448 LEFT 8
 PINATTR PinName v_reset
-PINATTR SpiceOrder 14
+PINATTR SpiceOrder 15

@@ -24,7 +24,7 @@ pub struct Args {
     /// What simulates it. The twin is calibrated anew at each corner.
     #[arg(long, default_value = "spice")]
     engine: Engine,
-    /// Also try the extremes of temperature with those of supply, and the passives' with the reference's.
+    /// Also try the extremes of temperature with those of supply, and the passives' with the reference's and the transistors'.
     #[arg(long)]
     combined: bool,
     /// On a library from --model-card, the .lib sections to try as its corners.
@@ -50,7 +50,10 @@ pub fn run(args: &Args) -> Result<()> {
     corners.extend(args.sections.iter().map(|name| Corner::of_process(design, name)));
     corners.extend(Corner::of_bench(design));
     corners.extend(
-        [Corner::combined(design), Corner::of_speed(design)].concat().into_iter().filter(|_| args.combined),
+        [Corner::combined(design), Corner::of_speed(design), Corner::of_passives(design)]
+            .concat()
+            .into_iter()
+            .filter(|_| args.combined),
     );
 
     // These take a moment, so a corner that cannot be read is found before any is scored.
@@ -72,8 +75,9 @@ pub fn run(args: &Args) -> Result<()> {
         let full = config.design.presentation.input_current * config.design.variation.reference;
         let rate = bench::neuron::sweep(lab, &config.design, &[full])?[0].rate;
         let trainer = Trainer::new(lab, &config, task);
-        let evaluation =
+        let mut evaluation =
             trainer.evaluate(args.engine.into(), &run.checkpoint.network, task.scoring_rows(), &())?;
+        evaluation.conditions.suit(&run.checkpoint);
         let read_span = config.design.synapse.subcircuit.is_none().then_some(read_span);
         scored.push(Scored { name, design: config.design, evaluation, rate, read_span });
         bar.inc(1);

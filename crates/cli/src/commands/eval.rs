@@ -89,7 +89,8 @@ pub fn run(args: &Args) -> Result<()> {
     let trainer = Trainer::new(lab, config, task);
     // First, since it refuses some settings that the evaluation would not.
     let update = (args.engine == Engine::Onchip).then(|| trainer.update_energy(network)).transpose()?;
-    let evaluation = trainer.evaluate(args.engine.into(), network, &rows, &Counter(&bar))?;
+    let mut evaluation = trainer.evaluate(args.engine.into(), network, &rows, &Counter(&bar))?;
+    evaluation.conditions.suit(&run.checkpoint);
     evaluation::note_stuck_layers(&evaluation);
     let (mut text, mut json) =
         (evaluation::text_of_rows(&evaluation, rows_name, &numbers), json!(evaluation));

@@ -77,11 +77,16 @@ pub(super) fn held_synapse(design: &Design, build: Build) -> Arc<Cell> {
 /// What acts of it between reads, on its first ports. Parameter: `farads`, each capacitor.
 pub(crate) fn holding_synapse(design: &Design) -> Arc<Cell> {
     let mut c = Circuit::new(design);
-    // ngspice cannot pass `m` on to a subcircuit that has no parameters.
-    holds(design).iter().for_each(|&hold| add_hold(&mut c, design, hold, Argument("farads")));
-    let (ports, farads) =
-        (add_output(&mut c, design), design.held_synapse.c_hold * design.variation.capacitors);
-    c.into_cell("holding_synapse", &ports, &[("farads", significant(farads, 9))])
+    let c_hold = design.held_synapse.c_hold;
+    // ngspice cannot pass `m` on to a subcircuit that has no parameters, so this one stays even if nothing reads it.
+    let value = if design.process.rules().has_passives { c_hold.into() } else { Argument("farads") };
+    holds(design).iter().for_each(|&hold| add_hold(&mut c, design, hold, value));
+    let ports = add_output(&mut c, design);
+    c.into_cell(
+        "holding_synapse",
+        &ports,
+        &[("farads", significant(c_hold * design.variation.capacitors, 9))],
+    )
 }
 
 /// `scale` multiplies each width and length, which keeps the currents and lowers the mismatch.

@@ -11,7 +11,8 @@ use crate::{
 /// The memristor, by the law that `memristor.model` names. Ports: `plus minus state`.
 /// Parameters: `x0`, the starting state, and each field of the design's memristor that the law uses.
 pub fn memristor(design: &Design) -> Arc<Cell> {
-    let mut c = Circuit::new(design);
+    // A law's capacitors and resistors are no devices of the process.
+    let mut c = Circuit::under(Default::default());
     design.memristor.law().build(&mut c);
     let used: Vec<Value> = c.elements.iter().flat_map(Element::values).collect();
     let mut defaults = vec![("x0", 0.5)];
@@ -35,12 +36,13 @@ pub fn memristor_library_for(design: &Design, dialect: Dialect) -> Result<String
     circuit.connect("device", &cell, cell.same_names(), &[]);
     let law = design.memristor.law_name();
     let mapped =
-        Mapped::new(&circuit.elements, Hierarchy::of(&circuit.elements), |_, _| Ok(Default::default()))?;
+        Mapped::new(&circuit.elements, Hierarchy::of(&circuit.elements), |_, _, _| Ok(Default::default()))?;
     let body = |dialect: Dialect| {
         let mut out = Text::default();
         out.definitions(&mapped, dialect).map(|()| out.0)
     };
-    let suits_both = dialect == Dialect::Ltspice || body(Dialect::Ngspice)? == body(Dialect::Ltspice)?;
+    let text = body(dialect)?;
+    let suits_both = dialect == Dialect::Ltspice || text == body(Dialect::Ltspice)?;
     let simulators = if suits_both {
         "ngspice and LTspice"
     } else {
@@ -48,7 +50,7 @@ pub fn memristor_library_for(design: &Design, dialect: Dialect) -> Result<String
     };
     let mut out = Text::default();
     out.comment(&format!("Memristor ({law}) for {simulators}. V(state) is 0 when off, 1 when on."));
-    Ok(out.0 + &body(dialect)?)
+    Ok(out.0 + &text)
 }
 
 /// The same device as a Verilog-A module, named `memspike_` and its law.

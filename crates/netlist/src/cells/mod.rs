@@ -29,6 +29,7 @@ pub(crate) use logic::all_of;
 pub use memristor::{memristor, memristor_library, memristor_library_for, memristor_verilog_a};
 pub(crate) use neuron::{Output, label_switch, late_input_source, neuron_with};
 pub use neuron::{VOLTS_PER_AMPERE, input_source, neuron};
+pub use sequencer::window_timer;
 pub(crate) use sequencer::{Loads, REST_SPIKES, label_step, sequencer};
 pub(crate) use synapse::{Build, EXCITATORY, INHIBITORY, Writing, network_synapse, read_resistances};
 pub use synapse::{synapse, trainable_synapse};

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     Design,
-    circuit::{Cell, Circuit, GROUND, Value::Named},
+    circuit::{Cell, Circuit, GROUND, Value, Value::Named},
     quantity::significant,
     rate_model::dead_time,
 };
@@ -34,6 +34,18 @@ fn timing(design: &Design, seconds: f64) -> f64 {
     let (copy, diode) = (design.neuron.timer, design.bias.nmos);
     let amperes = design.bias.reference * (copy.0 / copy.1) / (diode.0 / diode.1);
     significant(seconds * amperes / (design.neuron.timer_swing * design.process.vdd), 4)
+}
+
+fn window_capacitor(design: &Design) -> Value {
+    Named("c_window", timing(design, design.presentation.window))
+}
+
+/// The timer of a presentation, alone. Ports: `start done vdd v_leak`.
+#[doc(hidden)]
+pub fn window_timer(design: &Design) -> Arc<Cell> {
+    let mut c = Circuit::new(design);
+    timer(&mut c, design, ["start", "window", "done"], window_capacitor(design));
+    c.into_cell("window_timer", &["start", "done", "vdd", "v_leak"], &[])
 }
 
 /// Large enough that the read levels charge their readers while a trace's current fills it.
@@ -76,12 +88,7 @@ pub(crate) fn sequencer(design: &Design, loads: Loads) -> Arc<Cell> {
     and(&mut c, design, ["going", "idle"], "resting", 1.0);
     let rest = timing(design, REST_SPIKES * dead_time(design));
     timer(&mut c, design, ["resting", "rest", "rested"], Named("c_rest", rest));
-    timer(
-        &mut c,
-        design,
-        ["present", "window", "over"],
-        Named("c_window", timing(design, design.presentation.window)),
-    );
+    timer(&mut c, design, ["present", "window", "over"], window_capacitor(design));
     c.inverter("over", "over_b", plain);
     and(&mut c, design, ["over_b", "run"], "allowed", 1.0);
     latch(&mut c, design, ["rested", "resting"], "allowed", "phase");

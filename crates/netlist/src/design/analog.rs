@@ -157,7 +157,7 @@ parameters! {
     /// The extra neuron that sums a layer's spikes. Its trace is the layer's probability.
     pub struct Goodness in "goodness" {
         /// The current of each constant weight, during a spike (A).
-        current: f64 = 16e-6, Range(Ampere, 10e-9, 1e-3);
+        current: f64 = 20e-6, Range(Ampere, 10e-9, 1e-3);
         /// A leak beside the neuron's own, which is the goodness threshold (A).
         leak: f64 = 2e-6, Range(Ampere, 1e-9, 1e-3);
         /// The PMOS mirror that makes that current.

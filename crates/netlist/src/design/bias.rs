@@ -29,24 +29,24 @@ parameters! {
     pub struct HeldSynapse in "held_synapse" {
         /// Whether each output transistor has a switch and a capacitor of its own, returned to its own rail, so that a
         /// weight does not follow the supply. If not, they share one, which returns to ground.
-        split: bool = false, Flag;
+        split: bool = true, Flag;
         /// A resistor in the source of each output transistor, so that a millivolt is less of a weight; 0 for
         /// none (ohm).
-        r_source: f64 = 0.0, Range(Ohm, 0.0, 1e9);
-        /// The capacitor that holds the divider's voltage (F).
-        c_hold: f64 = 120e-15, CAPACITANCE;
+        r_source: f64 = 14e3, Range(Ohm, 0.0, 1e9);
+        /// Each capacitor that holds the divider's voltage (F).
+        c_hold: f64 = 140e-15, CAPACITANCE;
         /// The NMOS of the switch between the two.
         sample_n: Size = Size(5.0, 1.0), Dimensions;
         /// The PMOS of that switch.
         sample_p: Size = Size(14.0, 1.0), Dimensions;
         /// The PMOS that gives the excitatory current.
-        output_p: Size = Size(28.33, 7.0), Dimensions;
+        output_p: Size = Size(50.73, 6.0), Dimensions;
         /// The NMOS that gives the inhibitory current.
-        output_n: Size = Size(15.75, 11.0), Dimensions;
-        /// The switch in the PMOS's source, whose resistance makes the current linear.
-        series_p: Size = Size(9.001, 3.389), Dimensions;
+        output_n: Size = Size(23.96, 9.0), Dimensions;
+        /// The switch in the PMOS's source. With `r_source`, its resistance makes the current linear.
+        series_p: Size = Size(9.132, 1.0), Dimensions;
         /// The switch in the NMOS's source.
-        series_n: Size = Size(4.0, 4.953), Dimensions;
+        series_n: Size = Size(4.001, 1.169), Dimensions;
     }
 }
 
@@ -63,11 +63,11 @@ parameters! {
         /// The swing of the divider that the synapse is sized for, against that of the paper's device.
         swing: f64 = 1.0, Range(Unit::None, 0.01, 2.0);
         /// The PMOS mirror that pushes current into one replica synapse, to find the upper level.
-        push: Size = Size(233.6, 20.0), Dimensions;
+        push: Size = Size(240.0, 20.0), Dimensions;
         /// The diode of that mirror, which carries 0.4 of the current that is pulled.
         turn: Size = Size(104.0, 20.0), Dimensions;
         /// The NMOS mirror that pulls current out of another, to find the lower level.
-        pull: Size = Size(240.7, 40.0), Dimensions;
+        pull: Size = Size(227.5, 40.0), Dimensions;
         /// The replicas are this many times as wide and as long as a synapse's output stage.
         replica_scale: f64 = 2.0, Range(Unit::None, 1.0, 10.0);
         /// The resistor that keeps a regulator's kick off the shared levels (ohm).
@@ -93,7 +93,7 @@ parameters! {
         /// The NMOS that drives the lower line.
         pass_n: Size = Size(44.0, 1.0), Dimensions;
         /// The capacitor that keeps each regulator from ringing (F).
-        c_miller: f64 = 24e-15, CAPACITANCE;
+        c_miller: f64 = 16e-15, CAPACITANCE;
     }
 }
 

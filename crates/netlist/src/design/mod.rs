@@ -83,7 +83,6 @@ impl Design {
         let mut design = self.clone();
         let variation = &mut design.variation;
         (variation.mismatch, variation.pdk_mismatch, variation.device_spread) = (0.0, false, 0.0);
-        variation.passive_mismatch = 0.0;
         design
     }
 
@@ -122,7 +121,8 @@ impl Design {
 
     /// How long a nominal time is on this chip, whose timers are capacitors on copies of the reference current.
     pub fn stretched(&self, seconds: f64) -> f64 {
-        seconds * (self.variation.capacitors / self.variation.reference)
+        seconds
+            * (self.variation.capacitors * process::capacitor_share(&self.process) / self.variation.reference)
     }
 
     /// How long a presentation is on this chip, in seconds.

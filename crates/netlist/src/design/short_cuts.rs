@@ -20,15 +20,15 @@ impl ShortCuts {
         let Variation {
             mismatch,
             pdk_mismatch,
-            passive_mismatch,
             device_spread,
             supply_step,
             ripple,
             skew,
             capacitors,
-            // These are alike in every piece, or act only between presentations. Each is named, so that a new
-            // field forces a decision.
+            // These are alike in every piece, come only with mismatch, or act only between presentations. Each is
+            // named, so that a new field forces a decision.
             chip: _,
+            passive_mismatch: _,
             write_spread: _,
             stuck: _,
             supply: _,
@@ -41,7 +41,7 @@ impl ShortCuts {
             spike_coupling: _,
             spike_b_coupling: _,
         } = design.variation;
-        let matches = mismatch == 0.0 && passive_mismatch == 0.0 && !pdk_mismatch;
+        let matches = mismatch == 0.0 && !pdk_mismatch;
         let is_still = supply_step == 0.0 && ripple == 0.0;
         let shifts = is_still && design.neuron.subcircuit.is_none();
         Self {

@@ -57,7 +57,7 @@ parameters! {
         synapse_current: f64 = 4.8e-6, Range(Ampere, 10e-9, 1e-3);
         /// On-chip biases only: the voltage across a divider during a read (V). Leave room below the size
         /// of `memristor.v_tn`, since it grows with the temperature.
-        read_span: f64 = 0.24, Range(Volt, 0.01, 5.0);
+        read_span: f64 = 0.27, Range(Volt, 0.01, 5.0);
         /// The filter's output over its input, when that is a quarter of `synapse_current`.
         filter_gain: f64 = 15.0, Range(Unit::None, 0.05, 200.0);
         /// The time that its output takes to get half way, under a step of that size (s).

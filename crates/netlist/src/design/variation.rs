@@ -20,8 +20,9 @@ parameters! {
         mismatch: f64 = 0.0, Range(Volt, 0.0, 0.2);
         /// Whether each transistor takes the mismatch that its PDK's own coefficients give.
         pdk_mismatch: bool = false, Flag;
-        /// The log-normal spread of a capacitor or a resistor of one square micrometre. It falls as the root of the area.
-        passive_mismatch: f64 = 0.0, Range(Unit::None, 0.0, 0.5);
+        /// On a chip whose transistors have mismatch, the log-normal spread of a capacitor or a resistor of one square
+        /// micrometre. It falls as the root of the area. With `pdk_mismatch`, a PDK's own passives take their own.
+        passive_mismatch: f64 = 0.03, Range(Unit::None, 0.0, 0.5);
         /// The log-normal spread of the two resistances and the switching speed, from device to device.
         device_spread: f64 = 0.0, Range(Unit::None, 0.0, 1.0);
         /// The log-normal spread of a state's change from write to write.
@@ -77,10 +78,10 @@ impl Variation {
 
     /// Whether transistors, capacitors or resistors of one size differ from one another.
     pub fn has_mismatch(&self) -> bool {
-        self.mismatch > 0.0 || self.pdk_mismatch || self.passive_mismatch > 0.0
+        self.mismatch > 0.0 || self.pdk_mismatch
     }
 
-    /// The seed of the draws that a PDK makes for the transistor at a path.
+    /// The seed of the draws that a PDK makes for the device at a path.
     pub(crate) fn pdk_seed(&self, path: &str) -> Option<u64> {
         self.pdk_mismatch.then(|| self.generator(&format!("{path} pdk")).random())
     }

@@ -186,7 +186,7 @@ fn is_command(line: &str) -> bool {
     script || line.starts_with(".control") || line.starts_with(".exec")
 }
 
-fn arguments(values: &[(String, f64)]) -> String {
+pub(super) fn arguments(values: &[(String, f64)]) -> String {
     let text = |(key, value): &(String, f64)| match key.as_str() {
         "value" => format!(" {}", spice(*value)),
         _ => format!(" {key}={}", spice(*value)),

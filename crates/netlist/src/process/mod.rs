@@ -6,6 +6,7 @@
 mod from_library;
 mod named;
 mod own_library;
+mod passives;
 mod pdk;
 mod pdks;
 mod plain_card;
@@ -14,9 +15,11 @@ mod values;
 use std::path::PathBuf;
 
 use from_library::{Devices, plain_path};
-use memspike_circuit::{Hierarchy, Made};
+use memspike_circuit::{Hierarchy, Made, Passive};
 pub(crate) use named::elements_of;
 pub use own_library::{Transistors, from_files};
+use passives::Passives;
+pub(crate) use passives::capacitor_share;
 #[doc(hidden)]
 pub use values::Process;
 
@@ -50,6 +53,17 @@ pub(crate) struct Limits {
     /// The least and the greatest, in metres.
     pub lengths: [f64; 2],
     pub widths: [f64; 2],
+}
+
+/// The configs that put a design on a process.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Presets {
+    /// Its supply and least sizes.
+    pub process: &'static str,
+    /// The cells' sizes that suit it.
+    pub cells: &'static str,
+    /// The same for the synapse with one hold, which formats 3 and 4 have.
+    pub earlier_cells: &'static str,
 }
 
 /// What a deck asks of its process.
@@ -88,9 +102,13 @@ pub(crate) trait Kit: Sync {
     /// As `--process` and `process.name` take it.
     fn name(&self) -> &'static str;
 
-    /// A config with its supply and least sizes, and one with the cells' sizes that suit it.
-    fn presets(&self) -> [&'static str; 2] {
-        ["", ""]
+    fn presets(&self) -> Presets {
+        Presets::default()
+    }
+
+    /// Its own capacitors and resistors.
+    fn passives(&self) -> Option<&Passives> {
+        None
     }
 
     /// The names of its corners, the typical one first.
@@ -119,13 +137,31 @@ pub(crate) trait Kit: Sync {
     fn conflicts(&self, process: &Process, pdk_mismatch: bool) -> Vec<(&'static str, String)>;
 }
 
-/// The parts of each transistor, and their models.
-pub(crate) fn make(order: Order, transistors: &[&Transistor]) -> Result<Made> {
-    let mismatch = transistors.iter().any(|transistor| transistor.pdk_seed.is_some());
-    match kit(order.process.name).devices(order.process, mismatch)? {
-        Some(devices) => devices.make(order, transistors),
-        None => plain_card::make(order, transistors),
+/// The parts of each device, and their models.
+pub(crate) fn make(order: Order, transistors: &[&Transistor], asked: &[Passive]) -> Result<Made> {
+    let mut seeds = transistors.iter().map(|one| one.pdk_seed).chain(asked.iter().map(|one| one.pdk_seed));
+    let Some(devices) = kit(order.process.name).devices(order.process, seeds.any(|seed| seed.is_some()))?
+    else {
+        return plain_card::make(order, transistors);
+    };
+    let mut made = devices.make(order, transistors)?;
+    if let Some(passives) = kit(order.process.name).passives().filter(|_| !asked.is_empty()) {
+        passives.add_to(&mut made, &devices.library, order, asked)?;
     }
+    Ok(made)
+}
+
+fn passives(process: &Process) -> Option<&'static Passives> {
+    kit(process.name).passives().filter(|_| process.pdk_passives)
+}
+
+/// The names that `process.corner` takes for the same transistors, with the PDK's own capacitors and resistors low
+/// and high. `None` on a process that has no such devices.
+#[doc(hidden)]
+pub fn passive_corners(process: &Process) -> Option<[String; 2]> {
+    let transistors = passives::split_corner(&process.corner).0;
+    let prefix = if transistors == "tt" { String::new() } else { format!("{transistors}_") };
+    passives(process).map(|_| ["ll", "hh"].map(|end| format!("{prefix}{end}")))
 }
 
 pub(crate) fn kit(chosen: Listed) -> &'static dyn Kit {
@@ -164,9 +200,9 @@ pub fn library_digest(process: &Process) -> Result<Option<String>> {
 
 /// Which transistors are fast at a process's `sf` or `fs` corner. The PDKs do not agree on that.
 pub fn skew(process: &Process) -> Option<&'static str> {
-    let is_fast =
-        kit(process.name).corner_of_fast_nmos().filter(|_| ["sf", "fs"].contains(&&*process.corner))?;
-    Some(if is_fast == process.corner { "fast NMOS and slow PMOS" } else { "slow NMOS and fast PMOS" })
+    let corner = passives::split_corner(&process.corner).0;
+    let is_fast = kit(process.name).corner_of_fast_nmos().filter(|_| ["sf", "fs"].contains(&corner))?;
+    Some(if is_fast == corner { "fast NMOS and slow PMOS" } else { "slow NMOS and fast PMOS" })
 }
 
 /// The names that [`preset`] and `process.name` take.
@@ -183,7 +219,14 @@ pub fn corners(process: &Process) -> &'static [&'static str] {
 /// The two configs that put a design on a process: its supply and least sizes, and then the sizes of the
 /// cells with on-chip biases. Apply them before any config of the user's.
 pub fn preset(name: &str) -> Result<[String; 2]> {
+    preset_for(name, true)
+}
+
+/// The same for a design whose synapse has two holds, or the one of formats 3 and 4.
+#[doc(hidden)]
+pub fn preset_for(name: &str, is_split: bool) -> Result<[String; 2]> {
     let kit = kit(OneOf(names).parse(name).map_err(|problem| crate::Error::input("--process", problem))?);
-    let [process, cells] = kit.presets();
+    let Presets { process, cells, earlier_cells } = kit.presets();
+    let cells = if is_split { cells } else { earlier_cells };
     Ok([format!("[process]\nname = '{}'\n{process}", kit.name()), cells.to_owned()])
 }

@@ -53,7 +53,7 @@ pub(crate) fn elements_of(process: &Process, call: &Foreign) -> Result<Vec<Eleme
     })
 }
 
-fn value(part: &Plain, key: &str) -> Option<f64> {
+pub(super) fn value(part: &Plain, key: &str) -> Option<f64> {
     part.values.iter().rfind(|value| value.0 == key).map(|value| value.1)
 }
 

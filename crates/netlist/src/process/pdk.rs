@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use memspike_spice::library::{Library, Source};
 
-use super::{Devices, Kit, Limits, Models, Process, Setup};
+use super::{Devices, Kit, Limits, Models, Passives, Presets, Process, Setup, passives::split_corner};
 use crate::{Error, Result, card::ModelCard, text::quoted};
 
 const CORNERS: [&str; 5] = ["tt", "ff", "ss", "sf", "fs"];
@@ -12,7 +12,8 @@ const CORNERS: [&str; 5] = ["tt", "ff", "ss", "sf", "fs"];
 pub(super) struct Pdk {
     pub name: &'static str,
     pub credit: &'static str,
-    pub presets: [&'static str; 2],
+    pub presets: Presets,
+    pub passives: Option<Passives>,
     pub limits: Limits,
     pub corner_of_fast_nmos: &'static str,
     /// Where the library's folder may be, under the PDK's.
@@ -75,8 +76,12 @@ impl Kit for Pdk {
         self.name
     }
 
-    fn presets(&self) -> [&'static str; 2] {
+    fn presets(&self) -> Presets {
         self.presets
+    }
+
+    fn passives(&self) -> Option<&Passives> {
+        self.passives.as_ref()
     }
 
     fn corners(&self) -> &'static [&'static str] {
@@ -117,9 +122,19 @@ impl Kit for Pdk {
 
     fn conflicts(&self, process: &Process, _: bool) -> Vec<(&'static str, String)> {
         let mut conflicts = Vec::new();
-        if !process.corner.is_empty() && !CORNERS.contains(&process.corner.as_str()) {
-            let problem =
-                format!("{} is not a corner; use one of {}", quoted(&process.corner), CORNERS.join(", "));
+        let ((transistors, passives), has_passives) =
+            (split_corner(&process.corner), process.rules().has_passives);
+        if !CORNERS.contains(&transistors) || (passives.is_some() && !has_passives) {
+            let more = match (has_passives, &self.passives) {
+                (true, _) => ", or for the passives ll, hh, ss_hh and the like",
+                (false, Some(_)) => ", or set process.pdk_passives=true for those of the passives",
+                (false, None) => "",
+            };
+            let problem = format!(
+                "{} is not a corner; use one of {}{more}",
+                quoted(&process.corner),
+                CORNERS.join(", ")
+            );
             conflicts.push(("process.corner", problem));
         }
         if process.card != ModelCard::default() || !process.library.is_empty() {

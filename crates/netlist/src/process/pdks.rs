@@ -1,15 +1,32 @@
 //! The open PDKs. Each lists the layout that `scripts/get_pdk.sh` gives, and then that of an installed PDK.
 
-use super::{Limits, pdk::Pdk};
+use super::{Limits, Passives, Presets, pdk::Pdk};
 
 pub(super) const SKY130: Pdk = Pdk {
     name: "sky130",
     credit: "The SkyWater SKY130 PDK (Apache-2.0)",
-    presets: [
-        "vdd = 1.8\nl_min = '150n'\nw_min = '420n'\nw_max = '90u'\ngrid = '5n'\ndiffusion = '290n'\nc_area = '2f'\n\
+    presets: Presets {
+        process: "vdd = 1.8\nl_min = '150n'\nw_min = '420n'\nw_max = '90u'\ngrid = '5n'\ndiffusion = '290n'\nc_area = '2f'\n\
          logic_n = '3x1'\nlogic_p = '6x1'",
-        include_str!("../../presets/sky130.toml"),
-    ],
+        cells: include_str!("../../presets/sky130.toml"),
+        earlier_cells: include_str!("../../formats/4-sky130.toml"),
+    },
+    passives: Some(Passives {
+        capacitor: "sky130_fd_pr__cap_mim_m3_1",
+        farads: [2e-15, 0.19e-15],
+        shrink: 0.025,
+        least_side: 1.0,
+        capacitor_shares: [0.88, 1.12],
+        resistors: &[
+            ("sky130_fd_pr__res_xhigh_po_0p35", 0.35, 587.8),
+            ("sky130_fd_pr__res_xhigh_po_0p69", 0.69, 403.4),
+            ("sky130_fd_pr__res_xhigh_po_1p41", 1.41, 232.4),
+            ("sky130_fd_pr__res_xhigh_po_2p85", 2.85, 131.2),
+            ("sky130_fd_pr__res_xhigh_po_5p73", 5.73, 77.0),
+        ],
+        ohms_per_square: 2e3,
+        least_length: 0.5,
+    }),
     limits: Limits { volts: 1.95, lengths: [150e-9, 100e-6], widths: [360e-9, 100e-6] },
     corner_of_fast_nmos: "sf",
     folders: &["sky130/src/sky130_fd_pr/models", "sky130A/libs.tech/ngspice", "sky130B/libs.tech/ngspice"],
@@ -23,10 +40,12 @@ pub(super) const SKY130: Pdk = Pdk {
 pub(super) const GF180: Pdk = Pdk {
     name: "gf180",
     credit: "The GlobalFoundries GF180MCU PDK (Apache-2.0)",
-    presets: [
-        "vdd = 3.3\nl_min = '280n'\nw_min = '220n'\nw_max = '90u'\ngrid = '5n'\ndiffusion = '440n'\nc_area = '2f'",
-        include_str!("../../presets/gf180.toml"),
-    ],
+    presets: Presets {
+        process: "vdd = 3.3\nl_min = '280n'\nw_min = '220n'\nw_max = '90u'\ngrid = '5n'\ndiffusion = '440n'\nc_area = '2f'",
+        cells: include_str!("../../presets/gf180.toml"),
+        earlier_cells: include_str!("../../formats/4-gf180.toml"),
+    },
+    passives: None,
     limits: Limits { volts: 3.63, lengths: [280e-9, 50e-6], widths: [220e-9, 100e-6] },
     corner_of_fast_nmos: "fs",
     folders: &[
@@ -46,11 +65,13 @@ pub(super) const GF180: Pdk = Pdk {
 pub(super) const IHP: Pdk = Pdk {
     name: "ihp",
     credit: "The IHP SG13G2 PDK (Apache-2.0)",
-    presets: [
-        "vdd = 1.2\nl_min = '130n'\nw_min = '150n'\nw_max = '10u'\ngrid = '5n'\ndiffusion = '340n'\nc_area = '1.5f'\n\
+    presets: Presets {
+        process: "vdd = 1.2\nl_min = '130n'\nw_min = '150n'\nw_max = '10u'\ngrid = '5n'\ndiffusion = '340n'\nc_area = '1.5f'\n\
          logic_n = '1.5x1'\nlogic_p = '3x1'",
-        include_str!("../../presets/ihp.toml"),
-    ],
+        cells: include_str!("../../presets/ihp.toml"),
+        earlier_cells: include_str!("../../formats/4-ihp.toml"),
+    },
+    passives: None,
     limits: Limits { volts: 1.5, lengths: [130e-9, 10e-6], widths: [150e-9, 10e-6] },
     corner_of_fast_nmos: "fs",
     folders: &["ihp/models/ngspice/models", "ihp-sg13g2/libs.tech/ngspice/models"],

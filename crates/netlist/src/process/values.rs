@@ -10,7 +10,7 @@ use crate::{
         Unit::{Celsius, Farad, Metre, Volt},
         significant,
     },
-    settings::{Dimensions, Lines, Listed, OneOf, Range, Size},
+    settings::{Dimensions, Flag, Lines, Listed, OneOf, Range, Size},
 };
 
 parameters! {
@@ -22,7 +22,8 @@ parameters! {
         card: ModelCard = ModelCard::default(), Statements;
         /// The folder of the process's PDK, from `--pdk`. If it is empty or not there, PDK_ROOT names it.
         pdk: String = String::new(), Lines(1);
-        /// The process corner: tt, ff, ss, sf or fs, or a section of `library`. Empty means typical.
+        /// The process corner: tt, ff, ss, sf or fs, or a section of `library`. Empty means typical. A PDK's own
+        /// resistors and capacitors are low at ll and high at hh, or with other transistors at ss_hh and the like.
         corner: String = String::new(), Lines(1);
         /// For the process "library": its model files, one on each line, from `--model-card`.
         library: String = String::new(), Lines(1000);
@@ -45,6 +46,8 @@ parameters! {
         diffusion: f64 = 110e-9, Range(Metre, 0.0, 20e-6);
         /// The capacitance of a square micrometre of capacitor, for the estimate of area (F).
         c_area: f64 = 4e-15, Range(Farad, 0.01e-15, 1e-12);
+        /// Whether capacitors and resistors are the PDK's own devices, where it has them. That is so on sky130.
+        pdk_passives: bool = true, Flag;
         /// The temperature (degrees Celsius).
         temperature: f64 = 27.0, Range(Celsius, -100.0, 200.0);
         /// The NMOS of a plain logic inverter.
@@ -61,7 +64,13 @@ impl Process {
     }
 
     pub(crate) fn rules(&self) -> Rules {
-        Rules { l_min: self.l_min, w_min: self.w_min, w_max: self.w_max, grid: self.grid }
+        Rules {
+            l_min: self.l_min,
+            w_min: self.w_min,
+            w_max: self.w_max,
+            grid: self.grid,
+            has_passives: super::passives(self).is_some(),
+        }
     }
 
     /// A transistor's width and length, and the area and perimeter of its drain and source, as instance parameters.

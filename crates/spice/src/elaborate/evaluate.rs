@@ -61,6 +61,7 @@ impl At<'_> {
                 None => self.parameter(scope, name, depth, sink)?,
             },
             Call(name, given) => match (name.as_str(), &given[..], scope.function(name, given.len())) {
+                ("v", ..) if sink.reader().is_at_rest => 0.0.into(),
                 ("v", [Name(node)], _) => Expr::voltage(&sink.probed(self, node)?),
                 ("v", [Name(plus), Name(minus)], _) => {
                     Expr::across(&sink.probed(self, plus)?, &sink.probed(self, minus)?)

@@ -30,6 +30,8 @@ pub struct Reader {
     pub takes_m: bool,
     /// Whether a fault counts only once it is met, as suits a library of which little is used.
     pub is_lenient: bool,
+    /// Whether every voltage that an expression reads is taken as zero.
+    pub is_at_rest: bool,
     /// Whether it is a user's cell, which has no models and in which nothing may be passed over.
     pub is_of_a_cell: bool,
     /// The most lines that it may come to.

@@ -130,8 +130,9 @@ impl Sink for Flattener {
 
 impl Flattener {
     /// `seed` is that of the device's mismatch.
-    pub fn new(scale: f64, seed: Option<u64>) -> Self {
-        let reader = Reader { is_lenient: true, most_lines: 10 * MOST_ELEMENTS, ..Reader::default() };
+    pub fn new(scale: f64, seed: Option<u64>, is_at_rest: bool) -> Self {
+        let reader =
+            Reader { is_lenient: true, is_at_rest, most_lines: 10 * MOST_ELEMENTS, ..Reader::default() };
         let draws = seed.map(ChaCha8Rng::seed_from_u64);
         Self { reader, scale, draws, found: Vec::new(), steps: 0, instances: vec![(0, Vec::new())] }
     }

@@ -110,7 +110,7 @@ impl Library {
     }
 
     fn at_top<T>(&self, work: impl FnOnce(&Scope) -> Result<T>) -> Result<T> {
-        work(&Scope::top(&self.items, &self.source.switches, &mut Flattener::new(1.0, None))?)
+        work(&Scope::top(&self.items, &self.source.switches, &mut Flattener::new(1.0, None, false))?)
     }
 
     fn subcircuit(&self, name: &str) -> Option<&Item> {
@@ -164,8 +164,17 @@ impl Library {
     /// The elements of each device. They are asked for together, since the top of a PDK takes a while
     /// to index.
     pub fn work_out(&self, requests: &[Request]) -> Result<Vec<Arc<[Plain]>>> {
+        self.work_out_all(requests, false)
+    }
+
+    /// The same for devices whose values follow their voltages, as they are with none.
+    pub fn work_out_at_rest(&self, requests: &[Request]) -> Result<Vec<Arc<[Plain]>>> {
+        self.work_out_all(requests, true)
+    }
+
+    fn work_out_all(&self, requests: &[Request], is_at_rest: bool) -> Result<Vec<Arc<[Plain]>>> {
         const MOST_KNOWN: usize = 20_000;
-        let keys: Vec<String> = requests.iter().map(|request| format!("{request:?}")).collect();
+        let keys: Vec<String> = requests.iter().map(|request| format!("{request:?} {is_at_rest}")).collect();
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         if known.len() > MOST_KNOWN {
             known.clear();
@@ -174,7 +183,7 @@ impl Library {
             self.at_top(|top| {
                 for (key, request) in keys.iter().zip(requests) {
                     if !known.contains_key(key) {
-                        known.insert(key.clone(), self.flatten(top, request)?.into());
+                        known.insert(key.clone(), self.flatten(top, request, is_at_rest)?.into());
                     }
                 }
                 Ok(())
@@ -187,8 +196,9 @@ impl Library {
         &self,
         scope: &Scope,
         (NamedDevice { name, values }, pins, seed): &Request,
+        is_at_rest: bool,
     ) -> Result<Vec<Plain>> {
-        let (mut sink, values) = (Flattener::new(self.scale, *seed), values.clone());
+        let (mut sink, values) = (Flattener::new(self.scale, *seed, is_at_rest), values.clone());
         let nodes = (0..*pins).map(|port| format!("p{port}")).collect();
         match (scope.subcircuits.get(name.as_str()), scope.models.get(name.as_str())) {
             (Some(item), _) => At { scope, line: &item.line }.enter(None, item, nodes, values, &mut sink)?,
@@ -248,7 +258,7 @@ fn scale(top: &Scope) -> Result<f64> {
             let (at, value) =
                 (At { scope: top, line: statement }, Cursor::new(text, Dialect::Ngspice).value());
             scale = statement
-                .locate(value.and_then(|value| at.number(&value, &mut Flattener::new(1.0, None))))?;
+                .locate(value.and_then(|value| at.number(&value, &mut Flattener::new(1.0, None, false))))?;
         }
         if scale <= 0.0 {
             return Err(statement.error("the scale must be above zero"));

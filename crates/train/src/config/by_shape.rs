@@ -25,6 +25,7 @@ fn for_truth_table(Config { design, train, .. }: &mut Config, shape: &Shape) -> 
     (design.filter.synapses, design.presentation.input_current) = (4, 20e-6);
     (design.goodness.current, design.goodness.leak) = (28e-6, 1e-6);
     (train.floor, train.first_spread) = (0.05, 0.9);
+    train.weight_margin /= 2.0;
     if shape.features > 3 {
         train.rate = 0.36;
     }
@@ -37,6 +38,7 @@ fn for_data_set(Config { design, train, .. }: &mut Config, shape: &Shape) -> usi
     (design.goodness.current, design.goodness.leak, design.learning.slack) = (37e-6, 150e-9, 0.14);
     (train.epochs, train.rate, train.rate_decay) = (40, 0.28, 1.0);
     (train.gain_negative, train.floor) = (0.8, 0.09);
+    train.weight_margin /= 4.0;
     (train.first_mean, train.first_spread, train.fields) = (0.02, 0.06, 4);
     let is_wide = shape.features > 16;
     train.encoding = if is_wide { Encoding::Bias } else { Encoding::Fields };

@@ -105,8 +105,8 @@ parameters! {
         /// with only the first-layer neurons that were "dealt" the label (see label_gate).
         readout: Readout = Readout::Goodness,
             Choice(&[("goodness", Readout::Goodness), ("activity", Readout::Activity), ("dealt", Readout::Dealt)]);
-        /// What the goodness read-out compares: "spikes", so that equal counts tie, or "traces".
-        compare: Compare = Compare::Spikes, Choice(&[("spikes", Compare::Spikes), ("traces", Compare::Traces)]);
+        /// What the goodness read-out compares: "traces", as a chip does, or "spikes", so that equal counts tie.
+        compare: Compare = Compare::Traces, Choice(&[("spikes", Compare::Spikes), ("traces", Compare::Traces)]);
         /// The change of weight when the error and both traces are 1.
         rate: f64 = 0.72, Range(Unit::None, 0.0, 4.0);
         /// The fraction of the rate that is lost by the last epoch, in a straight line.
@@ -120,9 +120,9 @@ parameters! {
         /// An error no larger than this makes no update, and a larger one counts in full. The
         /// training circuit cannot do that; it has `learning.slack`.
         dead_band: f64 = 0.0, FRACTION;
-        /// A negative example is shown with every weight this much higher, so that it ends some way past silence.
-        /// The training circuit cannot do that.
-        negative_offset: f64 = 0.0, FRACTION;
+        /// Each example is learnt with every weight this much against it: higher for a negative one, and lower for a
+        /// positive one. That leaves room for a chip's offsets. The training circuit has no such margin.
+        weight_margin: f64 = 0.04, FRACTION;
         /// The time constant of the "spike" rule's trace (s).
         trace_decay: f64 = 500e-9, Range(Unit::Second, 1e-9, 1.0);
         /// The mean of the first layer's starting weights.

@@ -110,11 +110,12 @@ fn pulser(design: &Design, training: &Training) -> Pulser {
 
 /// For when the training circuit makes the updates.
 pub(crate) fn note_unused_rates(lab: &Lab, training: &Training) {
-    let rates = |t: &Training| [t.rate, t.rate_decay, t.gain_positive, t.gain_negative, t.dead_band];
+    let rates =
+        |t: &Training| [t.rate, t.rate_decay, t.gain_positive, t.gain_negative, t.dead_band, t.weight_margin];
     // The circuit is sized for the defaults of any format.
     if !(1..=CONFIG_FORMAT).any(|format| rates(&Origin::Defaults.defaults(format).train) == rates(training)) {
         lab.note(
-            "the training circuit takes no rate, decay, gain or dead band from [train]; \
+            "the training circuit takes no rate, decay, gain, dead band or margin from [train]; \
              memristor.rate, programming.overdrive and [learning] set its step",
         );
     }

@@ -11,7 +11,7 @@ use memspike_netlist::{
 };
 
 use super::{Recipe, sizing::sizes_the_read};
-use crate::{Config, Error, Result, Run, Task, weights};
+use crate::{Config, Error, Result, Run, Task, config::Origin, weights};
 
 fn own_parts(design: &Design) -> impl PartialEq + use<> {
     let Design { neuron, synapse, process, .. } = design.clone();
@@ -138,7 +138,7 @@ impl Recipe {
         let Some(name) = self.process.as_ref().filter(|name| !name.eq_ignore_ascii_case(&present)) else {
             return Ok(());
         };
-        let [process, cells] = process::preset(name)?;
+        let [process, cells] = process::preset_for(name, config.design.held_synapse.split)?;
         if config.design.process.name != Default::default() {
             return Err(Error::input("--process", "this run is sized for another process; train a new one"));
         }
@@ -201,7 +201,10 @@ impl Recipe {
         self.refuse(|key, _| design.ignores(key))?;
         // A config may state these two, with all that follows from them.
         let changed = config.changed_keys(&Config::default()).into_iter();
-        let mut changed = changed.filter(|key| !["bias.on_chip", "process.name"].contains(&key.as_str()));
+        let changed = changed.filter(|key| !["bias.on_chip", "process.name"].contains(&key.as_str()));
+        // A key that has no effect may also keep the default of an earlier format.
+        let earlier = config.changed_keys(&Origin::Defaults.defaults(Family::Ideal.format()));
+        let mut changed = changed.filter(|key| earlier.contains(key));
         if let Some((problem, key)) = changed.find_map(|key| design.ignores(&key).zip(Some(key))) {
             return Err(Error::input(key, problem));
         }

@@ -13,6 +13,8 @@ use crate::{Error, Result};
 const MOST_NAMES: usize = 50;
 /// Each name is an input, so even a column that is said to hold names has a limit.
 const NAME_LIMIT: usize = 1000;
+/// In no more rows than this, a real feature could rise or count them by chance.
+const FEW_ROWS: usize = 8;
 const REMARKS: [&str; 8] =
     ["remark", "remarks", "comment", "comments", "note", "notes", "description", "memo"];
 
@@ -85,7 +87,7 @@ impl Columns {
             return Ok(());
         }
         if !is_categorical && is_numeric(table, index, &self.rows) {
-            if self.rows.len() > 8 && values().is_sorted_by(|a, b| a < b) {
+            if self.rows.len() > FEW_ROWS && values().is_sorted_by(|a, b| a < b) {
                 self.notes.push(format!(
                     "the column {name} rises from row to row; if it is a time or a serial number, it may give the label away, so leave it out with --ignore"
                 ));
@@ -222,7 +224,6 @@ fn is_numeric(table: &Table, column: usize, rows: &[usize]) -> bool {
 }
 
 /// Whether values are whole numbers that each come once: all of a range in any order, or most of one in order.
-/// In a few rows, a real feature could be so by chance.
 pub(super) fn numbers_rows(values: impl Iterator<Item = f64>) -> bool {
     let (mut seen, mut is_rising, mut last) = (BTreeSet::new(), true, f64::MIN);
     for value in values {
@@ -233,7 +234,8 @@ pub(super) fn numbers_rows(values: impl Iterator<Item = f64>) -> bool {
     }
     let span = seen.last().zip(seen.first()).map_or(0, |(last, first)| last.abs_diff(*first));
     let count = seen.len() as u64;
-    (count > 8 && span == count - 1) || (count > 16 && is_rising && span < count * 3 / 2)
+    let few = FEW_ROWS as u64;
+    (count > few && span == count - 1) || (count > 2 * few && is_rising && span < count * 3 / 2)
 }
 
 /// The start of a note, such as `2 of 30 rows (lines 6, 19) have`.

@@ -47,8 +47,8 @@ impl Task {
             row.class = task.classes.iter().position(|class| class == label);
         }
         task.truth_table = is_truth_table(&task.train);
-        let counters =
-            (0..width).filter(|&feature| numbers_rows(task.train.iter().map(|row| row.values[feature])));
+        let counters = (0..width)
+            .filter(|&feature| width > 1 && numbers_rows(task.train.iter().map(|row| row.values[feature])));
         let note = |feature| {
             format!("feature {} only numbers the rows, and may GIVE THE LABELS AWAY; remove it", feature + 1)
         };

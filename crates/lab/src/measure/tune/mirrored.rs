@@ -1,11 +1,18 @@
 //! Sizes the cells whose biases are mirrors of one reference current.
 
-use memspike_netlist::{Design, quantity::significant, settings::Size};
+use memspike_netlist::{
+    Design, cells,
+    circuit::{Circuit, Wave},
+    ports,
+    quantity::significant,
+    rails,
+    settings::Size,
+};
 use nalgebra::{Matrix3, Vector3};
 
 use super::{full_scale_trace, never_fires, resize, stronger, transfer, wider};
 use crate::{
-    Lab, Result,
+    Error, Lab, Result,
     bench::{self, neuron},
     measure::least_squares::minimise,
     rate_model::{dead_time, model_current, threshold_charge},
@@ -68,6 +75,31 @@ pub(super) fn tune_neuron(lab: &Lab, design: &mut Design) -> Result<()> {
         targets.c_stray = ((total - cell.c_m) * 1e18).round() / 1e18;
         let factor = (targets.leak / found.leak.max(1e-12)).clamp(0.5, 2.0);
         design.neuron.leak = stronger_by_width(design, design.neuron.leak, factor);
+    }
+    Ok(())
+}
+
+/// How long a chip's sequencer makes a presentation, in seconds.
+pub(super) fn window(lab: &Lab, design: &Design) -> Result<f64> {
+    let (mut circuit, wanted, supply) = (Circuit::new(design), design.window(), rails::supply(design));
+    circuit.drive("start", Wave::pulses(0.0, supply, 1e-9, [(wanted / 10.0, 10.0 * wanted)]));
+    circuit.connect(
+        "timer",
+        &cells::window_timer(design),
+        ports![start, done, vdd = "vdd_neuron", v_leak],
+        &[],
+    );
+    let plot = lab.run(&bench::finish("the timer of a presentation", design, circuit, 4.0 * wanted))?;
+    let done = bench::voltage(&plot, "done")?.rising_edges(supply / 2.0).first().copied();
+    done.map(|done| done - wanted / 10.0).ok_or_else(|| {
+        Error::Measurement("a timer never runs out; check neuron.timer and process.vdd".into())
+    })
+}
+
+pub(super) fn tune_timers(lab: &Lab, design: &mut Design) -> Result<()> {
+    for _ in 0..2 {
+        let swing = design.neuron.timer_swing * window(lab, design)? / design.window();
+        design.neuron.timer_swing = significant(swing, 3).clamp(0.05, 2.0);
     }
     Ok(())
 }

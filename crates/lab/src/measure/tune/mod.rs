@@ -70,6 +70,9 @@ pub fn tune(lab: &Lab, design: &Design) -> Result<Design> {
     if tuned.filter.enabled {
         filter::tune(lab, &mut tuned)?;
     }
+    if design.family() == Family::OnChip {
+        mirrored::tune_timers(lab, &mut tuned)?;
+    }
     tuned.variation = design.variation.clone();
     Ok(tuned)
 }
@@ -118,6 +121,7 @@ pub fn check(lab: &Lab, design: &Design) -> Result<Vec<Achieved>> {
                 farads(found.charge),
             ),
         );
+        rows.push(achieved("window", Unit::Second, design.window(), mirrored::window(lab, design)?));
     }
     if design.holds_weights() {
         let span = crate::bench::bias::measure(lab, design, false)?.read_span;

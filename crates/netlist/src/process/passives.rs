@@ -1,0 +1,128 @@
+//! A PDK's own capacitors and resistors: the size that gives a value, and what a deck gets of it.
+
+use memspike_circuit::{Made, NamedDevice, Part, Passive, Pin};
+use memspike_spice::library::{Library, Plain, Request};
+
+use super::{Models, Order, Process, named::value};
+use crate::{
+    Error, Result,
+    quantity::{Unit, rounded, significant, spice},
+};
+
+const MICROMETRE: f64 = 1e-6;
+/// The resistors' corner, and then the capacitors'.
+const CORNERS: [&str; 4] = ["ll", "hh", "lh", "hl"];
+
+/// Lengths are in micrometres, and values are the typical corner's.
+pub(crate) struct Passives {
+    pub capacitor: &'static str,
+    /// Its farads for each unit of area, and of edge.
+    pub farads: [f64; 2],
+    /// How much shorter a side counts than it is drawn.
+    pub shrink: f64,
+    pub least_side: f64,
+    /// A large capacitor at the low and at the high corner, against its typical value.
+    pub capacitor_shares: [f64; 2],
+    /// Each resistor's name, its width and the ohms of its ends, from the narrowest.
+    pub resistors: &'static [(&'static str, f64, f64)],
+    pub ohms_per_square: f64,
+    pub least_length: f64,
+}
+
+/// The transistors' corner, and the passives' if it is not the typical one.
+pub(super) fn split_corner(corner: &str) -> (&str, Option<&str>) {
+    match corner.split_once('_') {
+        Some((transistors, passives)) if transistors != "tt" && CORNERS.contains(&passives) => {
+            (transistors, Some(passives))
+        }
+        _ if CORNERS.contains(&corner) => ("tt", Some(corner)),
+        _ => (if corner.is_empty() { "tt" } else { corner }, None),
+    }
+}
+
+/// What the process's corner makes of a capacitor that times something, against its typical value.
+pub(crate) fn capacitor_share(process: &Process) -> f64 {
+    let at_corner = super::passives(process).zip(split_corner(&process.corner).1);
+    at_corner.map_or(1.0, |(passives, corner)| passives.capacitor_shares[usize::from(corner.ends_with('h'))])
+}
+
+impl Passives {
+    /// Adds the parts of each device that is asked for.
+    pub fn add_to(&self, made: &mut Made, library: &Library, order: Order, asked: &[Passive]) -> Result<()> {
+        let requests: Vec<Request> =
+            asked.iter().map(|one| self.request(library, order.process, one)).collect::<Result<_>>()?;
+        if order.models != Models::Extracted {
+            made.parts.extend(requests.iter().map(|(device, pins, _)| {
+                let text = format!("{}{}", device.name, super::from_library::arguments(&device.values));
+                vec![part('X', (0..*pins).map(Pin::Port).collect(), text)]
+            }));
+            return Ok(());
+        }
+        let elements = library.work_out_at_rest(&requests)?;
+        made.parts.extend(asked.iter().zip(elements).map(|(one, elements)| lumped(one, &elements)));
+        made.credit += &format!(", and so are {} and its poly resistors", self.capacitor);
+        Ok(())
+    }
+
+    fn request(&self, library: &Library, process: &Process, asked: &Passive) -> Result<Request> {
+        let (name, sizes, least) =
+            if asked.is_resistor { self.resistor(asked.size) } else { self.capacitor(asked.size) };
+        if asked.size < least {
+            let unit = if asked.is_resistor { Unit::Ohm } else { Unit::Farad };
+            let problem = format!(
+                "a cell asks for {}, and the least that can be drawn is {}; raise that value, or set \
+                 process.pdk_passives=false",
+                rounded(asked.size, unit),
+                rounded(least, unit)
+            );
+            return Err(Error::input(name, problem));
+        }
+        let metres = |(key, size): (&str, f64)| (key.to_owned(), process.rules().on_grid(size * MICROMETRE));
+        let values = library.in_own_units(sizes.into_iter().map(metres));
+        Ok((
+            NamedDevice { name: name.to_owned(), values },
+            2 + usize::from(asked.is_resistor),
+            asked.pdk_seed,
+        ))
+    }
+
+    /// A square one, with the least value that can be drawn.
+    fn capacitor(&self, farads: f64) -> (&'static str, Vec<(&'static str, f64)>, f64) {
+        let ([area, edge], least) = (self.farads, self.least_side - self.shrink);
+        let side = ((4.0 * edge * edge + area * farads).sqrt() - 2.0 * edge) / area + self.shrink;
+        (self.capacitor, vec![("w", side), ("l", side)], least * (area * least + 4.0 * edge))
+    }
+
+    /// The narrowest that is long enough to match well, with the least value that it can have.
+    fn resistor(&self, ohms: f64) -> (&'static str, Vec<(&'static str, f64)>, f64) {
+        const MATCHING_LENGTH: f64 = 4.0;
+        let length = |&(_, width, ends): &(&str, f64, f64)| (ohms - ends) * width / self.ohms_per_square;
+        let widest = &self.resistors[self.resistors.len() - 1];
+        let chosen = self.resistors.iter().find(|one| length(one) >= MATCHING_LENGTH).unwrap_or(widest);
+        (
+            chosen.0,
+            vec![("l", length(chosen))],
+            chosen.2 + self.least_length * self.ohms_per_square / chosen.1,
+        )
+    }
+}
+
+fn part(letter: char, pins: Vec<Pin>, text: String) -> Part {
+    Part { letter, pins, text, threshold_shift: None }
+}
+
+/// A device with no inner node, so that it costs no more to simulate than an ideal one. A capacitor loses the
+/// ohm or so of its plates. A resistor's body and ends are added up, and it keeps its capacitance to the substrate.
+fn lumped(asked: &Passive, elements: &[Plain]) -> Vec<Part> {
+    let of = |letter: char| elements.iter().filter(move |one| one.letter == letter);
+    let size = |one: &Plain| ["value", "r", "c"].into_iter().find_map(|key| value(one, key)).unwrap_or(0.0);
+    let (text, ends) = (|number: f64| spice(significant(number, 6)), vec![Pin::Port(0), Pin::Port(1)]);
+    if !asked.is_resistor {
+        return vec![part('C', ends, text(of('c').map(size).sum()))];
+    }
+    let ohms: f64 = of('r').map(size).sum();
+    let [tc1, tc2] = ["tc1", "tc2"]
+        .map(|key| text(of('r').map(|one| size(one) * value(one, key).unwrap_or(0.0)).sum::<f64>() / ohms));
+    let strays = of('c').map(|one| part('C', one.pins.clone(), text(size(one))));
+    [part('R', ends, format!("{} tc1={tc1} tc2={tc2}", text(ohms)))].into_iter().chain(strays).collect()
+}
