@@ -139,9 +139,9 @@ fn reads_past_the_threshold_wear_the_states_down_in_training() {
         network.layers()[0][0].iter().map(|states| states.excitatory + states.inhibitory).sum::<f64>() / 4.0
     };
     assert_relative_eq!(sum(""), 1.0);
-    // Four reads of 6 ns, with about 0.12 V on each device.
+    // Four reads of 6 ns, with about 0.135 V on each device.
     let worn = sum("--set memristor.v_tn=-0.02");
-    assert_relative_eq!(1.0 - worn, 4.0 * 6e-9 * 1.5e6 * 0.2, max_relative = 0.05);
+    assert_relative_eq!(1.0 - worn, 4.0 * 6e-9 * 1.5e6 * 0.23, max_relative = 0.05);
 }
 
 #[test]

@@ -268,7 +268,7 @@ fn sky130s_passives_have_the_pdks_mismatch_and_its_limits() {
     };
     // The PDK gives 2.8% and 3.47% at a square micrometre. These have 195 and 1.5 of them.
     approx::assert_relative_eq!(
-        spread("Cc_hold ", Unit::Farad, 400e-15),
+        spread("Cc_hold_upper ", Unit::Farad, 400e-15),
         0.028 / 195f64.sqrt(),
         max_relative = 0.15
     );

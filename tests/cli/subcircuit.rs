@@ -22,9 +22,9 @@ fn another_crate_walks_a_mapped_network() {
         _ => counts[3] += 1,
     });
     // For each of 6 neurons with their traces, 3 rows with their filters, and 6 synapses; then goodness and biases.
-    let transistors = 6 * (28 + 8) + 3 * (24 + 4) + 6 * 6 + (3 * 2 + 4) + (3 + 3 + 12);
-    let capacitors = 6 * (3 + 1) + 3 * (4 + 1) + 6 + 1 + (2 + 1);
-    assert_eq!((&counts[..3], memristors.len()), (&[transistors, capacitors, 3 * 2][..], 12));
+    let transistors = 6 * (28 + 8) + 3 * (24 + 4) + 6 * 8 + (3 * 2 + 4) + (3 + 3 + 12);
+    let capacitors = 6 * (3 + 1) + 3 * (4 + 1) + 6 * 2 + 1 + (2 + 1);
+    assert_eq!((&counts[..3], memristors.len()), (&[transistors, capacitors, 3 * 2 + (6 + 2) * 2][..], 12));
     // A law's integrator, of a microfarad, is no capacitor on the chip.
     assert!(farads < 20e-12 && counts[3] > 0, "{farads}");
     assert_eq!(Cost::of(&design, &weights).transistors, transistors);

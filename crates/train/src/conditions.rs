@@ -20,7 +20,8 @@ pub struct Conditions {
     /// The seed of the phases, with free timing.
     pub draw: Option<usize>,
     /// Each step that the circuit does not have, so that it was computed outside. With the default settings those
-    /// are the weights' margin in training, a data set's scaling and, on every engine but `chip`, the choice of the label.
+    /// are the weights' margin in training, a data set's scaling and, on every engine but `chip`, the choice of
+    /// the label.
     pub outside_circuit: Vec<String>,
 }
 
@@ -66,8 +67,8 @@ impl Conditions {
         let steps = [
             (train.rule != Rule::SignMinimum || own_rule.is_some(), format!("the {rule} rule")),
             (train.dead_band > 0.0 && train.update == Update::Ideal, "the dead band".to_owned()),
-            (train.weight_margin > 0.0 && train.update == Update::Ideal, MARGIN.to_owned()),
             (train.readout != Readout::Goodness, format!("the {readout} read-out")),
+            (train.weight_margin > 0.0 && train.update == Update::Ideal, MARGIN.to_owned()),
         ];
         let timing = design.presentation.timing;
         Self {

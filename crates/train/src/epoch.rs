@@ -141,8 +141,12 @@ impl Epoch<'_> {
         (position.goodness_start, position.positive) = (self.plasticity.goodness_start(positive), positive);
         position.needs_energy = false;
         let offset = if positive { -self.weight_margin } else { self.weight_margin };
-        let raised = (offset != 0.0).then(|| raised(layer, offset));
-        let (response, _) = self.engine.layer(position, raised.as_ref().unwrap_or(layer), &pre.spikes)?;
+        let banks = Banks::of(self.design, number);
+        let shown = (0..layer.len()).filter(|&neuron| offset != 0.0 && banks.is_on(neuron, &pre.spikes));
+        let kept: Vec<_> = shown.map(|neuron| (neuron, raise(&mut layer[neuron], offset))).collect();
+        let presented = self.engine.layer(position, layer, &pre.spikes);
+        kept.into_iter().for_each(|(neuron, row)| layer[neuron] = row);
+        let (response, _) = presented?;
         let error = normalised(self.design, response.goodness.traces[0], position.goodness_start)
             - f64::from(positive);
         log.errors.push(error);
@@ -160,10 +164,12 @@ impl Epoch<'_> {
     }
 }
 
-fn raised(layer: &Layer, offset: f64) -> Layer {
-    let raise = |states: &States| States {
+/// Adds to each weight of a row, and gives the row as it was.
+fn raise(row: &mut Vec<States>, offset: f64) -> Vec<States> {
+    let raised = row.iter().map(|states| States {
         excitatory: (states.excitatory + offset / 2.0).clamp(0.0, 1.0),
         inhibitory: (states.inhibitory - offset / 2.0).clamp(0.0, 1.0),
-    };
-    layer.iter().map(|row| row.iter().map(raise).collect()).collect()
+    });
+    let raised = raised.collect();
+    std::mem::replace(row, raised)
 }

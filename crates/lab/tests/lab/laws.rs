@@ -85,7 +85,10 @@ fn every_law_agrees_with_its_subcircuit_within_one_percent() {
 fn a_weight_acts_the_same_however_lightly_its_neighbours_load_the_reader() {
     let mut resistive = design("merkel");
     (resistive.memristor.r_on, resistive.memristor.r_off) = (10e3, 3e6);
-    for mut design in [design("yakopcic"), resistive] {
+    for (mut design, format) in
+        [design("yakopcic"), resistive].into_iter().flat_map(|one| [(one.clone(), 4), (one, 5)])
+    {
+        design.adopt(format).unwrap();
         design.suit_memristor();
         let first = |design: &Design, others: f64| {
             let deck = synapse::deck(design, &[-1.0, others, others, others], 0.0);
@@ -94,7 +97,8 @@ fn a_weight_acts_the_same_however_lightly_its_neighbours_load_the_reader() {
         let loaded = first(&design, 0.0);
         assert_relative_eq!(first(&design, 1.0), loaded, max_relative = 0.05);
         design.read.r_bleed = 0.0;
-        assert!(design.read_overshoots() && first(&design, 1.0) / loaded > 1.3);
+        // Without that load, the reader of format 4 shows the fault most.
+        assert!(design.read_overshoots() && (format == 5 || first(&design, 1.0) / loaded > 1.3));
     }
 }
 

@@ -19,7 +19,7 @@ use crate::{
 /// The nodes that hold a weight, each with the suffix of its devices and its rail. The first is the NMOS's gate,
 /// and the last the PMOS's.
 fn holds(design: &Design) -> &'static [[&'static str; 3]] {
-    &[["held", "", GROUND], ["held_upper", "_upper", "vdd"]][..1 + usize::from(design.held_synapse.split)]
+    &[["held", "", GROUND], ["held_upper", "_upper", "vdd"]][..design.held_synapse.holds()]
 }
 
 fn add_hold(c: &mut Circuit, design: &Design, [held, suffix, rail]: [&str; 3], farads: Value) {

@@ -97,6 +97,13 @@ parameters! {
     }
 }
 
+impl HeldSynapse {
+    /// The number of capacitors that hold its weight.
+    pub(crate) fn holds(&self) -> usize {
+        1 + usize::from(self.split)
+    }
+}
+
 impl Reader {
     /// The synapses that regulators of the stated sizes serve.
     pub(super) const SYNAPSES: f64 = 8.0;

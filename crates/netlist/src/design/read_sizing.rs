@@ -12,7 +12,7 @@ const LEAST_SPAN: f64 = 0.03;
 const LEAST_CONTRAST: f64 = 0.1;
 /// A read should last this many time constants of the divider and the hold capacitor.
 const SETTLING: f64 = 5.0;
-/// The hold capacitor shrinks to no less than this, against the gates that it drives.
+/// A synapse's hold capacitors together shrink to no less than this, against the gates that they drive.
 const LEAST_HOLD: f64 = 40e-15;
 /// The load at which regulators of the stated sizes settle within a read, in amperes. It is that of eight of
 /// the paper's synapses at a weight of 1. Below half of it they overshoot and stay there.
@@ -75,7 +75,7 @@ impl Design {
         // A longer read would run into the first spikes, so the capacitor gives way first.
         if self.read_time_constant() * SETTLING > CLOSE_ENOUGH * self.read.time {
             let cell = &mut self.held_synapse;
-            let least = (LEAST_HOLD
+            let least = (LEAST_HOLD / cell.holds() as f64
                 * (cell.output_p.0 * cell.output_p.1 * self.process.l_min.powi(2) / 4e-13))
                 .min(cell.c_hold);
             let before = cell.c_hold;
@@ -102,8 +102,7 @@ impl Design {
         let siemens = |[first, second]: [f64; 2]| {
             self.memristor.conductance(first) + self.memristor.conductance(second)
         };
-        self.held_synapse.c_hold * if self.held_synapse.split { 2.0 } else { 1.0 }
-            / siemens(PAIRS[0]).min(siemens(PAIRS[2]))
+        self.held_synapse.c_hold * self.held_synapse.holds() as f64 / siemens(PAIRS[0]).min(siemens(PAIRS[2]))
     }
 
     /// A resistance takes voltage from a device as it turns on, which checks one that would run away.

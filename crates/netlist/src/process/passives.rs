@@ -58,8 +58,19 @@ impl Passives {
             }));
             return Ok(());
         }
-        let elements = library.work_out_at_rest(&requests)?;
-        made.parts.extend(asked.iter().zip(elements).map(|(one, elements)| lumped(one, &elements)));
+        let unreadable = |cause: String| {
+            Error::input(
+                "the PDK's passives",
+                format!("{cause}; for ideal ones, set process.pdk_passives=false"),
+            )
+        };
+        let elements = library.work_out_at_rest(&requests).map_err(|cause| unreadable(cause.to_string()))?;
+        for ((one, elements), (device, ..)) in asked.iter().zip(elements).zip(&requests) {
+            let parts = lumped(one, &elements);
+            made.parts.push(
+                parts.ok_or_else(|| unreadable(format!("{} is not of the value asked for", device.name)))?,
+            );
+        }
         made.credit += &format!(", and so are {} and its poly resistors", self.capacitor);
         Ok(())
     }
@@ -113,16 +124,22 @@ fn part(letter: char, pins: Vec<Pin>, text: String) -> Part {
 
 /// A device with no inner node, so that it costs no more to simulate than an ideal one. A capacitor loses the
 /// ohm or so of its plates. A resistor's body and ends are added up, and it keeps its capacitance to the substrate.
-fn lumped(asked: &Passive, elements: &[Plain]) -> Vec<Part> {
+/// `None` if it is further from its value than any corner would take it, as in a PDK of another release.
+fn lumped(asked: &Passive, elements: &[Plain]) -> Option<Vec<Part>> {
     let of = |letter: char| elements.iter().filter(move |one| one.letter == letter);
     let size = |one: &Plain| ["value", "r", "c"].into_iter().find_map(|key| value(one, key)).unwrap_or(0.0);
     let (text, ends) = (|number: f64| spice(significant(number, 6)), vec![Pin::Port(0), Pin::Port(1)]);
-    if !asked.is_resistor {
-        return vec![part('C', ends, text(of('c').map(size).sum()))];
+    let total: f64 = of(if asked.is_resistor { 'r' } else { 'c' }).map(size).sum();
+    if !(0.5..2.0).contains(&(total / asked.size)) {
+        return None;
     }
-    let ohms: f64 = of('r').map(size).sum();
+    if !asked.is_resistor {
+        return Some(vec![part('C', ends, text(total))]);
+    }
     let [tc1, tc2] = ["tc1", "tc2"]
-        .map(|key| text(of('r').map(|one| size(one) * value(one, key).unwrap_or(0.0)).sum::<f64>() / ohms));
+        .map(|key| text(of('r').map(|one| size(one) * value(one, key).unwrap_or(0.0)).sum::<f64>() / total));
     let strays = of('c').map(|one| part('C', one.pins.clone(), text(size(one))));
-    [part('R', ends, format!("{} tc1={tc1} tc2={tc2}", text(ohms)))].into_iter().chain(strays).collect()
+    Some(
+        [part('R', ends, format!("{} tc1={tc1} tc2={tc2}", text(total)))].into_iter().chain(strays).collect(),
+    )
 }

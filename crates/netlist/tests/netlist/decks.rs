@@ -180,7 +180,7 @@ fn a_network_has_one_ideal_current_and_no_ideal_bias() {
 }
 
 #[test]
-fn a_learning_synapse_has_eight_transistors_and_area_follows_its_method() {
+fn a_learning_synapse_has_ten_transistors_and_area_follows_its_method() {
     let design = Design::default();
     let cost = |inputs, neurons| {
         network::Cost::with_training_circuit(&design, &Network::filled(inputs, &[neurons], |_, _, _| 0.0))
@@ -190,8 +190,8 @@ fn a_learning_synapse_has_eight_transistors_and_area_follows_its_method() {
     let one = |field: fn(&network::Cost) -> f64| {
         field(&costs[0]) + field(&costs[1]) - field(&costs[2]) - field(&costs[3])
     };
-    assert_eq!([one(|cost| cost.transistors as f64), one(|cost| cost.memristors as f64)], [8.0, 2.0]);
-    assert!((one(|cost| cost.capacitor_area) / 30e-12 - 1.0).abs() < 1e-6);
+    assert_eq!([one(|cost| cost.transistors as f64), one(|cost| cost.memristors as f64)], [10.0, 2.0]);
+    assert!((one(|cost| cost.capacitor_area) / 70e-12 - 1.0).abs() < 1e-6);
 }
 
 #[test]
