@@ -58,7 +58,12 @@ pub(super) fn held_synapse(design: &Design, build: Build) -> Arc<Cell> {
         }
     }
 
-    c.comment("Opposed current sources; their switches double as source resistors");
+    let resistors = if p.r_source > 0.0 {
+        "resistors make them linear"
+    } else {
+        "their switches double as source resistors"
+    };
+    c.comment(&format!("Opposed current sources; {resistors}"));
     let mut ports = add_output(&mut c, design);
 
     ports.extend(["top", "bottom", "sample", "sample_b"]);
