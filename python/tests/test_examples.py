@@ -34,7 +34,7 @@ def test_reward_stdp_learns_beside_csdp_on_the_same_seeds():
 
 def test_reward_stdp_runs_with_ngspice_in_the_loop():
     # This network starts by firing for every label, so one epoch of punishment must lower its error.
-    settings = {"presentation.window": "300n", "train.first_mean": "0.9", "train.layers": "5"}
+    settings = {"presentation.window": "300n", "train.first_mean": "0.6", "train.layers": "5"}
     short = ["--seeds=1", "--rules=R-STDP", *(word for pair in settings.items() for word in ("--set", *pair))]
     (before,), (after,) = (compare(*short, "--engine=spice", f"--epochs={epochs}") for epochs in (0, 1))
     (twin,) = compare(*short, "--epochs=1")

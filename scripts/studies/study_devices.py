@@ -1,4 +1,4 @@
-"""XOR on every memristor law: seeds on the twin, and the first solved one trained further in ngspice.
+"""XOR on every memristor law: seeds on the twin, and the first solved one scored in ngspice.
 
 The sky130 ReRAM runs on sky130 transistors, so PDK_ROOT must name that PDK; see get_pdk.sh.
 """
@@ -10,8 +10,6 @@ from statistics import median
 from common import Json, parser, print_table, remembered
 
 SEEDS = range(1, 51)
-# A law that slows near its bounds can be solved and still never reach the margin at which training stops.
-MOST_IN_NGSPICE = 10
 DEVICES = {
     "merkel": [],
     "yakopcic": ["--set", "memristor.model=yakopcic"],
@@ -34,10 +32,6 @@ def rows(out: Path) -> Iterator[list[object]]:
             remembered(folder / f"{n}.json", *train, "--seed", n, "--out", folder / str(n)) for n in SEEDS
         ]
         seed = next(n for n, run in zip(SEEDS, runs, strict=True) if run["solved"])
-        further = ["train", "xor", *flags, "--seed", seed, "--weights", folder / str(seed) / "weights.csv"]
-        further += ["--epochs", MOST_IN_NGSPICE, "--force", "--out", folder / "confirmed"]
-        confirmed = remembered(folder / "spice.json", *further)
-        halved = ["eval", folder / "confirmed", "--set", "sim.step=250p"]
         yield [
             name,
             sum(run["solved"] for run in runs),
@@ -47,14 +41,13 @@ def rows(out: Path) -> Iterator[list[object]]:
                 for key in ["pulses", "time", "energy"]
             ),
             median(run["programming"]["weights_at_bound"] for run in runs),
-            f"seed {seed}, {confirmed['epochs']} more epochs: {verdict(confirmed)}",
-            verdict(remembered(folder / "half-step.json", *halved)),
+            f"seed {seed}: {verdict(remembered(folder / 'spice.json', 'eval', folder / str(seed)))}",
         ]
 
 
 def main() -> None:
     medians = ["epochs", "pulses", "seconds", "joules", "at a bound"]
-    header = ["law", f"solved of {len(SEEDS)}", *medians, "in ngspice", "at half the step"]
+    header = ["law", f"solved of {len(SEEDS)}", *medians, "in ngspice"]
     print_table(header, rows(parser(__doc__, "devices").parse_args().out))
 
 

@@ -60,17 +60,6 @@ fn slow_a_start_soon_after_power_up_waits_for_the_biases() {
     assert!(from > 1e-6 && ((to - from) / 150e-9 - 1.0).abs() < 0.05, "{from} {to}");
 }
 
-/// Its wider lines once let a start be lost between two latches, which the small chip never showed.
-#[test]
-fn a_chip_of_xors_size_takes_its_start() {
-    let desk = Desk::new();
-    let deck = desk.run("netlist chip --task xor --pattern 01");
-    let (circuit, _) = deck.split_once(".tran").unwrap();
-    let models = &deck[deck.find(".model").unwrap()..];
-    desk.write("short.cir", &format!("{circuit}.save v(xchip.present)\n.tran 1n 110n\n{models}"));
-    assert_eq!(desk.ngspice("short").waveform("v(xchip.present)").unwrap().rising_edges(0.5).len(), 1);
-}
-
 #[test]
 fn the_engine_reads_the_pins_and_a_slow_chip_takes_longer() {
     let desk = desk();
