@@ -17,7 +17,6 @@ use crate::{
     Result,
     plasticity::{Lesson, Plasticity, PulseTally, normalised},
     task::Showing,
-    weights::hold_stuck,
 };
 
 pub(crate) struct Epoch<'a> {
@@ -156,7 +155,7 @@ impl Epoch<'_> {
         if self.learning_layer.is_none_or(|learning| learning == index) {
             log.pulses += self.plasticity.apply(&lesson, layer)?.pulses;
         }
-        hold_stuck(self.design, number, layer);
+        self.plasticity.memristors().of(number, layer).hold_stuck(layer);
         if number == self.sizes.len() {
             (self.on_example)();
         }

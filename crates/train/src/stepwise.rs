@@ -2,7 +2,7 @@
 
 use memspike_lab::engine::{Engine, Layered, Response};
 use memspike_netlist::{
-    network::{Banks, Layer, Network, Occasion, Site, Stimulus},
+    network::{Banks, Layer, Network, Occasion, Stimulus},
     settings::Settings,
 };
 
@@ -85,7 +85,7 @@ impl Stepwise<'_> {
         let mut pre = &response.inputs;
         for ((layer, response), number) in self.layers.iter_mut().zip(&response.layers).zip(1..) {
             self.pulses.read(&Lesson::of(number, pre, response), layer);
-            weights::hold_stuck(design, number, layer);
+            self.pulses.memristors().of(number, layer).hold_stuck(layer);
             pre = &response.neurons;
         }
         self.presentations += 1;
@@ -115,13 +115,19 @@ impl Stepwise<'_> {
             ));
         }
         let (mut tally, fan_in) = (PulseTally::default(), Banks::of(design, layer + 1).fan_in(inputs));
+        let devices = self.pulses.memristors().of(layer + 1, states);
         for (neuron, (row, changes)) in states.iter_mut().zip(changes).enumerate() {
             for (input, (pair, change)) in row[..fan_in].iter_mut().zip(changes).enumerate() {
-                let synapse = (Site::Neuron(layer + 1, neuron), input);
-                self.pulses.write(synapse, self.writes, pair, [change / 2.0, -change / 2.0], &mut tally);
+                self.pulses.write(
+                    devices.pair(neuron, input),
+                    self.writes,
+                    pair,
+                    [change / 2.0, -change / 2.0],
+                    &mut tally,
+                );
             }
         }
-        weights::hold_stuck(design, layer + 1, states);
+        devices.hold_stuck(states);
         self.writes += 1;
         Ok(tally)
     }

@@ -1,6 +1,7 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
+use rand_xoshiro::SplitMix64;
 use sha2::{Digest, Sha256};
 
 use super::Memristor;
@@ -105,13 +106,17 @@ impl Variation {
 
     /// The memristor at a path in the hierarchy, as made on this chip.
     pub fn device(&self, nominal: &Memristor, path: &str) -> Memristor {
-        let mut device = nominal.clone();
-        if self.device_spread > 0.0 {
+        nominal.scaled(self.device_factors(path))
+    }
+
+    /// How it differs from the nominal one, if devices vary.
+    #[doc(hidden)]
+    pub fn device_factors(&self, path: &str) -> Option<Factors> {
+        (self.device_spread > 0.0).then(|| {
             let [r_on, r_off, rate] = ["r_on", "r_off", "rate"]
                 .map(|name| self.normal(&format!("{path} {name}"), self.device_spread).exp());
-            device.scale(Factors { r_on, r_off, set: rate, reset: rate });
-        }
-        device
+            Factors { r_on, r_off, set: rate, reset: rate }
+        })
     }
 
     /// The state that the memristor at a path is stuck in, if it is.
@@ -120,9 +125,31 @@ impl Variation {
         (draw < self.stuck).then_some(if draw < self.stuck / 2.0 { 0.0 } else { 1.0 })
     }
 
-    /// The factor on the change that write number `write` makes to the memristor at a path.
+    /// The factor on the change that write number `write` makes to the memristor at a path. Copying a network onto
+    /// a chip is write number `u64::MAX`.
     pub fn write_factor(&self, path: &str, write: u64) -> f64 {
-        self.normal(&format!("{path} write {write}"), self.write_spread).exp()
+        match write {
+            u64::MAX => self.normal(&format!("{path} write {write}"), self.write_spread).exp(),
+            _ => self.write_factor_from(self.write_seed(path), write),
+        }
+    }
+
+    /// What a device's writes are drawn from, which spares each of them a digest.
+    #[doc(hidden)]
+    pub fn write_seed(&self, path: &str) -> u64 {
+        if self.write_spread == 0.0 { 0 } else { self.generator(&format!("{path} writes")).random() }
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn write_factor_from(&self, seed: u64, write: u64) -> f64 {
+        /// Odd and patternless, so that the streams of neighbouring writes do not overlap.
+        const STRIDE: u64 = 0xd134_2543_de82_ef95;
+        if self.write_spread == 0.0 {
+            return 1.0;
+        }
+        let mut random = SplitMix64::seed_from_u64(seed.wrapping_add(write.wrapping_mul(STRIDE)));
+        (self.write_spread * random.sample::<f64, _>(StandardNormal)).exp()
     }
 
     /// The factor on the current of input neuron `index`, for a spread given as a fraction.

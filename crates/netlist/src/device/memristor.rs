@@ -125,6 +125,15 @@ impl Memristor {
         self.built_in_mut().scale(factors);
     }
 
+    /// A copy with any such factors.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn scaled(&self, factors: Option<Factors>) -> Self {
+        let mut device = self.clone();
+        factors.into_iter().for_each(|factors| device.scale(factors));
+        device
+    }
+
     /// Gives a built-in law values that make roughly this device.
     #[doc(hidden)]
     pub fn resemble(&mut self, sketch: &Sketch) {

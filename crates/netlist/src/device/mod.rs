@@ -22,9 +22,9 @@ pub use mms::Mms;
 pub use own::OwnDevice;
 #[doc(hidden)]
 pub use own::Source;
-#[doc(hidden)]
-pub use pulses::Programming;
 pub use pulses::{Direction, Pulse, Pulser, Written};
+#[doc(hidden)]
+pub use pulses::{Programming, Specimen};
 #[doc(hidden)]
 pub use response::Response;
 pub use sky130::Sky130;

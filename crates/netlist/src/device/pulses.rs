@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{
-    Memristor,
+    Factors, Memristor,
     integrate::{boundary, follow},
 };
 use crate::{
@@ -99,6 +99,18 @@ pub struct Written {
     pub joules: f64,
 }
 
+/// One device of a chip, under a [`Pulser`]'s pulses.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub enum Specimen {
+    /// Its state has no say in its speed, and its power is a straight line from off to on. Each is by direction.
+    Linear {
+        speeds: [f64; 2],
+        watts: [[f64; 2]; 2],
+    },
+    Any(Option<Factors>),
+}
+
 /// Turns changes of state into pulses. It is set once, from the nominal device, and never sees a state: what
 /// a pulse does is up to the law of the device that gets it.
 #[derive(Clone, Debug)]
@@ -146,30 +158,52 @@ impl Pulser {
         if seconds == 0.0 {
             return Written { state, seconds, joules: 0.0 };
         }
-        let (device, pace) = other.unwrap_or((&self.nominal, 1.0));
-        let after = match self.even_speeds[direction as usize].filter(|_| other.is_none()) {
+        if let Some((device, pace)) = other {
+            let power = |state: f64| watts(device, self.pulse(direction).volts, self.settings.series, state);
+            return written(
+                [state, self.after(device, direction, state, seconds * pace)],
+                change,
+                seconds,
+                power,
+            );
+        }
+        let after = match self.even_speeds[direction as usize] {
             Some(speed) => (state + speed * seconds).clamp(0.0, 1.0),
-            None => self.after(device, direction, state, seconds * pace),
+            None => self.after(&self.nominal, direction, state, seconds),
         };
-        let power = |state: f64| match other {
-            Some(_) => watts(device, self.pulse(direction).volts, self.settings.series, state),
-            None => {
-                let (table, place) = (&self.watts[direction as usize], state * POWER_STEPS as f64);
-                let step = usize::from(place as u8).min(POWER_STEPS - 1);
-                table[step] + (table[step + 1] - table[step]) * (place - step as f64)
+        written([state, after], change, seconds, |state: f64| {
+            let (table, place) = (&self.watts[direction as usize], state * POWER_STEPS as f64);
+            let step = usize::from(place as u8).min(POWER_STEPS - 1);
+            table[step] + (table[step + 1] - table[step]) * (place - step as f64)
+        })
+    }
+
+    /// Works out once what every pulse needs to know of a device that is off the nominal one by these factors.
+    #[doc(hidden)]
+    pub fn specimen(&self, factors: Option<Factors>) -> Specimen {
+        let device = self.nominal.scaled(factors);
+        if !self.nominal.is_the_papers() || self.settings.series > 0.0 {
+            return Specimen::Any(factors);
+        }
+        Specimen::Linear {
+            speeds: self.pulses.map(|pulse| device.speed(pulse.volts, MIDDLE)),
+            watts: self.pulses.map(|pulse| [0.0, 1.0].map(|state| watts(&device, pulse.volts, 0.0, state))),
+        }
+    }
+
+    /// [`Pulser::write`] for such a device.
+    #[doc(hidden)]
+    #[inline]
+    pub fn write_to(&self, specimen: &Specimen, pace: f64, state: f64, change: f64) -> Written {
+        match specimen {
+            Specimen::Any(None) => self.write(Some((&self.nominal, pace)), state, change),
+            Specimen::Any(factors) => self.write(Some((&self.nominal.scaled(*factors), pace)), state, change),
+            Specimen::Linear { speeds, watts } => {
+                let (direction, seconds) = (direction_of(change) as usize, self.width(change));
+                let (after, [off, on]) = (state + speeds[direction] * seconds * pace, watts[direction]);
+                written([state, after.clamp(0.0, 1.0)], change, seconds, |state| off + (on - off) * state)
             }
-        };
-        let middle = power((state + after) / 2.0);
-        let mean = if after == 0.0 || after == 1.0 {
-            // It stays at its bound for the rest of the pulse.
-            let moving = ((after - state) / change).clamp(0.0, 1.0);
-            moving * middle + (1.0 - moving) * power(after)
-        } else if (after - state).abs() > 0.02 {
-            (power(state) + 4.0 * middle + power(after)) / 6.0
-        } else {
-            middle
-        };
-        Written { state: after, seconds, joules: seconds * mean }
+        }
     }
 
     fn after(&self, device: &Memristor, direction: Direction, state: f64, seconds: f64) -> f64 {
@@ -250,6 +284,22 @@ impl Pulser {
         };
         self.pulses.map(ratio).into_iter().fold(1.0, f64::max)
     }
+}
+
+/// `power` is that at a state.
+#[inline]
+fn written([state, after]: [f64; 2], change: f64, seconds: f64, power: impl Fn(f64) -> f64) -> Written {
+    let middle = power((state + after) / 2.0);
+    let mean = if after == 0.0 || after == 1.0 {
+        // It stays at its bound for the rest of the pulse.
+        let moving = ((after - state) / change).clamp(0.0, 1.0);
+        moving * middle + (1.0 - moving) * power(after)
+    } else if (after - state).abs() > 0.02 {
+        (power(state) + 4.0 * middle + power(after)) / 6.0
+    } else {
+        middle
+    };
+    Written { state: after, seconds, joules: seconds * mean }
 }
 
 fn direction_of(change: f64) -> Direction {

@@ -7,16 +7,21 @@ use memspike_netlist::{
     rails,
 };
 
-use super::{Cost, Lesson, Plasticity};
+use super::{Cost, Lesson, Memristors, Plasticity};
 use crate::Result;
 
 pub(super) struct Circuit<'a> {
     pub lab: &'a Lab,
     pub design: &'a Design,
     pub floor: f64,
+    pub memristors: Memristors<'a>,
 }
 
 impl Plasticity for Circuit<'_> {
+    fn memristors(&self) -> &Memristors<'_> {
+        &self.memristors
+    }
+
     fn goodness_start(&self, positive: bool) -> Option<f64> {
         Some(rails::goodness_start(self.design, positive))
     }

@@ -1,6 +1,8 @@
 //! What happens to a layer's memristors after a presentation.
 
+mod by_layer;
 mod circuit;
+mod devices;
 mod own_rule;
 mod pulses;
 mod read_drift;
@@ -8,6 +10,7 @@ mod rule;
 mod tally;
 mod winner;
 
+pub(crate) use devices::Memristors;
 use memspike_lab::{
     Energy, Lab,
     engine::{Activity, LayerResponse},
@@ -49,6 +52,8 @@ pub(crate) struct Cost {
 }
 
 pub(crate) trait Plasticity: Sync {
+    fn memristors(&self) -> &Memristors<'_>;
+
     /// Where the goodness trace must start, in volts, if not at the design's precharge.
     fn goodness_start(&self, _positive: bool) -> Option<f64> {
         None
@@ -84,7 +89,12 @@ pub(crate) fn for_engine<'a>(
         }));
     }
     engine.check(design, training)?;
-    Ok(Box::new(circuit::Circuit { lab, design, floor: training.floor }))
+    Ok(Box::new(circuit::Circuit {
+        lab,
+        design,
+        floor: training.floor,
+        memristors: Memristors::new(design, Pulser::new(design)),
+    }))
 }
 
 fn circuit_sets_the_steps(engine: EngineKind, training: &Training) -> bool {

@@ -3,20 +3,19 @@
 use memspike_lab::twin::MeasuredUpdate;
 use memspike_netlist::{
     Design,
-    device::Pulser,
-    network::{Banks, Layer, Site, States},
+    network::{Banks, Layer, States},
 };
 
 use super::{
-    Cost, LearningRule, Lesson, Plasticity, PulseTally, SynapseActivity, normalised, read_drift::ReadDrift,
-    rule::Traces, winner,
+    Cost, LearningRule, Lesson, Memristors, Plasticity, PulseTally, SynapseActivity, devices::Device,
+    normalised, read_drift::ReadDrift, rule::Traces, winner,
 };
 use crate::{Error, Result, Training};
 
 pub(crate) struct Pulses<'a> {
     pub(super) design: &'a Design,
     pub(super) training: &'a Training,
-    pub(super) pulser: Pulser,
+    pub(super) memristors: Memristors<'a>,
     pub(super) drift: Option<ReadDrift<'a>>,
     pub(super) measured: Option<MeasuredUpdate>,
     pub(super) own_rule: Option<&'a dyn LearningRule>,
@@ -25,35 +24,39 @@ pub(crate) struct Pulses<'a> {
 impl<'a> Pulses<'a> {
     pub fn new(design: &'a Design, training: &'a Training) -> Self {
         let (pulser, drift) = (super::pulser(design, training), ReadDrift::of(design));
-        Self { design, training, pulser, drift, measured: None, own_rule: None }
+        Self {
+            design,
+            training,
+            memristors: Memristors::new(design, pulser),
+            drift,
+            measured: None,
+            own_rule: None,
+        }
     }
 
     /// Gives each of a synapse's memristors the pulse for its change.
     pub fn write(
         &self,
-        (site, input): (Site, usize),
+        pair: Option<&[Device; 2]>,
         serial: u64,
         states: &mut States,
         changes: [f64; 2],
         tally: &mut PulseTally,
     ) {
-        let Design { memristor: nominal, variation, programming, .. } = self.design;
-        let paths =
-            (variation.device_spread > 0.0 || variation.write_spread > 0.0).then(|| site.devices(input));
+        let (Design { variation, programming, .. }, pulser) = (self.design, &self.memristors.pulser);
         let before = <[f64; 2]>::from(*states);
         let mut write = |side: usize| {
             if changes[side] == 0.0 {
                 return before[side];
             }
             // The noise of a write is in the device, so the pulse stays the same.
-            let own = paths.as_ref().map(|paths| {
-                (variation.device(nominal, &paths[side]), variation.write_factor(&paths[side], serial))
-            });
-            let written = self.pulser.write(
-                own.as_ref().map(|(device, pace)| (device, *pace)),
-                before[side],
-                changes[side],
-            );
+            let written = match pair.map(|pair| &pair[side]) {
+                Some(own) => {
+                    let pace = variation.write_factor_from(own.write_seed, serial);
+                    pulser.write_to(&own.specimen, pace, before[side], changes[side])
+                }
+                None => pulser.write(None, before[side], changes[side]),
+            };
             tally.count(&written, programming.greatest_width);
             written.state
         };
@@ -69,6 +72,7 @@ impl<'a> Pulses<'a> {
     ) -> Result<()> {
         let Lesson { number, pre, response, positive, error, rate, serial } = *lesson;
         let (banks, chosen) = (Banks::of(self.design, number), winner::chosen(self.design, lesson));
+        let devices = self.memristors.of(number, layer);
         for (neuron, row) in
             layer.iter_mut().enumerate().filter(|(neuron, _)| banks.is_on(*neuron, &pre.spikes))
         {
@@ -91,13 +95,7 @@ impl<'a> Pulses<'a> {
                         format!("it asked for a change of {change}; keep it finite"),
                     ));
                 }
-                self.write(
-                    (Site::Neuron(number, neuron), input),
-                    serial,
-                    states,
-                    [change / 2.0, -change / 2.0],
-                    tally,
-                );
+                self.write(devices.pair(neuron, input), serial, states, [change / 2.0, -change / 2.0], tally);
             }
         }
         Ok(())
@@ -105,8 +103,14 @@ impl<'a> Pulses<'a> {
 }
 
 impl Plasticity for Pulses<'_> {
+    fn memristors(&self) -> &Memristors<'_> {
+        &self.memristors
+    }
+
     fn read(&self, lesson: &Lesson, layer: &mut Layer) {
-        self.drift.iter().for_each(|drift| drift.apply(lesson, layer));
+        self.drift
+            .iter()
+            .for_each(|drift| drift.apply(lesson, &self.memristors.of(lesson.number, layer), layer));
     }
 
     fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Cost> {
@@ -119,14 +123,15 @@ impl Plasticity for Pulses<'_> {
             return Ok(cost);
         }
         let traces = Traces::new(self.design, self.training, lesson);
-        let chosen = winner::chosen(self.design, lesson);
+        let (chosen, devices) =
+            (winner::chosen(self.design, lesson), self.memristors.of(lesson.number, layer));
         let trains = Banks::of(self.design, lesson.number).split(&lesson.pre.spikes).0;
         let spiking: Vec<usize> = (0..trains.len()).filter(|&input| !trains[input].is_empty()).collect();
         // Leakage leaves a trace on a silent neuron, which is no request for a pulse if none could be that short.
         let has_pulse = |neuron: usize| {
             lesson.positive
                 || !lesson.response.neurons.spikes[neuron].is_empty()
-                || self.pulser.width(-lesson.rate * traces.post[neuron]) > 0.0
+                || self.memristors.pulser.width(-lesson.rate * traces.post[neuron]) > 0.0
                 || self.measured.is_some()
         };
         for (neuron, row) in
@@ -144,13 +149,7 @@ impl Plasticity for Pulses<'_> {
                         [half, -half]
                     }
                 };
-                self.write(
-                    (Site::Neuron(lesson.number, neuron), input),
-                    lesson.serial,
-                    states,
-                    changes,
-                    &mut cost.pulses,
-                );
+                self.write(devices.pair(neuron, input), lesson.serial, states, changes, &mut cost.pulses);
             }
         }
         Ok(cost)

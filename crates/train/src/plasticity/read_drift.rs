@@ -3,10 +3,10 @@
 use memspike_netlist::{
     Design,
     device::Direction,
-    network::{Banks, Layer, Site, reads},
+    network::{Banks, Layer, reads},
 };
 
-use super::Lesson;
+use super::{Lesson, devices::Devices};
 
 /// Drift below this for each presentation could not add up to anything in a run.
 const NEGLIGIBLE: f64 = 1e-12;
@@ -31,8 +31,8 @@ impl<'a> ReadDrift<'a> {
         (span != 0.0 && [0.1, 0.5, 0.9].into_iter().any(moves)).then_some(Self { design, span, seconds })
     }
 
-    pub fn apply(&self, lesson: &Lesson, layer: &mut Layer) {
-        let Design { memristor: nominal, variation, .. } = self.design;
+    pub fn apply(&self, lesson: &Lesson, devices: &Devices, layer: &mut Layer) {
+        let nominal = &self.design.memristor;
         let banks = Banks::of(self.design, lesson.number);
         let trains = banks.split(&lesson.pre.spikes).0;
         for (neuron, row) in
@@ -41,11 +41,9 @@ impl<'a> ReadDrift<'a> {
             for (input, (states, train)) in row.iter_mut().zip(trains).enumerate() {
                 let seconds =
                     self.seconds.unwrap_or_else(|| train.iter().map(|(rise, fall)| fall - rise).sum());
-                let own = (variation.device_spread > 0.0).then(|| {
-                    Site::Neuron(lesson.number, neuron)
-                        .devices(input)
-                        .map(|path| variation.device(nominal, &path))
-                });
+                let own = devices
+                    .pair(neuron, input)
+                    .map(|pair| pair.each_ref().map(|own| nominal.scaled(own.factors)));
                 let (devices, pair) =
                     (own.as_ref().map_or([nominal; 2], <[_; 2]>::each_ref), <[f64; 2]>::from(*states));
                 let siemens = [0, 1].map(|side| devices[side].conductance(pair[side]));

@@ -46,7 +46,7 @@ pub fn at_bounds(design: &Design, network: &Network) -> (usize, usize) {
 }
 
 /// Puts this chip's stuck memristors where they are stuck.
-pub(crate) fn hold_stuck(design: &Design, number: usize, layer: &mut Layer) {
+fn hold_stuck(design: &Design, number: usize, layer: &mut Layer) {
     if design.variation.stuck == 0.0 {
         return;
     }

@@ -4,7 +4,6 @@ mod chip;
 mod csv;
 mod start;
 
-pub(crate) use chip::hold_stuck;
 pub use chip::{at_bounds, copied, on_chip};
 pub use csv::{from_table, to_csv};
 use memspike_netlist::network::Network;
