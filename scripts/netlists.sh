@@ -44,7 +44,8 @@ draw() {
 draw 'network --inputs 2 --layers 2' :network _{neuron:neuron,trace:trace,memristor:memristor,held_synapse:synapse} \
     _{reader:cell_reader,reference:cell_reference,filter:filter}
 draw 'network --inputs 2 --layers 2 --config paper' _neuron:neuron_paper _synapse:synapse_paper
-draw update _held_trainable_synapse:update_cell _winner_latch:cell_winner_latch
+draw 'network --learn --task and --layers 1 --epochs 1' _held_trainable_synapse:update_cell \
+    _winner_latch:cell_winner_latch _zeroed_trace_for2:cell_zeroed_trace
 for page in commands settings; do
     "$memspike" reference "$page" >"$root/docs/$page.md"
 done

@@ -52,21 +52,22 @@ def main() -> None:
     arguments = parser(__doc__, "datasets")
     arguments.add_argument("name", choices=["iris", "digits", "sign"])
     arguments.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3, 4, 5])
+    arguments.add_argument("--update", choices=["measured", "ideal"], default="measured")
     arguments.add_argument("--twin-only", action="store_true", help="leave out the check in ngspice")
     arguments.add_argument("--tuning-rows", action="store_true", help="only write the rows to tune on")
     args = arguments.parse_args()
     out, name = args.out, args.name
     write_csv(name, out / f"{name}.csv")
-    train = ["train", out / f"{name}.csv", "--engine", "twin", "--force"]
+    train = ["train", out / f"{name}.csv", "--engine", "twin", "--set", f"train.update={args.update}", "--force"]
     if args.tuning_rows:
         write_tuning_rows(out, name, args.seeds)
         return
     runs = [
-        remembered(out / f"{name}{seed}.json", *train, "--seed", seed, "--out", out / f"{name}{seed}")
+        remembered(out / f"{name}{seed}-{args.update}.json", *train, "--seed", seed, "--out", out / f"{name}{seed}")
         for seed in args.seeds
     ]
     rows = ([s, f"{r['accuracy']:.1%}", f"{r['seconds']:.0f}"] for s, r in zip(args.seeds, runs, strict=True))
-    print_table(["seed", "test accuracy (twin)", "seconds"], rows)
+    print_table(["seed", f"test accuracy (twin, {args.update} update)", "seconds"], rows)
     scores = [run["accuracy"] for run in runs]
     if len(scores) > 1:
         print(f"Mean {statistics.mean(scores):.1%}, standard deviation {statistics.stdev(scores):.1%}")

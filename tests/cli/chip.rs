@@ -1,9 +1,9 @@
 //! A chip, seen only through its pins.
 
 use approx::assert_relative_eq;
-use memspike_netlist::circuit::Primitive;
+use memspike_netlist::{circuit::Primitive, network::Turn};
 use memspike_sim::Plot;
-use memspike_train::{Config, Task, weights};
+use memspike_train::{Config, Run, Task, Trainer, weights};
 use serde_json::json;
 
 use crate::{Desk, NOT, cases::assert_says, number, repository};
@@ -80,6 +80,38 @@ fn the_engine_reads_the_pins_and_a_slow_chip_takes_longer() {
     assert!((1.0..2.0).contains(&more("energy_per_inference")) && more("transistors") > 1.2, "{chip} {twin}");
 }
 
+#[test]
+fn it_learns_from_the_labels_on_its_pins() {
+    let (desk, mut turn) = (desk(), Turn::default());
+    let Run { config, task, checkpoint, .. } = Run::load(&desk.path("run")).unwrap();
+    let chip =
+        Trainer::new(&memspike_lab::Lab::new(1), &config, &task).learning_chip(&checkpoint.network).unwrap();
+    // It answers 1, and is told 0. The rate is at a quarter, to keep the run short.
+    (turn.inputs, turn.label, turn.taught, turn.slowing) = (vec![0.0], 0, vec![0, 1], 3);
+    let text = chip.training_bench(&[turn]).unwrap().write(Default::default()).unwrap();
+    let nodes = ["n1_0_w0", "n1_0_w1", "n1_1_w0", "n1_1_w1"].map(|synapse| format!("v(xchip.{synapse}_exc)"));
+    let lines = text.lines().filter(|line| !line.starts_with(".meas"));
+    let lines = lines.map(|line| {
+        if line.starts_with(".tran") {
+            format!(".save {}\n.tran 1n 800n\n", nodes.join(" "))
+        } else {
+            format!("{line}\n")
+        }
+    });
+    desk.write("learn.cir", &lines.collect::<String>());
+    let plot = desk.ngspice("learn");
+    let steps = nodes
+        .map(|node| plot.waveform(&node).map(|wave| wave.last() - wave.sample_at(0.0).unwrap()).unwrap());
+    // The silent bank gets the floor, and the one that fired a negative step. Input 0 is silent.
+    assert!(steps[0].abs() < 1e-4 && steps[2].abs() < 1e-4, "{steps:?}");
+    assert_relative_eq!(steps[1], 0.25 * 0.11 * 0.36, max_relative = 0.2);
+    assert!((-0.015..-0.002).contains(&steps[3]), "{steps:?}");
+    assert_eq!(
+        ["done", "label0", "label1"].map(|pin| plot.waveform(pin).unwrap().last() > 0.5),
+        [true, false, true]
+    );
+}
+
 /// Nor does any of them reach the simulator's ground.
 pub fn assert_holds_only_devices(text: &str) {
     let (before, rest) = text.split_once(".subckt memristor").unwrap();
@@ -100,6 +132,10 @@ fn it_holds_no_ideal_source_and_no_starting_voltage() {
     desk.copy_in(&repository().join("models/mirror_synapse.sub"), "own.sub");
     for (flags, last_pins) in [
         ("--task xor", "done in0 in1 label0 label1"),
+        (
+            "--task xor --learn",
+            "learn target0 target1 skip0 skip1 slow0 slow1 margin vdd_set vdd_reset vdd_return",
+        ),
         ("--task sizes.csv --layers 3 --mismatch 10m", "in7 label0 label1 label2"),
         ("--task xor --synapse own.sub --set train.encoding=bias", "done in0 in1 label0 label1"),
     ] {
@@ -135,7 +171,10 @@ fn what_cannot_be_a_chip_says_why() {
         ("netlist chip --set train.readout=activity", "by the goodness neurons"),
         ("netlist chip --pattern 011", "give only the inputs, like 0,0"),
         ("netlist chip --inputs 3", "add --task"),
-        ("netlist chip --learn", "not for this block"),
+        ("netlist chip --learn --subcircuit --set learning.auto_zero=false", "needs ideal levels"),
+        ("netlist chip --learn --subcircuit --set train.rate=0.005", "cannot time"),
+        ("netlist chip --learn --epochs 9999", "outside the limit"),
+        ("netlist network --learn --subcircuit", "only a chip learns"),
         ("netlist chip --neuron own.sub --set sim.step=50p", "a chip can hold no ideal source"),
         ("train xor --engine chip", "it only evaluates"),
     ] {

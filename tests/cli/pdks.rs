@@ -1,9 +1,10 @@
 //! The open PDKs. `scripts/test_pdks.sh` gets them and runs these, on two versions of ngspice.
 
-use memspike_lab::{Lab, bench::neuron};
+use memspike_lab::{Lab, bench::neuron, engine::Teacher};
 use memspike_netlist::{
     Deck, Design, Models,
     circuit::{Circuit, GROUND, Wave},
+    network::{Episode, States},
     process,
     quantity::{self, Unit},
     settings::Settings,
@@ -15,6 +16,12 @@ use crate::{
     cases::{self, assert_says},
     column, number,
 };
+
+fn on(name: &str) -> Design {
+    let mut design = Design::default();
+    process::preset(name).unwrap().iter().for_each(|text| design.apply_toml(text, name).unwrap());
+    design
+}
 
 /// Those that the library in use can simulate.
 fn processes(desk: &Desk) -> Vec<&'static str> {
@@ -47,8 +54,7 @@ fn each_preset_meets_the_rate_equation_and_centres_its_synapse() {
 fn the_models_in_use_give_the_rate_of_the_whole_library_at_a_corner() {
     let lab = Lab::new(1);
     for name in processes(&Desk::new()) {
-        let mut design = Design::default();
-        process::preset(name).unwrap().iter().for_each(|text| design.apply_toml(text, name).unwrap());
+        let mut design = on(name);
         let mut rate = |corner: &str, models| {
             design.process.corner = corner.into();
             let mut deck = neuron::deck(&design, 10e-6, 300e-9);
@@ -196,8 +202,7 @@ fn a_design_past_a_pdks_limits_gets_a_note() {
 fn the_skewed_corners_are_named_for_what_their_transistors_do() {
     let lab = Lab::new(1);
     for name in processes(&Desk::new()) {
-        let mut design = Design::default();
-        process::preset(name).unwrap().iter().for_each(|text| design.apply_toml(text, name).unwrap());
+        let mut design = on(name);
         // An NMOS diode needs less voltage if it is fast.
         let mut corners = ["sf", "fs"].map(|corner| {
             design.process.corner = corner.into();
@@ -215,8 +220,7 @@ fn the_skewed_corners_are_named_for_what_their_transistors_do() {
 
 /// A resistor and a capacitor in a cell, as ngspice finds them, in ohms and farads.
 fn passives(corner: &str, models: Models, ohms: f64, farads: f64) -> [f64; 2] {
-    let mut design = Design::default();
-    process::preset("sky130").unwrap().iter().for_each(|text| design.apply_toml(text, "").unwrap());
+    let mut design = on("sky130");
     (design.process.corner, design.process.temperature) = (corner.into(), 85.0);
     let (mut cell, mut top) = (Circuit::new(&design), Circuit::new(&design));
     cell.resistor("r", ["steady", GROUND], ohms);
@@ -295,8 +299,7 @@ fn sky130s_passives_have_the_pdks_mismatch_and_its_limits() {
 #[test]
 #[ignore = "needs the PDKs"]
 fn sky130s_corners_move_its_own_passives_and_the_window_follows() {
-    let mut design = Design::default();
-    process::preset("sky130").unwrap().iter().for_each(|text| design.apply_toml(text, "").unwrap());
+    let design = on("sky130");
     let corners = [Corner::of_bench(&design), Corner::of_passives(&design)].concat();
     let names = Vec::from_iter(corners.iter().map(|corner| corner.name.as_str())).join(",");
     assert!(
@@ -304,4 +307,29 @@ fn sky130s_corners_move_its_own_passives_and_the_window_follows() {
         "{names}"
     );
     approx::assert_relative_eq!(corners[1].design.window(), 560e-9);
+}
+
+#[test]
+#[ignore = "needs the PDKs"]
+fn the_training_circuit_writes_each_way_on_sky130_and_spares_a_silent_input() {
+    let (lab, design) = (Lab::new(2), on("sky130"));
+    let (teacher, half) = (Teacher::new(&lab, &design), Episode::train(&design, 0.5));
+    for (positive, rule) in [(true, 0.34), (false, -0.1)] {
+        let (pre, post) = (vec![Vec::new(), half.clone()], vec![half.clone()]);
+        let episode = Episode {
+            number: 1,
+            positive,
+            pre,
+            post,
+            goodness: half.clone(),
+            firsts: vec![Some(0.0)],
+            ..Episode::default()
+        };
+        let mut layer = vec![vec![States::from_weight(0.0); 2]];
+        teacher.teach(&episode, &mut layer).unwrap();
+        assert!(
+            layer[0][0].weight().abs() < 7e-4 && (0.55..1.1).contains(&(layer[0][1].weight() / rule)),
+            "{layer:?}"
+        );
+    }
 }

@@ -91,6 +91,8 @@ fn the_training_circuit_steps_as_the_rule_does_and_its_energy_is_told_apart() {
     let [update, inference] =
         ["update_energy_by_block", "energy_by_block"].map(|phase| number(&energy[phase]["programming"]));
     assert!(inference > 0.0 && update > 10.0 * inference, "{energy}");
+    let share = number(&energy["peak_write_current"]) / number(&energy["peak_write_current_bound"]);
+    assert!((0.1..1.0).contains(&share), "{energy}");
 }
 
 #[test]
@@ -105,17 +107,32 @@ fn slow_the_training_circuit_lowers_the_error() {
 }
 
 #[test]
-fn the_measured_update_follows_the_circuits_rails_where_the_ideal_one_does_not() {
+fn the_measured_update_follows_the_tasks_settings_or_the_circuits_own_keys() {
     let desk = Desk::with("not.csv", NOT);
+    let steps = |flags: &str| size(&first_steps(&desk, &format!("--engine twin {flags}")));
     // A quarter of the program phase gives a quarter of the step.
-    let [measured, quarter, ideal] =
-        ["train.update=measured", "train.rate=0.183", "train.update=ideal"].map(|setting| {
-            size(&first_steps(
-                &desk,
-                &format!("--engine twin --set learning.program_time=152n --set {setting}"),
-            ))
-        });
-    assert!((measured / quarter - 1.0).abs() < 0.25 && ideal > 1.5 * quarter, "{measured} {quarter} {ideal}");
+    let [quarter, ideal] =
+        ["train.rate=0.183", "learning.program_time=152.5n"].map(|key| steps(&format!("--set {key}")));
+    let [by_rate, by_time] = ["train.rate=0.183", "learning.program_time=152.5n"]
+        .map(|key| steps(&format!("--set train.update=measured --set {key}")));
+    assert!(
+        by_rate == by_time && (by_rate / quarter - 1.0).abs() < 0.25 && ideal > 1.5 * quarter,
+        "{by_rate} {by_time} {quarter} {ideal}"
+    );
+}
+
+#[test]
+fn the_rate_falls_in_the_steps_that_its_pins_have() {
+    let desk = Desk::with("not.csv", NOT);
+    let trained = |flags: &str| {
+        desk.run(&format!("train not.csv --layers 2 --engine twin --epochs 2 --out run --force {flags}"));
+        desk.read("run/weights.csv")
+    };
+    // The second of two epochs has lost half of the decay.
+    let [none, under_a_step, one_step, under_two] =
+        [0.0, 0.4, 0.5, 0.9].map(|decay| trained(&format!("--set train.rate_decay={decay}")));
+    assert!(none == under_a_step && none != one_step && one_step == under_two);
+    assert_ne!(trained("--set train.rate_decay=0.9 --set learning.rate_bits=3"), one_step);
 }
 
 #[test]

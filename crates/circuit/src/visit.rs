@@ -1,6 +1,6 @@
 //! A circuit as the devices that it comes to, whatever cells they are in.
 
-use crate::{Cell, Device, Element, GROUND, Transistor, Value};
+use crate::{Cell, Device, Element, GROUND, Term, Transistor, Value, Wave};
 
 /// What stands at the bottom of a hierarchy.
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +44,20 @@ impl Placed<'_> {
     /// Its nets. One inside an instance has that instance's path, such as `n1_0/below`.
     pub fn nets(&self) -> Vec<String> {
         self.call.element.nodes.iter().map(|node| self.call.net(node)).collect()
+    }
+
+    /// The voltage at which it holds its first net at time 0, if it is a plain source to ground or starting voltage.
+    #[doc(hidden)]
+    pub fn first_voltage(&self) -> Option<f64> {
+        let Element { device, nodes, .. } = self.call.element;
+        let value = match device {
+            _ if nodes.get(1).is_some_and(|node| node != GROUND) => return None,
+            Device::Voltage(Wave::Dc(value)) | Device::Start(crate::Expr(Term::Value(value))) => *value,
+            Device::Voltage(Wave::Points(points)) => points.first()?.1.into(),
+            Device::Voltage(Wave::Sine([mean, ..])) => (*mean).into(),
+            _ => return None,
+        };
+        Some(self.call.number(value))
     }
 }
 

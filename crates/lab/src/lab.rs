@@ -99,9 +99,7 @@ impl Lab {
     pub(crate) fn run_written(&self, deck: &Deck, text: &str) -> Result<Plot> {
         let mut outcome = self.transient(deck, text)?;
         if let Err(memspike_sim::Error::Aborted(_)) = outcome {
-            let mut safer = deck.clone();
-            safer.simulation.step /= SAFER_STEP_DIVISOR;
-            if let Ok(safer) = safer.write(Dialect::Ngspice) {
+            if let Ok(safer) = deck.clone().safer(SAFER_STEP_DIVISOR).write(Dialect::Ngspice) {
                 self.note(&format!(
                     "\"{}\" did not converge; trying a time step {SAFER_STEP_DIVISOR} times smaller",
                     deck.title

@@ -39,7 +39,11 @@ pub struct Deck {
     pub models: Models,
     pub(crate) process: Process,
     is_economical: bool,
-    pub(crate) bypass: bool,
+    /// Whether ngspice skips a transistor whose voltages have not moved.
+    #[doc(hidden)]
+    pub bypass: bool,
+    /// Where ngspice starts its search for the operating point: a net's path, and its voltage.
+    guesses: Vec<(String, f64)>,
     keeps_sparse: bool,
     pub(crate) voltages: Vec<String>,
     pub(crate) currents: Vec<String>,
@@ -79,6 +83,7 @@ impl Deck {
             process: design.process.clone(),
             is_economical: false,
             bypass: false,
+            guesses: Vec::new(),
             keeps_sparse: false,
             voltages: Vec::new(),
             currents: Vec::new(),
@@ -92,6 +97,21 @@ impl Deck {
     pub(crate) fn economise(&mut self) {
         self.card = self.card.without_rf_resistors();
         (self.is_economical, self.bypass) = (true, true);
+    }
+
+    /// The same circuit, simulated with more care, for when a run has failed.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn safer(mut self, step_divisor: f64) -> Self {
+        self.simulation.step /= step_divisor;
+        self.bypass &= self.guesses.is_empty();
+        self
+    }
+
+    /// Tells ngspice where its logic rests, which a deck with deep logic needs before it can [economise](Deck::economise).
+    pub(crate) fn guess_rest(&mut self, design: &Design, assumed: &[(&str, bool)]) {
+        let levels = [design.supply(), significant(design.threshold_volts(), 3)];
+        self.guesses = crate::rest::guess(&self.circuit.elements, levels, assumed);
     }
 
     /// Lets ngspice choose smaller pivots. By default it fills in the matrix of a whole network tenfold, and then
@@ -182,6 +202,15 @@ impl Deck {
         out.line("");
         out.elements(&mapped, &mapped.top, dialect)?;
         out.line("");
+        for some in self.guesses.chunks(6).filter(|_| dialect == Dialect::Ngspice) {
+            let guess = |(path, volts): &(String, f64)| {
+                let (instances, node) = path.rsplit_once('/').unwrap_or(("", path));
+                let within: String =
+                    instances.split_terminator('/').map(|instance| format!("x{instance}.")).collect();
+                format!(" v({within}{node})={}", spice(*volts))
+            };
+            out.line(&format!(".nodeset{}", some.iter().map(guess).collect::<String>()));
+        }
         self.analysis(dialect).iter().for_each(|line| out.line(line));
         out.models(&mapped, &self.setup()?.lines());
         out.line(".end");
@@ -264,6 +293,10 @@ impl Deck {
         if dialect == Dialect::Ngspice {
             // More threads than free cores make a run many times slower.
             lines.push(format!(".options num_threads=1{}", if self.bypass { " bypass=1" } else { "" }));
+            if self.bypass && !self.guesses.is_empty() {
+                // If the guesses fail, these searches would end at a false point. It is better to stop.
+                lines.push(".options gminsteps=0 srcsteps=0".to_owned());
+            }
         } else {
             // Compressed waveforms move edges.
             lines.push(".options plotwinsize=0 numdgt=15".to_owned());

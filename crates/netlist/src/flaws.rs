@@ -16,7 +16,9 @@ pub(crate) fn add(design: &Design, elements: &mut [Element]) {
     if variation.is_local() {
         add_own(design, elements, "");
     }
-    if [variation.capacitors, variation.resistors, variation.skew] != [1.0, 1.0, 0.0] {
+    if [variation.capacitors, variation.resistors, variation.skew, variation.thresholds]
+        != [1.0, 1.0, 0.0, 0.0]
+    {
         add_shared(design, elements);
     }
 }
@@ -77,7 +79,7 @@ fn add_shared(design: &Design, elements: &mut [Element]) {
         match &mut element.device {
             Device::Transistor(drawn) => {
                 let slower = if drawn.polarity == Polarity::P { variation.skew } else { -variation.skew };
-                drawn.threshold_shift = significant(drawn.threshold_shift + slower, 6);
+                drawn.threshold_shift = significant(drawn.threshold_shift + slower + variation.thresholds, 6);
             }
             Device::Capacitor(farads) => scale(farads, variation.capacitors),
             Device::Resistor(ohms) => scale(ohms, variation.resistors),

@@ -26,6 +26,7 @@ mod own_cell;
 pub mod process;
 pub mod rails;
 pub mod rate_model;
+mod rest;
 pub mod schematic;
 pub mod settings;
 pub mod user_neuron;

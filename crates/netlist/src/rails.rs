@@ -96,9 +96,10 @@ pub fn all(design: &Design) -> Vec<Rail> {
         rail("v_zero", "zero_level", nominal_trace_start(design, false), Block::Bias),
         rail("v_target", "target_level", nominal_goodness_start(design, true), Block::Bias),
         rail("v_slack", "slack_level", nominal_goodness_start(design, false), Block::Bias),
-        rail("v_set", "set_level", set, Block::Programming),
-        rail("v_reset", "reset_level", reset, Block::Programming),
-        rail("v_return", "return_level", reset - set, Block::Programming),
+        rail("v_set", "set_level", learning.v_low + set, Block::Programming),
+        rail("v_reset", "reset_level", learning.v_low + reset, Block::Programming),
+        rail("v_return", "return_level", learning.v_low + (reset - set), Block::Programming),
+        rail("v_low", "low_level", learning.v_low, Block::Programming),
     ];
     let factor = design.variation.supply_factor();
     rails.map(|rail| Rail { volts: significant(rail.volts * factor, 6), ..rail }).into()

@@ -3,9 +3,7 @@
 use memspike_netlist::{design::Timing, settings::Settings};
 use serde::Serialize;
 
-use crate::{Checkpoint, Compare, Config, EngineKind, Readout, Rule, Task, Update};
-
-const MARGIN: &str = "the weights' margin in training";
+use crate::{Compare, Config, EngineKind, Readout, Rule, Task, Update};
 
 /// The choices that decide whether a real chip could give a result. Report them with it.
 #[derive(Clone, Debug, Serialize)]
@@ -20,7 +18,7 @@ pub struct Conditions {
     /// The seed of the phases, with free timing.
     pub draw: Option<usize>,
     /// Each step that the circuit does not have, so that it was computed outside. With the default settings those
-    /// are the weights' margin in training, a data set's scaling and, on every engine but `chip`, the choice of
+    /// are a data set's scaling and, on every engine but `chip`, the choice of
     /// the label.
     pub outside_circuit: Vec<String>,
 }
@@ -29,18 +27,6 @@ impl Conditions {
     /// Those of a run under this config.
     pub fn of(config: &Config) -> Self {
         Self::under(config, None)
-    }
-
-    /// Leaves out a step of training that these weights never went through.
-    #[doc(hidden)]
-    pub fn suit(&mut self, checkpoint: &Checkpoint) {
-        if checkpoint.history.iter().all(|epoch| epoch.engine == EngineKind::Onchip) {
-            self.drop_margin();
-        }
-    }
-
-    pub(crate) fn drop_margin(&mut self) {
-        self.outside_circuit.retain(|step| step != MARGIN);
     }
 
     /// With what scoring a task on an engine adds.
@@ -68,7 +54,10 @@ impl Conditions {
             (train.rule != Rule::SignMinimum || own_rule.is_some(), format!("the {rule} rule")),
             (train.dead_band > 0.0 && train.update == Update::Ideal, "the dead band".to_owned()),
             (train.readout != Readout::Goodness, format!("the {readout} read-out")),
-            (train.weight_margin > 0.0 && train.update == Update::Ideal, MARGIN.to_owned()),
+            (
+                train.weight_margin > 0.0 && train.update == Update::Ideal && !design.zeroes_traces(),
+                "the weights' margin in training".to_owned(),
+            ),
         ];
         let timing = design.presentation.timing;
         Self {

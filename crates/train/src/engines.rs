@@ -13,7 +13,10 @@ use memspike_netlist::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Result, Rule, Training, Update};
+use crate::{
+    Error, Result, Rule, Training,
+    plasticity::{circuit_sets_the_steps, sized},
+};
 
 /// What produced a figure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,19 +38,23 @@ pub enum EngineKind {
 }
 
 impl EngineKind {
-    /// The design as this engine runs it: traces are read against the level that the training
+    /// The design as this engine runs it: traces are read against the level that a training
     /// circuit precharges them to.
     pub(crate) fn design(self, design: &Design) -> Design {
         let mut design = design.clone();
-        if self == Self::Onchip {
+        if self == Self::Onchip && !design.zeroes_traces() {
             design.trace.precharge = rails::trace_start(&design, false);
         }
         design
     }
 
-    /// The margin that it trains with. The training circuit has none.
-    pub(crate) fn weight_margin(self, training: &Training) -> f64 {
-        if self == Self::Onchip || training.update == Update::Measured { 0.0 } else { training.weight_margin }
+    /// The margin that it trains with. The precharged training circuit has none.
+    pub(crate) fn weight_margin(self, design: &Design, training: &Training) -> f64 {
+        if circuit_sets_the_steps(self, training) && !design.zeroes_traces() {
+            0.0
+        } else {
+            training.weight_margin
+        }
     }
 
     /// Refuses settings that this engine would otherwise ignore in training.
@@ -64,23 +71,29 @@ impl EngineKind {
                 "variation.write_spread",
                 "the simulated device has no write noise; use --engine spice or twin",
             ),
-            Self::Onchip if design.learning.winner && !design.learning.in_presentations => (
-                "learning.in_presentations",
-                "the winner's latches work during a presentation; set it to true, or learning.winner to false",
-            ),
+            Self::Onchip
+                if design.learning.winner && !design.learning.in_presentations && !design.zeroes_traces() =>
+            {
+                (
+                    "learning.in_presentations",
+                    "the winner's latches work during a presentation; set it to true, or learning.winner to false",
+                )
+            }
             _ => return self.check_circuit(design, training),
         };
         Err(Error::input(place, problem))
     }
 
     fn check_circuit(self, design: &Design, training: &Training) -> Result<()> {
-        if self == Self::Onchip || training.update == Update::Measured {
-            if design.variation.moves_the_supply() {
-                let problem =
-                    "the training circuit is simulated only on a supply that stays still; leave it out";
+        if circuit_sets_the_steps(self, training) {
+            if design.variation.ripple > 0.0
+                || (design.variation.moves_the_supply() && !design.zeroes_traces())
+            {
+                let problem = "the training circuit is simulated under no ripple, and under a step only with \
+                               learning.auto_zero; leave it out";
                 return Err(Error::input("variation.supply_step and variation.ripple", problem));
             }
-            bench::update::deck(design, 0.0, true, 1.0)?;
+            bench::update::deck(&sized(design, training)?, 0.0, true, 1.0)?;
         } else {
             Pulser::new(design).check()?;
         }
@@ -92,7 +105,7 @@ impl EngineKind {
         bench::own_synapse::check(lab, design)?;
         Ok(match self {
             Self::Twin => Box::new(Twin::calibrate(lab, design)?),
-            Self::Onchip if design.learning.in_presentations => {
+            Self::Onchip if design.learning.in_presentations || design.zeroes_traces() => {
                 Box::new(Split::new(lab, design).with_training_circuit())
             }
             Self::Custom => {

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use crate::{
     Result,
-    plasticity::{Lesson, Plasticity, PulseTally, normalised},
+    plasticity::{Lesson, Pace, Plasticity, PulseTally, normalised},
     task::Showing,
 };
 
@@ -27,7 +27,7 @@ pub(crate) struct Epoch<'a> {
     /// The example at a place among those.
     pub example: &'a (dyn Fn(usize) -> Example + Sync),
     pub sizes: &'a [usize],
-    pub rate: f64,
+    pub pace: Pace,
     /// Added to every weight while a negative example is shown, and taken off for a positive one.
     pub weight_margin: f64,
     /// How many examples came before this epoch.
@@ -49,6 +49,7 @@ pub(crate) struct Log {
 impl Epoch<'_> {
     /// Trains the layers in place.
     pub fn run(&self, layers: &mut [Layer]) -> Result<Vec<Log>> {
+        self.plasticity.prepare(layers)?;
         match layers {
             _ if self.engine.is_slow() => self.pipelined(layers),
             [layer] if Banks::of(self.design, 1).count() > 0 => Ok(vec![self.by_banks(layer)?]),
@@ -139,7 +140,10 @@ impl Epoch<'_> {
         let mut position = Position::new(self.sizes, number);
         (position.goodness_start, position.positive) = (self.plasticity.goodness_start(positive), positive);
         position.needs_energy = false;
-        let offset = if positive { -self.weight_margin } else { self.weight_margin };
+        let mut offset = if positive { -self.weight_margin } else { self.weight_margin };
+        if self.plasticity.gives_the_margin() {
+            (position.weight_margin, offset) = (self.weight_margin, 0.0);
+        }
         let banks = Banks::of(self.design, number);
         let shown = (0..layer.len()).filter(|&neuron| offset != 0.0 && banks.is_on(neuron, &pre.spikes));
         let kept: Vec<_> = shown.map(|neuron| (neuron, raise(&mut layer[neuron], offset))).collect();
@@ -150,10 +154,10 @@ impl Epoch<'_> {
             - f64::from(positive);
         log.errors.push(error);
         let serial = self.first_serial + example as u64;
-        let lesson = Lesson { number, pre, response: &response, positive, error, rate: self.rate, serial };
+        let lesson = Lesson { number, pre, response: &response, positive, error, pace: self.pace, serial };
         self.plasticity.read(&lesson, layer);
         if self.learning_layer.is_none_or(|learning| learning == index) {
-            log.pulses += self.plasticity.apply(&lesson, layer)?.pulses;
+            log.pulses += self.plasticity.apply(&lesson, layer)?;
         }
         self.plasticity.memristors().of(number, layer).hold_stuck(layer);
         if number == self.sizes.len() {

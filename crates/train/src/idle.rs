@@ -2,7 +2,10 @@
 
 use memspike_netlist::design::Timing;
 
-use crate::{Config, Encoding, EngineKind, Readout, Rule, Task, Update};
+use crate::{
+    Config, Encoding, EngineKind, Readout, Rule, Task,
+    plasticity::{circuit_sets_the_steps, most_slowing},
+};
 
 /// Why a key has no effect on this work, if it has none.
 pub fn cause(
@@ -13,7 +16,7 @@ pub fn cause(
 ) -> Option<&'static str> {
     let is =
         |keys: &str| keys.split(' ').any(|one| key == one || (one.ends_with('.') && key.starts_with(one)));
-    let uses_circuit = engine == EngineKind::Onchip || train.update == Update::Measured;
+    let uses_circuit = circuit_sets_the_steps(engine, train);
     let is_locked = design.presentation.timing == Timing::Locked;
     let causes = [
         ("train.test_fraction", task.is_truth_table(), "a truth table has no test rows"),
@@ -29,8 +32,19 @@ pub fn cause(
         ),
         (
             "train.rate train.rate_decay train.gain_positive train.gain_negative train.weight_margin",
-            uses_circuit,
-            "the training circuit sets its own step",
+            uses_circuit && !design.zeroes_traces(),
+            "without learning.auto_zero, the training circuit sets its own step",
+        ),
+        (
+            "train.rate_decay",
+            train.rate_decay > 0.0 && design.zeroes_traces() && most_slowing(design, train) == 0,
+            "it is less than one of the rate's steps; raise learning.rate_bits",
+        ),
+        ("learning.rate_bits learning.peak_current", !design.zeroes_traces(), "it is for learning.auto_zero"),
+        (
+            "learning.v_threshold learning.precharge learning.in_presentations",
+            design.zeroes_traces(),
+            "the traces zero themselves",
         ),
         (
             "presentation.draw presentation.start_spread presentation.current_spread train.checks",
@@ -41,7 +55,8 @@ pub fn cause(
         ("filter.", !design.filter.enabled && key != "filter.enabled", "the filter is off"),
         (
             "learning.headroom learning.reset_time learning.program_time learning.access_n learning.access_p \
-             learning.precharge learning.pull_up learning.keeper learning.c_latch learning.in_presentations",
+             learning.precharge learning.pull_up learning.keeper learning.c_latch learning.in_presentations \
+             learning.peak_current learning.v_low",
             !uses_circuit,
             "it is for the training circuit, which only --engine onchip and train.update=measured use",
         ),

@@ -22,6 +22,7 @@ mod evaluate;
 #[doc(hidden)]
 pub mod idle;
 mod observer;
+mod one_deck;
 mod plasticity;
 mod recipe;
 mod run_folder;
@@ -51,3 +52,4 @@ pub use spot_check::{SpotCount, spot_check};
 pub use stepwise::Stepwise;
 pub use task::{Missing, Row, TableOptions, TableRows, Task, level_currents};
 pub use trainer::{Start, Trainer};
+pub use update_energy::UpdateCost;

@@ -135,13 +135,11 @@ impl Stepwise<'_> {
     /// Scores the frozen weights on the task's scoring rows, on phases that no presentation here has had.
     pub fn evaluate(&self) -> Result<Evaluation> {
         let scorer = self.trainer.scorer(self.kind, &self.trainer.config.design);
-        let mut evaluation = Scorer { own_rule: Some("stepwise"), ..scorer }.score(
+        Scorer { own_rule: Some("stepwise"), ..scorer }.score(
             &*self.engine,
             &self.network()?,
             self.trainer.task.scoring_rows(),
             &(),
-        )?;
-        evaluation.conditions.drop_margin();
-        Ok(evaluation)
+        )
     }
 }

@@ -4,9 +4,9 @@ use memspike_lab::{
     twin::Twin,
 };
 use memspike_netlist::{
-    Deck, Design,
+    Design,
     design::Timing,
-    network::{self, Example, Layer, Network, Occasion},
+    network::{Example, Layer, Network, Occasion},
     settings::Settings,
 };
 use rand::SeedableRng;
@@ -17,7 +17,7 @@ use crate::{
     engines::Lent,
     epoch::Epoch,
     evaluate::{Scorer, error_summary, is_settled},
-    plasticity::{self, LearningRule, Plasticity},
+    plasticity::{self, LearningRule, Pace, Plasticity},
     task::Showing,
     weights,
 };
@@ -143,7 +143,7 @@ impl<'a> Trainer<'a> {
             .collect()
     }
 
-    fn showings(&self, epoch: usize) -> Vec<Showing<'a>> {
+    pub(crate) fn showings(&self, epoch: usize) -> Vec<Showing<'a>> {
         let mut random = ChaCha8Rng::seed_from_u64(self.config.train.seed as u64);
         // Stream 0 draws the starting weights.
         random.set_stream(epoch as u64 + 1);
@@ -161,34 +161,6 @@ impl<'a> Trainer<'a> {
     /// A number that no run with another seed gives to its occasions.
     pub(crate) fn numbered(&self, serial: usize) -> u64 {
         ((self.config.train.seed as u64) << 32).wrapping_add(serial as u64)
-    }
-
-    /// One deck whose transient is the config's epochs of training, from these weights.
-    ///
-    /// # Errors
-    /// If the training circuit cannot run the config, the schedule is greedy, devices are stuck, or the
-    /// epochs do not come to between 1 and 4000 examples.
-    pub fn learning_deck(&self, network: &Network) -> Result<Deck> {
-        const MAX_EXAMPLES: usize = 4000;
-        let Config { design, train, .. } = self.config;
-        self.config.validate()?;
-        EngineKind::Onchip.check(design, train)?;
-        if train.schedule != Schedule::Together || design.variation.stuck > 0.0 {
-            return Err(Error::input(
-                "--learn",
-                "one deck has no greedy schedule and no stuck devices; use `train --engine onchip`",
-            ));
-        }
-        plasticity::note_unused_rates(self.lab, train);
-        let (per_epoch, epochs) = (self.task.examples_per_epoch(), self.config.train.epochs);
-        if !(1..=MAX_EXAMPLES).contains(&(per_epoch * epochs)) {
-            let problem = format!(
-                "{epochs} epochs of {per_epoch} examples is outside the limit of 1 to {MAX_EXAMPLES} for one deck"
-            );
-            return Err(Error::input("--epochs", problem));
-        }
-        let examples: Vec<Example> = (0..epochs).flat_map(|epoch| self.examples(epoch)).collect();
-        Ok(network::learning(&self.config.design, network, &examples, self.config.train.floor)?)
     }
 
     /// Trains until the task is solved with its margin or the epochs run out, and scores the
@@ -259,9 +231,7 @@ impl<'a> Trainer<'a> {
             }
             observer.checkpoint(checkpoint)?;
         }
-        let mut evaluation = scorer.score(&*engine, &checkpoint.network, self.task.scoring_rows(), &())?;
-        evaluation.conditions.suit(checkpoint);
-        Ok(evaluation)
+        scorer.score(&*engine, &checkpoint.network, self.task.scoring_rows(), &())
     }
 
     fn passes_checks(&self, scorer: Scorer, engine: &dyn Layered, checkpoint: &Checkpoint) -> Result<bool> {
@@ -291,8 +261,8 @@ impl<'a> Trainer<'a> {
     fn looks_settled(&self, checkpoint: &Checkpoint) -> bool {
         let Some((last, earlier)) = checkpoint.history.split_last() else { return false };
         let just_handed_over = last.engine != checkpoint.stage && self.task.is_truth_table();
-        let had_margin =
-            checkpoint.stage.weight_margin(&self.config.train) == 0.0 || self.is_margin_due(earlier);
+        let had_margin = checkpoint.stage.weight_margin(&self.config.design, &self.config.train) == 0.0
+            || self.is_margin_due(earlier);
         just_handed_over
             || (had_margin && self.all_settled(&last.mse, &last.margin, self.config.train.margin / 2.0))
     }
@@ -324,9 +294,9 @@ impl<'a> Trainer<'a> {
             showings: &showings,
             example: &|index| self.example(number, index, showings[index]),
             sizes: &sizes,
-            rate: training.rate * (1.0 - training.rate_decay * (done % share) as f64 / share as f64),
+            pace: Pace::of(design, training, done % share, share),
             weight_margin: if self.is_margin_due(&checkpoint.history) {
-                checkpoint.stage.weight_margin(training)
+                checkpoint.stage.weight_margin(design, training)
             } else {
                 0.0
             },

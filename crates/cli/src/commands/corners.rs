@@ -75,9 +75,8 @@ pub fn run(args: &Args) -> Result<()> {
         let full = config.design.presentation.input_current * config.design.variation.reference;
         let rate = bench::neuron::sweep(lab, &config.design, &[full])?[0].rate;
         let trainer = Trainer::new(lab, &config, task);
-        let mut evaluation =
+        let evaluation =
             trainer.evaluate(args.engine.into(), &run.checkpoint.network, task.scoring_rows(), &())?;
-        evaluation.conditions.suit(&run.checkpoint);
         let read_span = config.design.synapse.subcircuit.is_none().then_some(read_span);
         scored.push(Scored { name, design: config.design, evaluation, rate, read_span });
         bar.inc(1);

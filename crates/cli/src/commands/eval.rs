@@ -1,8 +1,11 @@
 use std::{num::NonZeroUsize, path::PathBuf};
 
 use memspike_files::disk;
-use memspike_netlist::network::Cost;
-use memspike_train::{Observer, Stage, Trainer};
+use memspike_netlist::{
+    network::{Cost, peak_write_current},
+    quantity::{Unit, rounded},
+};
+use memspike_train::{Observer, Stage, Trainer, UpdateCost};
 use serde_json::json;
 
 use crate::{
@@ -88,16 +91,19 @@ pub fn run(args: &Args) -> Result<()> {
     let bar = progress::bar(rows.len() * task.classes().len(), "presenting");
     let trainer = Trainer::new(lab, config, task);
     // First, since it refuses some settings that the evaluation would not.
-    let update = (args.engine == Engine::Onchip).then(|| trainer.update_energy(network)).transpose()?;
-    let mut evaluation = trainer.evaluate(args.engine.into(), network, &rows, &Counter(&bar))?;
-    evaluation.conditions.suit(&run.checkpoint);
+    let update = (args.engine == Engine::Onchip).then(|| trainer.update_cost(network)).transpose()?;
+    let evaluation = trainer.evaluate(args.engine.into(), network, &rows, &Counter(&bar))?;
     evaluation::note_stuck_layers(&evaluation);
     let (mut text, mut json) =
         (evaluation::text_of_rows(&evaluation, rows_name, &numbers), json!(evaluation));
     json["rows"] = json!(numbers);
-    if let Some(energy) = update {
+    if let Some(UpdateCost { energy, peak_current, .. }) = update {
         text += &evaluation::energy_text("update", &energy);
         (json["energy_per_update"], json["update_energy_by_block"]) = (json!(energy.total()), json!(energy));
+        let bound = peak_write_current(&config.design, network);
+        let [peak, most] = [peak_current, bound].map(|amperes| rounded(amperes, Unit::Ampere));
+        text += &format!("Peak write current: {peak}; with every memristor fully on it could be {most}\n");
+        (json["peak_write_current"], json["peak_write_current_bound"]) = (json!(peak_current), json!(bound));
     }
     let (design, is_chip) = (&config.design, args.engine == Engine::Chip);
     let cost = if is_chip { task.chip(config, network)?.cost() } else { Cost::of(design, network) };

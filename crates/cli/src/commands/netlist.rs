@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use memspike_lab::{Lab, bench};
 use memspike_netlist::{
     Deck, Dialect, Models, cells,
-    network::{self, Chip, Network},
+    network::{self, Network},
 };
 use memspike_train::{Config, Stage, Task, Trainer, level_currents, weights};
 
@@ -36,6 +36,7 @@ enum Block {
   memspike netlist network --from runs/xor --pattern 011
   memspike netlist network --from runs/xor --subcircuit -o network.sub
   memspike netlist chip --from runs/xor --pattern 01
+  memspike netlist chip --from runs/xor --learn --subcircuit -o chip.sub
   memspike netlist network --weights weights.csv --pattern 1,0,0.5
   memspike netlist network --learn --task and --layers 2 --epochs 6")]
 pub struct Args {
@@ -53,7 +54,7 @@ pub struct Args {
     #[arg(long, value_name = "1u,10u")]
     currents: Option<String>,
     /// For the memristor, a network or a chip: only its subcircuit, to include in a deck of your own.
-    #[arg(long, conflicts_with_all = ["pattern", "learn"])]
+    #[arg(long, conflicts_with_all = ["pattern", "epochs"])]
     subcircuit: bool,
     /// For the memristor: its Verilog-A module.
     #[arg(long, conflicts_with_all = ["subcircuit", "whole_library", "dialect"])]
@@ -107,13 +108,16 @@ pub fn run(args: &Args) -> Result<()> {
     for (flags, are_given, applies) in [
         ("--currents", args.currents.is_some(), takes_currents),
         ("--subcircuit", args.subcircuit, has_network || args.block == Block::Memristor),
-        ("--learn", args.network.learn, args.block == Block::Network),
+        ("--learn", args.network.learn, has_network),
         ("--verilog-a", args.verilog_a, args.block == Block::Memristor),
         ("the flags for networks", args.network != NetworkArgs::default(), has_network),
     ] {
         if are_given && !applies {
             return Err(Failure::input(flags, "not for this block; see `memspike netlist --help`"));
         }
+    }
+    if args.subcircuit && args.network.learn && args.block == Block::Network {
+        return Err(Failure::input("--learn", "only a chip learns as a subcircuit; use `netlist chip`"));
     }
     if args.network.task.is_none() {
         args.data.refuse_columns()?;
@@ -147,7 +151,11 @@ pub fn run(args: &Args) -> Result<()> {
         let (config, _, network) = network_parts(args)?;
         network::subcircuit(&config.design, &network, dialect)?
     } else if args.subcircuit && args.block == Block::Chip {
-        chip(args)?.0.subcircuit(dialect)?
+        let (config, task, network) = chip_parts(args)?;
+        let lab = Lab::new(1);
+        let trainer = Trainer::new(&lab, &config, &task);
+        if args.network.learn { trainer.learning_chip(&network) } else { task.chip(&config, &network) }?
+            .subcircuit(dialect)?
     } else if args.subcircuit {
         cells::memristor_library_for(&args.settings.bench_design(false)?, dialect)?
     } else if args.verilog_a {
@@ -166,8 +174,7 @@ fn deck(args: &Args) -> Result<Deck> {
     if args.block == Block::Network {
         return network_deck(args);
     } else if args.block == Block::Chip {
-        let (chip, inputs) = chip(args)?;
-        return Ok(chip.bench(&inputs)?);
+        return chip_deck(args);
     }
     let design = &args.settings.bench_design(matches!(args.block, Block::Synapse | Block::Filter))?;
     let currents = |defaults: &[f64]| args.currents.as_deref().map_or(Ok(defaults.to_vec()), args::currents);
@@ -183,14 +190,21 @@ fn deck(args: &Args) -> Result<Deck> {
     })
 }
 
-/// With the values on its input pins.
-fn chip(args: &Args) -> Result<(Chip, Vec<f64>)> {
-    let (config, Some(task), network) = network_parts(args)? else {
-        return Err(Failure::input("the chip", "its pins follow a task; add --task"));
-    };
+fn chip_parts(args: &Args) -> Result<(Config, Task, Network)> {
+    match network_parts(args)? {
+        (config, Some(task), network) => Ok((config, task, network)),
+        _ => Err(Failure::input("the chip", "its pins follow a task; add --task")),
+    }
+}
+
+fn chip_deck(args: &Args) -> Result<Deck> {
+    let (config, task, network) = chip_parts(args)?;
+    if args.network.learn {
+        return Ok(Trainer::new(&Lab::new(1), &config, &task).learning_chip_deck(&network)?);
+    }
     let first = || Ok(task.training_rows()[0].values.clone());
     let values = args.network.pattern.as_deref().map_or_else(first, |text| task.row_values(text))?;
-    Ok((task.chip(&config, &network)?, task.pin_values(&config, &values)))
+    Ok(task.chip(&config, &network)?.bench(&task.pin_values(&config, &values))?)
 }
 
 fn network_deck(args: &Args) -> Result<Deck> {

@@ -5,7 +5,10 @@
 
 use std::sync::Arc;
 
-use super::synapse::{Build, Writing, divider};
+use super::{
+    margin::COUPLING,
+    synapse::{Build, STATE_PORTS, STATES, Writing, divider},
+};
 use crate::{
     Design,
     circuit::{
@@ -69,14 +72,37 @@ pub(super) fn held_synapse(design: &Design, build: Build) -> Arc<Cell> {
     ports.extend(["top", "bottom", "sample", "sample_b"]);
     ports.extend(build.state_ports());
     if build.writing != Writing::Absent {
-        let is_driven = build.writing == Writing::Driven;
-        let [up, down_b] = if is_driven { ["column_up", "column_down_b"] } else { [GROUND, "vdd"] };
-        c.comment("The column's half of a write; the row's half drives top and bottom");
-        c.nmos("up_drive", ["drive", up, GROUND], design.learning.access_n);
-        c.pmos("down_drive", ["drive", down_b, "v_reset"], design.learning.access_p);
-        ports.extend(if is_driven { &["column_up", "column_down_b", "v_reset"][..] } else { &["v_reset"] });
+        ports.extend(add_write_switches(&mut c, design, build.writing == Writing::Driven));
     }
     c.into_cell(&format!("held_{}", build.name()), &ports, &build.defaults(design))
+}
+
+/// The node of the lowest programming rail, and its port unless that is ground.
+fn low_rail(design: &Design) -> (&'static str, Option<&'static str>) {
+    let port = (design.learning.v_low > 0.0).then_some("v_low");
+    (port.unwrap_or(GROUND), port)
+}
+
+/// Gives their ports.
+fn add_write_switches(c: &mut Circuit, design: &Design, is_driven: bool) -> Vec<&'static str> {
+    let ([up, down_b], (low, low_port)) =
+        (if is_driven { ["column_up", "column_down_b"] } else { [GROUND, "vdd"] }, low_rail(design));
+    c.comment("The column's half of a write; the row's half drives top and bottom");
+    c.nmos("up_drive", ["drive", up, low], design.learning.access_n);
+    c.pmos("down_drive", ["drive", down_b, "v_reset"], design.learning.access_p);
+    [up, down_b].into_iter().filter(|_| is_driven).chain(["v_reset"]).chain(low_port).collect()
+}
+
+/// What acts of it during a write, when its sample switches are off. Its ports are among those of the whole.
+pub(crate) fn written_synapse(design: &Design) -> Arc<Cell> {
+    let mut c = Circuit::new(design);
+    divider(&mut c, design, true);
+    let switches = add_write_switches(&mut c, design, true);
+    c.into_cell(
+        "written_synapse",
+        &[&["top", "bottom", "vdd"][..], &STATE_PORTS, &switches].concat(),
+        &STATES,
+    )
 }
 
 /// What acts of it between reads, on its first ports. Parameter: `farads`, each capacitor.
@@ -116,8 +142,8 @@ pub(super) fn output_stage(c: &mut Circuit, design: &Design, suffix: &str, nodes
 }
 
 /// Reads the `fan_in` synapses of one neuron while `read` and `label` are high.
-/// Ports: `read label top bottom sample sample_b vdd level_high level_low`.
-pub(crate) fn reader(design: &Design, fan_in: usize) -> Arc<Cell> {
+/// Ports: `read label top bottom sample sample_b vdd level_high level_low`, and `kick` if it takes the weights' margin.
+pub(crate) fn reader(design: &Design, fan_in: usize, takes_margin: bool) -> Arc<Cell> {
     let (p, strength) = (&design.read, design.read.strength(fan_in));
     let logic = |times: f64| design.process.logic(times * strength);
     let wide = |size: Size| size.widened(strength);
@@ -132,10 +158,13 @@ pub(crate) fn reader(design: &Design, fan_in: usize) -> Arc<Cell> {
     c.inverter("on_b", "on", logic(1.0));
 
     // The lower level is a PMOS's gate, so it follows the supply.
-    let low_rail = if design.held_synapse.split { "vdd" } else { GROUND };
-    for (level, local, rail) in [("level_high", "high", GROUND), ("level_low", "low", low_rail)] {
+    let rail_of_low = if design.held_synapse.split { "vdd" } else { GROUND };
+    for (level, local, rail) in [("level_high", "high", GROUND), ("level_low", "low", rail_of_low)] {
         c.resistor(local, [level, local], ohms(p.r_level));
         c.capacitor(local, [local, rail], farads(p.c_level));
+        if takes_margin {
+            c.capacitor(&format!("kick_{local}"), [local, "kick"], farads(COUPLING * p.c_level));
+        }
     }
 
     c.comment("Upper regulator: top follows high");
@@ -166,7 +195,9 @@ pub(crate) fn reader(design: &Design, fan_in: usize) -> Arc<Cell> {
     c.comment("The lines start half way, where an earlier read would have left them");
     c.initial_voltage("top", design.threshold_volts());
 
-    let ports = ["read", "label", "top", "bottom", "sample", "sample_b", "vdd", "level_high", "level_low"];
+    let mut ports =
+        vec!["read", "label", "top", "bottom", "sample", "sample_b", "vdd", "level_high", "level_low"];
+    ports.extend(takes_margin.then_some("kick"));
     c.into_cell(&sized_name("reader", fan_in, strength > p.drive), &ports, &[])
 }
 
@@ -175,7 +206,7 @@ fn sized_name(stem: &str, synapses: usize, is_sized: bool) -> String {
 }
 
 /// The row's half of a write, for the `fan_in` synapses of one neuron.
-/// Ports: `up down top bottom vdd v_set v_reset v_return`.
+/// Ports: `up down top bottom vdd v_set v_reset v_return`, and `v_low` unless that is ground.
 pub(crate) fn row_writer(design: &Design, fan_in: usize) -> Arc<Cell> {
     let [n, p] = [design.learning.access_n, design.learning.access_p].map(|size| size.widened(fan_in as f64));
     let driver = design.process.logic(2.0 * fan_in as f64);
@@ -192,9 +223,11 @@ pub(crate) fn row_writer(design: &Design, fan_in: usize) -> Arc<Cell> {
 
     c.comment("Depress: the reverse, where a column lifts drive");
     c.nmos("down_top", ["top", "down_strong", "v_return"], n);
-    c.nmos("down_bottom", ["bottom", "down_strong", GROUND], n);
+    let (low, low_port) = low_rail(design);
+    c.nmos("down_bottom", ["bottom", "down_strong", low], n);
 
-    let ports = ["up", "down", "top", "bottom", "vdd", "v_set", "v_reset", "v_return"];
+    let mut ports = vec!["up", "down", "top", "bottom", "vdd", "v_set", "v_reset", "v_return"];
+    ports.extend(low_port);
     c.into_cell(&sized_name("row_writer", fan_in, true), &ports, &[])
 }
 

@@ -16,7 +16,12 @@ use crate::{
 };
 
 /// A rest lasts this many of the shortest times between spikes, so that any spike is over by its end.
-pub(crate) const REST_SPIKES: f64 = 1.6;
+const REST_SPIKES: f64 = 1.6;
+
+/// In seconds, as drawn.
+pub(crate) fn rest_time(design: &Design, learns: bool) -> f64 {
+    (REST_SPIKES * dead_time(design)).max(if learns { design.learning.reset_time } else { 0.0 })
+}
 
 /// How many plain gates each of the sequencer's lines drives, and what the biases must charge.
 #[derive(Clone, Copy)]
@@ -59,8 +64,9 @@ fn power_up_capacitor(design: &Design, readers: f64) -> f64 {
     significant(trace.c_trace * (rise / design.threshold_volts()).max(LEAST_TRACES), 3)
 }
 
-/// Ports: `start finished_b run present idle read vdd v_leak v_charge`.
-pub(crate) fn sequencer(design: &Design, loads: Loads) -> Arc<Cell> {
+/// Ports: `start finished_b run present idle read vdd v_leak v_charge`. If it `learns`, a rest waits for one
+/// more, `reset`, and is long enough to zero the traces.
+pub(crate) fn sequencer(design: &Design, loads: Loads, learns: bool) -> Arc<Cell> {
     let (mut c, plain) = (Circuit::new(design), design.process.logic(1.0));
     let Design { neuron, trace, .. } = design;
 
@@ -85,8 +91,8 @@ pub(crate) fn sequencer(design: &Design, loads: Loads) -> Arc<Cell> {
 
     c.comment("A rest and a presentation take turns until the last label is past");
     and(&mut c, design, ["run", "finished_b"], "going", 1.0);
-    and(&mut c, design, ["going", "idle"], "resting", 1.0);
-    let rest = timing(design, REST_SPIKES * dead_time(design));
+    and(&mut c, design, ["going", if learns { "reset" } else { "idle" }], "resting", 1.0);
+    let rest = timing(design, rest_time(design, learns));
     timer(&mut c, design, ["resting", "rest", "rested"], Named("c_rest", rest));
     timer(&mut c, design, ["present", "window", "over"], window_capacitor(design));
     c.inverter("over", "over_b", plain);
@@ -112,7 +118,9 @@ pub(crate) fn sequencer(design: &Design, loads: Loads) -> Arc<Cell> {
     c.inverter("have_read", "have_read_b", plain);
     and(&mut c, design, ["present", "have_read_b"], "read", loads.read);
 
-    let ports = ["start", "finished_b", "run", "present", "idle", "read", "vdd", "v_leak", "v_charge"];
+    let mut ports =
+        vec!["start", "finished_b", "run", "present", "idle", "read", "vdd", "v_leak", "v_charge"];
+    ports.extend(learns.then_some("reset"));
     c.into_cell("sequencer", &ports, &[])
 }
 

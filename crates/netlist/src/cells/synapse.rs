@@ -14,8 +14,8 @@ pub(crate) const EXCITATORY: &str = "exc";
 pub(crate) const INHIBITORY: &str = "inh";
 
 const READ_PORTS: [&str; 6] = ["spike", "spike_b", "out", "vdd", "read_high", "read_low"];
-const STATE_PORTS: [&str; 2] = ["state_exc", "state_inh"];
-const STATES: [(&str, f64); 2] = [(EXCITATORY, 0.5), (INHIBITORY, 0.5)];
+pub(super) const STATE_PORTS: [&str; 2] = ["state_exc", "state_inh"];
+pub(super) const STATES: [(&str, f64); 2] = [(EXCITATORY, 0.5), (INHIBITORY, 0.5)];
 const WRITE_RAILS: [&str; 3] = ["v_set", "v_reset", "v_return"];
 /// The gates that drive the access switches, against a plain inverter.
 const DRIVER_STRENGTH: f64 = 2.0;

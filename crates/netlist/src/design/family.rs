@@ -33,6 +33,7 @@ impl Family {
             | ("learning", "v_ramp" | "v_discharge_negative") => Some(Self::Ideal),
             ("bias" | "held_synapse" | "read", _)
             | ("neuron", "timer" | "timer_swing" | "timer_switch" | "link_n" | "link_p")
+            | ("learning", "auto_zero" | "rate_bits" | "peak_current")
             | ("targets", "read_span") => Some(Self::OnChip),
             _ => None,
         }

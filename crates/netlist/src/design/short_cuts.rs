@@ -24,6 +24,7 @@ impl ShortCuts {
             supply_step,
             ripple,
             skew,
+            thresholds,
             capacitors,
             // These are alike in every piece, come only with mismatch, or act only between presentations. Each is
             // named, so that a new field forces a decision.
@@ -48,7 +49,7 @@ impl ShortCuts {
             renames: matches && device_spread == 0.0,
             solves_apart: is_still,
             shifts,
-            skips_silent: shifts && matches && skew == 0.0 && capacitors >= 0.8,
+            skips_silent: shifts && matches && [skew, thresholds] == [0.0; 2] && capacitors >= 0.8,
         }
     }
 }

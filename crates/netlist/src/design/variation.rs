@@ -45,6 +45,8 @@ parameters! {
         reference: f64 = 1.0, Range(Unit::None, 0.5, 2.0);
         /// How far every NMOS threshold is lower, and every PMOS threshold higher, than its model's (V).
         skew: f64 = 0.0, Range(Volt, -0.2, 0.2);
+        /// How far every threshold, NMOS and PMOS alike, is larger than its model's (V).
+        thresholds: f64 = 0.0, Range(Volt, -0.2, 0.2);
         /// A step of the supply during each presentation, with an edge of 2 ns (V).
         supply_step: f64 = 0.0, Range(Volt, -0.5, 0.5);
         /// When that step begins; 0 for just after the read (s).

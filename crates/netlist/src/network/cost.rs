@@ -2,7 +2,7 @@
 
 use super::{
     Network,
-    learn::add_training_circuit,
+    learn::add_trainable,
     whole::add_layers,
     wiring::{Memory, Wiring},
 };
@@ -11,6 +11,8 @@ use crate::{
     circuit::{Element, Primitive},
 };
 
+const TYPICAL_FLOOR: f64 = 0.1;
+const TYPICAL_MARGIN: f64 = 0.02;
 const SQUARE_MICROMETRE: f64 = 1e-12;
 
 /// A count of a network's devices, and a lower bound on their area.
@@ -50,10 +52,13 @@ impl Cost {
     fn count(design: &Design, network: &Network, memory: Memory) -> Self {
         let design = &design.without_local_variation();
         let mut wiring = Wiring::new(design, memory);
-        add_layers(&mut wiring, network);
         if memory == Memory::Trainable {
-            add_training_circuit(&mut wiring, network);
+            // Any floor and any margin take the same devices.
+            wiring.weight_margin = if design.zeroes_traces() { TYPICAL_MARGIN } else { 0.0 };
+            add_trainable(&mut wiring, network, TYPICAL_FLOOR);
             super::cycle::add_bias_select(&mut wiring);
+        } else {
+            add_layers(&mut wiring, network);
         }
         Self::of_elements(design, &wiring.finish("", 0.0).circuit.elements)
     }

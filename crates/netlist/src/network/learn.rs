@@ -1,11 +1,12 @@
 //! Decks in which the circuit computes and applies its own weight updates.
 
 use super::{
-    Banks, Layer, Network, Occasion, Site, Stimulus,
-    cycle::{CLOCK_EDGE, Cycle, GAP, add_clocks, program_time, save_clocks},
+    Banks, Episode, Layer, Network, Occasion, Site, Stimulus,
+    cycle::{CLOCK_EDGE, Cycle, Flags, GAP, add_clocks, phase_time, save_clocks},
     site::label_line,
-    training::{add_precharge, add_race, add_row_gate, check_rails, hold_label},
-    whole::{add_layers, describe, neurons},
+    teacher::{Class, add_teacher, turns},
+    training::{add_precharge, add_race, add_row_gate, check_rails, error_lines, hold_label},
+    whole::{add_layers, add_neuron, describe, neurons},
     wiring::{Memory, Wiring},
 };
 use crate::{
@@ -25,12 +26,17 @@ pub struct Example {
     pub positive: bool,
     /// What chooses its phases. With `None`, its place among the examples does.
     pub occasion: Option<Occasion>,
+    /// By how many of its `learning.rate_bits` steps the rate is lowered.
+    pub slowing: usize,
+    /// How far every weight is held against it while it is shown. A deck has one size of margin, the largest of its
+    /// examples'. Neither this nor `slowing` acts without `learning.auto_zero`.
+    pub weight_margin: f64,
 }
 
 impl Example {
     /// An example from its input currents, in amperes, and its flag.
     pub fn new(currents: Vec<f64>, positive: bool) -> Self {
-        Self { currents, positive, occasion: None }
+        Self { currents, positive, occasion: None, slowing: 0, weight_margin: 0.0 }
     }
 
     /// Its currents and starts, as example number `index` of a list.
@@ -51,22 +57,31 @@ pub fn learning(design: &Design, network: &Network, examples: &[Example], floor:
             format!("give one or more, of {} currents each", network.inputs()),
         ));
     }
-    let cycles: Vec<Cycle> = examples
-        .iter()
-        .enumerate()
-        .map(|(index, example)| Cycle::nth(design, index, example.positive))
-        .collect();
+    let turns = turns(design, &Class::all(design, network));
+    let cycle = |(index, example): (usize, &Example)| Cycle::of_turns(design, index, example.positive, turns);
+    let cycles: Vec<Cycle> = examples.iter().enumerate().map(cycle).collect();
     let mut wiring = Wiring::new(design, Memory::Trainable);
+    if design.zeroes_traces() {
+        wiring.weight_margin = examples.iter().map(|example| example.weight_margin).fold(0.0, f64::max);
+    }
 
     add_patterns(&mut wiring, &cycles, examples);
-    add_layers(&mut wiring, network);
-    add_training_circuit(&mut wiring, network);
-    let flags: Vec<bool> = examples.iter().map(|example| example.positive).collect();
-    add_clocks(&mut wiring, &cycles, &flags, floor);
+    add_trainable(&mut wiring, network, floor);
+    let flags = |&Example { positive, slowing, weight_margin, .. }: &Example| Flags {
+        positive,
+        slowing,
+        has_margin: weight_margin > 0.0,
+    };
+    add_clocks(&mut wiring, &cycles, &examples.iter().map(flags).collect::<Vec<_>>(), floor);
 
     let stop = cycles[cycles.len() - 1].end;
     let title = format!("memspike: {} that trains itself on {} examples", describe(network), examples.len());
     let mut deck = wiring.finish(&title, stop);
+    if design.zeroes_traces() {
+        deck.keep_sparse();
+        deck.economise();
+        deck.guess_rest(design, &[]);
+    }
     save_clocks(&mut deck);
     for (layer, number) in network.layers().iter().zip(1..) {
         let goodness = Site::Goodness(number);
@@ -80,16 +95,22 @@ pub fn learning(design: &Design, network: &Network, examples: &[Example], floor:
     Ok(deck)
 }
 
-pub(super) fn add_training_circuit(wiring: &mut Wiring, network: &Network) {
+/// A network with its training circuit.
+pub(super) fn add_trainable(wiring: &mut Wiring, network: &Network, floor: f64) {
+    if wiring.design.zeroes_traces() {
+        neurons(wiring.design, network).into_iter().for_each(|site| add_neuron(wiring, network, site));
+        return add_teacher(wiring, &Class::all(wiring.design, network), floor);
+    }
+    add_layers(wiring, network);
     for site in neurons(wiring.design, network) {
         wiring.circuit.comment(&format!("Training circuit of {site}"));
         add_precharge(wiring, site);
         if let (Site::Neuron(..), Some(next)) = (site, network.layers().get(site.layer())) {
-            wiring.column(site, next.len());
+            wiring.column(site, next.len(), None);
         }
         match site {
             Site::Neuron(0, _) => {}
-            Site::Neuron(..) => add_row_gate(wiring, site),
+            Site::Neuron(layer, _) => add_row_gate(wiring, site, error_lines(layer)),
             Site::Goodness(layer) => add_race(wiring, layer, network.layers()[layer - 1].len(), &[]),
         }
     }
@@ -129,8 +150,8 @@ fn add_patterns(wiring: &mut Wiring, cycles: &[Cycle], examples: &[Example]) {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct TraceVoltages<'a> {
-    /// Those of the layer's inputs. One that never spiked may be `None`: it can give no pulse, so
-    /// it is left out with its synapses. A label line of [`Banks`] is `Some` if it is high.
+    /// Those of the layer's inputs. One that never spiked may be `None`. Without `learning.auto_zero` it is then
+    /// left out with its synapses, which hides any write that it would get. A label line of [`Banks`] is `Some` if it is high.
     pub pre: &'a [Option<f64>],
     /// Those of its neurons.
     pub post: &'a [f64],
@@ -156,6 +177,9 @@ impl<'a> TraceVoltages<'a> {
 /// The program phase of layer `number` and the reset after it, cut out of [`learning`]: the same
 /// traces, error circuit, gates, switches and memristors, with the neurons at rest.
 ///
+/// With `learning.auto_zero` no trace has a set starting voltage. The deck then begins with the reset, and gives each
+/// trace the spikes that make the same rise.
+///
 /// # Panics
 /// If `number` is 0, or there is not one voltage for each input and neuron.
 pub fn update(
@@ -168,6 +192,10 @@ pub fn update(
 ) -> Result<Deck> {
     check_rails(design)?;
     assert!(layer.len() == traces.post.len() && layer.iter().all(|row| row.len() == traces.pre.len()));
+    if design.zeroes_traces() {
+        return Episode { floor, ..Episode::of_voltages(design, number, traces, positive) }
+            .deck(design, layer);
+    }
     let mut wiring = Wiring::new(design, Memory::Trainable);
     let (inputs, labels) = Banks::of(design, number).split(traces.pre);
     let pre = inputs
@@ -181,8 +209,8 @@ pub fn update(
         wiring.trace(site, Some(volts));
         add_precharge(&mut wiring, site);
         match site {
-            Site::Neuron(own, _) if own == number => add_row_gate(&mut wiring, site),
-            Site::Neuron(..) => wiring.column(site, layer.len()),
+            Site::Neuron(own, _) if own == number => add_row_gate(&mut wiring, site, error_lines(number)),
+            Site::Neuron(..) => wiring.column(site, layer.len(), None),
             Site::Goodness(_) => {}
         }
     }
@@ -199,10 +227,10 @@ pub fn update(
         let silent = (0..inputs.len()).filter(|&input| inputs[input].is_none());
         wiring.unread_row(site, inputs.len(), &silent.map(|input| row[input]).collect::<Vec<_>>());
     }
-    let program = (GAP, GAP + program_time(design, positive));
+    let program = (GAP, GAP + phase_time(design, positive, 0, 1));
     let reset = (program.1 + GAP, program.1 + GAP + design.learning.reset_time);
     let cycle = Cycle { reset, present: (0.0, 0.0), program, end: reset.1 };
-    add_clocks(&mut wiring, &[cycle], &[positive], floor);
+    add_clocks(&mut wiring, &[cycle], &[Flags { positive, ..Flags::default() }], floor);
 
     let mut deck = wiring.finish("memspike: the program phase of one layer", cycle.end);
     deck.economise();

@@ -43,10 +43,11 @@ pub(super) fn add_clock(circuit: &mut Circuit, design: &Design, presentations: &
     );
 }
 
-fn add_reader(circuit: &mut Circuit, design: &Design, row: &str, fan_in: usize, label: &str) {
+fn add_reader(circuit: &mut Circuit, row: &str, cell: &Arc<Cell>, label: &str) {
     let mut nodes = ports![read, label = label, vdd = "vdd_synapse", level_high, level_low];
     nodes.extend(LINES.map(|line| (line, format!("{row}_{line}"))));
-    circuit.connect(&format!("{row}_reader"), &cells::reader(design, fan_in), nodes, &[]);
+    nodes.extend(cell.has_port("kick").then(|| ("kick", "kick".to_owned())));
+    circuit.connect(&format!("{row}_reader"), cell, nodes, &[]);
 }
 
 impl Wiring<'_> {
@@ -56,9 +57,18 @@ impl Wiring<'_> {
         if !self.design.holds_weights() {
             return;
         }
-        add_reader(&mut self.circuit, self.design, &site.to_string(), fan_in, label.unwrap_or("vdd_synapse"));
-        self.has_reader = true;
+        let reader = cells::reader(self.design, fan_in, self.weight_margin > 0.0);
+        add_reader(&mut self.circuit, &site.to_string(), &reader, label.unwrap_or("vdd_synapse"));
+        self.readers += self.design.read.strength(fan_in);
         self.row_writer(site, fan_in);
+    }
+
+    /// What gives all the readers their margin, if they take one.
+    pub fn margin(&mut self) {
+        if self.weight_margin > 0.0 {
+            let cell = cells::margin_kick(self.design, self.weight_margin, self.readers);
+            self.place("margin_kick", &cell, ports![read, margin, positive, kick, vdd = "vdd_update"]);
+        }
     }
 
     /// The same for a deck in which nothing is read, with the load of the synapses that it leaves out.
@@ -110,14 +120,14 @@ impl Wiring<'_> {
         nodes
     }
 
-    fn row_writer(&mut self, site: Site, fan_in: usize) {
+    pub fn row_writer(&mut self, site: Site, fan_in: usize) {
         let [up, down] = match self.build.writing {
             Writing::Absent => return,
             Writing::Idle => [GROUND, GROUND].map(str::to_owned),
             Writing::Driven => ["up", "down"].map(|pulse| site.node(pulse)),
         };
         let [top, bottom] = ["top", "bottom"].map(|line| site.node(line));
-        let nodes = ports![
+        let mut nodes = ports![
             up = up,
             down = down,
             top = top,
@@ -125,24 +135,28 @@ impl Wiring<'_> {
             vdd = "vdd_update",
             v_set,
             v_reset,
-            v_return
+            v_return,
+            v_low
         ];
-        self.place(&site.node("writer"), &cells::row_writer(self.design, fan_in), nodes);
+        let cell = cells::row_writer(self.design, fan_in);
+        nodes.retain(|(port, _)| cell.has_port(port));
+        self.place(&site.node("writer"), &cell, nodes);
     }
 
-    /// The gates that give the `fan_out` synapses of one neuron's spikes their half of a write.
-    pub fn column(&mut self, from: Site, fan_out: usize) {
+    /// The gates that give the `fan_out` synapses of one neuron's spikes their half of a write: all of them, or
+    /// those of one bank.
+    pub fn column(&mut self, from: Site, fan_out: usize, bank: Option<usize>) {
         if self.design.holds_weights() {
             let goodness = Site::Goodness(from.layer() + 1);
             let nodes = ports![
                 pre = from.node("pulse"),
-                up = goodness.node("up"),
-                down = goodness.node("down"),
-                column_up = from.node("column_up"),
-                column_down_b = from.node("column_down_b"),
+                up = goodness.of_bank(bank, "up"),
+                down = goodness.of_bank(bank, "down"),
+                column_up = from.of_bank(bank, "column_up"),
+                column_down_b = from.of_bank(bank, "column_down_b"),
                 vdd = "vdd_update",
             ];
-            self.place(&from.node("column"), &cells::column_gate(self.design, fan_out), nodes);
+            self.place(&from.of_bank(bank, "column"), &cells::column_gate(self.design, fan_out), nodes);
         }
     }
 }
@@ -155,7 +169,7 @@ impl BenchRow {
     /// Adds what `fan_in` synapses share, for a transient of `stop` seconds.
     pub fn new(circuit: &mut Circuit, design: &Design, fan_in: usize, stop: f64) -> Self {
         if design.holds_weights() {
-            add_reader(circuit, design, "row", fan_in, "vdd_synapse");
+            add_reader(circuit, "row", &cells::reader(design, fan_in, false), "vdd_synapse");
             add_clock(circuit, design, &[(0.0, stop)]);
         }
         Self(cells::network_synapse(design, Build { live: true, writing: Writing::Absent, lumped: false }))
@@ -185,7 +199,7 @@ pub fn bias_deck(design: &Design, learns: bool) -> Deck {
     let design = &design;
     let lines = ["level_high", "v_discharge", "v_discharge_negative", "v_ramp"];
     let mut circuit = Circuit::new(design);
-    let wanted = usize::from(!design.holds_weights())..if learns { 4 } else { 2 };
+    let wanted = usize::from(!design.holds_weights())..if learns && !design.zeroes_traces() { 4 } else { 2 };
     rails::connect_with(design, &mut circuit, &lines[wanted]);
     Deck::new("memspike: the bias circuits", design, circuit, 4.0 * design.sim.step)
 }

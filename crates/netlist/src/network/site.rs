@@ -70,6 +70,11 @@ impl Site {
         format!("{self}_w{input}")
     }
 
+    /// One of its nodes that each bank may have apart.
+    pub(crate) fn of_bank(self, bank: Option<usize>, role: &str) -> String {
+        bank.map_or(self.node(role), |bank| self.node(&format!("bank{bank}_{role}")))
+    }
+
     pub(crate) fn node(self, role: &str) -> String {
         format!("{self}_{role}")
     }

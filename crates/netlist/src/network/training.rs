@@ -19,11 +19,19 @@ pub(super) fn check_rails(design: &Design) -> Result<()> {
     }
     let supply = rails::supply(design);
     let needed = ["v_set", "v_reset", "v_return", "v_target", "v_slack"];
+    let needed = &needed[..if design.zeroes_traces() { 3 } else { 5 }];
+    if design.learning.v_low > 0.0 && !design.holds_weights() {
+        return Err(Error::input(
+            "learning.v_low",
+            "the cells with ideal biases write from ground; leave it out",
+        ));
+    }
     let outside = |rail: &rails::Rail| needed.contains(&rail.node) && !(0.0..=supply).contains(&rail.volts);
     let Some(rail) = rails::all(design).into_iter().find(outside) else { return Ok(()) };
     let cure = match rail.node {
         "v_target" | "v_slack" => "lower trace.full_scale below learning.v_threshold",
         "v_return" => "memristor.v_tn must be larger in size than memristor.v_tp",
+        _ if design.learning.v_low > 0.0 => "lower programming.overdrive or learning.v_low",
         _ => "lower programming.overdrive",
     };
     let volts = rounded(rail.volts, Unit::Volt);
@@ -57,15 +65,14 @@ pub(super) fn add_precharge(wiring: &mut Wiring, site: Site) {
     wiring.place(&site.node("error"), &cells::error_pulse(wiring.design), nodes);
 }
 
-/// The gates that give a hidden neuron's synapses their programming pulses.
-pub(super) fn add_row_gate(wiring: &mut Wiring, site: Site) {
-    let goodness = Site::Goodness(site.layer());
-    let up = if wiring.design.learning.winner { site.node("own_up") } else { goodness.node("up") };
+/// The gates that give a hidden neuron's synapses their programming pulses, from the error pulses that reach it.
+pub(super) fn add_row_gate(wiring: &mut Wiring, site: Site, [up, down]: [String; 2]) {
+    let up = if wiring.design.learning.winner { site.node("own_up") } else { up };
     let nodes = ports![
         post = site.node("pulse"),
         floor_b,
         up = up,
-        down = goodness.node("down"),
+        down = down,
         row_up = site.node("up"),
         row_down = site.node("down"),
         vdd = "vdd_update",
@@ -73,40 +80,50 @@ pub(super) fn add_row_gate(wiring: &mut Wiring, site: Site) {
     wiring.place(&site.node("row"), &cells::row_gate(wiring.design), nodes);
 }
 
+/// The lines of a layer's error pulses, up and down.
+pub(super) fn error_lines(layer: usize) -> [String; 2] {
+    ["up", "down"].map(|way| Site::Goodness(layer).node(way))
+}
+
 /// The race among the `size` neurons of a layer, if the design has winners. `won` gives each
 /// latch's first voltage; without it they start cleared.
 pub(super) fn add_race(wiring: &mut Wiring, layer: usize, size: usize, won: &[f64]) {
-    let design = wiring.design;
-    if !design.learning.winner {
-        return;
-    }
-    let goodness = Site::Goodness(layer);
-    let [open, reset_b, up] = ["open", "reset_b", "up"].map(|role| goodness.node(role));
-    wiring.circuit.comment(&format!("Layer {layer}: the first neuron to spike wins"));
-    wiring.place(
-        &goodness.node("race"),
-        &cells::race(design, size),
-        ports![reset, open = open, reset_b = reset_b, vdd = "vdd_update"],
-    );
-    let cell = cells::winner_latch(design);
+    add_open_line(wiring, layer, size);
     for index in 0..size {
-        let site = Site::Neuron(layer, index);
-        let label = Banks::of(design, layer).label_of(index).map_or("vdd_update".to_owned(), label_line);
-        let nodes = ports![
-            spike = site.spike(),
-            open = open,
-            reset_b = reset_b,
-            label = label,
-            up = up,
-            won = site.won(),
-            own_up = site.node("own_up"),
-            vdd = "vdd_update",
-        ];
-        let levels = won.get(index).map(|&volts| [("won", volts), ("won_b", rails::supply(design) - volts)]);
-        let start: Vec<_> =
-            levels.into_iter().flatten().map(|(name, volts)| (name, significant(volts, 3).into())).collect();
-        wiring.circuit.connect(&site.won(), &cell, nodes, &start);
+        add_latch(wiring, Site::Neuron(layer, index), &error_lines(layer)[0], won.get(index).copied());
     }
+}
+
+/// What the latches of a race share.
+pub(super) fn add_open_line(wiring: &mut Wiring, layer: usize, latches: usize) {
+    if wiring.design.learning.winner {
+        let [name, open, reset_b] = ["race", "open", "reset_b"].map(|role| Site::Goodness(layer).node(role));
+        wiring.circuit.comment(&format!("Layer {layer}: the first neuron to spike wins"));
+        let nodes = ports![reset, open = open, reset_b = reset_b, vdd = "vdd_update"];
+        wiring.place(&name, &cells::race(wiring.design, latches), nodes);
+    }
+}
+
+/// The latch that passes on the error pulse `up` if its neuron wins.
+pub(super) fn add_latch(wiring: &mut Wiring, site: Site, up: &str, won: Option<f64>) {
+    let (design, Site::Neuron(layer, index), true) = (wiring.design, site, wiring.design.learning.winner)
+    else {
+        return;
+    };
+    let nodes = ports![
+        spike = site.spike(),
+        open = Site::Goodness(layer).node("open"),
+        reset_b = Site::Goodness(layer).node("reset_b"),
+        label = Banks::of(design, layer).label_of(index).map_or("vdd_update".to_owned(), label_line),
+        up = up,
+        won = site.won(),
+        own_up = site.node("own_up"),
+        vdd = "vdd_update",
+    ];
+    let levels = won.map(|volts| [("won", volts), ("won_b", rails::supply(design) - volts)]);
+    let start: Vec<_> =
+        levels.into_iter().flatten().map(|(name, volts)| (name, significant(volts, 3).into())).collect();
+    wiring.circuit.connect(&site.won(), &cells::winner_latch(design), nodes, &start);
 }
 
 /// Holds the label lines of layer `number`, if it has banks, with only `label` high.

@@ -27,7 +27,10 @@ pub(super) struct Wiring<'a> {
     pub build: Build,
     /// When patterns are on, in seconds.
     pub presentations: Vec<(f64, f64)>,
-    pub has_reader: bool,
+    /// The readers so far, counted at their stated size.
+    pub readers: f64,
+    /// The size of the margin that they take while the line `margin` is high; 0 for none.
+    pub weight_margin: f64,
     /// Whether the training circuit's clocks run the deck.
     clocked: bool,
     synapse: Arc<Cell>,
@@ -48,6 +51,12 @@ impl<'a> Wiring<'a> {
         Self::with(design, memory, Writing::Idle)
     }
 
+    /// The same, for neurons and filters that no clock gates.
+    #[must_use]
+    pub fn ungated(self) -> Self {
+        Self { clocked: false, ..self }
+    }
+
     fn with(design: &'a Design, memory: Memory, writing: Writing) -> Self {
         let build = Build {
             live: memory != Memory::Frozen || design.synapse.subcircuit.is_some(),
@@ -59,7 +68,8 @@ impl<'a> Wiring<'a> {
             circuit: Circuit::new(design),
             build,
             presentations: vec![(0.0, design.window())],
-            has_reader: false,
+            readers: 0.0,
+            weight_margin: 0.0,
             clocked: writing != Writing::Absent,
             synapse: cells::network_synapse(design, build),
             trace: cells::trace(design),
@@ -152,6 +162,30 @@ impl<'a> Wiring<'a> {
         bank: Option<usize>,
         copies: usize,
     ) {
+        let lump = Build { live: false, lumped: true, ..self.build };
+        let cell = if copies > 1 { &cells::network_synapse(self.design, lump) } else { &self.synapse };
+        let nodes = self.synapse_nodes(cell, site, input, bank);
+        let mut values: [f64; 2] = states.into();
+        if !self.build.live || copies > 1 {
+            let devices =
+                site.devices(input).map(|path| self.design.variation.device(&self.design.memristor, &path));
+            values = cells::read_resistances(self.design, &devices, values);
+        }
+        let [excitatory, inhibitory] = values.map(|value| Value::from(significant(value, 6)));
+        let mut arguments = vec![(EXCITATORY, excitatory), (INHIBITORY, inhibitory)];
+        if copies > 1 {
+            arguments.push(("m", (copies as f64).into()));
+        }
+        self.circuit.connect(&site.synapse(input), cell, nodes, &arguments);
+    }
+
+    pub fn synapse_nodes<'c>(
+        &self,
+        cell: &'c Cell,
+        site: Site,
+        input: usize,
+        bank: Option<usize>,
+    ) -> Vec<(&'c str, String)> {
         let from = Site::Neuron(site.layer() - 1, input);
         let ([spike, spike_b], [state_exc, state_inh]) = (from.outputs(bank), site.states(input));
         let node = |port: &str| match port {
@@ -165,25 +199,11 @@ impl<'a> Wiring<'a> {
             "pre" => from.node("pulse"),
             "row_up" => site.node("up"),
             "row_down" => site.node("down"),
-            "column_up" | "column_down_b" => from.node(port),
+            "column_up" | "column_down_b" => from.of_bank(bank.filter(|_| self.design.zeroes_traces()), port),
             line if row::LINES.contains(&line) => site.node(line),
             rail => rail.to_owned(),
         };
-        let lump = Build { live: false, lumped: true, ..self.build };
-        let cell = if copies > 1 { &cells::network_synapse(self.design, lump) } else { &self.synapse };
-        let nodes = cell.ports().map(|port| (port, node(port))).collect();
-        let mut values: [f64; 2] = states.into();
-        if !self.build.live || copies > 1 {
-            let devices =
-                site.devices(input).map(|path| self.design.variation.device(&self.design.memristor, &path));
-            values = cells::read_resistances(self.design, &devices, values);
-        }
-        let [excitatory, inhibitory] = values.map(|value| Value::from(significant(value, 6)));
-        let mut arguments = vec![(EXCITATORY, excitatory), (INHIBITORY, inhibitory)];
-        if copies > 1 {
-            arguments.push(("m", (copies as f64).into()));
-        }
-        self.circuit.connect(&site.synapse(input), cell, nodes, &arguments);
+        cell.ports().map(|port| (port, node(port))).collect()
     }
 
     /// The constant weights from all `size` neurons of a layer, and the goodness threshold.
@@ -212,12 +232,13 @@ impl<'a> Wiring<'a> {
     /// Adds the rails. The deck saves each rail's current, for the energy.
     pub fn finish(mut self, title: &str, stop: f64) -> Deck {
         let design = self.design;
-        if self.has_reader {
+        if self.readers > 0.0 {
             row::add_clock(&mut self.circuit, design, &self.presentations);
+            self.margin();
         }
         rails::connect(design, &mut self.circuit);
         let mut deck = Deck::new(title, design, self.circuit, stop);
-        if self.has_reader {
+        if self.readers > 0.0 {
             deck.save_current(row::READ_CLOCK);
         }
         for rail in rails::used(design, &deck.circuit) {

@@ -79,3 +79,38 @@ fn suiting_a_read_is_safe_and_done_once() {
     default.suit_memristor();
     assert_eq!(default, Design::default());
 }
+
+#[test]
+fn a_device_that_is_worked_out_once_is_written_as_its_law_says() {
+    for law in ["merkel", "yakopcic"] {
+        let mut design = Design::default();
+        design.set("memristor.model", law).unwrap();
+        design.variation.device_spread = 0.3;
+        let (pulser, device) = (Pulser::new(&design), design.variation.device(&design.memristor, "one"));
+        let specimen = pulser.specimen(design.variation.device_factors("one"));
+        for (state, change) in [(0.3, 0.1), (0.6, -0.01), (0.95, 0.4)] {
+            let [quick, plain] = [
+                pulser.write_to(&specimen, 1.2, state, change),
+                pulser.write(Some((&device, 1.2)), state, change),
+            ];
+            assert_relative_eq!(quick.state, plain.state, epsilon = 1e-12);
+            assert_relative_eq!(quick.joules, plain.joules, max_relative = 1e-9, epsilon = 0.0);
+            assert_ne!(quick.state, state);
+        }
+    }
+}
+
+#[test]
+fn write_noise_has_its_spread_and_no_memory() {
+    let mut variation = Design::default().variation;
+    variation.write_spread = 0.2;
+    let logs =
+        |path: &str| Vec::from_iter((0..4000).map(|write| variation.write_factor(path, write).ln() / 0.2));
+    let (one, other) = (logs("one"), logs("other"));
+    let mean = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>() / 4000.0;
+    assert!(
+        (mean(&one, &one) - 1.0).abs() < 0.07
+            && mean(&one, &one[1..]).abs() < 0.05
+            && mean(&one, &other).abs() < 0.05
+    );
+}

@@ -95,7 +95,7 @@ parameters! {
             Choice(&[("sign-min", Rule::SignMinimum), ("product", Rule::Product), ("spike", Rule::SpikeDriven)]);
         /// "together", or "greedy" for one layer after another.
         schedule: Schedule = Schedule::Together, Choice(&[("together", Schedule::Together), ("greedy", Schedule::Greedy)]);
-        /// "ideal", or "measured" for the update of the training circuit, which ignores the rates.
+        /// "ideal", or "measured" for the steps that ngspice measures of the training circuit.
         update: Update = Update::Ideal, Choice(&[("ideal", Update::Ideal), ("measured", Update::Measured)]);
         /// "fields" for several input neurons a feature, or "bias" for one and an always-on input.
         encoding: Encoding = Encoding::Fields, Choice(&[("fields", Encoding::Fields), ("bias", Encoding::Bias)]);
@@ -109,7 +109,8 @@ parameters! {
         compare: Compare = Compare::Traces, Choice(&[("spikes", Compare::Spikes), ("traces", Compare::Traces)]);
         /// The change of weight when the error and both traces are 1.
         rate: f64 = 0.72, Range(Unit::None, 0.0, 4.0);
-        /// The fraction of the rate that is lost by the last epoch, in a straight line.
+        /// The fraction of the rate that is lost by the last epoch, in the steps of `learning.rate_bits`. Without
+        /// `learning.auto_zero` it falls in a straight line.
         rate_decay: f64 = 0.0, FRACTION;
         /// The factor on the rate for positive examples.
         gain_positive: f64 = 1.0, FRACTION;
@@ -121,7 +122,7 @@ parameters! {
         /// training circuit cannot do that; it has `learning.slack`.
         dead_band: f64 = 0.0, FRACTION;
         /// Each example is learnt with every weight this much against it: higher for a negative one, and lower for a
-        /// positive one. That leaves room for a chip's offsets. The training circuit has no such margin.
+        /// positive one. That leaves room for a chip's offsets.
         weight_margin: f64 = 0.04, FRACTION;
         /// The time constant of the "spike" rule's trace (s).
         trace_decay: f64 = 500e-9, Range(Unit::Second, 1e-9, 1.0);

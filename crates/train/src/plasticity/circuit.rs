@@ -1,20 +1,62 @@
-//! Updates made by the training circuit. Only node voltages pass through here.
+//! Updates made by the training circuit. Only spikes and node voltages pass through here.
 
-use memspike_lab::{Lab, bench::update::program};
+use memspike_lab::{
+    Lab,
+    bench::update::program,
+    engine::{Taught, Teacher},
+};
 use memspike_netlist::{
     Design,
-    network::{self, Layer, TraceVoltages},
+    device::Pulser,
+    network::{self, Banks, Episode, Layer, TraceVoltages},
     rails,
 };
 
-use super::{Cost, Lesson, Memristors, Plasticity};
-use crate::Result;
+use super::{Lesson, Memristors, Plasticity, PulseTally, sized};
+use crate::{Result, Training};
 
-pub(super) struct Circuit<'a> {
-    pub lab: &'a Lab,
-    pub design: &'a Design,
-    pub floor: f64,
-    pub memristors: Memristors<'a>,
+pub(crate) struct Circuit<'a> {
+    lab: &'a Lab,
+    design: Design,
+    floor: f64,
+    memristors: Memristors<'a>,
+    teacher: Teacher<'a>,
+}
+
+impl<'a> Circuit<'a> {
+    pub fn new(lab: &'a Lab, design: &'a Design, training: &Training) -> Result<Self> {
+        let (memristors, design) = (Memristors::new(design, Pulser::new(design)), sized(design, training)?);
+        Ok(Self { lab, teacher: Teacher::new(lab, &design), design, floor: training.floor, memristors })
+    }
+
+    fn episode(&self, &Lesson { number, pre, response, positive, pace, .. }: &Lesson) -> Episode {
+        Episode {
+            positive,
+            slowing: pace.slowing,
+            floor: self.floor,
+            ..response.episode(&self.design, number, pre)
+        }
+    }
+
+    /// Simulates all of an update, even one that writes nothing.
+    pub fn measure(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Taught> {
+        if self.design.zeroes_traces() {
+            return self.teacher.measure(&self.episode(lesson), layer);
+        }
+        let Lesson { number, pre, response, positive, .. } = *lesson;
+        let (mut inputs, fan_in) =
+            (pre.spiked_traces(), Banks::of(&self.design, number).fan_in(pre.traces.len()));
+        inputs.splice(..fan_in, pre.traces[..fan_in].iter().copied().map(Some));
+        let traces = TraceVoltages::new(&inputs, &response.neurons.traces, response.goodness.traces[0])
+            .with_winners(&response.won);
+        program(
+            self.lab,
+            &self.design,
+            &network::update(&self.design, number, layer, traces, positive, self.floor)?,
+            number,
+            layer,
+        )
+    }
 }
 
 impl Plasticity for Circuit<'_> {
@@ -23,17 +65,19 @@ impl Plasticity for Circuit<'_> {
     }
 
     fn goodness_start(&self, positive: bool) -> Option<f64> {
-        Some(rails::goodness_start(self.design, positive))
+        (!self.design.zeroes_traces()).then(|| rails::goodness_start(&self.design, positive))
     }
 
-    fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Cost> {
-        let Lesson { number, pre, response, positive, .. } = *lesson;
-        let spiked = pre.spiked_traces();
-        let traces = TraceVoltages::new(&spiked, &response.neurons.traces, response.goodness.traces[0])
-            .with_winners(&response.won);
-        let deck = network::update(self.design, number, layer, traces, positive, self.floor)?;
-        let energy;
-        (*layer, energy) = program(self.lab, self.design, &deck, number, layer)?;
-        Ok(Cost { energy, ..Cost::default() })
+    fn gives_the_margin(&self) -> bool {
+        true
+    }
+
+    fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<PulseTally> {
+        if self.design.zeroes_traces() {
+            self.teacher.teach(&self.episode(lesson), layer)?;
+        } else {
+            self.measure(lesson, layer)?;
+        }
+        Ok(PulseTally::default())
     }
 }

@@ -3,22 +3,25 @@
 mod by_layer;
 mod circuit;
 mod devices;
+mod measured;
 mod own_rule;
 mod pulses;
 mod read_drift;
 mod rule;
+mod sizing;
 mod tally;
 mod winner;
 
+pub(crate) use circuit::Circuit;
 pub(crate) use devices::Memristors;
 use memspike_lab::{
-    Energy, Lab,
+    Lab,
     engine::{Activity, LayerResponse},
-    twin::MeasuredUpdate,
 };
 use memspike_netlist::{Design, device::Pulser, network::Layer, settings::CONFIG_FORMAT};
 pub use own_rule::{LearningRule, SynapseActivity};
 pub(crate) use pulses::Pulses;
+pub(crate) use sizing::{Pace, most_slowing, sized};
 pub use tally::PulseTally;
 
 use crate::{EngineKind, Error, Result, Training, Update, config::Origin};
@@ -32,7 +35,7 @@ pub(crate) struct Lesson<'a> {
     pub positive: bool,
     /// The probability less its target.
     pub error: f64,
-    pub rate: f64,
+    pub pace: Pace,
     /// How many examples came before it in the whole run.
     pub serial: u64,
 }
@@ -40,30 +43,33 @@ pub(crate) struct Lesson<'a> {
 impl<'a> Lesson<'a> {
     /// A negative example with no error, which teaches nothing.
     pub fn of(number: usize, pre: &'a Activity, response: &'a LayerResponse) -> Self {
-        Self { number, pre, response, positive: false, error: 0.0, rate: 0.0, serial: 0 }
+        Self { number, pre, response, positive: false, error: 0.0, pace: Pace::default(), serial: 0 }
     }
-}
-
-/// What one update took: a circuit's energy, or else the pulses that stood for it.
-#[derive(Default)]
-pub(crate) struct Cost {
-    pub energy: Energy,
-    pub pulses: PulseTally,
 }
 
 pub(crate) trait Plasticity: Sync {
     fn memristors(&self) -> &Memristors<'_>;
+
+    /// Measures what it needs to know of these layers, before threads would each do so.
+    fn prepare(&self, _layers: &[Layer]) -> Result<()> {
+        Ok(())
+    }
 
     /// Where the goodness trace must start, in volts, if not at the design's precharge.
     fn goodness_start(&self, _positive: bool) -> Option<f64> {
         None
     }
 
+    /// Whether the presentation's own circuit holds the weights against an example, so that nothing else may.
+    fn gives_the_margin(&self) -> bool {
+        false
+    }
+
     /// Moves the states as the presentation's own reads did.
     fn read(&self, _lesson: &Lesson, _layer: &mut Layer) {}
 
     /// Moves the states as the rule asks.
-    fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Cost>;
+    fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<PulseTally>;
 }
 
 pub(crate) fn for_engine<'a>(
@@ -77,27 +83,20 @@ pub(crate) fn for_engine<'a>(
         check_takes_own_rule(rule.name(), engine, training)?;
     }
     if circuit_sets_the_steps(engine, training) {
-        note_unused_rates(lab, training);
+        note_unused_rates(lab, design, training);
     }
-    if engine != EngineKind::Onchip {
-        let measured = (training.update == Update::Measured)
-            .then(|| MeasuredUpdate::calibrate(lab, &design.without_local_variation()));
-        return Ok(Box::new(Pulses {
-            measured: measured.transpose()?,
-            own_rule,
-            ..Pulses::new(design, training)
-        }));
+    if engine == EngineKind::Onchip {
+        engine.check(design, training)?;
+        return Ok(Box::new(Circuit::new(lab, design, training)?));
     }
-    engine.check(design, training)?;
-    Ok(Box::new(circuit::Circuit {
-        lab,
-        design,
-        floor: training.floor,
-        memristors: Memristors::new(design, Pulser::new(design)),
-    }))
+    let pulses = Pulses { own_rule, ..Pulses::new(design, training) };
+    Ok(match training.update {
+        Update::Measured => Box::new(measured::Measured::new(lab, pulses)?),
+        Update::Ideal => Box::new(pulses),
+    })
 }
 
-fn circuit_sets_the_steps(engine: EngineKind, training: &Training) -> bool {
+pub(crate) fn circuit_sets_the_steps(engine: EngineKind, training: &Training) -> bool {
     engine == EngineKind::Onchip || training.update == Update::Measured
 }
 
@@ -114,18 +113,25 @@ fn pulser(design: &Design, training: &Training) -> Pulser {
     let mut design = design.clone();
     if training.update == Update::Measured {
         design.programming = Design::ideal().programming;
+        design.programming.least_width = 0.0;
     }
     Pulser::new(&design)
 }
 
 /// For when the training circuit makes the updates.
-pub(crate) fn note_unused_rates(lab: &Lab, training: &Training) {
+pub(crate) fn note_unused_rates(lab: &Lab, design: &Design, training: &Training) {
+    if design.zeroes_traces() {
+        if training.dead_band > 0.0 {
+            lab.note("the training circuit has no dead band; learning.slack is what it has");
+        }
+        return;
+    }
     let rates =
         |t: &Training| [t.rate, t.rate_decay, t.gain_positive, t.gain_negative, t.dead_band, t.weight_margin];
     // The circuit is sized for the defaults of any format.
     if !(1..=CONFIG_FORMAT).any(|format| rates(&Origin::Defaults.defaults(format).train) == rates(training)) {
         lab.note(
-            "the training circuit takes no rate, decay, gain, dead band or margin from [train]; \
+            "without learning.auto_zero, the training circuit takes no rate, decay, gain, dead band or margin from [train]; \
              memristor.rate, programming.overdrive and [learning] set its step",
         );
     }

@@ -1,14 +1,13 @@
 //! Updates computed outside the circuit, and applied as programming pulses.
 
-use memspike_lab::twin::MeasuredUpdate;
 use memspike_netlist::{
     Design,
     network::{Banks, Layer, States},
 };
 
 use super::{
-    Cost, LearningRule, Lesson, Memristors, Plasticity, PulseTally, SynapseActivity, devices::Device,
-    normalised, read_drift::ReadDrift, rule::Traces, winner,
+    LearningRule, Lesson, Memristors, Plasticity, PulseTally, SynapseActivity, devices::Device, normalised,
+    read_drift::ReadDrift, rule::Traces, winner,
 };
 use crate::{Error, Result, Training};
 
@@ -17,21 +16,13 @@ pub(crate) struct Pulses<'a> {
     pub(super) training: &'a Training,
     pub(super) memristors: Memristors<'a>,
     pub(super) drift: Option<ReadDrift<'a>>,
-    pub(super) measured: Option<MeasuredUpdate>,
     pub(super) own_rule: Option<&'a dyn LearningRule>,
 }
 
 impl<'a> Pulses<'a> {
     pub fn new(design: &'a Design, training: &'a Training) -> Self {
         let (pulser, drift) = (super::pulser(design, training), ReadDrift::of(design));
-        Self {
-            design,
-            training,
-            memristors: Memristors::new(design, pulser),
-            drift,
-            measured: None,
-            own_rule: None,
-        }
+        Self { design, training, memristors: Memristors::new(design, pulser), drift, own_rule: None }
     }
 
     /// Gives each of a synapse's memristors the pulse for its change.
@@ -70,7 +61,7 @@ impl<'a> Pulses<'a> {
         layer: &mut Layer,
         tally: &mut PulseTally,
     ) -> Result<()> {
-        let Lesson { number, pre, response, positive, error, rate, serial } = *lesson;
+        let Lesson { number, pre, response, positive, error, pace, serial } = *lesson;
         let (banks, chosen) = (Banks::of(self.design, number), winner::chosen(self.design, lesson));
         let devices = self.memristors.of(number, layer);
         for (neuron, row) in
@@ -82,7 +73,7 @@ impl<'a> Pulses<'a> {
                     weight: states.weight(),
                     positive,
                     error,
-                    rate,
+                    rate: pace.rate,
                     pre: normalised(self.design, pre.traces[input], None),
                     post: normalised(self.design, response.neurons.traces[neuron], None),
                     pre_spikes: &pre.spikes[input],
@@ -113,14 +104,13 @@ impl Plasticity for Pulses<'_> {
             .for_each(|drift| drift.apply(lesson, &self.memristors.of(lesson.number, layer), layer));
     }
 
-    fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<Cost> {
-        let mut cost = Cost::default();
+    fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<PulseTally> {
+        let mut tally = PulseTally::default();
         if let Some(rule) = self.own_rule {
-            return self.apply_own(rule, lesson, layer, &mut cost.pulses).map(|()| cost);
+            return self.apply_own(rule, lesson, layer, &mut tally).map(|()| tally);
         }
-        let ignored = self.training.dead_band.max(self.design.learning.slack);
-        if self.measured.is_none() && lesson.error.abs() <= ignored {
-            return Ok(cost);
+        if lesson.error.abs() <= self.training.dead_band.max(self.design.learning.slack) {
+            return Ok(tally);
         }
         let traces = Traces::new(self.design, self.training, lesson);
         let (chosen, devices) =
@@ -131,27 +121,22 @@ impl Plasticity for Pulses<'_> {
         let has_pulse = |neuron: usize| {
             lesson.positive
                 || !lesson.response.neurons.spikes[neuron].is_empty()
-                || self.memristors.pulser.width(-lesson.rate * traces.post[neuron]) > 0.0
-                || self.measured.is_some()
+                || self.memristors.pulser.width(-lesson.pace.rate * traces.post[neuron]) > 0.0
         };
         for (neuron, row) in
             layer.iter_mut().enumerate().filter(|(neuron, _)| chosen[*neuron] && has_pulse(*neuron))
         {
             for &input in &spiking {
-                let states = &mut row[input];
-                let changes = match &self.measured {
-                    Some(measured) => {
-                        let trace = traces.pre[input].min(traces.post[neuron]);
-                        measured.changes(states.weight(), lesson.positive, traces.error, trace)
-                    }
-                    None => {
-                        let half = traces.change(neuron, input) / 2.0;
-                        [half, -half]
-                    }
-                };
-                self.write(devices.pair(neuron, input), lesson.serial, states, changes, &mut cost.pulses);
+                let half = traces.change(neuron, input) / 2.0;
+                self.write(
+                    devices.pair(neuron, input),
+                    lesson.serial,
+                    &mut row[input],
+                    [half, -half],
+                    &mut tally,
+                );
             }
         }
-        Ok(cost)
+        Ok(tally)
     }
 }

@@ -36,7 +36,7 @@ impl<'a> Traces<'a> {
 
     /// The change of weight that the rule asks of one synapse.
     pub fn change(&self, neuron: usize, input: usize) -> f64 {
-        let Lesson { rate, positive, pre, response, .. } = self.lesson;
+        let Lesson { pace, positive, pre, response, .. } = self.lesson;
         let size = match self.training.rule {
             Rule::SignMinimum => self.error.min(self.post[neuron]).min(self.pre[input]),
             Rule::Product => self.error * self.post[neuron] * self.pre[input],
@@ -44,7 +44,7 @@ impl<'a> Traces<'a> {
                 self.error * self.spike_driven(&pre.spikes[input], &response.neurons.spikes[neuron])
             }
         };
-        rate * size * if *positive { self.training.gain_positive } else { -self.training.gain_negative }
+        pace.rate * size * if *positive { self.training.gain_positive } else { -self.training.gain_negative }
     }
 
     /// The sum, over pre-synaptic spikes, of the leaky post-synaptic trace at each.
@@ -63,7 +63,7 @@ mod tests {
     use approx::assert_relative_eq;
     use memspike_lab::engine::{Activity, LayerResponse};
 
-    use super::*;
+    use super::{super::Pace, *};
 
     /// The change with a pre-synaptic trace of 0.5, a rate of 0.1 and a floor of 0.05.
     fn change(rule: Rule, error: f64, post: f64) -> f64 {
@@ -74,7 +74,12 @@ mod tests {
         (pre.traces, pre.spikes) = (vec![0.5 * design.trace.full_scale], vec![vec![(200e-9, 213e-9)]]);
         response.neurons.traces = vec![post * design.trace.full_scale];
         response.neurons.spikes = vec![vec![(100e-9, 113e-9), (300e-9, 313e-9)]];
-        let lesson = Lesson { positive: error < 0.0, error, rate: 0.1, ..Lesson::of(1, &pre, &response) };
+        let lesson = Lesson {
+            positive: error < 0.0,
+            error,
+            pace: Pace { rate: 0.1, slowing: 0 },
+            ..Lesson::of(1, &pre, &response)
+        };
         Traces::new(&design, &training, &lesson).change(0, 0)
     }
 

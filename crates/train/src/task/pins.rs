@@ -11,6 +11,10 @@ impl Task {
     /// # Errors
     /// Those of [`Chip::new`], or if the config's read-out is not the chip's.
     pub fn chip(&self, config: &Config, network: &Network) -> Result<Chip> {
+        Ok(Chip::new(&config.design, network, &self.feeds(config)?, self.classes.len())?)
+    }
+
+    pub(crate) fn feeds(&self, config: &Config) -> Result<Vec<Feed>> {
         if config.train.readout != Readout::Goodness {
             return Err(Error::input(
                 "train.readout",
@@ -31,7 +35,7 @@ impl Task {
             .chain((0..self.classes.len()).map(Feed::Label))
             .collect();
         feeds.truncate(Banks::of(&config.design, 1).fan_in(feeds.len()));
-        Ok(Chip::new(&config.design, network, &feeds, self.classes.len())?)
+        Ok(feeds)
     }
 
     /// What a row puts on that chip's input pins: its bits, or currents in amperes.

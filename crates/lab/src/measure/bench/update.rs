@@ -1,15 +1,22 @@
 //! The training circuit's weight update, beside the rule that it implements.
 
+use std::collections::HashSet;
+
 use memspike_netlist::{
     Deck, Design, Dialect,
-    network::{self, Layer, Site, States, TraceVoltages},
+    network::{self, Episode, Layer, Site, States, TraceVoltages},
     rails,
 };
+use memspike_sim::Plot;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::voltage;
-use crate::{Energy, Lab, Result, cache, numeric::largest};
+use super::{current, voltage};
+use crate::{
+    Energy, Lab, Result, cache,
+    engine::{Taught, Teacher},
+    numeric::largest,
+};
 
 /// The trace values of the grid, and the sizes of its errors.
 const LEVELS: [f64; 6] = [0.0, 0.1, 0.25, 0.5, 0.75, 1.0];
@@ -60,33 +67,32 @@ pub fn largest_step(design: &Design) -> f64 {
     2.0 * design.memristor.rate * design.programming.overdrive * design.learning.program_time
 }
 
-/// Simulates a deck from [`network::update`] for layer `number`, and gives the states that the
-/// circuit left and the energy that it took.
+/// Simulates a deck from [`network::update`] for layer `number`, and leaves the layer with the circuit's states.
 #[doc(hidden)]
-pub fn program(
-    lab: &Lab,
-    design: &Design,
-    deck: &Deck,
-    number: usize,
-    layer: &Layer,
-) -> Result<(Layer, Energy)> {
-    let (plot, saved) = (lab.run(deck)?, deck.saved().into_iter().collect::<std::collections::HashSet<_>>());
-    let states = |index: usize, input: usize| {
-        let nodes = Site::Neuron(number, index).states(input);
-        if !saved.contains(&format!("v({})", nodes[0])) {
-            return Ok(layer[index][input]);
+pub fn program(lab: &Lab, design: &Design, deck: &Deck, number: usize, layer: &mut Layer) -> Result<Taught> {
+    let (plot, saved) = (&lab.run(deck)?, HashSet::<_>::from_iter(deck.saved()));
+    for (index, row) in layer.iter_mut().enumerate() {
+        for (input, states) in row.iter_mut().enumerate() {
+            let nodes = Site::Neuron(number, index).states(input);
+            if saved.contains(&format!("v({})", nodes[0])) {
+                let [exc, inh] = nodes.map(|node| voltage(plot, &node));
+                *states = [exc?.last(), inh?.last()].map(|state| state.clamp(0.0, 1.0)).into();
+            }
         }
-        let [exc, inh] = nodes.map(|node| voltage(&plot, &node));
-        Ok(States::from([exc?.last(), inh?.last()].map(|state| state.clamp(0.0, 1.0))))
-    };
-    let rows = layer
-        .iter()
-        .enumerate()
-        .map(|(index, row)| (0..row.len()).map(|input| states(index, input)).collect());
+    }
     // A chip has its bias circuits once, however many layers it programs.
-    let energy = Energy::measure(design, &plot, 0.0, deck.stop);
+    let energy = Energy::measure(design, plot, 0.0, deck.stop);
     let energy = if number == 1 { energy } else { energy.without(rails::Block::BiasCircuits) };
-    Ok((rows.collect::<Result<_>>()?, energy))
+    Ok(Taught { energy, peak_current: peak_current(plot) })
+}
+
+/// The most that the two upper programming rails give over a nanosecond, in amperes. An edge charges the lines with more
+/// for a few picoseconds, which is the work of a capacitor on the rail.
+fn peak_current(plot: &Plot) -> f64 {
+    const SPAN: f64 = 1e-9;
+    let (Ok(set), Ok(reset)) = (current(plot, "v_set"), current(plot, "v_reset")) else { return 0.0 };
+    let mean = |from: f64| -(set.integral(from, from + SPAN) + reset.integral(from, from + SPAN)) / SPAN;
+    set.points().map(|(time, _)| mean(time)).fold(0.0, f64::max)
 }
 
 /// One synapse for each pair of trace values, at one error and starting weight.
@@ -95,6 +101,10 @@ pub fn deck(design: &Design, weight: f64, positive: bool, error_size: f64) -> Re
 }
 
 fn rows_deck(design: &Design, posts: &[f64], weight: f64, positive: bool, error_size: f64) -> Result<Deck> {
+    let (design, layer) = (&as_one_bank(design), uniform(weight, posts));
+    if design.zeroes_traces() {
+        return Ok(episode(design, posts, positive, error_size).deck(design, &layer)?);
+    }
     let rise = |level: f64| level * design.trace.full_scale;
     let trace = |level: f64| rails::trace_start(design, false) + rise(level);
     let (pre, post) =
@@ -103,16 +113,38 @@ fn rows_deck(design: &Design, posts: &[f64], weight: f64, positive: bool, error_
     // The error is what is left once the slack is taken off, and every neuron has won.
     let goodness = rails::trace_start(design, positive) + rise(probability);
     let won = vec![rails::supply(design); posts.len()];
+    let traces = TraceVoltages::new(&pre, &post, goodness).with_winners(&won);
+    Ok(network::update(design, 1, &layer, traces, positive, 0.0)?)
+}
+
+fn as_one_bank(design: &Design) -> Design {
     let mut design = design.clone();
     design.goodness.banks = 0;
-    Ok(network::update(
-        &design,
-        1,
-        &uniform(weight, posts),
-        TraceVoltages::new(&pre, &post, goodness).with_winners(&won),
+    // A real race would have losers.
+    design.learning.winner &= !design.zeroes_traces();
+    design
+}
+
+/// The same for the circuit that counts its own spikes, where no error is larger than 1 less the slack.
+fn episode(design: &Design, posts: &[f64], positive: bool, error_size: f64) -> Episode {
+    /// A positive example with no error has this much more than its target. At the target itself, a few percent of
+    /// mismatch in the count is a small error.
+    const PAST_TARGET: f64 = 0.2;
+    let trains = |levels: &[f64]| levels.iter().map(|&level| Episode::train(design, level)).collect();
+    let error = match (error_size > 0.0, positive) {
+        (true, _) => error_size + design.learning.slack,
+        (false, true) => -PAST_TARGET,
+        (false, false) => 0.0,
+    };
+    Episode {
+        number: 1,
         positive,
-        0.0,
-    )?)
+        pre: trains(&LEVELS),
+        post: trains(posts),
+        goodness: Episode::train(design, if positive { 1.0 - error } else { error }),
+        firsts: vec![None; posts.len()],
+        ..Episode::default()
+    }
 }
 
 fn uniform(weight: f64, posts: &[f64]) -> Layer {
@@ -134,19 +166,19 @@ pub(crate) fn sweep_rows(lab: &Lab, design: &Design, posts: &[f64]) -> Result<Gr
 }
 
 fn measure_grid(lab: &Lab, design: &Design, posts: &[f64]) -> Result<Grid> {
-    let step = largest_step(design);
+    let (step, teacher) = (largest_step(design), Teacher::new(lab, &as_one_bank(design)));
+    let largest_error = if design.zeroes_traces() { 1.0 - design.learning.slack } else { 1.0 };
     let cases = WEIGHTS
         .iter()
         .flat_map(|&w| [true, false].map(|positive| LEVELS.map(|size| (w, positive, size))))
         .flatten();
     let run = |(weight, positive, size): (f64, bool, f64)| {
-        let (after, _) = program(
-            lab,
-            design,
-            &rows_deck(design, posts, weight, positive, size)?,
-            1,
-            &uniform(weight, posts),
-        )?;
+        let mut after = uniform(weight, posts);
+        if design.zeroes_traces() {
+            teacher.measure(&episode(design, posts, positive, size), &mut after)?;
+        } else {
+            program(lab, design, &rows_deck(design, posts, weight, positive, size)?, 1, &mut after)?;
+        }
         let (before, sign) = (States::from_weight(weight), if positive { 1.0 } else { -1.0 });
         let gain = if positive { 1.0 } else { design.learning.gain_negative };
         let pairs = after
@@ -162,7 +194,9 @@ fn measure_grid(lab: &Lab, design: &Design, posts: &[f64]) -> Result<Grid> {
             excitatory_change: after.excitatory - before.excitatory,
             inhibitory_change: after.inhibitory - before.inhibitory,
             change: after.weight() - before.weight(),
-            rule_change: (weight + sign * gain * step * size.min(pre).min(post)).clamp(-1.0, 1.0) - weight,
+            rule_change: (weight + sign * gain * step * size.min(largest_error).min(pre).min(post))
+                .clamp(-1.0, 1.0)
+                - weight,
         };
         Ok(pairs.map(point).collect::<Vec<_>>())
     };

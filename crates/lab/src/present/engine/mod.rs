@@ -4,6 +4,7 @@
 mod memory;
 mod pins;
 mod split;
+mod teacher;
 mod whole;
 
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,6 +15,7 @@ use memspike_netlist::{
 };
 pub use pins::Answer;
 pub use split::{PieceResponse, Split};
+pub use teacher::{Taught, Teacher};
 pub use whole::Whole;
 
 use crate::{Energy, Error, Lab, Result, bench, rate_model::model_rate};
@@ -65,6 +67,8 @@ pub struct Position {
     pub goodness_start: Option<f64>,
     /// Whether the example is flagged as positive, for an engine that has the training circuit.
     pub positive: bool,
+    /// How far such an engine's circuit holds every weight against the example.
+    pub weight_margin: f64,
     /// Whether the caller will use the layer's energy. If not, an engine may leave parts of it out.
     pub needs_energy: bool,
 }
@@ -77,6 +81,7 @@ impl Position {
             fan_out: sizes.get(number).copied().unwrap_or(1),
             goodness_start: None,
             positive: false,
+            weight_margin: 0.0,
             needs_energy: true,
         }
     }

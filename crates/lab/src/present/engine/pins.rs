@@ -23,7 +23,10 @@ pub struct Answer {
 impl Answer {
     /// Simulates [`Chip::bench`] with these values on the input pins.
     pub fn of(lab: &Lab, chip: &Chip, inputs: &[f64]) -> Result<Self> {
-        Self::measure(&lab.run(&chip.bench(inputs)?)?)
+        let mut deck = chip.bench(inputs)?;
+        // The lab tries again without it if the run fails.
+        deck.bypass = true;
+        Self::measure(&lab.run(&deck)?)
     }
 
     /// Reads a run of that deck. It is an error if `done` does not rise.

@@ -1,4 +1,4 @@
-//! The training circuit's update as a table.
+//! The precharged training circuit's update as a table.
 
 use memspike_netlist::Design;
 

@@ -4,6 +4,7 @@ mod accuracy;
 mod filter_model;
 mod filtered;
 mod flaws;
+mod measured_steps;
 mod measured_update;
 mod membrane;
 mod neuron_model;
@@ -18,6 +19,7 @@ pub use accuracy::{Agreement, compare, full_count, random_case};
 use filter_model::FilterModel;
 use filtered::Tables;
 use flaws::Flaws;
+pub use measured_steps::{MeasuredSteps, Widths};
 #[doc(hidden)]
 pub use measured_update::MeasuredUpdate;
 use membrane::Membrane;

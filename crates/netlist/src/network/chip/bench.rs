@@ -2,20 +2,42 @@
 
 use std::sync::Arc;
 
-use super::{Chip, VSS};
+use super::{
+    Chip, VSS,
+    learning::{rail_pins, skip_pin, target_pin},
+};
 use crate::{
-    Deck, Error, Measure, Result,
+    Deck, Error, Measure, Result, cells,
     circuit::{
         Cell, Circuit, GROUND, Role,
         Value::{Named, Numbered},
         Wave,
     },
+    network::{cycle::steady, site::label_line},
     quantity::significant,
     rails,
 };
 
 /// A chip's timers may run this many times as long as they were sized to.
 const PATIENCE: f64 = 1.3;
+
+const START_WIDTH: f64 = 20e-9;
+
+/// What a bench puts on the pins of a chip that learns, from one start to the next.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Turn {
+    /// As [`Chip::bench`] takes them.
+    pub inputs: Vec<f64>,
+    /// The row's own label.
+    pub label: usize,
+    /// The labels to learn from. With none, the chip only answers.
+    pub taught: Vec<usize>,
+    /// By how many of its `learning.rate_bits` steps the rate is lowered.
+    pub slowing: usize,
+    /// Whether it learns with the weights' margin.
+    pub has_margin: bool,
+}
 
 impl Chip {
     /// When [`Chip::bench`] raises `start`, in seconds.
@@ -27,19 +49,95 @@ impl Chip {
     /// # Errors
     /// Unless there is one value for each input pin.
     pub fn bench(&self, inputs: &[f64]) -> Result<Deck> {
-        let (design, pins, ports) = (&self.design, self.input_pins(), self.ports());
-        if inputs.len() != pins.len() {
-            return Err(Error::input("the chip's inputs", format!("give {}, one for each pin", pins.len())));
+        let stop = significant(Self::START + PATIENCE * self.longest_latency(0), 3);
+        let mut c = self.powered(&[Self::START]);
+        for (pin, (&value, takes_current)) in self.checked(inputs)?.iter().zip(self.input_pins()).enumerate()
+        {
+            let field = if takes_current { "current" } else { "level" };
+            feed(
+                &mut c,
+                pin,
+                takes_current,
+                Numbered("input", pin, field, self.on_pin(value, takes_current)).into(),
+            );
         }
-        let (mut c, supply) = (Circuit::new(design), design.supply());
-        let role = |name: &str| match name {
-            "vdd" | VSS => Role::Supply,
-            _ if name == "done" || name.starts_with("label") => Role::Output,
+        self.add_teaching(&mut c, &[(stop, &Turn::default())]);
+        let mut deck = self.around(c, "one inference", stop);
+        // Without it, ngspice can still find the operating point if the guesses do not.
+        deck.bypass = false;
+        for pin in self.outputs() {
+            deck.measure(&format!("{pin}_at_end"), Measure::VoltageAt(pin, 0.99 * stop));
+        }
+        Ok(deck)
+    }
+
+    /// A deck of one start after another, each once the last has had time to finish. It saves what [`Chip::bench`]
+    /// does, and the programming rails' currents. It measures `done` and each label's pin at the end of each turn,
+    /// as `label0_after1` and so on.
+    ///
+    /// # Errors
+    /// Unless the chip learns, and there is a turn, and each has one value for each input pin.
+    pub fn training_bench(&self, turns: &[Turn]) -> Result<Deck> {
+        if self.teaching.is_none() || turns.is_empty() {
+            return Err(Error::input("the chip's bench", "give a chip that learns, and one turn or more"));
+        }
+        let (mut starts, mut spans, mut now) = (Vec::new(), Vec::new(), Self::START);
+        for turn in turns {
+            self.checked(&turn.inputs)?;
+            starts.push(now);
+            // The program phases have their own allowance.
+            let answer = self.longest_latency(0);
+            now = significant(now + (PATIENCE - 1.0) * answer + self.longest_latency(turn.taught.len()), 9);
+            spans.push((now, turn));
+            now += START_WIDTH;
+        }
+        let mut c = self.powered(&starts);
+        for (pin, takes_current) in self.input_pins().into_iter().enumerate() {
+            let values = spans.iter().map(|(end, turn)| (*end, self.on_pin(turn.inputs[pin], takes_current)));
+            feed(&mut c, pin, takes_current, steady(values));
+        }
+        self.add_teaching(&mut c, &spans);
+        let mut deck = self.around(c, &format!("{} rows", turns.len()), significant(now, 9));
+        for ((end, _), number) in spans.iter().zip(1..) {
+            for pin in self.outputs() {
+                deck.measure(&format!("{pin}_after{number}"), Measure::VoltageAt(pin, *end));
+            }
+        }
+        rail_pins(&self.design).for_each(|(pin, _)| deck.save_current(&pin));
+        Ok(deck)
+    }
+
+    fn checked<'a>(&self, inputs: &'a [f64]) -> Result<&'a [f64]> {
+        let pins = self.input_pins().len();
+        if inputs.len() == pins {
+            return Ok(inputs);
+        }
+        Err(Error::input("the chip's inputs", format!("give {pins}, one for each pin")))
+    }
+
+    /// In amperes or in volts.
+    fn on_pin(&self, value: f64, takes_current: bool) -> f64 {
+        if takes_current {
+            return significant(value * self.design.variation.reference, 6);
+        }
+        if value > 0.5 { self.design.supply() } else { 0.0 }
+    }
+
+    fn outputs(&self) -> Vec<String> {
+        ["done".to_owned()].into_iter().chain((0..self.labels).map(label_line)).collect()
+    }
+
+    /// The chip with its supply, its reference current and its starts.
+    fn powered(&self, starts: &[f64]) -> Circuit {
+        let (design, mut c, outputs) = (&self.design, Circuit::new(&self.design), self.outputs());
+        let role = |name: &String| match name.as_str() {
+            _ if name.starts_with("vdd") || name == VSS => Role::Supply,
+            _ if outputs.contains(name) => Role::Output,
             _ => Role::Input,
         };
         let cell = Arc::new(Cell {
             name: "chip".into(),
-            ports: ports.iter().map(|port| (port.name.clone(), role(&port.name))).collect(),
+            ports: self.ports().iter().map(|port| (port.name.clone(), role(&port.name))).collect(),
             defaults: Vec::new(),
             elements: self.inside.circuit.elements.clone(),
             is_memristor: false,
@@ -52,29 +150,61 @@ impl Chip {
         c.on_bench(|bench| {
             bench.current("reference", ["vdd", "iref"], Named("reference_current", design.reference()))
         });
-        c.drive("start", Wave::pulses(0.0, supply, 1e-9, [(Self::START, Self::START + 20e-9)]));
-        for (pin, (&value, takes_current)) in inputs.iter().zip(pins).enumerate() {
-            let name = &format!("in{pin}");
-            if takes_current {
-                let amperes =
-                    Numbered("input", pin, "current", significant(value * design.variation.reference, 6));
-                c.on_bench(|bench| bench.current(name, ["vdd", name], amperes));
-            } else {
-                c.drive(name, Numbered("input", pin, "level", if value > 0.5 { supply } else { 0.0 }));
-            }
-        }
+        c.drive(
+            "start",
+            Wave::pulses(0.0, design.supply(), 1e-9, starts.iter().map(|&at| (at, at + START_WIDTH))),
+        );
+        c
+    }
 
+    /// Drives the pins that only a chip that learns has. Each turn comes with its end.
+    fn add_teaching(&self, c: &mut Circuit, spans: &[(f64, &Turn)]) {
+        let Some(teaching) = self.teaching else { return };
+        let mut drive = |pin: &str, is_high: &dyn Fn(&Turn) -> bool| {
+            c.drive(
+                pin,
+                steady(
+                    spans.iter().map(|(end, turn)| (*end, f64::from(is_high(turn)) * self.design.supply())),
+                ),
+            );
+        };
+        let learns = |turn: &Turn| !turn.taught.is_empty();
+        drive("learn", &learns);
+        for label in 0..self.labels {
+            drive(&target_pin(label), &|turn| learns(turn) && turn.label == label);
+            drive(&skip_pin(label), &|turn| learns(turn) && !turn.taught.contains(&label));
+        }
+        for (bit, pin) in cells::slow_lines(&self.design).enumerate() {
+            drive(&pin, &|turn| turn.slowing >> bit & 1 == 1);
+        }
+        if teaching.weight_margin > 0.0 {
+            drive("margin", &|turn| turn.has_margin);
+        }
+        rail_pins(&self.design).for_each(|(pin, rail)| c.drive(&pin, rail.volts));
+    }
+
+    fn around(&self, circuit: Circuit, what: &str, stop: f64) -> Deck {
         // The inside has its flaws already.
         let mut deck = self.inside.clone();
-        (deck.title, deck.circuit) = (format!("{}, one inference", self.title), c);
-        deck.stop = significant(Self::START + PATIENCE * self.longest_latency(), 3);
+        (deck.title, deck.circuit, deck.stop) = (format!("{}, {what}", self.title), circuit, stop);
+        // It has been powered for a while, and has had no start.
+        deck.guess_rest(
+            &self.design,
+            &[("/warm", true), ("/asked", false), ("/live", false), ("/hold", false)],
+        );
         deck.save_current("vdd");
         deck.save_voltage("vdd");
         deck.save_voltage("start");
-        for pin in cell.ports().filter(|pin| role(pin) == Role::Output) {
-            deck.save_voltage(pin);
-            deck.measure(&format!("{pin}_at_end"), Measure::VoltageAt(pin.to_owned(), 0.99 * deck.stop));
-        }
-        Ok(deck)
+        self.outputs().iter().for_each(|pin| deck.save_voltage(pin));
+        deck
+    }
+}
+
+fn feed(c: &mut Circuit, pin: usize, takes_current: bool, wave: Wave) {
+    let name = &format!("in{pin}");
+    if takes_current {
+        c.on_bench(|bench| bench.current(name, ["vdd", name], wave));
+    } else {
+        c.drive(name, wave);
     }
 }

@@ -66,24 +66,22 @@ fn fan_in(wiring: &Wiring, network: &Network, layer: usize) -> usize {
     Banks::of(wiring.design, layer).fan_in(network.layers()[layer - 1][0].len())
 }
 
-pub(super) fn add_sequencer(wiring: &mut Wiring, network: &Network, labels: usize) {
+pub(super) fn add_sequencer(wiring: &mut Wiring, network: &Network, labels: usize, learns: bool) {
     let (design, cleared) = (wiring.design, add_clearing(wiring, network));
-    let readers =
-        |(size, layer): (usize, usize)| size as f64 * design.read.strength(fan_in(wiring, network, layer));
-    let readers: f64 = network.sizes().into_iter().zip(1..).map(readers).sum();
+    let readers = wiring.readers;
     // A reader's first gate is some four plain ones.
     let (read, inputs) = (4.0 * readers, network.inputs() as f64);
     let steps = 2.0 * labels as f64;
     let loads = Loads {
         run: steps + 2.0,
-        present: inputs + steps + 6.0,
+        present: inputs + steps + 6.0 + if learns { neurons(design, network).len() as f64 } else { 0.0 },
         idle: 2.0 * (cleared as f64 + inputs) + steps,
         read,
         readers,
     };
 
     wiring.circuit.comment("The sequencer, and each label's turn");
-    let nodes = ports![
+    let mut nodes = ports![
         start,
         finished_b = format!("past{}_b", labels - 1),
         run,
@@ -94,7 +92,8 @@ pub(super) fn add_sequencer(wiring: &mut Wiring, network: &Network, labels: usiz
         v_leak,
         v_charge
     ];
-    wiring.place("sequencer", &cells::sequencer(design, loads), nodes);
+    nodes.extend(learns.then(|| ("reset", "reset".to_owned())));
+    wiring.place("sequencer", &cells::sequencer(design, loads, learns), nodes);
     // A label's line has a whole rest to settle in.
     let step = cells::label_step(design, 1.0 + (inputs + read / labels as f64) / 4.0);
     for label in 0..labels {
@@ -104,7 +103,8 @@ pub(super) fn add_sequencer(wiring: &mut Wiring, network: &Network, labels: usiz
             turn = turn,
             run,
             present,
-            idle,
+            // A label stays while its bank is written.
+            idle = if learns { "reset" } else { "idle" },
             label = label_line(label),
             counting = counting,
             shown = shown,

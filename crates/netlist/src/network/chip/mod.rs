@@ -2,19 +2,28 @@
 
 mod bench;
 mod control;
+mod learning;
 
 use std::sync::Arc;
 
+pub use bench::Turn;
+pub use learning::Teaching;
+
 use super::{
-    Banks, Cost, Network, neurons,
+    Banks, Cost, Network,
+    cycle::phase_time,
+    learn::add_trainable,
+    neurons, peak_write_current,
     site::label_line,
     subcircuit::{self, Port, connect_ports, remove},
+    teacher::{Class, turns},
+    training::check_rails,
     whole::{add_neuron, describe},
     wiring::{Memory, Wiring},
 };
 use crate::{
     Deck, Design, Dialect, Error, Result,
-    cells::{RACE_SPIKES, REST_SPIKES},
+    cells::{RACE_SPIKES, rest_time},
     circuit::{Device, Element, GROUND, Primitive, Role},
     design::Family,
     quantity::{Unit, rounded},
@@ -41,47 +50,89 @@ pub enum Feed {
     Never,
 }
 
-/// A chip that only infers: transistors, capacitors, resistors and memristors, with no ideal source and no starting
+/// A whole chip: transistors, capacitors, resistors and memristors, with no ideal source and no starting
 /// voltage but the memristors' own.
 ///
 /// Its pins are `vdd vss iref start done`, then `in0` and so on, and then `label0` and so on. A rise of `start` makes
-/// it try each label in turn. `done` then rises, and one label's pin stays high until the next start.
+/// it try each label in turn. `done` then rises, and one label's pin stays high until the next start. One that
+/// [learns](Chip::learning) has more pins after those.
 #[derive(Clone, Debug)]
 pub struct Chip {
     design: Design,
     title: String,
     feeds: Vec<Feed>,
     labels: usize,
+    teaching: Option<Teaching>,
+    /// Of the training circuit: its turns, and the most current that its writes draw, in amperes.
+    writes: (usize, f64),
     /// Its top level is the chip's inside, with that chip's flaws.
     inside: Deck,
 }
 
 impl Chip {
-    /// `feeds` has one entry for each input neuron. The label lines of [`Banks`] have none.
+    /// One that only infers. `feeds` has one entry for each input neuron. The label lines of [`Banks`] have none.
     ///
     /// # Errors
     /// If the design needs an ideal source or a second read in a presentation, or the feeds or the labels do not
     /// fit the network.
     pub fn new(design: &Design, network: &Network, feeds: &[Feed], labels: usize) -> Result<Self> {
+        Self::with(design, network, feeds, labels, None)
+    }
+
+    /// The same with the training circuit. While its pin `learn` is high, it writes its weights after each label that
+    /// it tries.
+    ///
+    /// # Errors
+    /// Those of [`Chip::new`], or if the training circuit cannot write the design's synapses.
+    pub fn learning(
+        design: &Design,
+        network: &Network,
+        feeds: &[Feed],
+        labels: usize,
+        teaching: Teaching,
+    ) -> Result<Self> {
+        check_rails(design)?;
+        if design.family() == Family::OnChip && !design.zeroes_traces() {
+            let problem =
+                "the precharged training circuit needs ideal levels, so no chip has it; set this to true";
+            return Err(Error::input("learning.auto_zero", problem));
+        }
+        Self::with(design, network, feeds, labels, Some(teaching))
+    }
+
+    fn with(
+        design: &Design,
+        network: &Network,
+        feeds: &[Feed],
+        labels: usize,
+        teaching: Option<Teaching>,
+    ) -> Result<Self> {
         check(design, network, feeds, labels)?;
-        let mut wiring = Wiring::new(design, Memory::Live);
-        neurons(design, network).into_iter().for_each(|site| add_neuron(&mut wiring, network, site));
+        let mut wiring = Wiring::new(design, teaching.map_or(Memory::Live, |_| Memory::Trainable)).ungated();
+        if let Some(teaching) = teaching {
+            wiring.weight_margin = teaching.weight_margin;
+            add_trainable(&mut wiring, network, teaching.floor);
+            learning::add_phases(&mut wiring, network, labels);
+        } else {
+            neurons(design, network).into_iter().for_each(|site| add_neuron(&mut wiring, network, site));
+        }
         control::add_inputs(&mut wiring, feeds);
-        control::add_sequencer(&mut wiring, network, labels);
+        control::add_sequencer(&mut wiring, network, labels, teaching.is_some());
         control::add_chooser(&mut wiring, network.layers().len(), labels);
         let mut inside = wiring.finish("", design.presentation.window);
         inside.save_everything();
         inside.keep_sparse();
         inside.economise();
-        // With no starting voltages, ngspice would accept an operating point that has every gate half way.
-        inside.bypass = false;
         let mut elements = std::mem::take(&mut inside.circuit.elements);
         remove(&mut elements, &|element| element.is_bench);
         refuse_sources(&elements)?;
         return_to_vss(&mut elements);
 
-        let title = format!("memspike: a chip with {}", describe(network));
-        let mut chip = Self { design: design.clone(), title, feeds: feeds.to_vec(), labels, inside };
+        let title =
+            format!("memspike: a chip with {}{}", describe(network), teaching.map_or("", |_| " that learns"));
+        let writes = (turns(design, &Class::all(design, network)), peak_write_current(design, network));
+        let mut chip =
+            Self { design: design.clone(), title, feeds: feeds.to_vec(), labels, teaching, writes, inside };
         let tried = (0..labels).map(|label| Port {
             name: format!("try{label}"),
             node: label_line(label),
@@ -97,11 +148,18 @@ impl Chip {
     /// # Errors
     /// Those of [`Deck::write`].
     pub fn subcircuit(&self, dialect: Dialect) -> Result<String> {
-        let latency = rounded(self.longest_latency(), Unit::Second);
-        let about = [
+        let latency = |taught: usize| rounded(self.longest_latency(taught), Unit::Second);
+        let mut about = vec![
             self.title.clone(),
-            format!("An inference takes up to about {latency}, and the first after power-up longer."),
+            format!("An inference takes up to about {}, and the first after power-up longer.", latency(0)),
         ];
+        about.extend(self.teaching.map(|_| {
+            let amperes = rounded(self.peak_write_current(), Unit::Ampere);
+            format!(
+                "Learning from every label takes up to {}, and at most {amperes} from the programming rails.",
+                latency(self.labels)
+            )
+        }));
         subcircuit::write("chip", &about, &self.ports(), &self.inside, dialect)
     }
 
@@ -110,11 +168,18 @@ impl Chip {
         Cost::of_elements(&self.design, &self.inside.circuit.elements)
     }
 
-    /// From `start` to `done`, in seconds, if no label has any goodness and the timers are as they were sized.
-    fn longest_latency(&self) -> f64 {
-        let (design, spike) = (&self.design, dead_time(&self.design));
-        let waits = RACE_SPIKES * spike + 3.0 * design.targets.spike_width;
-        design.stretched(self.labels as f64 * (REST_SPIKES * spike + design.presentation.window) + waits)
+    /// [`peak_write_current`] of its network, in amperes.
+    pub fn peak_write_current(&self) -> f64 {
+        self.writes.1
+    }
+
+    /// From `start` to `done`, in seconds, if no label has any goodness and the timers are as they were sized. It
+    /// learns from `taught` labels, of which one is right.
+    fn longest_latency(&self, taught: usize) -> f64 {
+        let (design, rest) = (&self.design, rest_time(&self.design, self.teaching.is_some()));
+        let waits = RACE_SPIKES * dead_time(design) + 3.0 * design.targets.spike_width;
+        let writes: f64 = (0..taught).map(|label| phase_time(design, label == 0, 0, self.writes.0)).sum();
+        design.stretched(self.labels as f64 * (rest + design.presentation.window) + waits) + writes
     }
 
     /// For each input pin, whether it takes a current and not a logic level.
@@ -158,6 +223,7 @@ impl Chip {
         let meaning = "high from done until the next start, if this label is the answer";
         ports
             .extend((0..self.labels).map(|label| port(&label_line(label), &control::answer(label), meaning)));
+        ports.extend(self.learning_ports());
         ports
     }
 }

@@ -1,0 +1,69 @@
+//! How `[train]` sets the training circuit.
+
+use memspike_lab::bench::update::largest_step;
+use memspike_netlist::{
+    Design,
+    design::Learning,
+    quantity::{Unit, rounded, significant},
+};
+
+use crate::{Error, Result, Training};
+
+/// The comparators cannot time a full-scale pulse that is shorter than this many spikes' widths.
+const LEAST_PULSE: f64 = 0.5;
+
+/// The design with its training circuit sized for the rate and the gains. A `learning.program_time` or a
+/// `learning.gain_negative` that is not the default stands.
+pub(crate) fn sized(design: &Design, training: &Training) -> Result<Design> {
+    let (mut sized, usual) = (design.clone(), Learning::default());
+    if !design.zeroes_traces() {
+        return Ok(sized);
+    }
+    let learning = &mut sized.learning;
+    if learning.program_time == usual.program_time {
+        let share = training.rate * training.gain_positive / largest_step(design);
+        learning.program_time = significant(usual.program_time * share, 4);
+    }
+    if learning.gain_negative == usual.gain_negative {
+        learning.gain_negative = significant(training.gain_negative / training.gain_positive.max(1e-9), 4);
+    }
+    let shortest = learning.program_time
+        * learning.gain_negative.min(1.0)
+        * design.rate_share(most_slowing(design, training));
+    let least = LEAST_PULSE * design.targets.spike_width;
+    if shortest < least && design.memristor.is_the_papers() {
+        let [shortest, least] = [shortest, least].map(|seconds| rounded(seconds, Unit::Second));
+        let problem = format!(
+            "with the gains and the decay, the training circuit's full pulse would fall to {shortest}, and it cannot time \
+             one under {least}; raise this or the gains, or lower programming.overdrive"
+        );
+        return Err(Error::input("train.rate", problem));
+    }
+    Ok(sized)
+}
+
+/// What the rate's decay has come to at some point.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Pace {
+    pub rate: f64,
+    /// The number on the training circuit's pins for the rate.
+    pub slowing: usize,
+}
+
+impl Pace {
+    /// After `done` of `epochs`. The rate falls in the steps that those pins have, or else in a straight line.
+    pub fn of(design: &Design, training: &Training, done: usize, epochs: usize) -> Self {
+        let lost = training.rate_decay * done as f64 / epochs as f64;
+        if !design.zeroes_traces() {
+            return Self { rate: training.rate * (1.0 - lost), slowing: 0 };
+        }
+        let slowing = (lost * f64::from(1 << design.learning.rate_bits) + 1e-9) as usize;
+        Self { rate: training.rate * design.rate_share(slowing), slowing }
+    }
+}
+
+/// The most steps by which a run of any length lowers the rate.
+pub(crate) fn most_slowing(design: &Design, training: &Training) -> usize {
+    const LONG: usize = 1_000_000;
+    Pace::of(design, training, LONG - 1, LONG).slowing
+}

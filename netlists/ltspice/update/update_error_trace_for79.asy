@@ -1,0 +1,56 @@
+Version 4
+SymbolType BLOCK
+LINE Normal 0 0 288 0
+LINE Normal 288 0 288 576
+LINE Normal 288 576 0 576
+LINE Normal 0 576 0 0
+TEXT 0 596 Left 1 error_trace_for79
+WINDOW 0 0 -16 Left 1
+PIN 0 64 LEFT 8
+PINATTR PinName spike
+PINATTR SpiceOrder 1
+PIN 0 112 LEFT 8
+PINATTR PinName spike_b
+PINATTR SpiceOrder 2
+PIN 0 160 LEFT 8
+PINATTR PinName present
+PINATTR SpiceOrder 3
+PIN 0 208 LEFT 8
+PINATTR PinName positive
+PINATTR SpiceOrder 4
+PIN 0 256 LEFT 8
+PINATTR PinName writable
+PINATTR SpiceOrder 5
+PIN 288 64 RIGHT 8
+PINATTR PinName store
+PINATTR SpiceOrder 6
+PIN 288 112 RIGHT 8
+PINATTR PinName pulse_b
+PINATTR SpiceOrder 7
+PIN 288 160 RIGHT 8
+PINATTR PinName up
+PINATTR SpiceOrder 8
+PIN 288 208 RIGHT 8
+PINATTR PinName down
+PINATTR SpiceOrder 9
+PIN 0 304 LEFT 8
+PINATTR PinName ramp
+PINATTR SpiceOrder 10
+PIN 0 352 LEFT 8
+PINATTR PinName zero
+PINATTR SpiceOrder 11
+PIN 0 400 LEFT 8
+PINATTR PinName zero_b
+PINATTR SpiceOrder 12
+PIN 0 448 LEFT 8
+PINATTR PinName stepped
+PINATTR SpiceOrder 13
+PIN 144 0 TOP 8
+PINATTR PinName vdd
+PINATTR SpiceOrder 14
+PIN 0 496 LEFT 8
+PINATTR PinName v_leak
+PINATTR SpiceOrder 15
+PIN 0 544 LEFT 8
+PINATTR PinName v_charge
+PINATTR SpiceOrder 16

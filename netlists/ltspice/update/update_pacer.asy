@@ -1,0 +1,53 @@
+Version 4
+SymbolType BLOCK
+LINE Normal 0 0 320 0
+LINE Normal 320 0 320 432
+LINE Normal 320 432 0 432
+LINE Normal 0 432 0 0
+TEXT 0 452 Left 1 pacer
+WINDOW 0 0 -16 Left 1
+PIN 0 64 LEFT 8
+PINATTR PinName program
+PINATTR SpiceOrder 1
+PIN 0 112 LEFT 8
+PINATTR PinName positive
+PINATTR SpiceOrder 2
+PIN 0 160 LEFT 8
+PINATTR PinName content
+PINATTR SpiceOrder 3
+PIN 320 64 RIGHT 8
+PINATTR PinName programmed
+PINATTR SpiceOrder 4
+PIN 0 208 LEFT 8
+PINATTR PinName zero
+PINATTR SpiceOrder 5
+PIN 0 256 LEFT 8
+PINATTR PinName zero_b
+PINATTR SpiceOrder 6
+PIN 320 112 RIGHT 8
+PINATTR PinName stepped
+PINATTR SpiceOrder 7
+PIN 320 160 RIGHT 8
+PINATTR PinName ramp
+PINATTR SpiceOrder 8
+PIN 320 208 RIGHT 8
+PINATTR PinName writable
+PINATTR SpiceOrder 9
+PIN 320 256 RIGHT 8
+PINATTR PinName floor_b
+PINATTR SpiceOrder 10
+PIN 160 0 TOP 8
+PINATTR PinName vdd
+PINATTR SpiceOrder 11
+PIN 0 304 LEFT 8
+PINATTR PinName v_leak
+PINATTR SpiceOrder 12
+PIN 0 352 LEFT 8
+PINATTR PinName slow0
+PINATTR SpiceOrder 13
+PIN 0 400 LEFT 8
+PINATTR PinName slow1
+PINATTR SpiceOrder 14
+PIN 320 304 RIGHT 8
+PINATTR PinName turn0
+PINATTR SpiceOrder 15

@@ -1,0 +1,38 @@
+Version 4
+SymbolType BLOCK
+LINE Normal 0 0 288 0
+LINE Normal 288 0 288 288
+LINE Normal 288 288 0 288
+LINE Normal 0 288 0 0
+TEXT 0 308 Left 1 turn_step
+WINDOW 0 0 -16 Left 1
+PIN 0 64 LEFT 8
+PINATTR PinName turn
+PINATTR SpiceOrder 1
+PIN 0 112 LEFT 8
+PINATTR PinName run
+PINATTR SpiceOrder 2
+PIN 0 160 LEFT 8
+PINATTR PinName present
+PINATTR SpiceOrder 3
+PIN 0 208 LEFT 8
+PINATTR PinName idle
+PINATTR SpiceOrder 4
+PIN 288 64 RIGHT 8
+PINATTR PinName label
+PINATTR SpiceOrder 5
+PIN 288 112 RIGHT 8
+PINATTR PinName counting
+PINATTR SpiceOrder 6
+PIN 288 160 RIGHT 8
+PINATTR PinName shown
+PINATTR SpiceOrder 7
+PIN 288 208 RIGHT 8
+PINATTR PinName past
+PINATTR SpiceOrder 8
+PIN 288 256 RIGHT 8
+PINATTR PinName past_b
+PINATTR SpiceOrder 9
+PIN 144 0 TOP 8
+PINATTR PinName vdd
+PINATTR SpiceOrder 10

@@ -1,0 +1,38 @@
+Version 4
+SymbolType BLOCK
+LINE Normal 0 0 256 0
+LINE Normal 256 0 256 384
+LINE Normal 256 384 0 384
+LINE Normal 0 384 0 0
+TEXT 0 404 Left 1 zeroed_trace_for20
+WINDOW 0 0 -16 Left 1
+PIN 0 64 LEFT 8
+PINATTR PinName spike_b
+PINATTR SpiceOrder 1
+PIN 0 112 LEFT 8
+PINATTR PinName uncounted
+PINATTR SpiceOrder 2
+PIN 256 64 RIGHT 8
+PINATTR PinName store
+PINATTR SpiceOrder 3
+PIN 256 112 RIGHT 8
+PINATTR PinName pulse
+PINATTR SpiceOrder 4
+PIN 0 160 LEFT 8
+PINATTR PinName ramp
+PINATTR SpiceOrder 5
+PIN 0 208 LEFT 8
+PINATTR PinName zero
+PINATTR SpiceOrder 6
+PIN 0 256 LEFT 8
+PINATTR PinName zero_b
+PINATTR SpiceOrder 7
+PIN 0 304 LEFT 8
+PINATTR PinName stepped
+PINATTR SpiceOrder 8
+PIN 128 0 TOP 8
+PINATTR PinName vdd
+PINATTR SpiceOrder 9
+PIN 0 352 LEFT 8
+PINATTR PinName v_charge
+PINATTR SpiceOrder 10
