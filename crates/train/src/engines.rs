@@ -105,7 +105,8 @@ impl EngineKind {
         bench::own_synapse::check(lab, design)?;
         Ok(match self {
             Self::Twin => Box::new(Twin::calibrate(lab, design)?),
-            Self::Onchip if design.learning.in_presentations || design.zeroes_traces() => {
+            Self::Onchip if design.zeroes_traces() => Box::new(Split::new(lab, design).with_write_switches()),
+            Self::Onchip if design.learning.in_presentations => {
                 Box::new(Split::new(lab, design).with_training_circuit())
             }
             Self::Custom => {

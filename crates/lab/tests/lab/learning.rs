@@ -66,7 +66,7 @@ fn assert_takes_the_minimum(design: Design) {
 
 #[test]
 fn the_first_spike_sets_one_latch_and_only_a_dead_heat_sets_two() {
-    let (lab, mut design) = (lab(), precharged());
+    let (lab, mut design) = (lab(), Design::default());
     design.presentation.window = 100e-9;
     let split = Split::new(&lab, &design);
     for (lag, won) in [(5e-9, [0, 1, 0]), (100e-12, [0, 1, 0]), (10e-12, [1, 1, 0]), (-5e-9, [1, 0, 0])] {
@@ -214,16 +214,16 @@ fn the_measured_steps_are_a_mismatched_chips_own_and_follow_both_states() {
 fn the_margin_acts_as_that_much_on_every_weight() {
     let (lab, design) = (lab(), Design::default());
     let silent = [Vec::new(), Vec::new()];
-    let held = |weight: f64, margin: f64, positive: bool| {
+    let held = |weight: f64, margin: f64| {
         let row = [States::from_weight(weight); 2];
         let mut piece = Piece::new(Site::Neuron(1, 0), Drive::Synapses(&row, &silent));
-        (piece.example, piece.weight_margin) = (Some(positive), margin);
+        piece.margin = Some(margin);
         lab.run(&piece.read_deck(&design).unwrap()).unwrap().waveform(&piece.site.held(0)).unwrap().last()
     };
-    let (plain, per_weight) = (held(0.2, 0.0, true), (held(0.4, 0.0, true) - held(0.0, 0.0, true)) / 0.4);
-    for (margin, positive, shift) in [(0.04, true, -0.04), (0.01, false, 0.01)] {
-        let found = (held(0.2, margin, positive) - plain) / per_weight;
-        assert!((found / shift - 1.0).abs() < 0.2, "{found} for {shift}");
+    let (plain, per_weight) = (held(0.2, 0.0), (held(0.4, 0.0) - held(0.0, 0.0)) / 0.4);
+    for margin in [-0.04, 0.01] {
+        let found = (held(0.2, margin) - plain) / per_weight;
+        assert!((found / margin - 1.0).abs() < 0.2, "{found} for {margin}");
     }
 }
 
@@ -237,7 +237,9 @@ fn assert_pieces_train_as_the_undivided_deck(mut design: Design, network: &Netwo
         design.trace.precharge = rails::trace_start(&design, false);
     }
     let (mut split, mut layer) = (Split::new(&lab, &design), network.layers()[0].clone());
-    if design.learning.in_presentations {
+    if !is_precharged {
+        split = split.with_write_switches();
+    } else if design.learning.in_presentations {
         split = split.with_training_circuit();
     }
     for (cycle, example) in examples.iter().enumerate() {

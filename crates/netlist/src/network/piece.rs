@@ -1,3 +1,5 @@
+use std::borrow::Cow;
+
 use super::{
     Cycle, Site, States,
     cycle::{Flags, GAP, add_clocks},
@@ -49,11 +51,12 @@ pub struct Piece<'a> {
     pub fan_out: usize,
     /// Where its trace starts, in volts, if not at the design's precharge.
     pub trace_start: Option<f64>,
-    /// On a chip with the training circuit, whether the example is positive. The piece then has that circuit's access
-    /// switches. Without `learning.auto_zero` it also has the precharge and the winner latches, and starts with the reset.
+    /// On a chip with the precharged training circuit, whether the example is positive. The piece then has that
+    /// circuit's access switches, precharge and winner latches, and starts with its reset phase.
     pub example: Option<bool>,
-    /// How far that circuit holds every weight against the example, with `learning.auto_zero`.
-    pub weight_margin: f64,
+    /// On a chip whose traces zero themselves, how far its margin raises every weight, or lowers it if negative. The
+    /// synapses then have their access switches. That circuit's traces are no part of a piece.
+    pub margin: Option<f64>,
     /// Whether its bank is switched off, so that its synapses are not read.
     pub is_switched_off: bool,
     /// Bias lines and their voltages, if the bias circuits have been solved already. The deck then has
@@ -78,7 +81,7 @@ impl<'a> Piece<'a> {
             fan_out: 1,
             trace_start: None,
             example: None,
-            weight_margin: 0.0,
+            margin: None,
             is_switched_off: false,
             biases: &[],
             held: &[],
@@ -93,6 +96,7 @@ impl<'a> Piece<'a> {
     /// # Panics
     /// If a site of layer 0 is driven by synapses.
     pub fn deck(&self, design: &Design) -> Deck {
+        let design = &*self.design(design);
         let mut wiring = self.wiring(design);
         let (start, end) = self.presentation(design);
         match self.drive {
@@ -109,14 +113,14 @@ impl<'a> Piece<'a> {
             wiring.neuron(self.site, self.fan_out);
         }
         wiring.trace(self.site, self.trace_start);
-        if let Some(positive) = self.precharged(design) {
+        if let Some(positive) = self.example {
             add_precharge(&mut wiring, self.site);
             let cycle = Cycle { program: (end, end), ..Cycle::nth(design, 0, positive) };
             add_clocks(&mut wiring, &[cycle], &[Flags { positive, ..Flags::default() }], 0.0);
         }
 
         wiring.solved_biases(self.biases);
-        let stop = if self.precharged(design).is_some() { end + GAP / 2.0 } else { end };
+        let stop = if self.example.is_some() { end + GAP / 2.0 } else { end };
         let mut deck = wiring.finish("memspike: one neuron of a network", stop);
         deck.economise();
         deck.save_voltage(&self.site.spike());
@@ -168,7 +172,7 @@ impl<'a> Piece<'a> {
     /// into that input. `None` unless the piece has a filter, and synapses that hold their weights.
     pub fn front_deck(&self, design: &Design) -> Option<Deck> {
         let (Drive::Synapses(row, trains), true) =
-            (self.drive, design.filter.enabled && !self.held.is_empty() && self.precharged(design).is_none())
+            (self.drive, design.filter.enabled && !self.held.is_empty() && self.example.is_none())
         else {
             return None;
         };
@@ -184,38 +188,39 @@ impl<'a> Piece<'a> {
 
     fn wiring<'d>(&self, design: &'d Design) -> Wiring<'d> {
         let memory = if design.reading_disturbs() { Memory::Live } else { Memory::Frozen };
-        let Some(positive) = self.example else { return Wiring::new(design, memory) };
-        if !design.zeroes_traces() {
-            return Wiring::clocked(design, memory);
-        }
+        let Some(margin) = self.margin.filter(|_| self.example.is_none()) else {
+            return if self.example.is_some() {
+                Wiring::clocked(design, memory)
+            } else {
+                Wiring::new(design, memory)
+            };
+        };
         let mut wiring = Wiring::clocked(design, memory).ungated();
-        if self.weight_margin > 0.0 && self.held.is_empty() && matches!(self.drive, Drive::Synapses(..)) {
-            wiring.weight_margin = self.weight_margin;
+        if margin != 0.0 {
+            wiring.weight_margin = margin.abs();
             wiring.circuit.drive("margin", design.supply());
-            wiring.circuit.drive("positive", if positive { design.supply() } else { 0.0 });
+            wiring.circuit.drive("positive", if margin < 0.0 { design.supply() } else { 0.0 });
         }
         wiring
     }
 
-    /// The example's flag, if its trace is the training circuit's own. Traces that zero themselves have decks apart.
-    #[doc(hidden)]
-    pub fn precharged(&self, design: &Design) -> Option<bool> {
-        self.example.filter(|_| !design.zeroes_traces())
+    fn design<'d>(&self, design: &'d Design) -> Cow<'d, Design> {
+        let mut design = Cow::Borrowed(design);
+        if self.example.is_some() && design.learning.auto_zero {
+            design.to_mut().learning.auto_zero = false;
+        }
+        design
     }
 
     /// When the pattern is on in its deck, in seconds. Spikes are given from the start of that.
     pub fn presentation(&self, design: &Design) -> (f64, f64) {
-        self.precharged(design)
-            .map_or((0.0, design.window()), |positive| Cycle::nth(design, 0, positive).present)
+        self.example.map_or((0.0, design.window()), |positive| Cycle::nth(design, 0, positive).present)
     }
 
-    /// The nodes of the layer's winner latches, which the goodness neuron's piece has in training without
-    /// `learning.auto_zero`.
+    /// The nodes of the layer's winner latches, which the goodness neuron's piece has in training.
     pub fn latches(&self, design: &Design) -> Vec<String> {
         let size = match self.drive {
-            Drive::Layer(trains) if self.precharged(design).is_some() && design.learning.winner => {
-                trains.len()
-            }
+            Drive::Layer(trains) if self.example.is_some() && design.learning.winner => trains.len(),
             _ => 0,
         };
         (0..size).map(|index| Site::Neuron(self.site.layer(), index).won()).collect()

@@ -113,7 +113,6 @@ fn pulser(design: &Design, training: &Training) -> Pulser {
     let mut design = design.clone();
     if training.update == Update::Measured {
         design.programming = Design::ideal().programming;
-        design.programming.least_width = 0.0;
     }
     Pulser::new(&design)
 }

@@ -11,12 +11,15 @@ use crate::{Error, Result, Training};
 
 /// The comparators cannot time a full-scale pulse that is shorter than this many spikes' widths.
 const LEAST_PULSE: f64 = 0.5;
+/// Over a longer one the traces leak.
+const GREATEST_PULSE: f64 = 1000.0;
 
 /// The design with its training circuit sized for the rate and the gains. A `learning.program_time` or a
 /// `learning.gain_negative` that is not the default stands.
 pub(crate) fn sized(design: &Design, training: &Training) -> Result<Design> {
     let (mut sized, usual) = (design.clone(), Learning::default());
-    if !design.zeroes_traces() {
+    // Another law is refused later, for its own reason.
+    if !design.zeroes_traces() || !design.memristor.is_the_papers() {
         return Ok(sized);
     }
     let learning = &mut sized.learning;
@@ -27,19 +30,22 @@ pub(crate) fn sized(design: &Design, training: &Training) -> Result<Design> {
     if learning.gain_negative == usual.gain_negative {
         learning.gain_negative = significant(training.gain_negative / training.gain_positive.max(1e-9), 4);
     }
-    let shortest = learning.program_time
-        * learning.gain_negative.min(1.0)
-        * design.rate_share(most_slowing(design, training));
-    let least = LEAST_PULSE * design.targets.spike_width;
-    if shortest < least && design.memristor.is_the_papers() {
-        let [shortest, least] = [shortest, least].map(|seconds| rounded(seconds, Unit::Second));
-        let problem = format!(
-            "with the gains and the decay, the training circuit's full pulse would fall to {shortest}, and it cannot time \
-             one under {least}; raise this or the gains, or lower programming.overdrive"
-        );
-        return Err(Error::input("train.rate", problem));
-    }
-    Ok(sized)
+    let (full, gain) = (learning.program_time, learning.gain_negative);
+    let shortest = full * gain.min(1.0) * design.rate_share(most_slowing(design, training));
+    let [least, greatest] = [LEAST_PULSE, GREATEST_PULSE].map(|spikes| spikes * design.targets.spike_width);
+    let (pulse, limit, cure) = if shortest < least {
+        (shortest, least, "raise this or the gains, or lower programming.overdrive")
+    } else if full * gain.max(1.0) > greatest && full != design.learning.program_time {
+        (full * gain.max(1.0), greatest, "lower this, or take a memristor with a higher memristor.rate")
+    } else {
+        return Ok(sized);
+    };
+    let [pulse, limit] = [pulse, limit].map(|seconds| rounded(seconds, Unit::Second));
+    let problem = format!(
+        "with the gains and the decay, the training circuit's full pulse would be {pulse}, and it cannot time one past \
+         {limit}; {cure}"
+    );
+    Err(Error::input("train.rate", problem))
 }
 
 /// What the rate's decay has come to at some point.

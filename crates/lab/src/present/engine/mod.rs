@@ -67,7 +67,7 @@ pub struct Position {
     pub goodness_start: Option<f64>,
     /// Whether the example is flagged as positive, for an engine that has the training circuit.
     pub positive: bool,
-    /// How far such an engine's circuit holds every weight against the example.
+    /// How far the weights are held against the example, for an engine whose circuit does that.
     pub weight_margin: f64,
     /// Whether the caller will use the layer's energy. If not, an engine may leave parts of it out.
     pub needs_energy: bool,

@@ -42,6 +42,7 @@ pub struct Split<'a> {
     lab: &'a Lab,
     design: Design,
     has_training_circuit: bool,
+    has_write_switches: bool,
     dead_inputs: DeadInputs,
     /// Without and with those of the training circuit.
     biases: [OnceLock<bench::bias::Point>; 2],
@@ -68,6 +69,7 @@ impl<'a> Split<'a> {
             lab,
             design: design.clone(),
             has_training_circuit: false,
+            has_write_switches: false,
             dead_inputs: DeadInputs::default(),
             biases: Default::default(),
             reads: Memory::of(4096),
@@ -77,12 +79,18 @@ impl<'a> Split<'a> {
         }
     }
 
-    /// Simulates the chip that trains itself: each read then has the access switches and the weights' margin as
-    /// transistors. Without `learning.auto_zero`, each deck also has the precharge and the winner latches, and starts
-    /// with the reset phase.
+    /// Simulates a chip with the precharged training circuit: each deck then has the access switches, the precharge
+    /// and the winner latches as transistors, and starts with the reset phase.
     #[must_use]
     pub fn with_training_circuit(self) -> Self {
         Self { has_training_circuit: true, ..self }
+    }
+
+    /// Simulates a chip whose training circuit zeroes its traces: each read then has the access switches, and the
+    /// circuit that gives [`Position::weight_margin`].
+    #[must_use]
+    pub fn with_write_switches(self) -> Self {
+        Self { has_write_switches: true, ..self }
     }
 
     /// Simulates one neuron.
@@ -99,8 +107,7 @@ impl<'a> Split<'a> {
             return Ok(PieceResponse { energy: response.energy.without(Block::BiasCircuits), ..response });
         }
         piece.biases = &self.biases(piece.example.is_some())?.lines;
-        if let (Drive::LateCurrent(amperes, start), true, None) =
-            (piece.drive, allowed.shifts, piece.precharged(&self.design))
+        if let (Drive::LateCurrent(amperes, start), true, None) = (piece.drive, allowed.shifts, piece.example)
         {
             return self.shifted(piece, amperes, start);
         }
@@ -109,10 +116,8 @@ impl<'a> Split<'a> {
             .map(|deck| self.reads.run(self.lab, &deck, |plot| self.measure_read(piece, plot, deck.stop)));
         let ([held, held_upper], read_energy) = read.transpose()?.unwrap_or_default();
         (piece.held, piece.held_upper) = (&held, &held_upper);
-        if !held.is_empty() {
-            // Only a read knows of these, so decks that differ in nothing else are run once.
-            (piece.example, piece.weight_margin) = (piece.precharged(&self.design), 0.0);
-        }
+        // Only a read knows of it, and decks that differ in nothing else are run once.
+        piece.margin = piece.margin.filter(|_| held.is_empty());
         if piece.is_quick && allowed.skips_silent && self.is_silent(piece)? {
             (piece.drive, piece.held) = (Drive::Current(0.0), &[]);
         }
@@ -206,7 +211,7 @@ impl<'a> Split<'a> {
         Ok((activity, total))
     }
 
-    /// With a flag that is set only where it matters, so that equal decks are run once.
+    /// Only the goodness neuron's piece depends on the example's flag.
     fn cut<'p>(&self, site: Site, drive: Drive<'p>, fan_out: usize) -> Piece<'p> {
         let mut piece = Piece::new(site, drive);
         (piece.fan_out, piece.example) = (fan_out, self.has_training_circuit.then_some(false));
@@ -243,17 +248,15 @@ impl Layered for Split<'_> {
         let banks = Banks::of(&self.design, position.number);
         let trains = banks.split(spikes).0;
         // The race for the winner's latches needs the edges exactly.
-        let is_quick = !position.needs_energy && (!self.has_training_circuit || self.design.zeroes_traces());
+        let is_quick = !position.needs_energy && !self.has_training_circuit;
+        let margin = if position.positive { -position.weight_margin } else { position.weight_margin };
         let switched_off = vec![Vec::new(); trains.len()];
         let pieces = layer.iter().enumerate().map(|(index, row)| {
             let is_on = banks.is_on(index, spikes);
             let drive = Drive::Synapses(banks.split(row).0, if is_on { trains } else { &switched_off });
             let mut piece = self.cut(Site::Neuron(position.number, index), drive, position.fan_out);
             (piece.is_switched_off, piece.is_quick) = (!is_on, is_quick);
-            if position.weight_margin > 0.0 && is_on {
-                (piece.example, piece.weight_margin) =
-                    (piece.example.map(|_| position.positive), position.weight_margin);
-            }
+            piece.margin = (self.has_write_switches && is_on).then_some(margin);
             piece
         });
         let (neurons, mut total) = self.group(pieces)?;

@@ -99,13 +99,15 @@ impl<'a> Teacher<'a> {
         let (design, start) = (&self.design, self.program_start());
         self.pacers.run(self.lab, &episode.pacer_deck(design), |plot| {
             let spans = |line: &str, is_inverse: bool| self.spans(plot, line, is_inverse);
-            let (open, stepped, done) = (spans("writable", false)?, spans("stepped", false)?, spans("programmed", false)?);
+            let [open, stepped, done] = ["writable", "stepped", "programmed"].map(|line| spans(line, false));
+            let (open, stepped, done) = (open?, stepped?, done?);
             let (Some(stepped), Some(done), false) = (stepped.first(), done.first(), open.is_empty()) else {
-                let problem = "the training circuit's pacer did not finish its program phase; if its cells are resized, \
-                               run `memspike tune`, or raise learning.guard";
+                let problem = "the training circuit's pacer did not finish its program phase; \
+                               if its cells are resized, run `memspike tune`, or raise learning.guard";
                 return Err(Error::Measurement(problem.into()));
             };
-            let ramp = corners(voltage(plot, "ramp")?, start, episode.full_pulse(design) / POINTS, design.learning.guard / 50.0);
+            let (spacing, tolerance) = (episode.full_pulse(design) / POINTS, design.learning.guard / 50.0);
+            let ramp = corners(voltage(plot, "ramp")?, start, spacing, tolerance);
             let pacing = Pacing { ramp, stepped: stepped.0, open, floor: spans("floor_b", true)? };
             Ok((pacing, Energy::measure(design, plot, start, done.0)))
         })
@@ -152,7 +154,8 @@ impl<'a> Teacher<'a> {
     }
 }
 
-/// Points whose straight lines stay within `tolerance` of the wave. From `start` on they are at most about `spacing` apart.
+/// Points whose straight lines stay within `tolerance` of the wave. From `start` on they are at most
+/// about `spacing` apart.
 fn corners(wave: Waveform, start: f64, spacing: f64, tolerance: f64) -> Vec<(f64, f64)> {
     let points: Vec<(f64, f64)> = wave.points().collect();
     let fits = |run: &[(f64, f64)]| {

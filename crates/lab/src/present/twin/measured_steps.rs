@@ -5,7 +5,7 @@
 
 use memspike_netlist::{
     Design, Dialect,
-    network::{Episode, Layer, Pacing, Site, Spike, States},
+    network::{Banks, Episode, Layer, Pacing, Site, Spike, States},
     quantity::significant,
 };
 use serde::{Deserialize, Serialize};
@@ -65,7 +65,7 @@ pub struct Widths {
 pub struct MeasuredSteps {
     /// By flag, at the full rate and at the lowest: each input's curve, each neuron's, and the error's.
     curves: [Vec<Vec<Curve>>; 2],
-    /// How many of those are the inputs'. A chip with no mismatch has one for all inputs, and one for all neurons.
+    /// How many of those are the inputs'. On a chip with no mismatch, a few stand for all.
     inputs: usize,
     most_slowing: usize,
     /// By flag and by the two [`STATES`]: each state's change per second.
@@ -81,12 +81,18 @@ impl MeasuredSteps {
         floor: f64,
         most_slowing: usize,
     ) -> Result<Self> {
-        let mut design = design.clone();
+        /// The replicas load the ramp too, which counts for little beside this many traces.
+        const ENOUGH: usize = 24;
+        let (mut design, in_bank) =
+            (design.clone(), neurons.div_ceil(Banks::of(design, number).count().max(1)));
         // Neither the race nor the turns change a width, and the caller knows each device.
         (design.goodness.banks, design.learning.winner, design.learning.peak_current) = (0, false, f64::MAX);
         design.variation.device_spread = 0.0;
-        let (number, inputs, neurons) =
-            if design.variation.has_mismatch() { (number, inputs, neurons) } else { (1, 1, 1) };
+        let (number, inputs, neurons) = if design.variation.has_mismatch() {
+            (number, inputs, neurons)
+        } else {
+            (1, inputs.min(ENOUGH), in_bank.min(ENOUGH))
+        };
         let curves = |positive: bool| {
             let ends = [0, most_slowing].into_iter().take(1 + most_slowing.min(1));
             let silent = |slowing: usize| Episode {

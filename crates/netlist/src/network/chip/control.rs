@@ -68,7 +68,9 @@ fn fan_in(wiring: &Wiring, network: &Network, layer: usize) -> usize {
 
 pub(super) fn add_sequencer(wiring: &mut Wiring, network: &Network, labels: usize, learns: bool) {
     let (design, cleared) = (wiring.design, add_clearing(wiring, network));
-    let readers = wiring.readers;
+    let readers =
+        |(size, layer): (usize, usize)| size as f64 * design.read.strength(fan_in(wiring, network, layer));
+    let readers: f64 = network.sizes().into_iter().zip(1..).map(readers).sum();
     // A reader's first gate is some four plain ones.
     let (read, inputs) = (4.0 * readers, network.inputs() as f64);
     let steps = 2.0 * labels as f64;
