@@ -14,14 +14,27 @@ scripts/setup.sh test
 MEMSPIKE_CACHE=$(mktemp -d)
 export MEMSPIKE_CACHE
 trap 'rm -rf "$MEMSPIKE_CACHE"' EXIT
-cargo test --workspace --locked --no-fail-fast -- ${corpus[@]+"${corpus[@]}"} "$@"
-(($# == 0)) || exit 0
+rust_tests() {
+    cargo test --workspace --locked --no-fail-fast -- ${corpus[@]+"${corpus[@]}"} "$@"
+}
+if (($# > 0)); then
+    rust_tests "$@"
+    exit
+fi
 
-# This reuses the libraries just built. checks/install.sh builds the wheel itself.
+# This builds what the Rust tests use too. checks/install.sh builds the wheel itself.
 scripts/python_tools.sh
 cargo build --workspace --lib --tests --locked
 cp -R python/memspike "$MEMSPIKE_CACHE/"
 built=${CARGO_TARGET_DIR:-target}/debug/lib_native
 [[ -f $built.so ]] && built+=.so || built+=.dylib
 cp "$built" "$MEMSPIKE_CACHE/memspike/_native.abi3.so"
-PYTHONPATH=$MEMSPIKE_CACHE target/python/bin/python -m pytest --quiet python/tests
+
+# Either suite alone leaves a core idle for much of its time.
+PYTHONPATH=$MEMSPIKE_CACHE target/python/bin/python -m pytest --quiet python/tests >"$MEMSPIKE_CACHE/python.log" 2>&1 &
+python_tests=$!
+status=0
+rust_tests || status=$?
+wait "$python_tests" || status=$?
+cat "$MEMSPIKE_CACHE/python.log"
+exit "$status"

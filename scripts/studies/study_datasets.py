@@ -58,12 +58,22 @@ def main() -> None:
     args = arguments.parse_args()
     out, name = args.out, args.name
     write_csv(name, out / f"{name}.csv")
-    train = ["train", out / f"{name}.csv", "--engine", "twin", "--set", f"train.update={args.update}", "--force"]
+    train = [
+        "train",
+        out / f"{name}.csv",
+        "--engine",
+        "twin",
+        "--set",
+        f"train.update={args.update}",
+        "--force",
+    ]
     if args.tuning_rows:
         write_tuning_rows(out, name, args.seeds)
         return
     runs = [
-        remembered(out / f"{name}{seed}-{args.update}.json", *train, "--seed", seed, "--out", out / f"{name}{seed}")
+        remembered(
+            out / f"{name}{seed}-{args.update}.json", *train, "--seed", seed, "--out", out / f"{name}{seed}"
+        )
         for seed in args.seeds
     ]
     rows = ([s, f"{r['accuracy']:.1%}", f"{r['seconds']:.0f}"] for s, r in zip(args.seeds, runs, strict=True))

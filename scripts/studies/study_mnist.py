@@ -33,7 +33,7 @@ def main() -> None:
     arguments.add_argument("--neurons", type=int, default=200, help="how many to check in ngspice")
     args, rows = arguments.parse_args(), []
     # All first, since a child's peak memory starts from that of this process.
-    train = ["train", IMAGES, "--engine", "twin", "--force"]
+    train = ["train", IMAGES, "--engine", "twin", "--set", "train.update=measured", "--force"]
     runs = {seed: measured(*train, "--seed", seed, "--out", args.out / str(seed)) for seed in (1, 2, 3)}
     for seed, run in runs.items():
         folder = args.out / str(seed)

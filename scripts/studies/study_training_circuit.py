@@ -11,7 +11,7 @@ import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
-from common import memspike, parser, print_table, remembered, text
+from common import memspike, ngspice, parser, print_table, remembered, text
 
 # Each that `memspike corners` lists.
 CORNERS = {
@@ -25,7 +25,7 @@ CORNERS = {
 }
 THRESHOLDS = [f"variation.{key}={volts}" for key in ("thresholds", "skew") for volts in ("30m", "-30m")]
 MEASURED = ["--set", "train.update=measured"]
-NOT_EPOCHS = 9
+NOT_EPOCHS = 8
 
 Rows = Iterator[list[object]]
 
@@ -38,6 +38,17 @@ def steps(out: Path) -> Rows:
         grid = remembered(folder / "grid.json", "characterize", "update", "--out", folder, *flags)
         shares = [f"{grid['worst_idle_change']:.3%}", f"{grid['worst_error']:.1%}"]
         yield [" ".join(flags) or "nominal", grid["wrong_signs"], *shares]
+
+
+def timing(out: Path) -> Rows:
+    """Plots one synapse of the deck that `netlist update` writes."""
+    deck = re.sub(r"^\.save .*\n(\+.*\n)*", "", text("netlist", "update"), flags=re.MULTILINE)
+    (out / "update.cir").write_text(deck)
+    ngspice(out / "update.cir")
+    nodes = ["reset", "ramp", "n0_3_trace", "writable", "n0_3_column_up", "n1_5_w3_exc"]
+    text("raw", out / "update.raw", "--plot", out / "timing.svg", *(f"--var={node}" for node in nodes))
+    yield ["picture"]
+    yield [out / "timing.svg"]
 
 
 def corners(out: Path) -> Rows:
@@ -55,24 +66,28 @@ def weights(run: Path) -> list[float]:
 
 
 def alike(out: Path) -> Rows:
-    """One epoch on every tenth row of Iris, with two neurons for each label."""
+    """One epoch on every tenth row of Iris, with one neuron for each label, and with two."""
     from study_datasets import write_csv
 
     write_csv("iris", out / "iris.csv")
     header, *rows = (out / "iris.csv").read_text().splitlines()
     (out / "part.csv").write_text("\n".join([header, *rows[::10], ""]))
 
-    def trained(name: str, epochs: int, *flags: str) -> list[float]:
-        train = ["train", out / "part.csv", "--layers", 6, "--out", out / name, "--force", "--epochs", epochs]
-        remembered(out / f"{name}.json", *train, *flags)
-        return weights(out / name)
+    def trained(neurons: int, epochs: int, engine: str, *flags: str) -> list[float]:
+        run = out / f"iris-{neurons}-{epochs}-{engine}"
+        train = ["train", out / "part.csv", "--layers", neurons, "--out", run, "--force", "--epochs", epochs]
+        remembered(run.with_suffix(".json"), *train, "--engine", engine, *flags)
+        return weights(run)
 
-    start, circuit = trained("start", 0, "--engine", "twin"), trained("onchip", 1, "--engine", "onchip")
-    change = sum(abs(after - before) for before, after in zip(start, circuit, strict=True))
-    yield ["measured update on", "mean difference from onchip, of its mean change"]
-    for engine in ("spice", "twin"):
-        other = trained(engine, 1, "--engine", engine, *MEASURED)
-        yield [engine, f"{sum(abs(a - b) for a, b in zip(circuit, other, strict=True)) / change:.1%}"]
+    def distance(one: list[float], other: list[float]) -> float:
+        return sum(abs(a - b) for a, b in zip(one, other, strict=True))
+
+    yield ["neurons", "measured update on", "mean difference from onchip, of its mean change"]
+    for neurons in (3, 6):
+        start, circuit = trained(neurons, 0, "twin"), trained(neurons, 1, "onchip")
+        for engine in ("spice", "twin"):
+            apart = distance(circuit, trained(neurons, 1, engine, *MEASURED))
+            yield [neurons, engine, f"{apart / distance(circuit, start):.1%}"]
 
 
 def chip(out: Path) -> Rows:
@@ -80,22 +95,28 @@ def chip(out: Path) -> Rows:
     (out / "same.csv").write_text("x,y\n0,0\n1,1\n")
     (out / "not.csv").write_text("x,y\n0,1\n1,0\n")
     banks = ["--set", "goodness.banks=2"]
-    memspike("train", out / "same.csv", "--layers", 2, "--engine", "twin", "--out", out / "same", "--force", *banks)
+    memspike(
+        "train", out / "same.csv", "--layers", 2, "--engine", "twin", "--out", out / "same", "--force", *banks
+    )
     flags = ["--task", out / "not.csv", "--weights", out / "same/weights.csv", "--epochs", NOT_EPOCHS, *banks]
     text("netlist", "chip", "--learn", "-o", out / "not.cir", *flags)
     if not (out / "not.log").exists():
-        log = subprocess.run(["ngspice", "-b", "not.cir"], cwd=out, check=True, capture_output=True, text=True)
+        log = subprocess.run(
+            ["ngspice", "-b", "not.cir"], cwd=out, check=True, capture_output=True, text=True
+        )
         (out / "not.log").write_text(log.stdout)
     volts = dict(re.findall(r"^(\w+_after\d+)\s*=\s*(\S+)", (out / "not.log").read_text(), re.MULTILINE))
     yield ["when (ngspice)", "input", "pins that are high"]
     for when, first in [("before", 1), ("after", 2 * NOT_EPOCHS + 3)]:
         for bit in (0, 1):
-            pins = [pin for pin in ("done", "label0", "label1") if float(volts[f"{pin}_after{first + bit}"]) > 0.5]
+            pins = [
+                pin for pin in ("done", "label0", "label1") if float(volts[f"{pin}_after{first + bit}"]) > 0.5
+            ]
             yield [when, bit, " ".join(pins)]
 
 
 def main() -> None:
-    stages = {stage.__name__: stage for stage in (steps, corners, alike, chip)}
+    stages = {stage.__name__: stage for stage in (steps, timing, corners, alike, chip)}
     arguments = parser(__doc__, "training_circuit")
     arguments.add_argument("stages", nargs="+", choices=list(stages))
     args = arguments.parse_args()

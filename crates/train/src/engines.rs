@@ -48,6 +48,15 @@ impl EngineKind {
         design
     }
 
+    /// The engine whose presentations it learns from. The measured update is of a chip that has the write switches.
+    pub(crate) fn presenter(self, design: &Design, training: &Training) -> Self {
+        if self == Self::Spice && circuit_sets_the_steps(self, training) && design.zeroes_traces() {
+            Self::Onchip
+        } else {
+            self
+        }
+    }
+
     /// The margin that it trains with. The precharged training circuit has none.
     pub(crate) fn weight_margin(self, design: &Design, training: &Training) -> f64 {
         if circuit_sets_the_steps(self, training) && !design.zeroes_traces() {

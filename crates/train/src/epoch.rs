@@ -30,6 +30,8 @@ pub(crate) struct Epoch<'a> {
     pub pace: Pace,
     /// Added to every weight while a negative example is shown, and taken off for a positive one.
     pub weight_margin: f64,
+    /// Whether the engine's own circuit does that.
+    pub circuit_gives_margin: bool,
     /// How many examples came before this epoch.
     pub first_serial: u64,
     /// The only layer that learns, counted from 0, or `None` for all.
@@ -141,7 +143,7 @@ impl Epoch<'_> {
         (position.goodness_start, position.positive) = (self.plasticity.goodness_start(positive), positive);
         position.needs_energy = false;
         let mut offset = if positive { -self.weight_margin } else { self.weight_margin };
-        if self.plasticity.gives_the_margin() {
+        if self.circuit_gives_margin {
             (position.weight_margin, offset) = (self.weight_margin, 0.0);
         }
         let banks = Banks::of(self.design, number);

@@ -218,14 +218,21 @@ impl<'a> Trainer<'a> {
         let design = &kind.design(&self.config.design);
         let engine = self.engine(kind, design)?;
         let plasticity = plasticity::for_engine(kind, self.lab, design, training, self.own_rule)?;
-        let scorer = self.scorer(kind, design);
+        let (scorer, presenter) = (self.scorer(kind, design), kind.presenter(design, training));
+        let presenter = (presenter != kind).then(|| self.engine(presenter, design)).transpose()?;
 
         while !checkpoint.converged {
             // A frozen evaluation costs as much as an epoch, so it waits for a promising one.
             if self.looks_settled(checkpoint) && self.passes_checks(scorer, &*engine, checkpoint)? {
                 checkpoint.converged = true;
             } else if checkpoint.epochs_on(kind) < training.epochs {
-                self.run_epoch(checkpoint, design, &*engine, &*plasticity, observer)?;
+                self.run_epoch(
+                    checkpoint,
+                    design,
+                    presenter.as_deref().unwrap_or(&*engine),
+                    &*plasticity,
+                    observer,
+                )?;
             } else {
                 break;
             }
@@ -300,6 +307,7 @@ impl<'a> Trainer<'a> {
             } else {
                 0.0
             },
+            circuit_gives_margin: checkpoint.stage.presenter(design, training) == EngineKind::Onchip,
             first_serial: (number * showings.len()) as u64,
             learning_layer: greedy.then_some(checkpoint.learning_layer),
             on_example: &|| observer.example(),

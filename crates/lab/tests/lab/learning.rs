@@ -190,6 +190,21 @@ fn the_stages_write_as_one_deck_does_and_turns_bound_the_current() {
 }
 
 #[test]
+fn with_no_error_the_pacer_still_counts_its_turns_and_ends_early() {
+    let (lab, mut design) = (lab(), Design::default());
+    (design.learning.peak_current, design.presentation.window) = (1e-3, 50e-9);
+    for skew in [0.0, 0.03] {
+        design.variation.skew = skew;
+        let episode = episode(&design, false, 0.0, &[0.1], &[0.1, 0.1]);
+        let deck = episode.deck(&design, &zeros(&episode)).unwrap();
+        let (plot, start) = (lab.run(&deck).unwrap(), network::Cycle::nth(&design, 0, false).program.0);
+        let done = plot.waveform("programmed").unwrap().rising_edges(0.5);
+        // Each of the two turns waits for 13 ns, and a whole one would take 200.
+        assert!(done.len() == 1 && (30e-9..100e-9).contains(&(done[0] - start)), "{done:?}");
+    }
+}
+
+#[test]
 fn the_measured_steps_are_a_mismatched_chips_own_and_follow_both_states() {
     let (lab, mut design) = (lab(), Design::default());
     (design.variation.skew, design.variation.mismatch, design.learning.program_time) = (-0.03, 0.03, 200e-9);
@@ -208,6 +223,22 @@ fn the_measured_steps_are_a_mismatched_chips_own_and_follow_both_states() {
     }
     // A pair that conducts more loses more across its switches.
     assert!(steps.speeds(true, [0.8, 0.8])[0] < 0.97 * steps.speeds(true, [0.2, 0.2])[0]);
+}
+
+#[test]
+fn the_idle_write_switches_barely_change_a_read() {
+    let (lab, design, silent) = (lab(), Design::default(), vec![Vec::new(); 16]);
+    let row: Vec<States> =
+        (0..16).map(|input| States::from_weight([0.0, 0.8, -0.8, 0.05][input % 4])).collect();
+    let [plain, loaded] = [None, Some(0.0)].map(|margin| {
+        let mut piece = Piece::new(Site::Neuron(1, 0), Drive::Synapses(&row, &silent));
+        piece.margin = margin;
+        let plot = lab.run(&piece.read_deck(&design).unwrap()).unwrap();
+        [0, 1, 2].map(|input| plot.waveform(&piece.site.held(input)).unwrap().last())
+    });
+    let per_weight = (plain[1] - plain[2]) / 1.6;
+    let errors = [0, 1, 2].map(|input| (loaded[input] - plain[input]) / per_weight);
+    assert!(errors.iter().all(|error| error.abs() < 0.005), "{errors:?}");
 }
 
 #[test]

@@ -76,9 +76,12 @@ pub(crate) fn pacer(design: &Design, paced: Paced) -> Arc<Cell> {
     timer(&mut c, design, ["waiting", "wait", "rested"], Named("c_width", design.neuron.c_width));
     c.inverter("content", "wanted", plain);
     c.nand(["in_time", "wanted"], "over", plain);
-    c.nand(["early_b", "over"], "going", plain);
+    c.comment("Even with no error it lasts a moment, or its end would outrun the latch that counts it");
+    timer(&mut c, design, ["begun", "last", "counted"], significant(design.neuron.c_width / 4.0, 3).into());
+    c.nand(["counted", "over"], "unfinished", plain);
+    and(&mut c, design, ["unfinished", "stepped"], "going", 1.0);
     latch(&mut c, design, ["rested", "waiting"], "going", "running");
-    and(&mut c, design, ["running", "early_b"], "begun", paced.turns as f64 + 1.0);
+    and(&mut c, design, ["running", "early_b"], "begun", paced.turns as f64 + 4.0);
     and(&mut c, design, ["begun", "in_time"], "writable", 4.0);
     add_turns(&mut c, design, paced);
     add_ramp(&mut c, design, traces);

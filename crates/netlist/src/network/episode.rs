@@ -100,12 +100,13 @@ impl Episode {
         pre.chain(post).chain([(Site::Goodness(self.number), &self.goodness[..])]).collect()
     }
 
-    /// The reset, the presentation and the program phase. It saves the states.
+    /// The reset, the presentation and the program phase. It saves the states and `programmed`.
     pub fn deck(&self, design: &Design, layer: &Layer) -> Result<Deck> {
         let design = &stepping(design);
         let (mut wiring, mut cycle) =
             (Wiring::new(design, Memory::Trainable), Cycle::nth(design, 0, self.positive));
-        let states = self.add_synapses(&mut wiring, layer)?;
+        let mut saved = self.add_synapses(&mut wiring, layer)?;
+        saved.push("programmed".to_owned());
         add_teacher(&mut wiring, &[self.class(design)], self.floor);
         for (site, train) in self.traces(design) {
             add_counting(&mut wiring, site, train, cycle.present.0);
@@ -114,7 +115,7 @@ impl Episode {
         cycle.end = cycle.program.0 + self.phase_time(design);
         cycle.program.1 = cycle.end + GAP;
         add_clocks(&mut wiring, &[cycle], &[self.flags()], 0.0);
-        let mut deck = finish(wiring, "one example in the training circuit of a layer", cycle.end, &states);
+        let mut deck = finish(wiring, "one example in the training circuit of a layer", cycle.end, &saved);
         deck.simulation.step *= self.step_factor(design);
         Ok(deck)
     }

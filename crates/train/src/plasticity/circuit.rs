@@ -68,10 +68,6 @@ impl Plasticity for Circuit<'_> {
         (!self.design.zeroes_traces()).then(|| rails::goodness_start(&self.design, positive))
     }
 
-    fn gives_the_margin(&self) -> bool {
-        true
-    }
-
     fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<PulseTally> {
         if self.design.zeroes_traces() {
             self.teacher.teach(&self.episode(lesson), layer)?;

@@ -60,11 +60,6 @@ pub(crate) trait Plasticity: Sync {
         None
     }
 
-    /// Whether the presentation's own circuit holds the weights against an example, so that nothing else may.
-    fn gives_the_margin(&self) -> bool {
-        false
-    }
-
     /// Moves the states as the presentation's own reads did.
     fn read(&self, _lesson: &Lesson, _layer: &mut Layer) {}
 
