@@ -1,6 +1,6 @@
 """Measures the training circuit: its steps at corners, what it learns, and a chip that learns on its pins.
 
-`steps` takes a minute for each corner, `corners` ten minutes, `alike` five and `chip` twenty.
+`steps` takes a minute for each corner, `corners` ten minutes, `alike` eight and `chip` twenty.
 `alike` needs `pip install scikit-learn`.
 """
 

@@ -1,6 +1,9 @@
 //! The open PDKs. `scripts/test_pdks.sh` gets them and runs these, on two versions of ngspice.
 
-use memspike_lab::{Lab, bench::neuron, engine::Teacher};
+use memspike_lab::{
+    Lab,
+    bench::{neuron, teacher::Teacher},
+};
 use memspike_netlist::{
     Deck, Design, Models,
     circuit::{Circuit, GROUND, Wave},

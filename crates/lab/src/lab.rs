@@ -98,14 +98,14 @@ impl Lab {
     /// The same, for a caller that has the deck's text already.
     pub(crate) fn run_written(&self, deck: &Deck, text: &str) -> Result<Plot> {
         let mut outcome = self.transient(deck, text)?;
-        if let Err(memspike_sim::Error::Aborted(_)) = outcome {
-            if let Ok(safer) = deck.clone().safer(SAFER_STEP_DIVISOR).write(Dialect::Ngspice) {
-                self.note(&format!(
-                    "\"{}\" did not converge; trying a time step {SAFER_STEP_DIVISOR} times smaller",
-                    deck.title
-                ));
-                outcome = self.transient(deck, &safer)?;
-            }
+        if let Err(memspike_sim::Error::Aborted(_)) = outcome
+            && let Ok(safer) = deck.clone().safer(SAFER_STEP_DIVISOR).write(Dialect::Ngspice)
+        {
+            self.note(&format!(
+                "\"{}\" did not converge; trying a time step {SAFER_STEP_DIVISOR} times smaller",
+                deck.title
+            ));
+            outcome = self.transient(deck, &safer)?;
         }
         outcome.map_err(|cause| self.failure(cause, text))
     }

@@ -20,6 +20,7 @@ mod error;
 mod foreign;
 mod lab;
 mod measure;
+mod memory;
 mod numeric;
 mod present;
 pub mod rate_model;

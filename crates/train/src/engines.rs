@@ -13,10 +13,7 @@ use memspike_netlist::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    Error, Result, Rule, Training,
-    plasticity::{circuit_sets_the_steps, sized},
-};
+use crate::{Error, Result, Rule, Training, Update, circuit_sizing::sized};
 
 /// What produced a figure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -126,6 +123,10 @@ impl EngineKind {
             _ => Box::new(Split::new(lab, design)),
         })
     }
+}
+
+pub(crate) fn circuit_sets_the_steps(engine: EngineKind, training: &Training) -> bool {
+    engine == EngineKind::Onchip || training.update == Update::Measured
 }
 
 /// A borrowed engine, where one that the trainer owns would stand.

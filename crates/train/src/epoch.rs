@@ -15,7 +15,8 @@ use rayon::prelude::*;
 
 use crate::{
     Result,
-    plasticity::{Lesson, Pace, Plasticity, PulseTally, normalised},
+    circuit_sizing::Pace,
+    plasticity::{Lesson, Plasticity, PulseTally, normalised},
     task::Showing,
 };
 

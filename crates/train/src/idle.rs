@@ -3,8 +3,8 @@
 use memspike_netlist::design::Timing;
 
 use crate::{
-    Config, Encoding, EngineKind, Readout, Rule, Task,
-    plasticity::{circuit_sets_the_steps, most_slowing},
+    Config, Encoding, EngineKind, Readout, Rule, Task, circuit_sizing::most_slowing,
+    engines::circuit_sets_the_steps,
 };
 
 /// Why a key has no effect on this work, if it has none.

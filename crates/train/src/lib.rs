@@ -13,6 +13,7 @@
 //! ```
 
 mod checkpoint;
+mod circuit_sizing;
 mod conditions;
 mod config;
 mod corners;

@@ -8,7 +8,8 @@ use memspike_netlist::{
 
 use crate::{
     Config, EngineKind, Error, Result, Row, Schedule, Trainer,
-    plasticity::{self, Pace},
+    circuit_sizing::{Pace, sized},
+    plasticity,
 };
 
 impl Trainer<'_> {
@@ -101,7 +102,7 @@ impl Trainer<'_> {
             ));
         }
         plasticity::note_unused_rates(self.lab, design, train);
-        plasticity::sized(design, train)
+        sized(design, train)
     }
 
     fn epochs_for_one_deck(&self) -> Result<std::ops::Range<usize>> {

@@ -14,10 +14,11 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::{
     Checkpoint, Config, EngineKind, EpochRecord, Error, Evaluation, Observer, Result, Row, Schedule, Task,
+    circuit_sizing::Pace,
     engines::Lent,
     epoch::Epoch,
     evaluate::{Scorer, error_summary, is_settled},
-    plasticity::{self, LearningRule, Pace, Plasticity},
+    plasticity::{self, LearningRule, Plasticity},
     task::Showing,
     weights,
 };

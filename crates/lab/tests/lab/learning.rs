@@ -1,8 +1,8 @@
 //! The training circuit.
 
 use memspike_lab::{
-    bench::update,
-    engine::{Engine, Layered, Position, Split, Teacher},
+    bench::{teacher::Teacher, update},
+    engine::{Engine, Layered, Position, Split},
     twin::MeasuredSteps,
 };
 use memspike_netlist::{

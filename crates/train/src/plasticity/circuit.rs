@@ -2,8 +2,10 @@
 
 use memspike_lab::{
     Lab,
-    bench::update::program,
-    engine::{Taught, Teacher},
+    bench::{
+        teacher::Teacher,
+        update::{Taught, program},
+    },
 };
 use memspike_netlist::{
     Design,
@@ -12,8 +14,8 @@ use memspike_netlist::{
     rails,
 };
 
-use super::{Lesson, Memristors, Plasticity, PulseTally, sized};
-use crate::{Result, Training};
+use super::{Lesson, Memristors, Plasticity, PulseTally};
+use crate::{Result, Training, circuit_sizing::sized};
 
 pub(crate) struct Circuit<'a> {
     lab: &'a Lab,

@@ -9,11 +9,11 @@ use memspike_netlist::{
     network::{Banks, Layer},
 };
 
-use super::{
-    Lesson, Memristors, Plasticity, PulseTally, Pulses, by_layer::ByLayer, most_slowing, rule::Traces, sized,
-    winner,
+use super::{Lesson, Memristors, Plasticity, PulseTally, Pulses, by_layer::ByLayer, rule::Traces, winner};
+use crate::{
+    Result,
+    circuit_sizing::{most_slowing, sized},
 };
-use crate::Result;
 
 pub(super) struct Measured<'a> {
     lab: &'a Lab,

@@ -8,7 +8,6 @@ mod own_rule;
 mod pulses;
 mod read_drift;
 mod rule;
-mod sizing;
 mod tally;
 mod winner;
 
@@ -21,10 +20,12 @@ use memspike_lab::{
 use memspike_netlist::{Design, device::Pulser, network::Layer, settings::CONFIG_FORMAT};
 pub use own_rule::{LearningRule, SynapseActivity};
 pub(crate) use pulses::Pulses;
-pub(crate) use sizing::{Pace, most_slowing, sized};
 pub use tally::PulseTally;
 
-use crate::{EngineKind, Error, Result, Training, Update, config::Origin};
+use crate::{
+    EngineKind, Error, Result, Training, Update, circuit_sizing::Pace, config::Origin,
+    engines::circuit_sets_the_steps,
+};
 
 /// What one layer saw of one example. Nothing from any other layer is in it.
 pub(crate) struct Lesson<'a> {
@@ -89,10 +90,6 @@ pub(crate) fn for_engine<'a>(
         Update::Measured => Box::new(measured::Measured::new(lab, pulses)?),
         Update::Ideal => Box::new(pulses),
     })
-}
-
-pub(crate) fn circuit_sets_the_steps(engine: EngineKind, training: &Training) -> bool {
-    engine == EngineKind::Onchip || training.update == Update::Measured
 }
 
 pub(crate) fn check_takes_own_rule(rule: &str, engine: EngineKind, training: &Training) -> Result<()> {

@@ -63,7 +63,8 @@ mod tests {
     use approx::assert_relative_eq;
     use memspike_lab::engine::{Activity, LayerResponse};
 
-    use super::{super::Pace, *};
+    use super::*;
+    use crate::circuit_sizing::Pace;
 
     /// The change with a pre-synaptic trace of 0.5, a rate of 0.1 and a floor of 0.05.
     fn change(rule: Rule, error: f64, post: f64) -> f64 {

@@ -14,6 +14,8 @@ pub mod own_device;
 pub mod own_synapse;
 pub mod pulse_train;
 pub mod synapse;
+#[doc(hidden)]
+pub mod teacher;
 pub mod trace;
 pub mod update;
 

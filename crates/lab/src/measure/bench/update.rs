@@ -11,12 +11,8 @@ use memspike_sim::Plot;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{current, voltage};
-use crate::{
-    Energy, Lab, Result, cache,
-    engine::{Taught, Teacher},
-    numeric::largest,
-};
+use super::{current, teacher::Teacher, voltage};
+use crate::{Energy, Lab, Result, cache, numeric::largest};
 
 /// The trace values of the grid, and the sizes of its errors.
 const LEVELS: [f64; 6] = [0.0, 0.1, 0.25, 0.5, 0.75, 1.0];
@@ -60,6 +56,15 @@ pub struct Grid {
     pub wrong_signs: usize,
     /// The largest change where a pulse is absent, as a fraction of the largest step.
     pub worst_idle_change: f64,
+}
+
+/// What one layer's update took.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Taught {
+    pub energy: Energy,
+    /// The most that the programming rails gave over a nanosecond, in amperes.
+    pub peak_current: f64,
 }
 
 /// The change of weight that a pulse as long as the program phase should make.

@@ -1,21 +1,18 @@
 //! The ways to present a pattern to a network: as one deck, as one deck per neuron, or on the
 //! [twin](crate::twin).
 
-mod memory;
 mod pins;
 mod split;
-mod teacher;
 mod whole;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use memspike_netlist::{
     Design,
-    network::{Banks, Layer, Network, Spike, Stimulus},
+    network::{Banks, Episode, Layer, Network, Spike, Stimulus},
 };
 pub use pins::Answer;
 pub use split::{PieceResponse, Split};
-pub use teacher::{Taught, Teacher};
 pub use whole::Whole;
 
 use crate::{Energy, Error, Lab, Result, bench, rate_model::model_rate};
@@ -211,6 +208,23 @@ impl Activity {
     pub fn push(&mut self, spikes: Vec<Spike>, trace: f64) {
         self.spikes.push(spikes);
         self.traces.push(trace);
+    }
+}
+
+impl LayerResponse {
+    /// What the training circuit of layer `number` saw, as a negative example at the full rate with no floor.
+    #[doc(hidden)]
+    pub fn episode(&self, design: &Design, number: usize, pre: &Activity) -> Episode {
+        let ((pre, labels), post) = (Banks::of(design, number).split(&pre.spikes), &self.neurons.spikes);
+        Episode {
+            number,
+            label: labels.iter().position(|line| !line.is_empty()),
+            pre: pre.to_vec(),
+            post: post.clone(),
+            goodness: self.goodness.spikes[0].clone(),
+            firsts: post.iter().map(|train| train.first().map(|spike| spike.0)).collect(),
+            ..Episode::default()
+        }
     }
 }
 

@@ -10,10 +10,11 @@ use memspike_netlist::{
 use memspike_sim::Plot;
 use rayon::prelude::*;
 
-use super::{Activity, DeadInputs, LayerResponse, Layered, Position, memory::Memory, whole::measure_site};
+use super::{Activity, DeadInputs, LayerResponse, Layered, Position, whole::measure_site};
 use crate::{
     Energy, Lab, Result,
     bench::{self, voltage},
+    memory::Memory,
 };
 
 /// What one neuron did.

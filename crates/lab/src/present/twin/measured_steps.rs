@@ -11,7 +11,11 @@ use memspike_netlist::{
 use serde::{Deserialize, Serialize};
 
 use super::neuron_model::spiking_time;
-use crate::{Error, Lab, Result, bench::update::largest_step, cache::cached, engine::Teacher};
+use crate::{
+    Error, Lab, Result,
+    bench::{teacher::Teacher, update::largest_step},
+    cache::cached,
+};
 
 /// The traces, and the probabilities, at which widths are measured. The last is past full scale at any corner.
 const LEVELS: [f64; 5] = [0.0, 0.2, 0.5, 0.8, 1.3];

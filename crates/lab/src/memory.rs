@@ -11,7 +11,7 @@ use memspike_sim::Plot;
 use crate::{Lab, Result, lab::digest};
 
 /// Each result, and how many there may be before it is emptied.
-pub(super) struct Memory<T>(Mutex<HashMap<String, Arc<Mutex<Option<T>>>>>, usize);
+pub(crate) struct Memory<T>(Mutex<HashMap<String, Arc<Mutex<Option<T>>>>>, usize);
 
 impl<T> Memory<T> {
     pub fn of(most: usize) -> Self {

@@ -3,43 +3,18 @@
 use memspike_netlist::{
     Design,
     design::ShortCuts,
-    network::{Banks, Cycle, Episode, Layer, Pacing, Site, Spike},
+    network::{Cycle, Episode, Layer, Pacing, Site, Spike},
     rails::Block,
 };
 use memspike_sim::{Plot, Waveform};
 use rayon::prelude::*;
 
-use super::{Activity, LayerResponse, memory::Memory};
-use crate::{
-    Energy, Error, Lab, Result,
-    bench::{logic_level, update, voltage},
+use super::{
+    logic_level,
+    update::{self, Taught},
+    voltage,
 };
-
-/// What one layer's update took.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Taught {
-    pub energy: Energy,
-    /// The most that the programming rails gave over a nanosecond, in amperes.
-    pub peak_current: f64,
-}
-
-impl LayerResponse {
-    /// What the training circuit of layer `number` saw, as a negative example at the full rate with no floor.
-    #[doc(hidden)]
-    pub fn episode(&self, design: &Design, number: usize, pre: &Activity) -> Episode {
-        let ((pre, labels), post) = (Banks::of(design, number).split(&pre.spikes), &self.neurons.spikes);
-        Episode {
-            number,
-            label: labels.iter().position(|line| !line.is_empty()),
-            pre: pre.to_vec(),
-            post: post.clone(),
-            goodness: self.goodness.spikes[0].clone(),
-            firsts: post.iter().map(|train| train.first().map(|spike| spike.0)).collect(),
-            ..Episode::default()
-        }
-    }
-}
+use crate::{Energy, Error, Lab, Result, memory::Memory};
 
 /// Runs an episode in its stages. A deck that has run before is not run again.
 #[doc(hidden)]
