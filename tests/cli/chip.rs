@@ -93,7 +93,7 @@ fn it_learns_from_the_labels_on_its_pins() {
     let lines = text.lines().filter(|line| !line.starts_with(".meas"));
     let lines = lines.map(|line| {
         if line.starts_with(".tran") {
-            format!(".save {}\n.tran 1n 800n\n", nodes.join(" "))
+            format!(".save {}\n.tran 1n 1u\n", nodes.join(" "))
         } else {
             format!("{line}\n")
         }

@@ -20,10 +20,13 @@ const GENERATORS: [&str; 10] = [
 ];
 
 fn without(deck: &str, starts: &[&str]) -> String {
-    deck.lines()
-        .filter(|line| !starts.iter().any(|start| line.starts_with(start)))
-        .map(|line| format!("{line}\n"))
-        .collect()
+    let mut is_dropped = false;
+    let mut is_kept = |line: &&str| {
+        is_dropped =
+            (is_dropped && line.starts_with('+')) || starts.iter().any(|start| line.starts_with(start));
+        !is_dropped
+    };
+    deck.lines().filter(&mut is_kept).map(|line| format!("{line}\n")).collect()
 }
 
 fn without_ltspice_directives(deck: &str) -> String {
@@ -84,7 +87,7 @@ fn every_ltspice_deck_is_portable_and_is_its_ngspice_counterpart_but_for_directi
         assert!(generator == "update" || ltspice.contains("\n.meas "), "{generator}");
         assert_eq!(
             without_ltspice_directives(&ltspice),
-            without(&ngspice, &[".options num_threads"]),
+            without(&ngspice, &[".options num_threads", ".options gminsteps", ".options pivrel", ".nodeset"]),
             "{generator}"
         );
     }
