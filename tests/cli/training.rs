@@ -171,16 +171,18 @@ fn parity_is_learnt_from_its_file() {
 #[test]
 fn a_rule_or_read_out_that_the_circuit_lacks_is_named() {
     let desk = Desk::new();
-    assert!(desk.run("train and --engine twin").contains(
-        "outside the circuit: the weights' margin in training, the comparison of the labels' traces\n"
-    ));
+    assert!(
+        desk.run("train and --engine twin")
+            .contains("outside the circuit: the comparison of the labels' traces\n")
+    );
     for (setting, step) in [
-        ("rule=product", "the product rule"),
-        ("readout=activity", "the activity read-out"),
-        ("dead_band=0.1", "the dead band"),
+        ("train.rule=product", "the product rule"),
+        ("train.readout=activity", "the activity read-out"),
+        ("train.dead_band=0.1", "the dead band"),
+        ("learning.auto_zero=false", "the weights' margin in training"),
     ] {
         assert!(
-            desk.run(&format!("train and --engine twin --set train.{setting}"))
+            desk.run(&format!("train and --engine twin --set {setting}"))
                 .contains(&format!("outside the circuit: {step}"))
         );
     }
