@@ -196,11 +196,7 @@ fn a_data_set_is_split_by_class_scaled_without_its_test_rows_and_learnt() {
     assert!(evaluation.accuracy.unwrap() > 0.9 && evaluation.solved.is_none(), "{:?}", evaluation.confusion);
     assert_eq!(
         evaluation.conditions.outside_circuit,
-        [
-            "the weights' margin in training",
-            "the comparison of the labels' traces",
-            "the features' scaling into currents"
-        ]
+        ["the comparison of the labels' traces", "the features' scaling into currents"]
     );
     assert!(evaluation.confusion.iter().all(|row| row.iter().sum::<usize>() == 4));
 
@@ -320,10 +316,7 @@ fn a_caller_can_bring_an_engine_and_a_rule() {
     let by_rule = |rate| run(trainer().with_engine(&twin).with_rule(&Product(rate))).map(|run| run.1);
     let scored = by_rule(0.36).unwrap();
     assert_eq!((scored.solved, by_rule(0.0).unwrap().solved), (Some(true), Some(false)));
-    assert_eq!(
-        scored.conditions.outside_circuit,
-        ["the mine rule", "the weights' margin in training", "the comparison of the labels' traces"]
-    );
+    assert_eq!(scored.conditions.outside_circuit, ["the mine rule", "the comparison of the labels' traces"]);
     assert!(by_rule(f64::NAN).is_err());
 }
 
