@@ -40,17 +40,17 @@ pub struct Made {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Key {
-    Transistor(Polarity, [u64; 2], Option<u64>, Option<String>),
+    Transistor(Polarity, bool, [u64; 2], Option<u64>, Option<String>),
     Passive(bool, u64, Option<u64>),
 }
 
 fn key(element: &Element) -> Option<Key> {
-    let Device::Transistor(Transistor { polarity, width, length, pdk_seed, named, .. }) = &element.device
+    let Device::Transistor(Transistor { polarity, is_thick, width, length, pdk_seed, named, .. }) = &element.device
     else {
         return element.passive().map(|one| Key::Passive(one.is_resistor, one.size.to_bits(), one.pdk_seed));
     };
     let named = named.as_ref().map(|one| format!("{one:?}"));
-    Some(Key::Transistor(*polarity, [width.to_bits(), length.to_bits()], *pdk_seed, named))
+    Some(Key::Transistor(*polarity, *is_thick, [width.to_bits(), length.to_bits()], *pdk_seed, named))
 }
 
 /// A circuit that has been checked, and put on its process. [`Mapped::walk`] reads it.

@@ -53,6 +53,8 @@ pub struct Transistor {
     pub length: f64,
     /// Its mismatch, in volts. A positive shift makes either kind harder to turn on.
     pub threshold_shift: f64,
+    /// Whether it has the thick oxide of its process, which stands a higher voltage.
+    pub is_thick: bool,
     /// Seeds the draws in its PDK's own mismatch expressions.
     #[doc(hidden)]
     pub pdk_seed: Option<u64>,
@@ -64,7 +66,7 @@ pub struct Transistor {
 impl Transistor {
     #[doc(hidden)]
     pub fn new(polarity: Polarity, width: f64, length: f64) -> Self {
-        Self { polarity, width, length, threshold_shift: 0.0, pdk_seed: None, named: None }
+        Self { polarity, width, length, threshold_shift: 0.0, is_thick: false, pdk_seed: None, named: None }
     }
 }
 
@@ -86,6 +88,8 @@ pub struct Rules {
     pub grid: f64,
     /// Whether its capacitors and resistors are devices of its own.
     pub has_passives: bool,
+    /// Whether they are those of the thick-oxide transistors.
+    pub is_thick: bool,
 }
 
 impl Rules {
@@ -96,7 +100,8 @@ impl Rules {
         let copies = if self.w_max > 0.0 { (width / self.w_max).ceil().clamp(1.0, MOST_COPIES) } else { 1.0 };
         // A width that is no number stays one, to be reported with its path.
         let width = if width < self.w_min { self.w_min } else { width / copies };
-        (Transistor::new(polarity, self.on_grid(width), self.on_grid(length)), (copies as usize).max(1))
+        let plain = Transistor::new(polarity, self.on_grid(width), self.on_grid(length));
+(Transistor { is_thick: self.is_thick, ..plain }, (copies as usize).max(1))
     }
 
     /// The nearest length that can be drawn.

@@ -43,6 +43,7 @@ enum Command {
     Eval(eval::Args),
     Corners(corners::Args),
     Netlist(netlist::Args),
+    Program(program::Args),
     #[command(alias = "characterise")]
     Characterize(characterize::Args),
     Reproduce(reproduce::Args),
@@ -75,6 +76,7 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Eval(args) => eval::run(&args),
         Command::Corners(args) => corners::run(&args),
         Command::Netlist(args) => netlist::run(&args),
+        Command::Program(args) => program::run(&args),
         Command::Characterize(args) => characterize::run(&args),
         Command::Calibrate(args) => calibrate::run(&args),
         Command::Reproduce(args) => reproduce::run(&args),

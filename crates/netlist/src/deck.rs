@@ -160,6 +160,20 @@ impl Deck {
             Some((name, values.iter().copied().filter(|value| seen.insert(value.to_bits())).collect()));
     }
 
+    /// Each transistor's path, what ngspice calls its drain, gate, source and body, and the most voltage that it stands
+    /// between two of those.
+    #[doc(hidden)]
+    pub fn ratings(&self) -> Vec<(String, Vec<String>, f64)> {
+        let mut all = Vec::new();
+        memspike_circuit::walk(&self.circuit.elements, |placed| {
+            if let Primitive::Transistor(transistor) = placed.primitive {
+                let nodes = placed.nets().iter().map(|net| node_at(net)).collect();
+                all.push((placed.path(), nodes, process::rating(&self.process, transistor)));
+            }
+        });
+        all
+    }
+
     /// What a simulator must do before it reads the deck.
     #[doc(hidden)]
     pub fn setup(&self) -> Result<Setup> {
@@ -204,10 +218,7 @@ impl Deck {
         out.line("");
         for some in self.guesses.chunks(6).filter(|_| dialect == Dialect::Ngspice) {
             let guess = |(path, volts): &(String, f64)| {
-                let (instances, node) = path.rsplit_once('/').unwrap_or(("", path));
-                let within: String =
-                    instances.split_terminator('/').map(|instance| format!("x{instance}.")).collect();
-                format!(" v({within}{node})={}", spice(*volts))
+                format!(" v({})={}", node_at(path), spice(*volts))
             };
             out.line(&format!(".nodeset{}", some.iter().map(guess).collect::<String>()));
         }
@@ -317,6 +328,12 @@ impl Deck {
         lines.extend(self.measures.iter().map(|(name, what)| format!(".meas tran {name} {}", measure(what))));
         lines
     }
+}
+
+/// What ngspice calls the net at a path.
+fn node_at(path: &str) -> String {
+    let (instances, node) = path.rsplit_once('/').unwrap_or(("", path));
+    instances.split_terminator('/').map(|instance| format!("x{instance}.")).collect::<String>() + node
 }
 
 fn measure(measure: &Measure) -> String {

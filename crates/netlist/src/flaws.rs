@@ -13,7 +13,7 @@ const OHMS_PER_AREA: f64 = 16e3;
 
 pub(crate) fn add(design: &Design, elements: &mut [Element]) {
     let variation = &design.variation;
-    if variation.is_local() {
+    if variation.is_local() || variation.has_quirks() {
         add_own(design, elements, "");
     }
     if [variation.capacitors, variation.resistors, variation.skew, variation.thresholds]
@@ -55,6 +55,9 @@ fn add_own(design: &Design, elements: &mut [Element], parent: &str) {
                 let varied = own
                     .filter(|own| cell.defaults.iter().any(|default| default.0 == own.0 && default != own));
                 arguments.extend(varied.map(|(name, value)| (name, significant(value, 6).into())));
+                if let Some(own) = device.with_quirks(cell, &format!("{}_{}", cell.name, path.replace('/', "_"))) {
+                    *cell = own;
+                }
             }
             // A lump of silent synapses stands for their average.
             Device::Instance { arguments, .. } if arguments.iter().any(|argument| argument.0 == "m") => {}

@@ -8,6 +8,7 @@ use memspike_circuit::is_supply;
 use crate::{
     Design, cells,
     circuit::{Circuit, Device, Element, Expr, GROUND, Value, Wave},
+    device::WriteDrive,
     quantity::significant,
 };
 
@@ -73,9 +74,8 @@ pub struct Rail {
 /// With on-chip biases, [`connect`] makes the gate biases among them from transistors, and their voltages
 /// here do not apply.
 pub fn all(design: &Design) -> Vec<Rail> {
-    let Design { process, neuron, trace, synapse, memristor, learning, .. } = design;
-    let overdrive = design.programming.overdrive + learning.headroom;
-    let (set, reset) = (memristor.v_tp + overdrive, overdrive - memristor.v_tn);
+    let (Design { process, neuron, trace, synapse, learning, .. }, drive) = (design, WriteDrive::of(design));
+    let [set, reset] = drive.volts.map(|volts| volts + drive.headroom);
     let supply = |node, block| Rail { node, volts: process.vdd, block, parameter: "supply" };
     let rail = |node, parameter, volts, block| Rail { node, volts, block, parameter };
     let rails = [
@@ -96,10 +96,10 @@ pub fn all(design: &Design) -> Vec<Rail> {
         rail("v_zero", "zero_level", nominal_trace_start(design, false), Block::Bias),
         rail("v_target", "target_level", nominal_goodness_start(design, true), Block::Bias),
         rail("v_slack", "slack_level", nominal_goodness_start(design, false), Block::Bias),
-        rail("v_set", "set_level", learning.v_low + set, Block::Programming),
-        rail("v_reset", "reset_level", learning.v_low + reset, Block::Programming),
-        rail("v_return", "return_level", learning.v_low + (reset - set), Block::Programming),
-        rail("v_low", "low_level", learning.v_low, Block::Programming),
+        rail("v_set", "set_level", drive.low + set, Block::Programming),
+        rail("v_reset", "reset_level", drive.low + reset, Block::Programming),
+        rail("v_return", "return_level", (drive.low + (reset - set)).max(if design.zeroes_traces() { 0.0 } else { f64::MIN }), Block::Programming),
+        rail("v_low", "low_level", drive.low, Block::Programming),
     ];
     let factor = design.variation.supply_factor();
     rails.map(|rail| Rail { volts: significant(rail.volts * factor, 6), ..rail }).into()

@@ -1,7 +1,7 @@
 //! Guesses a circuit's operating point by following its gates as switches.
 //!
 //! From no guess, ngspice takes hundreds of iterations over deep logic, and with `bypass` it can stop at a false
-//! point that has every gate half way. A guess only starts the search, so a wrong one cannot change a result.
+//! point that has every gate half way. A guess only starts the search, but it does choose the state of a latch.
 
 use std::collections::BTreeMap;
 
@@ -29,19 +29,20 @@ pub(crate) fn guess(
     let gates = || switches.iter().map(|(_, nets)| &nets[1]).filter(|net| !held.contains_key(*net));
     let assumed =
         gates().filter_map(|net| Some((net.as_str(), assumed.iter().find(|one| net.ends_with(one.0))?.1)));
-    let mut levels: BTreeMap<&str, bool> =
-        logic.map(|(net, &volts)| (net.as_str(), volts > supply / 2.0)).chain(assumed).collect();
+    // A source above the supply is a supply of its own.
+    let level = |volts: f64| if volts > supply / 2.0 { volts.max(supply) } else { 0.0 };
+    let assumed = assumed.map(|(net, is_high)| (net, f64::from(is_high) * supply));
+    let mut levels: BTreeMap<&str, f64> = logic.map(|(net, &volts)| (net.as_str(), level(volts))).chain(assumed).collect();
     let mut known = 0;
     while std::mem::replace(&mut known, levels.len()) < known {
         // A PMOS passes a high level while its gate is low, and an NMOS the reverse.
         for (passes, nets) in &switches {
-            if levels.get(nets[1].as_str()) == Some(&!passes) && levels.get(nets[2].as_str()) == Some(passes)
-            {
-                levels.entry(&nets[0]).or_insert(*passes);
+            let at = |pin: usize, is_high: bool| levels.get(nets[pin].as_str()).copied().filter(|&volts| (volts > 0.0) == is_high);
+            if let Some(volts) = at(1, !passes).and(at(2, *passes)) {
+                levels.entry(&nets[0]).or_insert(volts);
             }
         }
     }
-    let volts =
-        |net: &String| levels.get(net.as_str()).map_or(middle, |&is_high| f64::from(is_high) * supply);
+    let volts = |net: &String| levels.get(net.as_str()).copied().unwrap_or(middle);
     Vec::from_iter(gates().map(|net| (net.clone(), volts(net))).collect::<BTreeMap<_, _>>())
 }

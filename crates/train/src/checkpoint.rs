@@ -27,6 +27,9 @@ pub struct Checkpoint {
     /// The digest of the library that it was started on, which the config names only by its paths.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) models: Option<String>,
+    /// The pulses that each memristor of each layer has had. `None` if an older version ran some of the epochs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) cycles: Option<Vec<Vec<u32>>>,
 }
 
 /// One epoch, measured while the weights were moving.
@@ -63,6 +66,11 @@ impl Checkpoint {
     /// The programming pulses of all epochs so far. `None` unless every epoch has them.
     pub fn pulses(&self) -> Option<PulseTally> {
         self.history.iter().map(|record| record.pulses).sum()
+    }
+
+    /// The number of pulses that each memristor has had in training, in no set order. `None` if they were not counted.
+    pub fn cycles(&self) -> Option<impl Iterator<Item = usize> + Clone> {
+        self.cycles.as_ref().map(|layers| layers.iter().flatten().map(|&cycles| cycles as usize))
     }
 
     /// The number of epochs that an engine has run. `train.epochs` limits each engine's own count, so a

@@ -4,6 +4,7 @@ use memspike_lab::bench::update::largest_step;
 use memspike_netlist::{
     Design,
     design::Learning,
+    device::WriteDrive,
     quantity::{Unit, rounded, significant},
 };
 
@@ -11,16 +12,20 @@ use crate::{Error, Result, Training};
 
 /// The comparators cannot time a full-scale pulse that is shorter than this many spikes' widths.
 const LEAST_PULSE: f64 = 0.5;
-/// Over a longer one the traces leak.
-const GREATEST_PULSE: f64 = 1000.0;
+/// A longer one needs traces over fifty times their stated size, or they would leak.
+const GREATEST_PULSE: f64 = 30_000.0;
 
 /// The design with its training circuit sized for the rate and the gains. A `learning.program_time` or a
 /// `learning.gain_negative` that is not the default stands.
 pub(crate) fn sized(design: &Design, training: &Training) -> Result<Design> {
     let (mut sized, usual) = (design.clone(), Learning::default());
-    // Another law is refused later, for its own reason.
-    if !design.zeroes_traces() || !design.memristor.is_the_papers() {
+    if !design.zeroes_traces() {
         return Ok(sized);
+    }
+    WriteDrive::of(design).check(design)?;
+    if training.weight_margin > design.greatest_margin() {
+        let problem = format!("the training circuit's kick reaches only {:.2}; lower this", design.greatest_margin());
+        return Err(Error::input("train.weight_margin", problem));
     }
     let learning = &mut sized.learning;
     if learning.program_time == usual.program_time {
@@ -30,13 +35,13 @@ pub(crate) fn sized(design: &Design, training: &Training) -> Result<Design> {
     if learning.gain_negative == usual.gain_negative {
         learning.gain_negative = significant(training.gain_negative / training.gain_positive.max(1e-9), 4);
     }
-    let (full, gain) = (learning.program_time, learning.gain_negative);
-    let shortest = full * gain.min(1.0) * design.rate_share(most_slowing(design, training));
+    let pulses = [true, false].map(|positive| sized.full_pulse(positive));
+    let shortest = pulses[0].min(pulses[1]) * design.rate_share(most_slowing(design, training));
     let [least, greatest] = [LEAST_PULSE, GREATEST_PULSE].map(|spikes| spikes * design.targets.spike_width);
     let (pulse, limit, cure) = if shortest < least {
         (shortest, least, "raise this or the gains, or lower programming.overdrive")
-    } else if full * gain.max(1.0) > greatest && full != design.learning.program_time {
-        (full * gain.max(1.0), greatest, "lower this, or take a memristor with a higher memristor.rate")
+    } else if pulses[0].max(pulses[1]) > greatest && sized.learning.program_time != design.learning.program_time {
+        (pulses[0].max(pulses[1]), greatest, "this memristor is too slow within the supply, so lower this, or train with the ideal update")
     } else {
         return Ok(sized);
     };

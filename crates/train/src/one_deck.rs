@@ -101,6 +101,9 @@ impl Trainer<'_> {
                 "one deck has no greedy schedule, no stuck devices and no moving supply; use `train --engine onchip`",
             ));
         }
+        if design.programming.levels + design.programming.endurance > 0 {
+            self.lab.note("a deck's memristors have neither levels nor wear; `train --engine onchip` applies both between decks");
+        }
         plasticity::note_unused_rates(self.lab, design, train);
         sized(design, train)
     }

@@ -119,7 +119,7 @@ impl Stepwise<'_> {
         for (neuron, (row, changes)) in states.iter_mut().zip(changes).enumerate() {
             for (input, (pair, change)) in row[..fan_in].iter_mut().zip(changes).enumerate() {
                 self.pulses.write(
-                    devices.pair(neuron, input),
+                    (&devices, neuron, input),
                     self.writes,
                     pair,
                     [change / 2.0, -change / 2.0],

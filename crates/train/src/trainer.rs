@@ -131,6 +131,7 @@ impl<'a> Trainer<'a> {
             converged: false,
             network: weights::on_chip(&self.config.design, network),
             history: Vec::new(),
+            cycles: Some(Vec::new()),
             models: memspike_netlist::process::library_digest(&self.config.design.process)?,
         })
     }
@@ -185,7 +186,7 @@ impl<'a> Trainer<'a> {
     /// Scores a network on rows. The observer hears of each presentation.
     ///
     /// Each row is presented once with each label, on a copy of the network that has the chip's stuck
-    /// devices. Weights that do not fit the task are an error.
+    /// devices and its age. Weights that do not fit the task are an error.
     pub fn evaluate(
         &self,
         engine: EngineKind,
@@ -197,7 +198,7 @@ impl<'a> Trainer<'a> {
         config.validate()?;
         weights::check_fits(network, config, task)?;
         let design = &engine.design(&config.design);
-        let network = &weights::on_chip(design, network.clone());
+        let network = &weights::aged(design, network.clone());
         let scorer = self.scorer(engine, design);
         if matches!(engine, EngineKind::Whole | EngineKind::Chip) {
             memspike_lab::bench::own_synapse::check(lab, design)?;
@@ -239,7 +240,7 @@ impl<'a> Trainer<'a> {
             }
             observer.checkpoint(checkpoint)?;
         }
-        scorer.score(&*engine, &checkpoint.network, self.task.scoring_rows(), &())
+        scorer.score(&*engine, &weights::aged(design, checkpoint.network.clone()), self.task.scoring_rows(), &())
     }
 
     fn passes_checks(&self, scorer: Scorer, engine: &dyn Layered, checkpoint: &Checkpoint) -> Result<bool> {
@@ -314,7 +315,10 @@ impl<'a> Trainer<'a> {
             on_example: &|| observer.example(),
         };
         let mut layers: Vec<Layer> = checkpoint.network.clone().into();
+        let devices = Vec::from_iter(layers.iter().zip(1..).map(|(layer, number)| plasticity.memristors().of(number, layer)));
+        devices.iter().zip(checkpoint.cycles.iter().flatten()).for_each(|(devices, cycles)| devices.count_from(cycles));
         let logs = epoch.run(&mut layers)?;
+        checkpoint.cycles = checkpoint.cycles.as_ref().map(|_| devices.iter().map(|devices| devices.cycles()).collect());
         let pulses =
             (checkpoint.stage != EngineKind::Onchip).then(|| logs.iter().map(|log| log.pulses).sum());
         let (mse, margin) = error_summary(&logs.into_iter().map(|log| log.errors).collect::<Vec<_>>());

@@ -1,9 +1,11 @@
 //! Flags that several commands share.
 
+mod age;
 mod data;
 mod runtime;
 mod settings;
 
+pub use age::Ages;
 pub use data::{Csv, Data};
 use memspike_netlist::{
     network::{Banks, Network, States},

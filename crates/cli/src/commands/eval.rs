@@ -9,7 +9,7 @@ use memspike_train::{Observer, Stage, Trainer, UpdateCost};
 use serde_json::json;
 
 use crate::{
-    args::{Csv, Engine, Runtime, Settings},
+    args::{Ages, Csv, Engine, Runtime, Settings},
     error::Result,
     figures::{Figure, training},
     output::{self, evaluation, progress},
@@ -23,6 +23,7 @@ const PREDICTIONS: &str = "predictions.csv";
   memspike eval runs/xor --engine whole
   memspike eval runs/xor --engine chip --rows 2
   memspike eval runs/xor --engine whole --set sim.step=250p
+  memspike eval runs/xor --engine twin --set variation.drift_spread=0.02 --age 10y --out aged
   memspike eval runs/iris --engine twin --data new_rows.csv")]
 pub struct Args {
     /// The run's folder.
@@ -42,6 +43,8 @@ pub struct Args {
     /// Also write the chosen labels and the probabilities, as CSV and a plot, to this folder.
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    ages: Ages,
     #[command(flatten)]
     csv: Csv,
     #[command(flatten)]
@@ -66,7 +69,7 @@ fn some_of<T: Clone>(all: Vec<T>, count: Option<NonZeroUsize>) -> Vec<T> {
 
 pub fn run(args: &Args) -> Result<()> {
     args.settings.refuse_set_before(Stage::Scoring)?;
-    let run = args.settings.run(&args.run, &[])?;
+    let run = args.settings.run(&args.run, &[(Ages::KEY, &args.ages.oldest())])?;
     let (config, task, network) = (&run.config, &run.task, &run.checkpoint.network);
     let ((rows, numbers), rows_name) = match &args.data {
         Some(file) => (args.csv.rows(task, file, args.sheet.as_deref())?, "rows"),
@@ -78,7 +81,7 @@ pub fn run(args: &Args) -> Result<()> {
     let (rows, numbers) = (some_of(rows, args.rows), some_of(numbers, args.rows));
     if let Some(folder) = &args.out {
         disk::check_spared(
-            Figure::paths(training::PROBABILITIES, folder).into_iter().chain([folder.join(PREDICTIONS)]),
+            [training::PROBABILITIES, training::AGEING].iter().flat_map(|name| Figure::paths(name, folder)).chain([folder.join(PREDICTIONS)]),
         )?;
     }
     if config.design.variation.has_mismatch()
@@ -87,8 +90,8 @@ pub fn run(args: &Args) -> Result<()> {
         output::note("with mismatch, a chip of one number is another chip on the twin than in ngspice");
     }
     args.settings.note_idle(config, task, args.engine.into(), &[])?;
-    let lab = &args.runtime.lab();
-    let bar = progress::bar(rows.len() * task.classes().len(), "presenting");
+    let (lab, ages) = (&args.runtime.lab(), args.ages.all());
+    let bar = progress::bar(rows.len() * task.classes().len() * ages.len().max(1), "presenting");
     let trainer = Trainer::new(lab, config, task);
     // First, since it refuses some settings that the evaluation would not.
     let update = (args.engine == Engine::Onchip).then(|| trainer.update_cost(network)).transpose()?;
@@ -97,6 +100,19 @@ pub fn run(args: &Args) -> Result<()> {
     let (mut text, mut json) =
         (evaluation::text_of_rows(&evaluation, rows_name, &numbers), json!(evaluation));
     json["rows"] = json!(numbers);
+    let accuracy_at = |&age: &f64| {
+        let mut younger = config.clone();
+        younger.design.variation.age = age;
+        let trainer = Trainer::new(lab, &younger, task);
+        let earlier = (younger != *config).then(|| trainer.evaluate(args.engine.into(), network, &rows, &Counter(&bar))).transpose()?;
+        Ok(earlier.as_ref().unwrap_or(&evaluation).accuracy.map(|accuracy| (age, accuracy)))
+    };
+    let by_age: Vec<(f64, f64)> = ages.iter().map(accuracy_at).filter_map(Result::transpose).collect::<Result<_>>()?;
+    if config.design.variation.age > 0.0 {
+        text += &evaluation::age_text(config.design.variation.age, &by_age);
+        json["age"] = json!(config.design.variation.age);
+        json["by_age"] = by_age.iter().map(|(age, accuracy)| json!({ "age": age, "accuracy": accuracy })).collect();
+    }
     if let Some(UpdateCost { energy, peak_current, .. }) = update {
         text += &evaluation::energy_text("update", &energy);
         (json["energy_per_update"], json["update_energy_by_block"]) = (json!(energy.total()), json!(energy));
@@ -117,6 +133,9 @@ pub fn run(args: &Args) -> Result<()> {
     if let Some(folder) = &args.out {
         if !is_chip {
             training::probabilities(task, &evaluation).save(folder)?;
+        }
+        if by_age.len() > 1 {
+            training::ageing(task, evaluation.engine, &by_age).save(folder)?;
         }
         disk::write(&folder.join(PREDICTIONS), evaluation::prediction_table(&evaluation, &numbers).csv())?;
     }

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use memspike_files::disk;
-use memspike_lab::fit::{self, Fit, Layout, Measurement};
+use memspike_lab::fit::{self, Fit, Layout, Readings};
 use memspike_netlist::{
     Design,
     device::{self, Direction, Factors},
@@ -19,11 +19,12 @@ use crate::{
 
 const CONFIG: &str = "memristor.toml";
 
-/// Read measured I-V loops, fit a memristor's law to them, and write a config.
+/// Read measured I-V loops or pulse curves, fit a memristor's law to them, and write a config.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   memspike fit loop.csv --out fitted
   memspike fit set.xlsx reset.xlsx --model all --out fitted
+  memspike fit pulses.csv --pulse-voltage 0.9,1.1 --pulse-width 10us --out fitted
   memspike fit scope.csv --series 2k --out fitted
   memspike fit bare.csv --voltage-unit V --current-unit uA --interval 50us
   memspike train xor --config fitted/memristor.toml")]
@@ -32,9 +33,9 @@ pub struct Args {
     /// header: voltage and current, after the time if any.
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// The law to fit, or `all` to fit each and keep the best.
-    #[arg(long, visible_alias = "law", default_value = "merkel", value_parser = [device::names(), vec!["all"]].concat())]
-    model: String,
+    /// The law to fit, or `all` to fit each and keep the best [default: merkel, or all for pulses alone]
+    #[arg(long, visible_alias = "law", value_parser = [device::names(), vec!["all"]].concat())]
+    model: Option<String>,
     /// Write the config and exit with 0, even if the fit does not describe the data.
     #[arg(long)]
     accept: bool,
@@ -65,11 +66,26 @@ pub struct Args {
     /// The time between rows, if there is no time column.
     #[arg(long, value_name = "TIME", value_parser = |text: &str| Range(Unit::Second, 1e-15, 1e4).parse(text))]
     interval: Option<f64>,
+    /// For pulse data with no such column: the size of a set pulse, and of a reset pulse if that differs.
+    #[arg(long, value_name = "SET,RESET", allow_hyphen_values = true, value_parser = |text: &str| set_and_reset(text, Range(Unit::Volt, 1e-3, 100.0)))]
+    pulse_voltage: Option<[f64; 2]>,
+    /// Their widths, likewise.
+    #[arg(long, value_name = "SET,RESET", value_parser = |text: &str| set_and_reset(text, Range(Unit::Second, 1e-15, 1e4)))]
+    pulse_width: Option<[f64; 2]>,
+    /// The voltage at which pulse data was read. A column of currents needs it.
+    #[arg(long, value_name = "VOLTS", value_parser = |text: &str| Range(Unit::Volt, 1e-4, 100.0).parse(text))]
+    read_voltage: Option<f64>,
     /// Print the result as JSON, in SI units.
     #[arg(long)]
     json: bool,
     #[command(flatten)]
     csv: Csv,
+}
+
+fn set_and_reset(text: &str, range: Range) -> std::result::Result<[f64; 2], String> {
+    let (set, reset) = text.split_once(',').unwrap_or((text, text));
+    let [set, reset] = [set, reset].map(|size| range.parse(size.trim().trim_start_matches('-')));
+    Ok([set?, reset?])
 }
 
 impl Args {
@@ -79,6 +95,7 @@ impl Args {
         (layout.voltage.name, layout.voltage.unit) = (self.voltage_column.clone(), self.voltage_unit.clone());
         (layout.current.name, layout.current.unit) = (self.current_column.clone(), self.current_unit.clone());
         (layout.interval, layout.series) = (self.interval, self.series);
+        (layout.pulse_volts, layout.pulse_widths, layout.read_volts) = (self.pulse_voltage, self.pulse_width, self.read_voltage);
         layout
     }
 }
@@ -87,40 +104,51 @@ pub fn run(args: &Args) -> Result<()> {
     args.files.iter().for_each(|file| disk::mark_as_input(file));
     if let Some(folder) = &args.out {
         disk::check_spared(
-            Figure::paths(figures::fit::NAME, folder).into_iter().chain([folder.join(CONFIG)]),
+            figures::fit::NAMES.iter().flat_map(|name| Figure::paths(name, folder)).chain([folder.join(CONFIG)]),
         )?;
     }
-    let measurement = Measurement::read(&args.files, &args.layout(), args.csv.mark())?;
-    let (sweep, fitted_cycles) = measurement.typical();
-    let spinner = progress::spinner("fitting");
-    let laws = device::names().into_iter().filter(|law| args.model == "all" || args.model == *law);
-    let fits = laws.map(|law| fit::fit_law(&sweep, law)).collect::<memspike_lab::Result<Vec<Fit>>>()?;
+    let readings = Readings::read(&args.files, &args.layout(), args.csv.mark())?;
+    let Readings { loops, trains, notes, .. } = &readings;
+    if trains.is_empty() && (args.pulse_voltage.or(args.pulse_width).is_some() || args.read_voltage.is_some()) {
+        let problem = "no file has a column of pulse numbers and one of reads; head the first \"pulse\", or leave these out";
+        return Err(Failure::input("the flags for pulse data", problem));
+    }
+    let typical = loops.as_ref().map(|loops| loops.typical());
+    let (sweep, spinner) = (typical.as_ref().map(|typical| &typical.0), progress::spinner("fitting"));
+    let model = args.model.as_deref().unwrap_or(if sweep.is_some() { "merkel" } else { "all" });
+    let fit_law = |law: &str| match sweep.filter(|_| trains.is_empty()) {
+        Some(sweep) => fit::fit_law(sweep, law),
+        None => fit::fit_pulses(trains, sweep, law),
+    };
+    let laws = device::names().into_iter().filter(|law| model == "all" || model == *law);
+    let fits = laws.map(fit_law).collect::<memspike_lab::Result<Vec<Fit>>>()?;
     spinner.finish_and_clear();
-    let rank = |fit: &&Fit| (!fit.problems.is_empty(), (fit.relative_error * 1e4) as u64);
-    let best = fits.iter().min_by_key(rank).expect("the flag names a law");
-
-    let design = design_of(best, &measurement);
-    let is_kept = best.problems.is_empty() || args.accept;
-    let (values_text, values) = report::values(&design.memristor, best, sweep.timed);
+    let best = fits.iter().min_by_key(|fit| rank(fit)).expect("the flag names a law");
+    let (design, is_kept) = (design_of(best, &readings), best.problems.is_empty() || args.accept);
+    let (values_text, values) = report::values(&design.memristor, best, sweep.is_none_or(|sweep| sweep.timed));
     let text = [
         report::warning(best),
-        report::cycles(&measurement),
+        loops.iter().map(report::cycles).collect(),
         report::laws(&fits),
         values_text,
-        report::error(best, sweep.volts.len(), &fitted_cycles),
+        typical.iter().map(|(sweep, cycles)| report::error(best, sweep.volts.len(), cycles)).collect(),
+        report::pulse_error(best),
         report::spread(&design),
     ]
     .concat();
     let toml = text.lines().map(|line| format!("# {line}\n")).collect::<String>()
         + &design.changes_to_toml(&Design::default());
-    measurement.notes.iter().for_each(|note| output::note(note));
+    notes.iter().for_each(|note| output::note(note));
     if is_kept && design.memristor.is_the_papers() && design.reading_disturbs() {
         output::note(
             "the default read would reprogram this device; `memspike tune` with this config lowers it",
         );
     }
     if let Some(folder) = &args.out {
-        figures::fit::loops(&sweep, &fits, best).save(folder)?;
+        sweep.iter().try_for_each(|sweep| figures::fit::loops(sweep, &fits, best).save(folder))?;
+        if !trains.is_empty() {
+            figures::fit::pulses(trains, &fits, best).save(folder)?;
+        }
         if is_kept {
             disk::write(&folder.join(CONFIG), &toml)?;
         }
@@ -128,18 +156,19 @@ pub fn run(args: &Args) -> Result<()> {
     let json = json!({
         "describes_the_data": best.problems.is_empty(),
         "problems": best.problems,
-        "measured": report::measured(&measurement),
+        "measured": loops.as_ref().map(report::measured),
         "model": best.device.law_name(),
         "parameters": values,
         "undetermined": best.undetermined,
         "at_limit": best.at_limit,
         "first_state": best.first_state,
-        "rms_error": best.rms_error,
+        "rms_error": sweep.map(|_| best.rms_error),
+        "pulse_error": best.pulse_error,
         "relative_error": best.relative_error,
-        "points": sweep.volts.len(),
+        "points": sweep.map_or(0, |sweep| sweep.volts.len()),
         "fits": fits.iter().map(report::summary).collect::<Vec<_>>(),
         "variation": { "device_spread": design.variation.device_spread, "write_spread": design.variation.write_spread },
-        "notes": measurement.notes,
+        "notes": notes,
         "config": is_kept.then_some(&toml),
     });
     output::result(args.json, &json, if args.out.is_some() || !is_kept { &text } else { &toml })?;
@@ -156,11 +185,20 @@ pub fn run(args: &Args) -> Result<()> {
     )))
 }
 
+/// Lower is better. A law of many values can follow a curve's noise, so each must earn its place.
+fn rank(fit: &Fit) -> (bool, u64) {
+    const PRICE: f64 = 0.03;
+    let error = fit.pulse_error.map_or(fit.relative_error, |error| {
+        error.max(fit.relative_error).max(2e-3) * (1.0 + PRICE * fit.device.fitted().len() as f64)
+    });
+    (!fit.problems.is_empty(), (error * 1e4) as u64)
+}
+
 /// The fitted device in four digits, with the spread of its cycles.
-fn design_of(fit: &Fit, measurement: &Measurement) -> Design {
+fn design_of(fit: &Fit, Readings { loops, .. }: &Readings) -> Design {
     let mut design = Design::default();
     let (mut device, overdrive) = (fit.device.clone(), design.programming.overdrive);
-    if !measurement.sweep.timed {
+    if loops.as_ref().is_some_and(|loops| !loops.sweep.timed) {
         // With no times, it is taken to set as fast as the default device does.
         let width = |device: &memspike_netlist::design::Memristor| {
             device.pulse_for(Direction::Set.sign(), overdrive).1
@@ -174,7 +212,7 @@ fn design_of(fit: &Fit, measurement: &Measurement) -> Design {
             limits.iter().copied().find(|limit| limit.0 == name).unwrap_or((name, *value, *value));
         *value = significant(*value, 4).clamp(low, high);
     }
-    design.variation = measurement.variation(&device, overdrive).unwrap_or_default();
+    design.variation = loops.as_ref().and_then(|loops| loops.variation(&device, overdrive)).unwrap_or_default();
     design.memristor = device;
     design
 }

@@ -8,6 +8,7 @@ pub mod doctor;
 pub mod eval;
 pub mod fit;
 pub mod netlist;
+pub mod program;
 pub mod raw;
 pub mod reproduce;
 pub mod run;

@@ -192,7 +192,12 @@ fn deck(args: &Args) -> Result<Deck> {
 
 fn chip_parts(args: &Args) -> Result<(Config, Task, Network)> {
     match network_parts(args)? {
-        (config, Some(task), network) => Ok((config, task, network)),
+        (config, Some(task), network) => {
+            if args.network.learn && config.design.write_path.enabled {
+                output::note("a chip that learns has NO write path, so it cannot form its memristors");
+            }
+            Ok((config, task, network))
+        }
         _ => Err(Failure::input("the chip", "its pins follow a task; add --task")),
     }
 }
@@ -237,7 +242,8 @@ fn network_parts(args: &Args) -> Result<(Config, Option<Task>, Network)> {
     if let Some(folder) = &flags.from {
         let run = args.settings.run(folder, &shorthands)?;
         weights::check_fits(&run.checkpoint.network, &run.config, &run.task)?;
-        return Ok((run.config, Some(run.task), run.checkpoint.network));
+        let network = weights::aged(&run.config.design, run.checkpoint.network);
+return Ok((run.config, Some(run.task), network));
     }
     let name = flags.task.as_deref().or((given.is_none() && flags.inputs.is_none()).then_some("xor"));
     let task = name.map(|name| args.data.task(name, &args.settings)).transpose()?;
@@ -266,5 +272,6 @@ fn network_parts(args: &Args) -> Result<(Config, Option<Task>, Network)> {
         None => {}
     }
     let task = task.map(|task| task.split(&config.train));
+    let network = weights::aged(&config.design, network);
     Ok((config, task, network))
 }

@@ -15,7 +15,7 @@ use memspike_train::{
 use serde_json::json;
 
 use crate::{
-    args::{Data, Engine, Runtime, Settings, split_assignment},
+    args::{Ages, Data, Engine, Runtime, Settings, split_assignment},
     error::{Failure, Result},
     figures,
     output::{self, percent, progress},
@@ -51,6 +51,7 @@ pub struct Sweep {
 #[command(after_help = "Examples:
   memspike vary runs/xor --samples 20 --mismatch 10m --stuck 0.01
   memspike vary runs/xor --samples 10 --grid variation.mismatch=0,10m,20m,30m --out mismatch
+  memspike vary runs/xor --set variation.drift_spread=0.02 --age 10y --out aged
   memspike vary runs/xor --samples 3 --mismatch 30m --retrain 20 --out retrained")]
 pub struct Vary {
     /// The run's folder.
@@ -64,6 +65,8 @@ pub struct Vary {
     /// The study's folder [default: one inside the run]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    ages: Ages,
     #[command(flatten)]
     shared: Shared,
 }
@@ -185,7 +188,11 @@ pub fn sweep(args: &Sweep) -> Result<()> {
 }
 
 pub fn vary(args: &Vary) -> Result<()> {
-    let (mut run, grid) = (Run::load(&args.run)?, args.shared.grid()?);
+    let (mut run, mut grid) = (Run::load(&args.run)?, args.shared.grid()?);
+    if args.ages.oldest().is_some() {
+        args.shared.settings.refuse_set(|key| (key == Ages::KEY).then_some("--age gives its values; leave one out"))?;
+        grid.insert(0, Axis::parse(Ages::KEY, &Vec::from_iter(args.ages.all().into_iter().map(Ages::text)).join(","))?);
+    }
     args.shared.settings.refuse_set_before(if args.retrain.is_some() {
         Stage::Learning
     } else {

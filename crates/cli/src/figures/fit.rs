@@ -1,9 +1,10 @@
-use memspike_lab::fit::{Fit, Sweep};
+use memspike_lab::fit::{Fit, PulseTrain, Sweep};
 use memspike_netlist::quantity::Unit;
 
 use super::{Figure, Panel, Style, Table, row};
 
-pub const NAME: &str = "fit";
+/// Of the loops, and of the pulses.
+pub const NAMES: [&str; 2] = ["fit", "fit_pulses"];
 
 pub fn loops(sweep: &Sweep, fits: &[Fit], fit: &Fit) -> Figure {
     let stride = sweep.volts.len().div_ceil(2000);
@@ -26,5 +27,22 @@ pub fn loops(sweep: &Sweep, fits: &[Fit], fit: &Fit) -> Figure {
     let columns = [("voltage", Unit::Volt), ("current", Unit::Ampere), ("fitted", Unit::Ampere)];
     let rows = (0..sweep.volts.len())
         .map(|index| row![sweep.volts[index], sweep.amperes[index], fit.amperes[index]]);
-    Figure::plot(NAME, "Memristor fit (the Rust model)", &panels, Table::new(columns, rows))
+    Figure::plot(NAMES[0], "Memristor fit (the Rust model)", &panels, Table::new(columns, rows))
+}
+
+/// The trains follow one another along the axis.
+pub fn pulses(trains: &[PulseTrain], fits: &[Fit], fit: &Fit) -> Figure {
+    let (mut places, mut end) = (Vec::new(), 0.0);
+    for PulseTrain { reads, .. } in trains {
+        let shift = (end - reads[0].pulse).max(0.0);
+        places.extend(reads.iter().map(|read| read.pulse + shift));
+        end = reads[reads.len() - 1].pulse + shift;
+    }
+    let reads = || trains.iter().zip(1usize..).flat_map(|(train, number)| train.reads.iter().map(move |read| (number, read)));
+    let curve = |siemens: Vec<f64>| places.iter().zip(siemens).map(|(&place, siemens)| (place, siemens * 1e6));
+    let measured = Panel::new("Pulse", "Conductance (µS)").with("measured", Style::Dots, curve(reads().map(|one| one.1.siemens).collect()));
+    let panel = fits.iter().fold(measured, |panel, fit| panel.with(fit.device.law_name(), Style::Line, curve(fit.conductances.concat())));
+    let rows = reads().zip(fit.conductances.concat()).map(|((train, read), fitted)| row![train, read.pulse, read.direction.name(), read.siemens, fitted]);
+    let data = Table::plain(["curve", "pulse", "direction", "conductance_in_siemens", "fitted_in_siemens"], rows);
+    Figure::plot(NAMES[1], "Memristor fit to pulses (the Rust model)", &[panel], data)
 }

@@ -1,3 +1,4 @@
+use memspike_netlist::quantity::Unit;
 use memspike_train::{Checkpoint, Evaluation, PatternScore, Task};
 
 use super::{Figure, Panel, Style, Table, row};
@@ -62,4 +63,14 @@ pub fn probabilities(task: &Task, evaluation: &Evaluation) -> Figure {
     }
     let title = format!("{}: probabilities with frozen weights (engine: {})", task.name(), evaluation.engine);
     Figure::plot(PROBABILITIES, &title, &[panel], pattern_table(patterns, layers))
+}
+
+pub const AGEING: &str = "ageing";
+
+/// Each point is an age in seconds, with its accuracy.
+pub fn ageing(task: &Task, engine: memspike_train::EngineKind, by_age: &[(f64, f64)]) -> Figure {
+    let points = by_age.iter().map(|&(age, accuracy)| (age.max(1.0), accuracy));
+    let panel = Panel::new("Time since the last write (s)", "Accuracy").log_x().spanning(0.0, 1.0).with("", Style::LineAndDots, points);
+    let data = Table::new([("age", Unit::Second), ("accuracy", Unit::None)], by_age.iter().map(|&(age, accuracy)| row![age, accuracy]));
+    Figure::plot(AGEING, &format!("{}: accuracy against time (engine: {engine})", task.name()), &[panel], data)
 }

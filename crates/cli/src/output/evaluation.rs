@@ -7,6 +7,7 @@ use memspike_netlist::{
 };
 use memspike_train::{Conditions, Evaluation, PatternScore, Task};
 
+use crate::args::Ages;
 use super::{
     percent,
     table::{Cell, Table, row},
@@ -163,4 +164,11 @@ pub fn prediction_table(Evaluation { predictions, classes, .. }: &Evaluation, nu
 /// What a task's scoring rows are, for [`text`].
 pub fn rows_name(task: &Task) -> &'static str {
     if task.has_test_rows() { "test rows" } else { "training rows" }
+}
+
+/// `by_age` has each age in seconds with its accuracy.
+pub fn age_text(age: f64, by_age: &[(f64, f64)]) -> String {
+    let rows = by_age.iter().map(|&(age, accuracy)| row![Ages::text(age), percent(accuracy)]);
+    let table = if by_age.len() > 1 { Table::plain(["age", "accuracy"], rows).text() } else { String::new() };
+    format!("These figures are for weights that have drifted for {}\n{table}", Ages::text(age))
 }

@@ -42,6 +42,14 @@ pub fn of_run(run: &Run) -> (String, Value) {
             tally.too_long
         );
     }
+    let (cycles, endurance) = (run.checkpoint.cycles(), run.config.design.programming.endurance);
+    let most = cycles.clone().map(|cycles| cycles.max().unwrap_or(0));
+    let worn = cycles.filter(|_| endurance > 0).map(|cycles| cycles.filter(|&cycles| cycles >= endurance).count());
+    if let Some(most) = most {
+        let worn = worn.map(|worn| format!("; {worn} of {} are worn out", 2 * all)).unwrap_or_default();
+        text += &format!("The most-written memristor had {most} cycles{worn}\n");
+    }
+    (json["most_cycles"], json["worn_out"]) = (json!(most), json!(worn));
     json["pulses"] = json!(tally.map(|tally| tally.pulses));
     json["too_short"] = json!(tally.map(|tally| tally.too_short));
     json["too_long"] = json!(tally.map(|tally| tally.too_long));

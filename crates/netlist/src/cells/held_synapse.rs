@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::{
     margin::COUPLING,
+    write_path::joining_lines,
     synapse::{Build, STATE_PORTS, STATES, Writing, divider},
 };
 use crate::{
@@ -15,6 +16,7 @@ use crate::{
         Cell, Circuit, GROUND,
         Value::{self, Argument, Named},
     },
+    device::WriteDrive,
     quantity::significant,
     settings::Size,
 };
@@ -49,7 +51,7 @@ pub(super) fn held_synapse(design: &Design, build: Build) -> Arc<Cell> {
     let mut c = Circuit::new(design);
 
     c.comment("Divider. Both memristors are read in reverse, where their threshold is larger");
-    divider(&mut c, design, build.live);
+    divider(&mut c, design, build);
 
     c.comment("Sample and hold, from half way so that the first read has work to do");
     for &hold @ [held, suffix, _] in holds(design) {
@@ -71,16 +73,26 @@ pub(super) fn held_synapse(design: &Design, build: Build) -> Arc<Cell> {
 
     ports.extend(["top", "bottom", "sample", "sample_b"]);
     ports.extend(build.state_ports());
-    if build.writing != Writing::Absent {
-        ports.extend(add_write_switches(&mut c, design, build.writing == Writing::Driven));
+    match build.writing {
+        Writing::Absent => {}
+        Writing::Addressed => {
+            ports.extend(["middle_exc", "middle_inh", "column_exc", "column_exc_b", "column_inh", "column_inh_b", "v_high"]);
+            ports.extend(joining_lines(design));
+        }
+        writing => ports.extend(add_write_switches(&mut c, design, writing == Writing::Driven)),
     }
     c.into_cell(&format!("held_{}", build.name()), &ports, &build.defaults(design))
 }
 
 /// The node of the lowest programming rail, and its port unless that is ground.
 fn low_rail(design: &Design) -> (&'static str, Option<&'static str>) {
-    let port = (design.learning.v_low > 0.0).then_some("v_low");
+    let port = (WriteDrive::of(design).low > 0.0).then_some("v_low");
     (port.unwrap_or(GROUND), port)
+}
+
+fn access_sizes(design: &Design, synapses: usize) -> [Size; 2] {
+    let times = synapses as f64 * WriteDrive::of(design).strength;
+    [design.learning.access_n, design.learning.access_p].map(|size| size.widened(times))
 }
 
 /// Gives their ports.
@@ -88,15 +100,16 @@ fn add_write_switches(c: &mut Circuit, design: &Design, is_driven: bool) -> Vec<
     let ([up, down_b], (low, low_port)) =
         (if is_driven { ["column_up", "column_down_b"] } else { [GROUND, "vdd"] }, low_rail(design));
     c.comment("The column's half of a write; the row's half drives top and bottom");
-    c.nmos("up_drive", ["drive", up, low], design.learning.access_n);
-    c.pmos("down_drive", ["drive", down_b, "v_reset"], design.learning.access_p);
+    let [n, p] = access_sizes(design, 1);
+    c.nmos("up_drive", ["drive", up, low], n);
+    c.pmos("down_drive", ["drive", down_b, "v_reset"], p);
     [up, down_b].into_iter().filter(|_| is_driven).chain(["v_reset"]).chain(low_port).collect()
 }
 
 /// What acts of it during a write, when its sample switches are off. Its ports are among those of the whole.
 pub(crate) fn written_synapse(design: &Design) -> Arc<Cell> {
     let mut c = Circuit::new(design);
-    divider(&mut c, design, true);
+    divider(&mut c, design, Build { live: true, writing: Writing::Driven, lumped: false });
     let switches = add_write_switches(&mut c, design, true);
     c.into_cell(
         "written_synapse",
@@ -208,8 +221,8 @@ fn sized_name(stem: &str, synapses: usize, is_sized: bool) -> String {
 /// The row's half of a write, for the `fan_in` synapses of one neuron.
 /// Ports: `up down top bottom vdd v_set v_reset v_return`, and `v_low` unless that is ground.
 pub(crate) fn row_writer(design: &Design, fan_in: usize) -> Arc<Cell> {
-    let [n, p] = [design.learning.access_n, design.learning.access_p].map(|size| size.widened(fan_in as f64));
-    let driver = design.process.logic(2.0 * fan_in as f64);
+    let ([n, p], load) = (access_sizes(design, fan_in), fan_in as f64 * WriteDrive::of(design).strength);
+    let driver = design.process.logic(2.0 * load);
     let mut c = Circuit::new(design);
     c.inverter("up", "up_b", driver);
     c.inverter("down", "down_b", design.process.logic(fan_in as f64));
@@ -234,7 +247,7 @@ pub(crate) fn row_writer(design: &Design, fan_in: usize) -> Arc<Cell> {
 /// The minimum of the error pulse and one input's trace pulse, for its `fan_out` synapses.
 /// Ports: `pre up down column_up column_down_b vdd`.
 pub(crate) fn column_gate(design: &Design, fan_out: usize) -> Arc<Cell> {
-    let driver = design.process.logic(2.0 * fan_out as f64);
+    let driver = design.process.logic(2.0 * fan_out as f64 * WriteDrive::of(design).strength);
     let mut c = Circuit::new(design);
     c.nand(["up", "pre"], "column_up_b", design.process.logic(fan_out as f64 / 2.0 + 0.5));
     c.inverter("column_up_b", "column_up", driver);

@@ -15,14 +15,29 @@ pub(super) const COUPLING: f64 = 1.0 / 16.0;
 /// to draw.
 const BALLAST: f64 = 2.0;
 
+/// The most of the supply by which the line is kicked.
+const GREATEST_SHARE: f64 = 0.4;
+
+fn share_for_each_weight(design: &Design) -> f64 {
+    let (p, volts) = (&design.read, design.read_span() / 2.0 * design.memristor.contrast());
+    // The resistors drain some of it before the read ends.
+    let drained = (p.time / (p.r_level * p.c_level) * (1.0 + BALLAST.powi(-2))).exp().min(2.0);
+    volts * drained * (1.0 + COUPLING) / COUPLING / design.process.vdd
+}
+
+impl Design {
+    /// The largest margin on the weights that the training circuit can give.
+    #[doc(hidden)]
+    pub fn greatest_margin(&self) -> f64 {
+        GREATEST_SHARE / share_for_each_weight(self)
+    }
+}
+
 /// While `read` and `margin` are high, lowers every weight by `weight` if `positive` is high, and else raises it.
 /// `readers` are counted at their stated size. Ports: `read margin positive kick vdd`.
 pub(crate) fn margin_kick(design: &Design, weight: f64, readers: f64) -> Arc<Cell> {
     let (p, mut c) = (&design.read, Circuit::new(design));
-    let volts = weight * design.read_span() / 2.0 * design.memristor.contrast();
-    // The resistors drain some of it before the read ends.
-    let drained = (p.time / (p.r_level * p.c_level) * (1.0 + BALLAST.powi(-2))).exp().min(2.0);
-    let share = (volts * drained * (1.0 + COUPLING) / COUPLING / design.process.vdd).min(0.4);
+    let share = (weight * share_for_each_weight(design)).min(GREATEST_SHARE);
     let load = readers * p.c_level * (BALLAST + 2.0 * COUPLING);
     let farads = significant(load * share / (1.0 - 2.0 * share), 4);
     let strength = (farads / design.neuron.c_width).ceil();

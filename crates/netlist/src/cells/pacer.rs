@@ -127,7 +127,7 @@ fn add_turns(c: &mut Circuit, design: &Design, Paced { traces, turns, .. }: Pace
 }
 
 fn add_ramp(c: &mut Circuit, design: &Design, traces: f64) {
-    let Design { trace, neuron, bias, learning, .. } = design;
+    let (Design { neuron, bias, learning, .. }, trace) = (design, design.bulky_trace());
     let (farads, units) = (traces * trace.c_trace, f64::from(1 << learning.rate_bits));
     let wide = |size: Size, share: f64| size.widened((traces * share).ceil());
 

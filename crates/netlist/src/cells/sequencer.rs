@@ -20,7 +20,7 @@ const REST_SPIKES: f64 = 1.6;
 
 /// In seconds, as drawn.
 pub(crate) fn rest_time(design: &Design, learns: bool) -> f64 {
-    (REST_SPIKES * dead_time(design)).max(if learns { design.learning.reset_time } else { 0.0 })
+    (REST_SPIKES * dead_time(design)).max(if learns { design.reset_time() } else { 0.0 })
 }
 
 /// How many plain gates each of the sequencer's lines drives, and what the biases must charge.
@@ -35,7 +35,7 @@ pub(crate) struct Loads {
 }
 
 /// The capacitor with which a timer takes `seconds`.
-fn timing(design: &Design, seconds: f64) -> f64 {
+pub(super) fn timing(design: &Design, seconds: f64) -> f64 {
     let (copy, diode) = (design.neuron.timer, design.bias.nmos);
     let amperes = design.bias.reference * (copy.0 / copy.1) / (diode.0 / diode.1);
     significant(seconds * amperes / (design.neuron.timer_swing * design.process.vdd), 4)

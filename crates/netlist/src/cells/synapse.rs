@@ -1,9 +1,9 @@
 use std::sync::Arc;
 
-use super::memristor::memristor;
+use super::{memristor::memristor, write_path::{add_joiner, add_selector}};
 use crate::{
     Design,
-    circuit::{Cell, Circuit, GROUND, Value::Argument},
+    circuit::{Cell, Circuit, GROUND, Value::{Argument, Named}},
     design::Memristor,
     ports,
     user_synapse::UserSynapse,
@@ -37,6 +37,8 @@ pub(crate) enum Writing {
     /// It has its access switches, all off, but not the gates behind them.
     Idle,
     Driven,
+    /// By an instrument, through the write path.
+    Addressed,
 }
 
 impl Build {
@@ -48,6 +50,7 @@ impl Build {
             Writing::Idle if self.lumped => "idle_trainable_synapses",
             Writing::Idle => "idle_trainable_synapse",
             Writing::Driven => "trainable_synapse",
+Writing::Addressed => "addressed_synapse",
         }
     }
 
@@ -106,10 +109,10 @@ pub fn trainable_synapse(design: &Design) -> Arc<Cell> {
 }
 
 pub(super) fn paper_synapse(design: &Design, build: Build) -> Arc<Cell> {
-    let (mut c, mut ports) = (read_path(design, build.live), [&READ_PORTS, build.state_ports()].concat());
+    let (mut c, mut ports) = (read_path(design, build), [&READ_PORTS, build.state_ports()].concat());
     let idle_switches = |c: &mut Circuit| access_switches(c, design, [GROUND, "vdd"], [GROUND, "vdd"]);
     match build.writing {
-        Writing::Absent => {}
+        Writing::Absent | Writing::Addressed => {}
         // ngspice cannot pass `m` on to a subcircuit that has no parameters.
         Writing::Idle if build.lumped => idle_switches(&mut c),
         Writing::Idle => {
@@ -156,9 +159,23 @@ pub(crate) fn read_resistances(design: &Design, devices: &[Memristor; 2], states
 }
 
 /// The two memristors, from `top` through `drive` to `bottom`.
-pub(super) fn divider(c: &mut Circuit, design: &Design, live: bool) {
+pub(super) fn divider(c: &mut Circuit, design: &Design, Build { live, writing, .. }: Build) {
     let device = memristor(design);
     for (name, plus, minus) in [(INHIBITORY, "drive", "top"), (EXCITATORY, "bottom", "drive")] {
+        let mut inner = "drive".to_owned();
+        if design.held_synapse.r_series > 0.0 {
+            let series = format!("series_{name}");
+            c.resistor(&series, [&series, &inner], Named("r_series", design.held_synapse.r_series));
+            inner = series;
+        }
+        if writing == Writing::Addressed {
+            let [joiner, selector, own, middle, column] =
+                ["joiner", "selector", "own", "middle", "column"].map(|role| format!("{role}_{name}"));
+            add_joiner(c, design, &joiner, [&own, &inner], 1);
+            add_selector(c, design, &selector, [&own, &middle], &column, 1.0);
+            inner = own;
+        }
+        let [plus, minus] = [plus, minus].map(|node| if node == "drive" { &inner } else { node });
         if live {
             place_memristor(c, design, &device, name, [plus, minus]);
         } else {
@@ -167,13 +184,13 @@ pub(super) fn divider(c: &mut Circuit, design: &Design, live: bool) {
     }
 }
 
-fn read_path(design: &Design, live: bool) -> Circuit {
+fn read_path(design: &Design, build: Build) -> Circuit {
     let p = &design.synapse;
     let mut c = Circuit::new(design);
 
     c.comment("Divider. Both memristors are read in reverse, where their threshold is larger");
     c.pmos("read_p", ["top", "spike_b", "read_high"], p.read_p);
-    divider(&mut c, design, live);
+    divider(&mut c, design, build);
     c.nmos("read_n", ["bottom", "spike", "read_low"], p.read_n);
 
     c.comment("Opposed current sources; their switches double as source resistors");

@@ -11,6 +11,7 @@ use crate::{
     Design,
     circuit::{Cell, Circuit, GROUND, Value::Named},
     quantity::significant,
+    settings::Size,
 };
 
 /// The guard, as a share of a trace's full scale.
@@ -29,19 +30,22 @@ pub(super) fn comparator(c: &mut Circuit, design: &Design, [store, pulse]: [&str
         ["inverse", "above"].map(|role| format!("{store}_{role}")),
         [design.neuron.sense_n, design.neuron.sense_p],
     );
-    c.capacitor(store, [store, "ramp"], Named("c_trace", design.trace.c_trace));
+    c.capacitor(store, [store, "ramp"], Named("c_trace", design.bulky_trace().c_trace));
     // As high as the last example could have left it, so that the first reset has its work to do.
     c.initial_voltage(store, design.supply());
     c.inverter(store, &inverse, sense);
-    c.nmos(&format!("{store}_zero_n"), [store, "zero", &inverse], design.held_synapse.sample_n);
-    c.pmos(&format!("{store}_zero_p"), [store, "zero_b", &inverse], design.held_synapse.sample_p);
+    // The switch leaks most of all, and far less if it is longer.
+    let longer = design.trace_bulk().min(2.0);
+    let [n, p] = [design.held_synapse.sample_n, design.held_synapse.sample_p].map(|Size(width, length)| Size(width, length * longer));
+    c.nmos(&format!("{store}_zero_n"), [store, "zero", &inverse], n);
+    c.pmos(&format!("{store}_zero_p"), [store, "zero_b", &inverse], p);
     c.inverter(&inverse, &above, sense);
     and(c, design, [&above, "stepped"], pulse, loads);
 }
 
 /// A capacitor through which a swing of the logic `line` moves `store` by `share` of a trace's full scale.
 pub(super) fn step(c: &mut Circuit, design: &Design, [store, line]: [&str; 2], share: f64) {
-    let farads = share * design.trace.c_trace * design.trace.full_scale / design.process.vdd;
+    let farads = share * design.bulky_trace().c_trace * design.trace.full_scale / design.process.vdd;
     if farads > 0.0 {
         c.capacitor(&format!("{store}_{line}"), [store, line], significant(farads, 4));
     }
@@ -49,9 +53,10 @@ pub(super) fn step(c: &mut Circuit, design: &Design, [store, line]: [&str; 2], s
 
 /// Each spike adds the same charge, unless `off` is high.
 fn count_up(c: &mut Circuit, design: &Design, off: &str) {
-    c.pmos("allow", ["allowed", off, "vdd"], design.trace.switch);
-    c.pmos("count", ["charging", "spike_b", "allowed"], design.trace.switch);
-    c.pmos("charge", ["store", "v_charge", "charging"], design.trace.charge);
+    let trace = design.bulky_trace();
+    c.pmos("allow", ["allowed", off, "vdd"], trace.switch);
+    c.pmos("count", ["charging", "spike_b", "allowed"], trace.switch);
+    c.pmos("charge", ["store", "v_charge", "charging"], trace.charge);
 }
 
 /// A neuron's trace, whose pulse drives `loads` plain gates.
@@ -68,7 +73,7 @@ pub(crate) fn zeroed_trace(design: &Design, loads: usize) -> Arc<Cell> {
 /// The trace of a goodness neuron, which holds its layer's error less the slack. `up` and `down` drive `loads` gates.
 /// Ports: `spike spike_b present positive writable store pulse_b up down ramp zero zero_b stepped vdd v_leak v_charge`.
 pub(crate) fn error_trace(design: &Design, loads: usize) -> Arc<Cell> {
-    let (Design { trace, bias, targets, .. }, plain) = (design, design.process.logic(1.0));
+    let (Design { bias, targets, .. }, trace, plain) = (design, design.bulky_trace(), design.process.logic(1.0));
     // The window opens one guard down the ramp, which takes that much off the pulse already.
     let more_slack = slack(design) - guard(design);
     let mut c = Circuit::new(design);

@@ -33,6 +33,8 @@ parameters! {
         /// A resistor in the source of each output transistor, so that a millivolt is less of a weight; 0 for
         /// none (ohm).
         r_source: f64 = 14e3, Range(Ohm, 0.0, 1e9);
+        /// A resistor in series with each memristor, for one whose switching would run away; 0 for none (ohm).
+        r_series: f64 = 0.0, Range(Ohm, 0.0, 1e9);
         /// Each capacitor that holds the divider's voltage (F).
         c_hold: f64 = 140e-15, CAPACITANCE;
         /// The NMOS of the switch between the two.

@@ -1,15 +1,16 @@
 //! The training circuit.
 
-use super::{Design, Family};
+use super::{Design, Family, Trace};
 use crate::{
+    device::Scan,
     parameters,
-    quantity::Unit::{self, Ampere, Farad, Second, Volt},
+    quantity::{Unit::{self, Ampere, Farad, Second, Volt}, significant},
     settings::{Count, Dimensions, Flag, Range, Size},
 };
 
 parameters! {
     /// The training circuit, for `--engine onchip`, `--learn` and the measured update. The ideal update follows
-    /// `winner`, `slack` and `rate_bits` too.
+    /// `winner`, `slack`, `rate_bits` and `pulse_steps` too.
     pub struct Learning in "learning" {
         /// On-chip biases only: whether each trace starts at its own comparator's threshold, and one ramp times all
         /// pulses. That circuit follows `[train]`. If not, traces are precharged to `v_threshold`, which fails at skew.
@@ -19,6 +20,9 @@ parameters! {
         /// With `auto_zero`, the most current that one layer's writes may draw. Its neurons are written in turns to
         /// keep to that, but one neuron is never split (A).
         peak_current: f64 = 50e-3, Range(Ampere, 1e-6, 100.0);
+        /// For a device with `programming.levels`: every pulse is this many of its smallest steps, and is given with a
+        /// probability. With 0, a pulse keeps its own size, and a short one does nothing.
+        pulse_steps: f64 = 1.45, Range(Unit::None, 0.0, 10.0);
         /// Whether a positive example potentiates only the layer's first neuron to spike.
         winner: bool = true, Flag;
         /// How much is taken off the size of each error, so that a pattern that is nearly right
@@ -70,14 +74,48 @@ impl Design {
         self.learning.auto_zero && self.family() == Family::OnChip
     }
 
+    /// The change of state that every pulse asks for, if they are of one size.
+    #[doc(hidden)]
+    pub fn pulse_size(&self) -> Option<f64> {
+        Some(self.learning.pulse_steps / self.programming.levels as f64).filter(|size| size.is_normal())
+    }
+
+    /// Whether its training circuit writes one group of columns at a time.
+    #[doc(hidden)]
+    pub fn scans_columns(&self) -> bool {
+        self.zeroes_traces() && self.pulse_size().is_some()
+    }
+
     /// The share of the full rate that is left when the rate's pins hold the number `slowing`.
     #[doc(hidden)]
     pub fn rate_share(&self, slowing: usize) -> f64 {
         1.0 - slowing as f64 / (1 << self.learning.rate_bits) as f64
     }
 
+    /// How many times its stated size each of its traces is, so that leakage takes little of it during a long pulse.
+    #[doc(hidden)]
+    pub fn trace_bulk(&self) -> f64 {
+        /// In spikes' widths.
+        const LONGEST_PLAIN: f64 = 600.0;
+        let pulse = self.full_pulse(true).max(self.full_pulse(false));
+        if self.zeroes_traces() { (pulse / (LONGEST_PLAIN * self.targets.spike_width)).ceil() } else { 1.0 }
+    }
+
+    /// Such a trace. Its currents grow with its capacitor.
+    pub(crate) fn bulky_trace(&self) -> Trace {
+        let (Trace { c_trace, charge, switch, .. }, bulk) = (self.trace.clone(), self.trace_bulk());
+        Trace { c_trace: significant(c_trace * bulk, 9), charge: charge.widened(bulk), switch: switch.widened(bulk), ..self.trace.clone() }
+    }
+
+    /// The reset phase as drawn, in seconds.
+    pub(crate) fn reset_time(&self) -> f64 {
+        self.learning.reset_time * self.trace_bulk()
+    }
+
     /// The pulse of a full-scale trace at the full rate, as drawn, in seconds.
-    pub(crate) fn full_pulse(&self, positive: bool) -> f64 {
-        self.learning.program_time * if positive { 1.0 } else { self.learning.gain_negative }
+    #[doc(hidden)]
+    pub fn full_pulse(&self, positive: bool) -> f64 {
+        let groups = if self.scans_columns() { Scan::GROUPS as f64 } else { 1.0 };
+        groups * self.learning.program_time * if positive { 1.0 } else { self.learning.gain_negative }
     }
 }

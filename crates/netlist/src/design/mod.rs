@@ -11,6 +11,7 @@ mod read_sizing;
 mod short_cuts;
 mod system;
 mod variation;
+mod write_path;
 
 pub use analog::{Filter, Goodness, Neuron, Synapse, Trace};
 pub use bias::{Bias, HeldSynapse, Reader};
@@ -20,6 +21,7 @@ pub use learning::Learning;
 pub use short_cuts::ShortCuts;
 pub use system::{Presentation, Simulation, Targets, Timing};
 pub use variation::Variation;
+pub use write_path::WritePath;
 
 use crate::{
     circuit::Circuit,
@@ -56,6 +58,7 @@ pub struct Design {
     pub goodness: Goodness,
     pub presentation: Presentation,
     pub programming: Programming,
+    pub write_path: WritePath,
     pub learning: Learning,
     pub variation: Variation,
     pub targets: Targets,
@@ -70,6 +73,7 @@ macro_rules! sections {
             $($borrow)+ $design.neuron, $($borrow)+ $design.held_synapse, $($borrow)+ $design.read,
             $($borrow)+ $design.trace, $($borrow)+ $design.synapse, $($borrow)+ $design.filter,
             $($borrow)+ $design.goodness, $($borrow)+ $design.presentation, $($borrow)+ $design.programming,
+            $($borrow)+ $design.write_path,
             $($borrow)+ $design.learning, $($borrow)+ $design.variation, $($borrow)+ $design.targets,
             $($borrow)+ $design.sim,
         ]
@@ -82,7 +86,8 @@ impl Design {
     pub fn without_local_variation(&self) -> Self {
         let mut design = self.clone();
         let variation = &mut design.variation;
-        (variation.mismatch, variation.pdk_mismatch, variation.device_spread) = (0.0, false, 0.0);
+        (variation.mismatch, variation.pdk_mismatch) = (0.0, false);
+variation.make_devices_nominal();
         design
     }
 
@@ -164,6 +169,12 @@ impl Design {
                 "give a ripple or a step, not both",
             ),
             (
+                "variation.age",
+                variation.age > 0.0 && variation.drift == 0.0 && variation.drift_spread == 0.0,
+                "nothing drifts, so every age would score alike; set variation.drift or variation.drift_spread from your \
+                 device's retention",
+            ),
+            (
                 "variation.spike_coupling",
                 is_unheld,
                 "only the built-in synapse with on-chip biases holds a weight; leave it out",
@@ -223,6 +234,7 @@ impl Settings for Design {
             ("memristor.r_on", self.memristor.r_on, "memristor.r_off", self.memristor.r_off),
             ("vteam.r_on", laws.vteam.r_on, "vteam.r_off", laws.vteam.r_off),
             ("mms.r_on", laws.mms.r_on, "mms.r_off", laws.mms.r_off),
+            ("sky130.f_max", laws.sky130.f_max, "sky130.oxide", laws.sky130.oxide + 1e-9),
             ("sky130.f_min", laws.sky130.f_min, "sky130.f_max", laws.sky130.f_max),
             (
                 "programming.least_width",
@@ -259,7 +271,7 @@ impl Settings for Design {
             (self.memristor.subcircuit.is_some() && self.variation.device_spread > 0.0).then(|| {
                 (
                     "variation.device_spread",
-                    "your own subcircuit has no values to vary; use write_spread".to_owned(),
+                    "your own subcircuit has no values to vary; use threshold_spread, reset_spread or write_spread".to_owned(),
                 )
             });
         let (neuron, synapse) = (self.neuron.subcircuit.iter(), self.synapse.subcircuit.iter());

@@ -2,7 +2,7 @@
 //! scale, so they need no simulation; `tune` trims them.
 
 use super::{Design, Memristor, Reader};
-use crate::{device::Pulser, quantity::significant, settings::Size};
+use crate::{device::Pulser, process, quantity::significant, settings::Size};
 
 /// The most of a memristor's threshold that a read may take, so that it stays safe when hot.
 const READ_MARGIN: f64 = 0.65;
@@ -35,6 +35,11 @@ impl Design {
         if self.programming.series == 0.0 && self.programming.v_set == 0.0 && self.programming.v_reset == 0.0
         {
             self.programming.series = self.evening_resistance();
+        }
+        if self.holds_weights() && self.zeroes_traces() {
+            self.held_synapse.r_series = self.programming.series;
+            self.write_path.v_form = self.memristor.law().forming();
+            self.write_path.enabled |= self.write_path.v_form > 0.0 && process::thick_oxide(&self.process).is_some();
         }
     }
 

@@ -32,6 +32,7 @@ impl ShortCuts {
             passive_mismatch: _,
             write_spread: _,
             stuck: _,
+threshold_spread: _, reset_speed: _, reset_spread: _, drift: _, drift_spread: _, age: _,
             supply: _,
             supply_spread: _,
             temperature_spread: _,

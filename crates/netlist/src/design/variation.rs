@@ -6,10 +6,10 @@ use sha2::{Digest, Sha256};
 
 use super::Memristor;
 use crate::{
-    device::Factors,
+    device::{Direction, Factors, Quirks},
     parameters,
     quantity::Unit::{self, Celsius, Farad, Hertz, Second, Volt},
-    settings::{Count, Flag, Range},
+    settings::{Count, Duration, Flag, Range},
 };
 
 parameters! {
@@ -26,6 +26,18 @@ parameters! {
         passive_mismatch: f64 = 0.03, Range(Unit::None, 0.0, 0.5);
         /// The log-normal spread of the two resistances and the switching speed, from device to device.
         device_spread: f64 = 0.0, Range(Unit::None, 0.0, 1.0);
+        /// The spread of each memristor's two thresholds (V).
+        threshold_spread: f64 = 0.0, Range(Volt, 0.0, 1.0);
+        /// How fast every memristor resets, as a fraction of its law's speed. The pulses are not sized for it.
+        reset_speed: f64 = 1.0, Range(Unit::None, 0.1, 10.0);
+        /// The log-normal spread of that, from device to device.
+        reset_spread: f64 = 0.0, Range(Unit::None, 0.0, 1.0);
+        /// After its first second, a conductance falls as the time to the power of minus this. A negative one rises.
+        drift: f64 = 0.0, Range(Unit::None, -1.0, 1.0);
+        /// The spread of that exponent, from device to device.
+        drift_spread: f64 = 0.0, Range(Unit::None, 0.0, 1.0);
+        /// How long after their last write the weights are scored: seconds, or a time such as 90min, 12h, 30d or 10y.
+        age: f64 = 0.0, Duration;
         /// The log-normal spread of a state's change from write to write.
         write_spread: f64 = 0.0, Range(Unit::None, 0.0, 2.0);
         /// The fraction of memristors that are stuck, half of them on and half off.
@@ -65,8 +77,8 @@ parameters! {
 impl Variation {
     /// Whether every chip is like every other. They may still be at a corner.
     pub fn is_ideal(&self) -> bool {
-        !self.is_local()
-            && [self.write_spread, self.stuck, self.supply_spread, self.temperature_spread] == [0.0; 4]
+        let of_devices = [self.write_spread, self.stuck, self.threshold_spread, self.reset_spread, self.drift_spread];
+        !self.is_local() && of_devices == [0.0; 5] && [self.supply_spread, self.temperature_spread] == [0.0; 2]
     }
 
     /// Whether the supply has a step or a ripple.
@@ -77,6 +89,18 @@ impl Variation {
     /// Whether instances of a cell differ from one another.
     pub fn is_local(&self) -> bool {
         self.has_mismatch() || self.device_spread > 0.0
+    }
+
+    /// Whether memristors switch unlike their law.
+    #[doc(hidden)]
+    pub fn has_quirks(&self) -> bool {
+        [self.threshold_spread, self.reset_spread, self.reset_speed] != [0.0, 0.0, 1.0]
+    }
+
+    /// Makes every memristor the nominal one.
+    #[doc(hidden)]
+    pub fn make_devices_nominal(&mut self) {
+        (self.device_spread, self.threshold_spread, self.reset_spread, self.reset_speed) = (0.0, 0.0, 0.0, 1.0);
     }
 
     /// Whether transistors, capacitors or resistors of one size differ from one another.
@@ -108,17 +132,33 @@ impl Variation {
 
     /// The memristor at a path in the hierarchy, as made on this chip.
     pub fn device(&self, nominal: &Memristor, path: &str) -> Memristor {
-        nominal.scaled(self.device_factors(path))
+        nominal.scaled(self.device_factors(nominal)(path))
     }
 
-    /// How it differs from the nominal one, if devices vary.
+    /// Gives how the one at a path differs from the nominal one, if devices vary.
     #[doc(hidden)]
-    pub fn device_factors(&self, path: &str) -> Option<Factors> {
-        (self.device_spread > 0.0).then(|| {
-            let [r_on, r_off, rate] = ["r_on", "r_off", "rate"]
-                .map(|name| self.normal(&format!("{path} {name}"), self.device_spread).exp());
-            Factors { r_on, r_off, set: rate, reset: rate }
-        })
+    pub fn device_factors(&self, nominal: &Memristor) -> impl Fn(&str) -> Option<Factors> + Sync + use<'_> {
+        let thresholds = self.has_quirks().then(|| Direction::BOTH.map(|direction| nominal.threshold(direction).abs()));
+        move |path: &str| {
+            let draw = |name: &str, spread: f64| self.normal(&format!("{path} {name}"), spread);
+            (self.device_spread > 0.0 || self.has_quirks()).then(|| {
+                let [r_on, r_off, rate] = ["r_on", "r_off", "rate"].map(|name| draw(name, self.device_spread).exp());
+                let quirks = thresholds.map(|thresholds| {
+                    let shifts = ["v_set", "v_reset"].map(|name| draw(name, self.threshold_spread));
+                    Quirks::new(thresholds, shifts, self.reset_speed * draw("reset", self.reset_spread).exp())
+                });
+                Factors { r_on, r_off, set: rate, reset: rate, quirks }
+            })
+        }
+    }
+
+    /// The state that the memristor at a path has drifted to by its `age`. It stays within the law's range.
+    pub fn aged_state(&self, nominal: &Memristor, path: &str, state: f64) -> f64 {
+        let exponent = self.drift + self.normal(&format!("{path} drift"), self.drift_spread);
+        match self.age.max(1.0).powf(-exponent) {
+            1.0 => state,
+            share => nominal.state_at(share * nominal.conductance(state)),
+        }
     }
 
     /// The state that the memristor at a path is stuck in, if it is.

@@ -37,7 +37,7 @@ pub(super) fn follow(mut state: f64, mut seconds: f64, speed: impl Fn(f64) -> f6
 }
 
 /// The last value, on the way from `inside` to `outside`, at which `holds` does.
-pub(super) fn boundary(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> bool) -> f64 {
+pub(crate) fn boundary(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> bool) -> f64 {
     for _ in 0..40 {
         let middle = (inside + outside) / 2.0;
         *(if holds(middle) { &mut inside } else { &mut outside }) = middle;

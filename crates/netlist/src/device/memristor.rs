@@ -1,4 +1,4 @@
-use super::{Direction, Factors, Laws, OwnDevice, Sketch, names, own::Subcircuit};
+use super::{Direction, Factors, Laws, OwnDevice, Quirks, Sketch, names, own::Subcircuit};
 use crate::{
     parameters,
     quantity::Unit::{self, Ohm, Volt},
@@ -32,7 +32,9 @@ parameters! {
     }
     with {
         /// The values of the other laws.
-        laws: Laws;
+        pub laws: Laws;
+        /// How this one device switches unlike its law.
+        pub(super) quirks: Option<Quirks>;
     }
 }
 
@@ -62,14 +64,21 @@ impl Memristor {
         self.law().conductance(state)
     }
 
+    /// The state that has a small-signal conductance, in siemens, or the nearest one.
+    pub fn state_at(&self, siemens: f64) -> f64 {
+        super::integrate::boundary(0.0, 1.0, |state| self.conductance(state) <= siemens)
+    }
+
     /// The change of state per second at a voltage and a state, before the bounds of 0 and 1 stop it.
     pub fn speed(&self, volts: f64, state: f64) -> f64 {
-        self.law().speed(volts, state)
+        let (volts, pace) = self.felt(volts);
+ pace * self.law().speed(volts, state)
     }
 
     /// The state after `volts` have stood across the device for `seconds`. It stays from 0 to 1.
     pub fn after_pulse(&self, state: f64, volts: f64, seconds: f64) -> f64 {
-        self.law().after_pulse(state, volts, seconds)
+        let (volts, pace) = self.felt(volts);
+ self.law().after_pulse(state, volts, pace * seconds)
     }
 
     /// The sign of the voltage that sets it: 1 or -1. A synapse has it the right way round either way.
@@ -79,7 +88,8 @@ impl Memristor {
 
     /// The voltage, with its sign, at which it begins to set or to reset.
     pub fn threshold(&self, direction: Direction) -> f64 {
-        self.on_side(direction, self.law().thresholds())
+        let nominal = self.on_side(direction, self.law().thresholds());
+self.quirks.map_or(nominal, |quirks| nominal + quirks.shifts[direction as usize] * nominal.signum())
     }
 
     fn on_side(&self, direction: Direction, (negative, positive): (f64, f64)) -> f64 {
@@ -119,10 +129,11 @@ impl Memristor {
         first * second / (first + second)
     }
 
-    /// Multiplies the resistances and the speeds of a built-in law.
+    /// Multiplies the resistances and the speeds of a built-in law, and gives any law its quirks.
     #[doc(hidden)]
     pub fn scale(&mut self, factors: Factors) {
         self.built_in_mut().scale(factors);
+self.quirks = factors.quirks;
     }
 
     /// A copy with any such factors.

@@ -2,16 +2,12 @@
 
 use super::{
     Adjustable, Factors, Law, Memristor, Sketch,
-    parts::{STATE_CAPACITOR, integrator, one_less, state, stop, value, volts},
+    parts::{SINH_LIMIT, SLOPE_AT_LIMIT, STATE_CAPACITOR, eased_sinh, integrator, one_less, state, stop, value, volts},
 };
 use crate::circuit::{Circuit, Expr, Value::Argument};
 
 /// If both sinh branches ended at exactly 0 V, an off device would have no slope there.
 const BRANCH_OVERLAP: f64 = 1e-12;
-/// Past this argument the sinh goes on in a straight line. Left to grow, it overflows in a Newton step and
-/// ends the transient; held flat, it throws those steps from side to side.
-const SINH_LIMIT: f64 = 10.0;
-const SLOPE_AT_LIMIT: f64 = 11013.0;
 
 impl Memristor {
     fn reset_rate(&self) -> f64 {
@@ -39,8 +35,7 @@ impl Law for Memristor {
 
     fn current(&self, volts: f64, state: f64) -> f64 {
         let xi = if volts > 0.0 { self.xi_p } else { self.xi_n };
-        let within = (volts / xi).clamp(-SINH_LIMIT, SINH_LIMIT);
-        let off = xi * (within.sinh() + SLOPE_AT_LIMIT * (volts / xi - within));
+        let off = xi * eased_sinh(volts / xi);
         state * volts / self.r_on + (1.0 - state) * off / self.r_off
     }
 
@@ -62,7 +57,7 @@ impl Law for Memristor {
 }
 
 impl Adjustable for Memristor {
-    fn scale(&mut self, Factors { r_on, r_off, set, reset }: Factors) {
+    fn scale(&mut self, Factors { r_on, r_off, set, reset, .. }: Factors) {
         self.rate_reset = if set == reset { self.rate_reset } else { self.reset_rate() } * reset;
         (self.r_on, self.r_off, self.rate) = (self.r_on * r_on, self.r_off * r_off, self.rate * set);
     }

@@ -4,6 +4,7 @@
 //! To add a law, declare its values and implement `Law` for them in a file of its own, and list it in
 //! `laws!`. Its subcircuit, its Verilog-A module, its pulses and its fit all follow from that.
 
+mod drive;
 mod integrate;
 mod memristor;
 mod merkel;
@@ -11,11 +12,16 @@ mod mms;
 mod own;
 mod parts;
 mod pulses;
+mod quirks;
 mod response;
+mod scan;
 mod sky130;
 mod vteam;
 mod yakopcic;
 
+#[doc(hidden)]
+pub use drive::WriteDrive;
+pub(crate) use integrate::boundary;
 #[doc(hidden)]
 pub use memristor::Memristor;
 pub use mms::Mms;
@@ -26,7 +32,11 @@ pub use pulses::{Direction, Pulse, Pulser, Written};
 #[doc(hidden)]
 pub use pulses::{Programming, Specimen};
 #[doc(hidden)]
+pub use quirks::Quirks;
+#[doc(hidden)]
 pub use response::Response;
+#[doc(hidden)]
+pub use scan::Scan;
 pub use sky130::Sky130;
 pub use vteam::Vteam;
 pub use yakopcic::Yakopcic;
@@ -58,6 +68,16 @@ pub(crate) trait Law {
     fn safe_reads(&self) -> (f64, f64) {
         self.thresholds()
     }
+
+    /// The node whose capacitor holds the state in some form, and that capacitor.
+    fn store(&self) -> (&str, f64) {
+        ("state", parts::STATE_CAPACITOR)
+    }
+
+    /// The least voltage that forms a new device, or 0 if it needs no forming.
+    fn forming(&self) -> f64 {
+0.0
+}
 
     /// The largest voltage for which it is known.
     fn reach(&self) -> f64 {
@@ -98,12 +118,13 @@ pub struct Factors {
     pub r_off: f64,
     pub set: f64,
     pub reset: f64,
+    pub quirks: Option<Quirks>,
 }
 
 impl Factors {
     /// Of the speeds alone.
     pub fn speeds(set: f64, reset: f64) -> Self {
-        Self { r_on: 1.0, r_off: 1.0, set, reset }
+        Self { r_on: 1.0, r_off: 1.0, set, reset, quirks: None }
     }
 }
 

@@ -239,6 +239,10 @@ impl Law for OwnDevice {
         (within(low, self.0.1.thresholds[0]), within(high, self.0.1.thresholds[1]))
     }
 
+    fn store(&self) -> (&str, f64) {
+(&self.0.0.state, self.0.0.farads)
+}
+
     fn reach(&self) -> f64 {
         self.0.1.reach().1
     }

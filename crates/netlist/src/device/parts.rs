@@ -8,6 +8,16 @@ const STATE_RESISTOR: f64 = 1e12;
 /// A state eases to a stop over the last hundredth of its range. A hard stop would overshoot.
 const STOP_STEEPNESS: f64 = 100.0;
 
+/// Past this argument a sinh goes on in a straight line. Left to grow, it overflows in a Newton step and
+/// ends the transient; held flat, it throws those steps from side to side.
+pub(super) const SINH_LIMIT: f64 = 10.0;
+pub(super) const SLOPE_AT_LIMIT: f64 = 11013.0;
+
+pub(super) fn eased_sinh(argument: f64) -> f64 {
+    let within = argument.clamp(-SINH_LIMIT, SINH_LIMIT);
+    within.sinh() + SLOPE_AT_LIMIT * (argument - within)
+}
+
 pub(super) fn volts() -> Expr {
     Expr::across("plus", "minus")
 }

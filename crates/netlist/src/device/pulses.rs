@@ -12,11 +12,11 @@ use crate::{
         Unit::{self, Ohm, Second, Volt},
         rounded,
     },
-    settings::Range,
+    settings::{Count, Range},
 };
 
 /// Gains are set, and limits are judged, at this state.
-const MIDDLE: f64 = 0.5;
+pub(super) const MIDDLE: f64 = 0.5;
 /// The greatest width should give this change of state, and the least no more than [`FINEST_STEP`].
 const LARGEST_STEP: f64 = 0.5;
 const FINEST_STEP: f64 = 1e-3;
@@ -30,7 +30,7 @@ const POWER_STEPS: usize = 64;
 
 parameters! {
     /// The pulses that move a memristor's state in the spice and twin engines. The training circuit takes
-    /// only `overdrive`.
+    /// only `overdrive`, `levels` and `endurance`.
     pub struct Programming in "programming" {
         /// How far a pulse goes past the threshold, unless the widths need more or less (V).
         overdrive: f64 = 0.4, Range(Volt, 0.01, 5.0);
@@ -50,6 +50,20 @@ parameters! {
         gain_reset: f64 = 0.0, Range(Second, 0.0, 1e9);
         /// The resistance of the access transistors, in series with the device (ohm).
         series: f64 = 0.0, Range(Ohm, 0.0, 1e12);
+        /// The device's smallest step is one over this: a pulse that would move its state by less does nothing. 0 is
+        /// for a device with endless levels.
+        levels: usize = 0, Count(0, 1_000_000);
+        /// The cycles after which a device stays as it is, where each example that writes it is one; 0 for no limit.
+        endurance: usize = 0, Count(0, u32::MAX as usize);
+    }
+}
+
+impl Programming {
+    /// The state that a device with these `levels` has, if its law would take it from one state to another.
+    #[inline]
+    pub fn stepped(&self, before: f64, after: f64) -> f64 {
+        let is_too_small = self.levels > 0 && (after - before).abs() * (self.levels as f64) < 1.0;
+        if is_too_small && after > 0.0 && after < 1.0 { before } else { after }
     }
 }
 
@@ -210,6 +224,18 @@ impl Pulser {
         device.after_pulse_behind(self.settings.series, state, self.pulse(direction).volts, seconds)
     }
 
+    /// The change to ask for, so that the nominal device goes from one state to another.
+    #[doc(hidden)]
+    pub fn change_between(&self, before: f64, after: f64) -> f64 {
+        const FURTHEST: f64 = 1e3;
+        let (direction, way) = (direction_of(after - before), after - before);
+        if self.even_speeds[direction as usize].is_some() {
+            return way;
+        }
+        let reaches = |change: f64| self.after(&self.nominal, direction, before, change.abs() * self.pulse(direction).gain);
+        boundary(0.0, FURTHEST.copysign(way), |change| (reaches(change) - before).abs() <= way.abs())
+    }
+
     /// Refuses pulses that cannot train the nominal device, and names the setting to change.
     pub fn check(&self) -> Result<()> {
         let Programming { least_width, greatest_width, v_max, .. } = self.settings;
@@ -271,6 +297,17 @@ impl Pulser {
 
     fn threshold(&self, direction: Direction) -> f64 {
         self.nominal.threshold(direction).abs()
+    }
+
+    /// How fast a set and a reset together pull a weight towards zero, against how fast they move it. That is 1 for a
+    /// device whose speed falls in a straight line to each bound, and 0 for an even one.
+    #[doc(hidden)]
+    pub fn forgetting(&self) -> f64 {
+        let slowing = |direction: Direction| {
+            let at = |state: f64| speed(&self.nominal, self.pulse(direction).volts, self.settings.series, state);
+            direction.sign() * (at(0.3) - at(0.7)) / at(MIDDLE) / 0.4
+        };
+        (slowing(Direction::Set) + slowing(Direction::Reset)) / 4.0
     }
 
     /// How many times faster the nominal device moves at one state than at another, between 0.2 and 0.8,
@@ -356,7 +393,7 @@ impl Memristor {
     }
 }
 
-fn speed(device: &Memristor, volts: f64, ohms: f64, state: f64) -> f64 {
+pub(super) fn speed(device: &Memristor, volts: f64, ohms: f64, state: f64) -> f64 {
     device.speed(device.share_of(volts, ohms, state), state)
 }
 

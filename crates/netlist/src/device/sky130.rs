@@ -1,7 +1,7 @@
 use super::{
     Adjustable, Factors, Law, Sketch,
     mms::BOLTZMANN,
-    parts::{STATE_CAPACITOR, integrator, one_less, stop, value, volts},
+    parts::{SINH_LIMIT, SLOPE_AT_LIMIT, STATE_CAPACITOR, eased_sinh, integrator, one_less, stop, value, volts},
 };
 use crate::{
     circuit::{Circuit, Expr, GROUND},
@@ -10,8 +10,6 @@ use crate::{
     settings::Range,
 };
 
-/// Keeps a Newton step from overflowing the sinh.
-const LARGEST_ARGUMENT: f64 = 30.0;
 /// Any value would do.
 const HEAT_CAPACITOR: f64 = 1e-12;
 /// The node `heat` counts in thousands of kelvin, to be on the scale of the other voltages.
@@ -74,7 +72,9 @@ impl Law for Sky130 {
         let bounded = || filament().max(value("f_min")).min(value("f_max"));
         let gap = || value("oxide") - bounded();
         let amperes = || {
-            let bend = (volts() / value("v_scale")).clamp(-LARGEST_ARGUMENT, LARGEST_ARGUMENT).sinh();
+            let argument = || volts() / value("v_scale");
+            let within = || argument().clamp(-SINH_LIMIT, SINH_LIMIT);
+            let bend = within().sinh() + (argument() - within()) * SLOPE_AT_LIMIT;
             value("i_scale") / (gap() / value("gap_scale")).exp() * bend
         };
         c.comment("Tunnelling across the gap that the filament leaves");
@@ -87,7 +87,7 @@ impl Law for Sky130 {
         c.capacitor("heat", ["heat", GROUND], HEAT_CAPACITOR);
 
         c.comment("Its length in nanometres, which grows and shrinks over barriers that the field lowers");
-        let lowering = || value("hop") * volts() * (value("gamma") - value("beta") * gap() * gap() * gap());
+        let lowering = || value("hop") * volts() * (value("gamma") - value("beta") * gap().power(3.0));
         let thermal = || (value("kelvin") + Expr::voltage("heat").max(0.0) * KELVIN_PER_VOLT) * BOLTZMANN;
         let chance = |exponent: Expr, room: Expr| (exponent / thermal()).min(0.0).exp() * stop(room * 40.0);
         let grow = chance(lowering() - value("e_set"), value("f_max") - filament());
@@ -103,8 +103,7 @@ impl Law for Sky130 {
     }
 
     fn current(&self, volts: f64, state: f64) -> f64 {
-        let bend = (volts / self.v_scale).clamp(-LARGEST_ARGUMENT, LARGEST_ARGUMENT).sinh();
-        self.conductance(state) * self.v_scale * bend
+self.conductance(state) * self.v_scale * eased_sinh(volts / self.v_scale)
     }
 
     fn conductance(&self, state: f64) -> f64 {
@@ -121,6 +120,15 @@ impl Law for Sky130 {
         let growth = 1e9 * self.velocity * (chance(lowering - self.e_set) - chance(-lowering - self.e_reset));
         growth * share / (self.gap_scale * (1.0 - self.off_share()))
     }
+
+    /// SkyWater's cells form between this and 3.1 V.
+    fn forming(&self) -> f64 {
+2.6
+}
+
+    fn store(&self) -> (&str, f64) {
+("filament", STATE_CAPACITOR)
+}
 
     fn least_width(&self) -> f64 {
         crate::quantity::significant(40.0 * self.tau_heat, 1)
@@ -146,7 +154,7 @@ impl Adjustable for Sky130 {
         self.e_set *= sketch.v_set / (stretch * SWITCHES_AT[0]);
         let [r_on, r_off] =
             [(sketch.r_on, 1.0), (sketch.r_off, 0.0)].map(|(ohms, x)| ohms * self.conductance(x));
-        self.scale(Factors { r_on, r_off, set: 1.0, reset: 1.0 });
+        self.scale(Factors { r_on, r_off, ..Factors::speeds(1.0, 1.0) });
         self.c_heat = 10.0 * watts(self, sketch.v_reset) / heating;
     }
 

@@ -81,7 +81,7 @@ impl Law for Vteam {
 }
 
 impl Adjustable for Vteam {
-    fn scale(&mut self, Factors { r_on, r_off, set, reset }: Factors) {
+    fn scale(&mut self, Factors { r_on, r_off, set, reset, .. }: Factors) {
         (self.r_on, self.r_off) = (self.r_on * r_on, self.r_off * r_off);
         (self.k_on, self.k_off) = (self.k_on * set, self.k_off * reset);
     }

@@ -41,7 +41,7 @@ impl Cycle {
     pub(super) fn of_turns(design: &Design, index: usize, positive: bool, turns: usize) -> Self {
         let phase = |positive: bool| phase_time(design, positive, 0, turns);
         let lengths =
-            [design.stretched(design.learning.reset_time), design.window(), phase(true).max(phase(false))];
+            [design.stretched(design.reset_time()), design.window(), phase(true).max(phase(false))];
         let mut now = index as f64 * (lengths.iter().sum::<f64>() + 4.0 * GAP);
         let [reset, present, program] = lengths.map(|length| {
             now += GAP + length;
@@ -56,8 +56,7 @@ pub(super) fn phase_time(design: &Design, positive: bool, slowing: usize, turns:
     /// The pacer may take this many times as long as it was sized to.
     const PATIENCE: f64 = 1.3;
     if !design.zeroes_traces() {
-        return design.stretched(design.learning.program_time)
-            * if positive { 1.0 } else { design.learning.gain_negative };
+        return design.stretched(design.full_pulse(positive));
     }
     let turn = design.full_pulse(positive) * design.rate_share(slowing) + 2.0 * design.targets.spike_width;
     design.stretched(PATIENCE * (turns as f64 * turn + design.targets.spike_width))
@@ -119,6 +118,9 @@ pub(super) fn add_clocks(wiring: &mut Wiring, cycles: &[Cycle], flags: &[Flags],
         clock("floor_b", supply, &|cycle| (cycle.program.0, cycle.program.0 + floor_time));
     }
 
+    if design.scans_columns() {
+        wiring.circuit.drive("learn", steady([(GAP, 0.0), (f64::INFINITY, supply)].into_iter()));
+    }
     // These change between cycles, while every clock is idle.
     let has_margin = wiring.weight_margin > 0.0;
     let mut flag = |node: &str, is_high: &dyn Fn(&Flags) -> bool| {

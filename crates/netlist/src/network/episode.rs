@@ -31,6 +31,8 @@ pub struct Episode {
     /// The number on the rate's pins.
     pub slowing: usize,
     pub floor: f64,
+    /// Where the scan of the columns is as the window opens, from 0 to 1. In [`Episode::deck`] its own ring decides that.
+    pub phase: f64,
     /// The bank that is shown, if the layer has banks.
     pub label: Option<usize>,
     /// With no label lines.
@@ -137,7 +139,7 @@ impl Episode {
     pub(super) fn step_factor(&self, design: &Design) -> f64 {
         const SPIKES_FOR_EACH: f64 = 10.0;
         significant(self.full_pulse(design) / (SPIKES_FOR_EACH * design.targets.spike_width), 3)
-            .clamp(0.5, 4.0)
+            .clamp(0.5, 4.0) * design.trace_bulk()
     }
 
     /// With their rows' switches and their label. It gives the nodes of their states.

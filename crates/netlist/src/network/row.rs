@@ -122,7 +122,7 @@ impl Wiring<'_> {
 
     pub fn row_writer(&mut self, site: Site, fan_in: usize) {
         let [up, down] = match self.build.writing {
-            Writing::Absent => return,
+            Writing::Absent | Writing::Addressed => return,
             Writing::Idle => [GROUND, GROUND].map(str::to_owned),
             Writing::Driven => ["up", "down"].map(|pulse| site.node(pulse)),
         };
@@ -149,7 +149,7 @@ impl Wiring<'_> {
         if self.design.holds_weights() {
             let goodness = Site::Goodness(from.layer() + 1);
             let nodes = ports![
-                pre = from.node("pulse"),
+                pre = from.node(if self.design.scans_columns() { "scanned" } else { "pulse" }),
                 up = goodness.of_bank(bank, "up"),
                 down = goodness.of_bank(bank, "down"),
                 column_up = from.of_bank(bank, "column_up"),

@@ -7,13 +7,14 @@ use super::{
     Cycle, Episode, Layer, Site, Spike,
     cycle::{CLOCK_EDGE, Flags, GAP, add_clocks},
     episode::{EDGE, add_counting, finish, stepping},
-    teacher::{add_gates, add_pacer, add_trace, add_trace_clocks, add_traces, turns},
+    teacher::{add_gates, add_pacer, add_scanner, add_trace, add_trace_clocks, add_traces, turns},
     training::error_lines,
     wiring::{Memory, Wiring},
 };
 use crate::{
     Deck, Design, Result, cells,
     circuit::{GROUND, Wave},
+    device::Scan,
     quantity::significant,
 };
 
@@ -30,6 +31,8 @@ pub struct Pacing {
     /// One span for each turn.
     pub open: Vec<Spike>,
     pub floor: Vec<Spike>,
+    /// Those of each group of columns, if they are scanned.
+    pub slots: Vec<Vec<Spike>>,
 }
 
 impl Episode {
@@ -54,6 +57,21 @@ impl Episode {
         deck
     }
 
+    /// Over a round of the scanner, if the circuit has one, with the lines that it saves.
+    pub fn scanner_deck(&self, design: &Design) -> Option<(Deck, Vec<String>)> {
+        const ROUNDS: f64 = 2.0;
+        if !design.scans_columns() {
+            return None;
+        }
+        let (mut wiring, slot) = (Wiring::new(design, Memory::Trainable), design.stretched(cells::slot_time(design)));
+        let (lines, stop) = (Vec::from_iter((0..Scan::GROUPS).map(cells::slot_line)), significant(ROUNDS * Scan::GROUPS as f64 * slot, 3));
+        add_scanner(&mut wiring, &[self.class(design)]);
+        wiring.circuit.drive("learn", Wave::pulses(0.0, design.supply(), EDGE, [(GAP, 2.0 * stop)]));
+        let mut deck = finish(wiring, "the scanner of the training circuit", stop, &lines);
+        deck.simulation.step *= significant(slot / design.targets.spike_width / 4.0, 2).max(1.0);
+        Some((deck, lines))
+    }
+
     /// One trace from its reset to its pulse. It saves [`Episode::pulse_line`].
     pub fn trace_deck(&self, design: &Design, site: Site, train: &[Spike], pacing: &Pacing) -> Deck {
         let (design, cycle, supply) =
@@ -71,7 +89,7 @@ impl Episode {
         add_clocks(&mut wiring, &[Cycle { program: (0.0, 0.0), ..cycle }], &[flags], 0.0);
         let mut deck = finish(wiring, "one trace of the training circuit", stop, &[self.pulse_line(site)]);
         // Every edge and each of the ramp's points is a breakpoint, and between them the currents are steady.
-        deck.simulation.step *= 8.0;
+        deck.simulation.step *= 8.0 * design.trace_bulk();
         deck
     }
 
@@ -125,12 +143,13 @@ impl Episode {
         replay(&error_lines(self.number)[usize::from(self.positive)], 0.0, &[]);
         replay("floor_b", supply, &pacing.floor);
         replay("reset", 0.0, &[]);
+        pacing.slots.iter().enumerate().for_each(|(group, spans)| replay(&cells::slot_line(group), 0.0, spans));
         for (turn, (rise, fall)) in pacing.open.iter().enumerate().filter(|_| pacing.open.len() > 1) {
             replay(&cells::turn_line(turn), 0.0, &[(rise - 2.0 * RACE_TIME, fall + RACE_TIME)]);
         }
         // The rows' lines settle through the memristors after the last pulse.
         let mut deck = finish(wiring, "the writes of one layer", ends + GAP, &states);
-        deck.simulation.step = (32.0 * design.sim.step).min(deck.stop / 8.0);
+        deck.simulation.step = (32.0 * design.sim.step * design.trace_bulk()).min(deck.stop / 8.0);
         Ok(deck)
     }
 }

@@ -12,7 +12,7 @@ use crate::{
     Design,
     cells::{self, Paced},
     circuit::Cell,
-    ports, rails,
+    device::{Direction, Scan, WriteDrive}, ports,
 };
 
 /// Those of a layer's neurons that a deck teaches.
@@ -24,11 +24,13 @@ pub(super) struct Class {
 
 /// What one synapse draws while it is written with both memristors fully on, in amperes.
 fn synapse_current(design: &Design) -> f64 {
-    let level =
-        |node: &str| rails::all(design).iter().find(|rail| rail.node == node).map_or(0.0, |rail| rail.volts);
-    // As drawn, so that a corner does not change the number of turns.
-    let volts = (level("v_set") + level("v_reset") - 2.0 * level("v_low")) / design.variation.supply_factor();
-    volts * design.memristor.conductance(1.0)
+    let (device, drive) = (&design.memristor, WriteDrive::of(design));
+    let one = |direction: Direction| {
+        // As drawn, so that a corner does not change the number of turns.
+        let volts = direction.sign() * device.polarity() * (drive.volts[direction as usize] + drive.headroom);
+        device.current(device.share_of(volts, design.held_synapse.r_series, 1.0), 1.0).abs()
+    };
+    Direction::BOTH.map(one).iter().sum()
 }
 
 impl Class {
@@ -41,17 +43,17 @@ impl Class {
         network.layers().iter().zip(1..).map(class).collect()
     }
 
+    fn columns_at_once(&self, design: &Design) -> usize {
+self.fan_in.div_ceil(if design.scans_columns() { Scan::GROUPS } else { 1 })
+}
+
     fn rows_in_turn(&self, design: &Design) -> usize {
-        ((design.learning.peak_current / (self.fan_in as f64 * synapse_current(design))) as usize).max(1)
+        ((design.learning.peak_current / (self.columns_at_once(design) as f64 * synapse_current(design))) as usize).max(1)
     }
 
     /// Only one bank is written after an example, so the banks share their turns.
     fn place_in_bank(&self, design: &Design, neuron: usize) -> usize {
         neuron / Banks::of(design, self.number).count().max(1)
-    }
-
-    fn turn(&self, design: &Design, neuron: usize) -> usize {
-        self.place_in_bank(design, neuron) / self.rows_in_turn(design)
     }
 
     fn bank_size(&self, design: &Design) -> usize {
@@ -84,7 +86,7 @@ pub(super) fn turns(design: &Design, classes: &[Class]) -> usize {
 pub fn peak_write_current(design: &Design, network: &Network) -> f64 {
     let synapses = |class: &Class| {
         let at_once = if design.zeroes_traces() { class.rows_in_turn(design) } else { usize::MAX };
-        class.fan_in * class.bank_size(design).min(at_once)
+        class.columns_at_once(design) * class.bank_size(design).min(at_once)
     };
     let synapses: usize = Class::all(design, network).iter().map(synapses).sum();
     synapses as f64 * synapse_current(design) * design.variation.supply_factor()
@@ -127,6 +129,15 @@ pub(super) fn add_teacher(wiring: &mut Wiring, classes: &[Class], floor: f64) {
         pulses_b.splice(pulses_b.len() - 2.., [both]);
     }
     add_pacer(wiring, classes, floor, &pulses_b[0]);
+    add_scanner(wiring, classes);
+}
+
+/// Only a circuit whose pulses are of one size has it. It takes the line `learn`.
+pub(super) fn add_scanner(wiring: &mut Wiring, classes: &[Class]) {
+    if wiring.design.scans_columns() {
+        let loads = classes.iter().map(|class| class.columns_at_once(wiring.design)).sum();
+        place(wiring, "scanner", &cells::scanner(wiring.design, loads), &[]);
+    }
 }
 
 fn count_traces(classes: &[Class]) -> usize {
@@ -169,6 +180,11 @@ pub(super) fn add_gates(wiring: &mut Wiring, class: &Class, turns: usize) {
         }
     };
     wiring.circuit.comment(&format!("Layer {number}: the gates of each column and row"));
+    for input in (0..*fan_in).filter(|_| design.scans_columns()) {
+        let [pulse, scanned] = ["pulse", "scanned"].map(|role| Site::Neuron(number - 1, input).node(role));
+        let nodes = ports![a = pulse, b = cells::slot_line(input % Scan::GROUPS), out = scanned];
+        place(wiring, &scanned, &cells::and_gate(design, 3 * neurons.len()), &nodes);
+    }
     for bank in class.banks(design) {
         if let Some(label) = bank {
             gated(
@@ -182,9 +198,10 @@ pub(super) fn add_gates(wiring: &mut Wiring, class: &Class, turns: usize) {
     }
 
     add_open_line(wiring, *number, neurons.len());
+    let rows = class.rows_in_turn(design);
     for turn in 0..turns {
         let own: Vec<usize> =
-            neurons.iter().copied().filter(|&neuron| class.turn(design, neuron) == turn).collect();
+            neurons.iter().copied().filter(|&neuron| class.place_in_bank(design, neuron) / rows == turn).collect();
         let mut lines = errors.clone();
         if turns > 1 && !own.is_empty() {
             lines = lines.map(|line| format!("{line}_turn{turn}"));

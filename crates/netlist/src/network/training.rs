@@ -2,7 +2,7 @@
 
 use super::{Banks, Site, site::label_line, wiring::Wiring};
 use crate::{
-    Design, Error, Result, cells, ports,
+    Design, Error, Result, cells, device::WriteDrive, ports,
     quantity::{Unit, rounded, significant},
     rails,
 };
@@ -13,13 +13,15 @@ pub(super) fn check_rails(design: &Design) -> Result<()> {
             "it cannot write your own synapse; train with --engine spice or twin, and the ideal update";
         return Err(Error::input("the training circuit", problem));
     }
-    if !design.memristor.is_the_papers() {
-        let problem = "it is sized for the paper's law alone; train this device with --engine spice or twin";
+    if design.zeroes_traces() {
+        return WriteDrive::of(design).check(design);
+    } else if !design.memristor.is_the_papers() {
+        let problem = "the precharged one takes the paper's law alone; leave out any config of an older format or with ideal \
+                       biases, or train with the ideal update";
         return Err(Error::input("the training circuit", problem));
     }
     let supply = rails::supply(design);
     let needed = ["v_set", "v_reset", "v_return", "v_target", "v_slack"];
-    let needed = &needed[..if design.zeroes_traces() { 3 } else { 5 }];
     if design.learning.v_low > 0.0 && !design.holds_weights() {
         return Err(Error::input(
             "learning.v_low",

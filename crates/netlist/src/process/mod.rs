@@ -55,6 +55,20 @@ pub(crate) struct Limits {
     pub widths: [f64; 2],
 }
 
+/// A PDK's transistors for higher voltages.
+#[derive(Clone, Copy)]
+pub(crate) struct ThickOxide {
+    /// The NMOS and the PMOS.
+    pub devices: [&'static str; 2],
+    /// In metres.
+    pub least_length: f64,
+    /// A gate's capacitance, in farads for each square metre.
+    pub gate_capacitance: f64,
+    /// The supply that they are given, and the most that they stand between two terminals, in volts.
+    pub supply: f64,
+    pub rating: f64,
+}
+
 /// The configs that put a design on a process.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Presets {
@@ -111,6 +125,10 @@ pub(crate) trait Kit: Sync {
         None
     }
 
+    fn thick_oxide(&self) -> Option<ThickOxide> {
+None
+}
+
     /// The names of its corners, the typical one first.
     fn corners(&self) -> &'static [&'static str] {
         &[]
@@ -162,6 +180,19 @@ pub fn passive_corners(process: &Process) -> Option<[String; 2]> {
     let transistors = passives::split_corner(&process.corner).0;
     let prefix = if transistors == "tt" { String::new() } else { format!("{transistors}_") };
     passives(process).map(|_| ["ll", "hh"].map(|end| format!("{prefix}{end}")))
+}
+
+pub(crate) fn thick_oxide(process: &Process) -> Option<ThickOxide> {
+    kit(process.name).thick_oxide()
+}
+
+/// The most voltage that a transistor stands between two terminals. Where its process gives none, that is a tenth over
+/// the supply.
+pub(crate) fn rating(process: &Process, transistor: &Transistor) -> f64 {
+    match thick_oxide(process).filter(|_| transistor.is_thick) {
+        Some(thick) => thick.rating,
+        None => kit(process.name).limits(process).map_or(1.1 * process.vdd, |limits| limits.volts),
+    }
 }
 
 pub(crate) fn kit(chosen: Listed) -> &'static dyn Kit {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use memspike_spice::library::{Library, Source};
 
-use super::{Devices, Kit, Limits, Models, Passives, Presets, Process, Setup, passives::split_corner};
+use super::{Devices, Kit, Limits, Models, Passives, Presets, Process, Setup, ThickOxide, passives::split_corner};
 use crate::{Error, Result, card::ModelCard, text::quoted};
 
 const CORNERS: [&str; 5] = ["tt", "ff", "ss", "sf", "fs"];
@@ -15,6 +15,7 @@ pub(super) struct Pdk {
     pub presets: Presets,
     pub passives: Option<Passives>,
     pub limits: Limits,
+    pub thick_oxide: Option<ThickOxide>,
     pub corner_of_fast_nmos: &'static str,
     /// Where the library's folder may be, under the PDK's.
     pub folders: &'static [&'static str],
@@ -83,6 +84,10 @@ impl Kit for Pdk {
     fn passives(&self) -> Option<&Passives> {
         self.passives.as_ref()
     }
+
+    fn thick_oxide(&self) -> Option<ThickOxide> {
+self.thick_oxide
+}
 
     fn corners(&self) -> &'static [&'static str] {
         &CORNERS

@@ -1,6 +1,6 @@
 //! The open PDKs. Each lists the layout that `scripts/get_pdk.sh` gives, and then that of an installed PDK.
 
-use super::{Limits, Passives, Presets, pdk::Pdk};
+use super::{Limits, Passives, Presets, ThickOxide, pdk::Pdk};
 
 pub(super) const SKY130: Pdk = Pdk {
     name: "sky130",
@@ -28,6 +28,13 @@ pub(super) const SKY130: Pdk = Pdk {
         least_length: 0.5,
     }),
     limits: Limits { volts: 1.95, lengths: [150e-9, 100e-6], widths: [360e-9, 100e-6] },
+    thick_oxide: Some(ThickOxide {
+        devices: ["sky130_fd_pr__nfet_g5v0d10v5", "sky130_fd_pr__pfet_g5v0d10v5"],
+        least_length: 500e-9,
+        gate_capacitance: 3.1e-3,
+        supply: 3.3,
+        rating: 5.5,
+    }),
     corner_of_fast_nmos: "sf",
     folders: &["sky130/src/sky130_fd_pr/models", "sky130A/libs.tech/ngspice", "sky130B/libs.tech/ngspice"],
     files: (&[], "sky130.lib.spice"),
@@ -47,6 +54,7 @@ pub(super) const GF180: Pdk = Pdk {
     },
     passives: None,
     limits: Limits { volts: 3.63, lengths: [280e-9, 50e-6], widths: [220e-9, 100e-6] },
+    thick_oxide: None,
     corner_of_fast_nmos: "fs",
     folders: &[
         "gf180mcu/models/ngspice",
@@ -73,6 +81,7 @@ pub(super) const IHP: Pdk = Pdk {
     },
     passives: None,
     limits: Limits { volts: 1.5, lengths: [130e-9, 10e-6], widths: [150e-9, 10e-6] },
+    thick_oxide: None,
     corner_of_fast_nmos: "fs",
     folders: &["ihp/models/ngspice/models", "ihp-sg13g2/libs.tech/ngspice/models"],
     files: (&[], "cornerMOSlv.lib"),

@@ -55,6 +55,34 @@ impl Kind for Range {
     }
 }
 
+/// A time in seconds, which may be written in minutes, hours, days or years.
+#[derive(Clone, Copy, Debug)]
+pub struct Duration;
+
+impl Duration {
+    /// From the longest, in seconds.
+    pub const UNITS: [(&str, f64); 4] = [("y", 365.25 * 86400.0), ("d", 86400.0), ("h", 3600.0), ("min", 60.0)];
+    const RANGE: Range = Range(Unit::Second, 0.0, 1e11);
+}
+
+impl Kind for Duration {
+    type Value = f64;
+
+    fn parse(&self, text: &str) -> Result<f64, String> {
+        let in_unit = |(unit, seconds): (&str, f64)| {
+            Some(text.trim().strip_suffix(unit)?.trim().parse::<f64>().ok()? * seconds)
+        };
+        let seconds = Self::UNITS.into_iter().find_map(in_unit).map_or(text.to_owned(), |seconds| seconds.to_string());
+        Self::RANGE.parse(&seconds).map_err(|_| {
+            format!("{} is no time from 0 to 3000 years; write one such as 100s, 90min, 12h, 30d or 10y", quoted(text))
+        })
+    }
+
+    fn write(&self, seconds: &f64) -> Value {
+        Self::RANGE.write(seconds)
+    }
+}
+
 /// A whole number between two inclusive limits.
 #[derive(Clone, Copy, Debug)]
 pub struct Count(pub usize, pub usize);

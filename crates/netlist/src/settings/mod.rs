@@ -8,7 +8,7 @@ use file::Shown;
 pub use history::History;
 pub use kind::Listed;
 #[doc(hidden)]
-pub use kind::{Choice, Count, Counts, Dimensions, Flag, Kind, Lines, OneOf, Range};
+pub use kind::{Choice, Count, Counts, Dimensions, Duration, Flag, Kind, Lines, OneOf, Range};
 pub use memspike_circuit::Size;
 
 use crate::{
@@ -221,19 +221,19 @@ macro_rules! parameters {
         pub struct $name:ident in $section:literal {
             $($(#[doc = $field_doc:literal])+ $field:ident: $type:ty = $default:expr, $kind:expr;)+
         }
-        $(with { $(#[doc = $inner_doc:literal])+ $inner:ident: $inner_type:ty; })?
+        $(with { $($(#[doc = $inner_doc:literal])+ $visibility:vis $inner:ident: $inner_type:ty;)+ })?
     ) => {
         $(#[doc = $doc])+
         #[derive(Clone, Debug, PartialEq)]
         #[non_exhaustive]
         pub struct $name {
             $($(#[doc = $field_doc])+ pub $field: $type,)+
-            $($(#[doc = $inner_doc])+ pub $inner: $inner_type,)?
+            $($($(#[doc = $inner_doc])+ $visibility $inner: $inner_type,)+)?
         }
 
         impl Default for $name {
             fn default() -> Self {
-                Self { $($field: $default,)+ $($inner: Default::default(),)? }
+                Self { $($field: $default,)+ $($($inner: Default::default(),)+)? }
             }
         }
 

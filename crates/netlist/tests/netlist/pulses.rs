@@ -87,7 +87,7 @@ fn a_device_that_is_worked_out_once_is_written_as_its_law_says() {
         design.set("memristor.model", law).unwrap();
         design.variation.device_spread = 0.3;
         let (pulser, device) = (Pulser::new(&design), design.variation.device(&design.memristor, "one"));
-        let specimen = pulser.specimen(design.variation.device_factors("one"));
+        let specimen = pulser.specimen(design.variation.device_factors(&design.memristor)("one"));
         for (state, change) in [(0.3, 0.1), (0.6, -0.01), (0.95, 0.4)] {
             let [quick, plain] = [
                 pulser.write_to(&specimen, 1.2, state, change),

@@ -31,12 +31,30 @@ impl<'a> Circuit<'a> {
         Ok(Self { lab, teacher: Teacher::new(lab, &design), design, floor: training.floor, memristors })
     }
 
-    fn episode(&self, &Lesson { number, pre, response, positive, pace, .. }: &Lesson) -> Episode {
+    fn episode(&self, &Lesson { number, pre, response, positive, pace, serial, .. }: &Lesson) -> Episode {
         Episode {
             positive,
             slowing: pace.slowing,
             floor: self.floor,
+phase: super::scan_phase(serial),
             ..response.episode(&self.design, number, pre)
+        }
+    }
+
+    /// The simulated device has neither levels nor wear.
+    fn apply_limits(&self, number: usize, before: &Layer, layer: &mut Layer) {
+        /// A state that moved by less had no pulse.
+        const IDLE_CHANGE: f64 = 2e-4;
+        let (devices, limits) = (self.memristors.of(number, layer), &self.design.programming);
+        for (neuron, (row, before)) in layer.iter_mut().zip(before).enumerate() {
+            for (input, (states, &before)) in row.iter_mut().zip(before).enumerate() {
+                let (before, after) = (<[f64; 2]>::from(before), <[f64; 2]>::from(*states));
+                let limited = |side: usize| match [before[side], after[side]] {
+                    [from, to] if (to - from).abs() < IDLE_CHANGE => limits.stepped(from, to),
+                    both => devices.pulsed(limits, [neuron, input, side], both),
+                };
+                *states = [0, 1].map(limited).into();
+            }
         }
     }
 
@@ -71,11 +89,13 @@ impl Plasticity for Circuit<'_> {
     }
 
     fn apply(&self, lesson: &Lesson, layer: &mut Layer) -> Result<PulseTally> {
+        let before = layer.clone();
         if self.design.zeroes_traces() {
             self.teacher.teach(&self.episode(lesson), layer)?;
         } else {
             self.measure(lesson, layer)?;
         }
+        self.apply_limits(lesson.number, &before, layer);
         Ok(PulseTally::default())
     }
 }

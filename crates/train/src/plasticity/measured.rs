@@ -71,12 +71,12 @@ impl Plasticity for Measured<'_> {
                         traces.error,
                         traces.pre[input].min(traces.post[neuron]),
                     );
-                    self.pulses.write(devices.pair(neuron, input), serial, states, changes, &mut tally);
+                    self.pulses.write((&devices, neuron, input), serial, states, changes, &mut tally);
                 }
             }
             return Ok(tally);
         }
-        let steps = self.steps(number, layer)?;
+        let (steps, phase) = (self.steps(number, layer)?, super::scan_phase(serial));
         let Some(widths) = steps.widths(
             (positive, lesson.pace.slowing),
             pre,
@@ -96,10 +96,10 @@ impl Plasticity for Measured<'_> {
                 let load = |side: usize| {
                     own[side] / pair.and_then(|pair| pair[side].factors).map_or(1.0, |factors| factors.r_on)
                 };
-                let changes = steps
-                    .speeds(positive, [0, 1].map(load))
-                    .map(|speed| speed * column.min(widths.rows[neuron]));
-                self.pulses.write(pair, serial, states, changes, &mut tally);
+                let width = column.min(widths.rows[neuron]);
+                let width = steps.scan.as_ref().map_or(width, |scan| scan.within(input, phase, width));
+                let changes = steps.speeds(positive, [0, 1].map(load)).map(|speed| speed * width);
+                self.pulses.write((&devices, neuron, input), serial, states, changes, &mut tally);
             }
         }
         Ok(tally)

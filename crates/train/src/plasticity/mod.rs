@@ -17,9 +17,11 @@ use memspike_lab::{
     Lab,
     engine::{Activity, LayerResponse},
 };
-use memspike_netlist::{Design, device::Pulser, network::Layer, settings::CONFIG_FORMAT};
+use memspike_netlist::{Design, device::{Pulser, WriteDrive}, network::Layer, settings::CONFIG_FORMAT};
 pub use own_rule::{LearningRule, SynapseActivity};
 pub(crate) use pulses::Pulses;
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::SplitMix64;
 pub use tally::PulseTally;
 
 use crate::{
@@ -46,6 +48,11 @@ impl<'a> Lesson<'a> {
     pub fn of(number: usize, pre: &'a Activity, response: &'a LayerResponse) -> Self {
         Self { number, pre, response, positive: false, error: 0.0, pace: Pace::default(), serial: 0 }
     }
+}
+
+/// Where the scan of the columns is when the writes of an example begin, from 0 to 1. It runs freely, so that is drawn.
+pub(crate) fn scan_phase(serial: u64) -> f64 {
+    SplitMix64::seed_from_u64(serial).random()
 }
 
 pub(crate) trait Plasticity: Sync {
@@ -102,11 +109,15 @@ pub(crate) fn check_takes_own_rule(rule: &str, engine: EngineKind, training: &Tr
 
 /// The training circuit's measured changes have met its own limits already.
 fn pulser(design: &Design, training: &Training) -> Pulser {
-    let mut design = design.clone();
-    if training.update == Update::Measured {
-        design.programming = Design::ideal().programming;
+    match training.update {
+        Update::Measured if design.zeroes_traces() => WriteDrive::of(design).pulser(design),
+        Update::Measured => {
+            let mut unlimited = design.clone();
+            unlimited.programming = Design::ideal().programming;
+            Pulser::new(&unlimited)
+        }
+        Update::Ideal => Pulser::new(design),
     }
-    Pulser::new(&design)
 }
 
 /// For when the training circuit makes the updates.

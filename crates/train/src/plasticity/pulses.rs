@@ -2,40 +2,48 @@
 
 use memspike_netlist::{
     Design,
+    device::Scan,
     network::{Banks, Layer, States},
 };
 
 use super::{
-    LearningRule, Lesson, Memristors, Plasticity, PulseTally, SynapseActivity, devices::Device, normalised,
+    LearningRule, Lesson, Memristors, Plasticity, PulseTally, SynapseActivity, devices::Devices, normalised,
     read_drift::ReadDrift, rule::Traces, winner,
 };
-use crate::{Error, Result, Training};
+use crate::{Error, Result, Training, Update};
 
 pub(crate) struct Pulses<'a> {
     pub(super) design: &'a Design,
     pub(super) training: &'a Training,
     pub(super) memristors: Memristors<'a>,
     pub(super) drift: Option<ReadDrift<'a>>,
+    /// In units of state. The measured update has the circuit's own.
+    pub(super) scan: Option<Scan>,
     pub(super) own_rule: Option<&'a dyn LearningRule>,
 }
 
 impl<'a> Pulses<'a> {
     pub fn new(design: &'a Design, training: &'a Training) -> Self {
         let (pulser, drift) = (super::pulser(design, training), ReadDrift::of(design));
-        Self { design, training, memristors: Memristors::new(design, pulser), drift, own_rule: None }
+        let scan = design.pulse_size().filter(|_| training.update == Update::Ideal).map(Scan::even);
+        Self { design, training, memristors: Memristors::new(design, pulser), drift, scan, own_rule: None }
     }
 
     /// Gives each of a synapse's memristors the pulse for its change.
     pub fn write(
         &self,
-        pair: Option<&[Device; 2]>,
+        (devices, neuron, input): (&Devices, usize, usize),
         serial: u64,
         states: &mut States,
         changes: [f64; 2],
         tally: &mut PulseTally,
     ) {
         let (Design { variation, programming, .. }, pulser) = (self.design, &self.memristors.pulser);
-        let before = <[f64; 2]>::from(*states);
+        let (before, pair) = (<[f64; 2]>::from(*states), devices.pair(neuron, input));
+        let changes = self.scan.as_ref().map_or(changes, |scan| {
+            let phase = super::scan_phase(serial);
+            changes.map(|change| scan.within(input, phase, Scan::GROUPS as f64 * change.abs()).copysign(change))
+        });
         let mut write = |side: usize| {
             if changes[side] == 0.0 {
                 return before[side];
@@ -49,7 +57,10 @@ impl<'a> Pulses<'a> {
                 None => pulser.write(None, before[side], changes[side]),
             };
             tally.count(&written, programming.greatest_width);
-            written.state
+            if written.seconds == 0.0 {
+                return before[side];
+            }
+            devices.pulsed(programming, [neuron, input, side], [before[side], written.state])
         };
         *states = [write(0), write(1)].into();
     }
@@ -86,7 +97,7 @@ impl<'a> Pulses<'a> {
                         format!("it asked for a change of {change}; keep it finite"),
                     ));
                 }
-                self.write(devices.pair(neuron, input), serial, states, [change / 2.0, -change / 2.0], tally);
+                self.write((&devices, neuron, input), serial, states, [change / 2.0, -change / 2.0], tally);
             }
         }
         Ok(())
@@ -129,7 +140,7 @@ impl Plasticity for Pulses<'_> {
             for &input in &spiking {
                 let half = traces.change(neuron, input) / 2.0;
                 self.write(
-                    devices.pair(neuron, input),
+                    (&devices, neuron, input),
                     lesson.serial,
                     &mut row[input],
                     [half, -half],

@@ -10,6 +10,8 @@ use super::{Lesson, devices::Devices};
 
 /// Drift below this for each presentation could not add up to anything in a run.
 const NEGLIGIBLE: f64 = 1e-12;
+/// Hardly any threshold is more standard deviations than this below the nominal one.
+const FURTHEST_SPREADS: f64 = 4.0;
 
 pub(super) struct ReadDrift<'a> {
     design: &'a Design,
@@ -27,7 +29,8 @@ impl<'a> ReadDrift<'a> {
         let span = Direction::Reset.sign() * device.polarity() * design.read_span() * supply;
         let seconds =
             design.holds_weights().then(|| reads(design, (0.0, window)).map(|(from, to)| to - from).sum());
-        let moves = |state: f64| (device.speed(span, state) * seconds.unwrap_or(window)).abs() > NEGLIGIBLE;
+        let felt = span + (FURTHEST_SPREADS * design.variation.threshold_spread).copysign(span);
+        let moves = |state: f64| (device.speed(felt, state) * seconds.unwrap_or(window)).abs() > NEGLIGIBLE;
         (span != 0.0 && [0.1, 0.5, 0.9].into_iter().any(moves)).then_some(Self { design, span, seconds })
     }
 

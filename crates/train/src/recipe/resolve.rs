@@ -62,7 +62,10 @@ impl Recipe {
                  if you did not choose them, write a new one",
             );
         }
-        apply(Config::for_layers(task, &own.layers))
+        let usual = Config::for_layers(task, &own.layers);
+        let mut config = apply(usual.clone())?;
+        self.suit_soft_bounds(lab, &mut config, &usual, task);
+        Ok(config)
     }
 
     /// Reads a stored run, and applies itself to that. If it names another chip, the weights are copied onto it.

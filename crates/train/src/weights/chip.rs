@@ -7,28 +7,33 @@ use memspike_netlist::{
 
 /// The network as it ends up when copied onto the design's chip, whose stuck devices stay put.
 pub fn on_chip(design: &Design, network: Network) -> Network {
-    let mut layers: Vec<Layer> = network.clone().into();
-    for (layer, number) in layers.iter_mut().zip(1..) {
-        hold_stuck(design, number, layer);
+    let variation = &design.variation;
+    if variation.stuck == 0.0 {
+        return network;
     }
-    Network::try_from(layers).unwrap_or(network)
+    with_states(design, network, |path, state| variation.stuck_state(path).unwrap_or(state))
 }
 
 /// The network after each memristor is written once, from half way and without feedback, so with
 /// the chip's write noise as well as its stuck devices.
 pub fn copied(design: &Design, network: Network) -> Network {
-    let mut layers: Vec<Layer> = network.clone().into();
-    for (layer, number) in layers.iter_mut().zip(1..).filter(|_| design.variation.write_spread > 0.0) {
-        for (index, row) in layer.iter_mut().enumerate() {
-            for (input, states) in synapses(design, number, row) {
-                let (paths, wanted) = (Site::Neuron(number, index).devices(input), <[f64; 2]>::from(*states));
-                let factor = |side: usize| design.variation.write_factor(&paths[side], u64::MAX);
-                *states =
-                    [0, 1].map(|side| (0.5 + (wanted[side] - 0.5) * factor(side)).clamp(0.0, 1.0)).into();
-            }
-        }
+    let variation = &design.variation;
+    if variation.write_spread == 0.0 {
+        return on_chip(design, network);
     }
-    on_chip(design, Network::try_from(layers).unwrap_or(network))
+    let written = |path: &str, state: f64| {
+        (0.5 + (state - 0.5) * variation.write_factor(path, u64::MAX)).clamp(0.0, 1.0)
+    };
+    on_chip(design, with_states(design, network, written))
+}
+
+/// The network on the design's chip, once it has drifted for `variation.age`. Scoring does this by itself.
+pub fn aged(design: &Design, network: Network) -> Network {
+    let Design { variation, memristor, .. } = design;
+    if variation.age == 0.0 {
+        return on_chip(design, network);
+    }
+    on_chip(design, with_states(design, network, |path, state| variation.aged_state(memristor, path, state)))
 }
 
 /// How many weights have a memristor within 1% of fully on or off, and how many weights there are.
@@ -45,26 +50,17 @@ pub fn at_bounds(design: &Design, network: &Network) -> (usize, usize) {
     (rows.clone().flatten().filter(is_at_bound).count(), rows.map(<[States]>::len).sum())
 }
 
-/// Puts this chip's stuck memristors where they are stuck.
-fn hold_stuck(design: &Design, number: usize, layer: &mut Layer) {
-    if design.variation.stuck == 0.0 {
-        return;
-    }
-    for (index, row) in layer.iter_mut().enumerate() {
-        for (input, states) in synapses(design, number, row) {
-            let [exc, inh] =
-                Site::Neuron(number, index).devices(input).map(|path| design.variation.stuck_state(&path));
-            *states = [exc.unwrap_or(states.excitatory), inh.unwrap_or(states.inhibitory)].into();
+/// Gives each memristor a new state, from its path and its present one. The columns of label lines have none.
+fn with_states(design: &Design, network: Network, new: impl Fn(&str, f64) -> f64) -> Network {
+    let mut layers: Vec<Layer> = network.clone().into();
+    for (layer, number) in layers.iter_mut().zip(1..) {
+        for (index, row) in layer.iter_mut().enumerate() {
+            let fan_in = Banks::of(design, number).fan_in(row.len());
+            for (input, states) in row[..fan_in].iter_mut().enumerate() {
+                let (paths, old) = (Site::Neuron(number, index).devices(input), <[f64; 2]>::from(*states));
+                *states = [0, 1].map(|side| new(&paths[side], old[side])).into();
+            }
         }
     }
-}
-
-/// The columns of a row that have memristors behind them, which those of label lines do not.
-fn synapses<'a>(
-    design: &Design,
-    number: usize,
-    row: &'a mut [States],
-) -> impl Iterator<Item = (usize, &'a mut States)> + use<'a> {
-    let fan_in = Banks::of(design, number).fan_in(row.len());
-    row[..fan_in].iter_mut().enumerate()
+    Network::try_from(layers).unwrap_or(network)
 }

@@ -4,7 +4,7 @@ mod chip;
 mod csv;
 mod start;
 
-pub use chip::{at_bounds, copied, on_chip};
+pub use chip::{aged, at_bounds, copied, on_chip};
 pub use csv::{from_table, to_csv};
 use memspike_netlist::network::Network;
 pub(crate) use start::dealt_label;

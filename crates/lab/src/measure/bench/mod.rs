@@ -13,11 +13,13 @@ pub mod own_cells;
 pub mod own_device;
 pub mod own_synapse;
 pub mod pulse_train;
+pub mod ratings;
 pub mod synapse;
 #[doc(hidden)]
 pub mod teacher;
 pub mod trace;
 pub mod update;
+pub mod writing;
 
 use memspike_netlist::{
     Deck, Design,

@@ -3,6 +3,7 @@
 use memspike_netlist::{
     Design,
     design::ShortCuts,
+    device::Scan,
     network::{Cycle, Episode, Layer, Pacing, Site, Spike},
     rails::Block,
 };
@@ -22,12 +23,13 @@ pub struct Teacher<'a> {
     lab: &'a Lab,
     design: Design,
     pacers: Memory<(Pacing, Energy)>,
+    scans: Memory<(Scan, Energy)>,
     traces: Memory<(Vec<Spike>, Energy)>,
 }
 
 impl<'a> Teacher<'a> {
     pub fn new(lab: &'a Lab, design: &Design) -> Self {
-        Self { lab, design: design.clone(), pacers: Memory::of(256), traces: Memory::of(4096) }
+        Self { lab, design: design.clone(), pacers: Memory::of(256), scans: Memory::of(16), traces: Memory::of(4096) }
     }
 
     /// Writes the layer. If its error circuit gives no pulse then no switch turns on, and the rest is left out.
@@ -41,7 +43,12 @@ impl<'a> Teacher<'a> {
 
     /// The same with nothing left out.
     pub fn measure(&self, episode: &Episode, layer: &mut Layer) -> Result<Taught> {
-        let (pacing, mut energy) = self.pacing(episode)?;
+        let (mut pacing, mut energy) = self.pacing(episode)?;
+        if let Some((scan, each_second)) = self.scan(episode)? {
+            let open = (pacing.open[0].0, pacing.open[pacing.open.len() - 1].1);
+            pacing.slots = scan.slots_between(episode.phase, open);
+            energy += each_second.scaled(open.1);
+        }
         let (pulses, energies): (Vec<_>, Vec<_>) = self.pulses(episode, &pacing)?.into_iter().unzip();
         let deck = episode.write_deck(&self.design, layer, &pacing, &pulses)?;
         let taught = update::program(self.lab, &self.design, &deck, episode.number, layer)?;
@@ -68,6 +75,23 @@ impl<'a> Teacher<'a> {
         Ok(episode.traces(&self.design).into_iter().zip(self.pulses(episode, &pacing)?).map(width).collect())
     }
 
+    /// The scanner's first round, and its energy in each second, if the circuit has one.
+    pub fn scan(&self, episode: &Episode) -> Result<Option<(Scan, Energy)>> {
+        let Some((deck, lines)) = episode.scanner_deck(&self.design) else { return Ok(None) };
+        let measure = |plot: &Plot| {
+            let pulses = |line: &String| Ok(voltage(plot, line)?.pulses(logic_level(&self.design)));
+            let all: Vec<Vec<Spike>> = lines.iter().map(pulses).collect::<Result<_>>()?;
+            let (Some([first, second]), true) = (all[0].first_chunk(), all.iter().all(|pulses| !pulses.is_empty())) else {
+                let problem = "the training circuit's scanner did not go round; if its cells are resized, run `memspike tune`";
+                return Err(Error::Measurement(problem.into()));
+            };
+            let slots = all.iter().map(|pulses| (pulses[0].0 - first.0, pulses[0].1 - first.0)).collect();
+            let (period, energy) = (second.0 - first.0, Energy::measure(&self.design, plot, first.0, second.0));
+            Ok((Scan { period, slots }, energy.without(Block::BiasCircuits).scaled(period.recip())))
+        };
+        self.scans.run(self.lab, &deck, measure).map(Some)
+    }
+
     fn pacing(&self, episode: &Episode) -> Result<(Pacing, Energy)> {
         /// A trace's deck takes its steps between this many of the ramp's points.
         const POINTS: f64 = 24.0;
@@ -83,7 +107,7 @@ impl<'a> Teacher<'a> {
             };
             let (spacing, tolerance) = (episode.full_pulse(design) / POINTS, design.learning.guard / 50.0);
             let ramp = corners(voltage(plot, "ramp")?, start, spacing, tolerance);
-            let pacing = Pacing { ramp, stepped: stepped.0, open, floor: spans("floor_b", true)? };
+            let pacing = Pacing { ramp, stepped: stepped.0, open, floor: spans("floor_b", true)?, slots: Vec::new() };
             Ok((pacing, Energy::measure(design, plot, start, done.0)))
         })
     }

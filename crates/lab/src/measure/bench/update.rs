@@ -4,6 +4,8 @@ use std::collections::HashSet;
 
 use memspike_netlist::{
     Deck, Design, Dialect,
+    device::WriteDrive,
+    quantity::significant,
     network::{self, Episode, Layer, Site, States, TraceVoltages},
     rails,
 };
@@ -69,7 +71,7 @@ pub struct Taught {
 
 /// The change of weight that a pulse as long as the program phase should make.
 pub fn largest_step(design: &Design) -> f64 {
-    2.0 * design.memristor.rate * design.programming.overdrive * design.learning.program_time
+    WriteDrive::of(design).weight_speed() * design.learning.program_time
 }
 
 /// Simulates a deck from [`network::update`] for layer `number`, and leaves the layer with the circuit's states.
@@ -124,7 +126,14 @@ fn rows_deck(design: &Design, posts: &[f64], weight: f64, positive: bool, error_
 
 fn as_one_bank(design: &Design) -> Design {
     let mut design = design.clone();
-    design.goodness.banks = 0;
+    // The grid is of the widths that the rule asks for, before any scan.
+    (design.goodness.banks, design.programming.levels) = (0, 0);
+    let usual = Design::default();
+    if design.zeroes_traces() && design.learning.program_time == usual.learning.program_time {
+        // Any device is given the same step.
+        let share = largest_step(&usual) / largest_step(&design).max(f64::MIN_POSITIVE);
+        design.learning.program_time = significant(design.learning.program_time * share, 4);
+    }
     // A real race would have losers.
     design.learning.winner &= !design.zeroes_traces();
     design
@@ -163,6 +172,7 @@ pub fn sweep(lab: &Lab, design: &Design) -> Result<Grid> {
 
 /// The same for only these values of the post-synaptic trace.
 pub(crate) fn sweep_rows(lab: &Lab, design: &Design, posts: &[f64]) -> Result<Grid> {
+    let design = &as_one_bank(design);
     let mut content = format!("{} {}", largest_step(design), design.trace.full_scale);
     for positive in [true, false] {
         content += &rows_deck(design, posts, 0.0, positive, 1.0)?.write(Dialect::Ngspice)?;
@@ -171,7 +181,7 @@ pub(crate) fn sweep_rows(lab: &Lab, design: &Design, posts: &[f64]) -> Result<Gr
 }
 
 fn measure_grid(lab: &Lab, design: &Design, posts: &[f64]) -> Result<Grid> {
-    let (step, teacher) = (largest_step(design), Teacher::new(lab, &as_one_bank(design)));
+    let (step, teacher) = (largest_step(design), Teacher::new(lab, design));
     let largest_error = if design.zeroes_traces() { 1.0 - design.learning.slack } else { 1.0 };
     let cases = WEIGHTS
         .iter()

@@ -23,6 +23,12 @@ pub struct Layout {
     /// A resistor in series with the device, in ohms. The voltage is then across both, and the current's
     /// column may hold the voltage across the resistor.
     pub series: Option<f64>,
+    /// For pulse data with no column of them: the sizes of a set and of a reset pulse, in volts.
+    pub pulse_volts: Option<[f64; 2]>,
+    /// Their widths likewise, in seconds.
+    pub pulse_widths: Option<[f64; 2]>,
+    /// The voltage at which pulse data was read, in volts. Without it, a conductance is the one at no voltage.
+    pub read_volts: Option<f64>,
 }
 
 /// Where one quantity is, and in what unit.
@@ -35,7 +41,7 @@ pub struct Column {
     pub unit: Option<String>,
 }
 
-struct Role {
+pub(super) struct Role {
     name: &'static str,
     unit: Unit,
     /// Headings are matched by their words.
@@ -43,7 +49,7 @@ struct Role {
     unit_names: &'static [&'static str],
 }
 
-const ROLES: [Role; 3] = [
+pub(super) const ROLES: [Role; 3] = [
     Role {
         name: "time",
         unit: Unit::Second,
@@ -64,7 +70,7 @@ const ROLES: [Role; 3] = [
     },
 ];
 
-fn words(heading: &str) -> impl DoubleEndedIterator<Item = &str> {
+pub(super) fn words(heading: &str) -> impl DoubleEndedIterator<Item = &str> {
     heading.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty())
 }
 
@@ -92,7 +98,7 @@ impl Role {
         quantity::parse(&format!("1 {unit}"), self.unit).ok().filter(|_| is_unit)
     }
 
-    fn in_heading(&self, heading: &str) -> Option<f64> {
+    pub fn in_heading(&self, heading: &str) -> Option<f64> {
         // A factor, as in "1e-6 A" or "V/10", must not be dropped.
         let has_factor = words(heading)
             .any(|word| word.starts_with(|c: char| c.is_ascii_digit()) || word.starts_with("x1"));
@@ -280,11 +286,9 @@ fn choose(table: &Table, layout: &Layout, is_in_si_units: bool) -> Result<(Optio
         };
     }
     let [time, Some(voltage), Some(current)] = columns else {
-        if table
-            .header()
-            .is_some_and(|header| header.iter().any(|name| name.to_lowercase().contains("pulse")))
-        {
-            let problem = "it is pulse data, which cannot be fitted yet; give a sweep of voltage and current";
+        if table.header().is_some_and(|header| header.iter().any(|name| name.to_lowercase().contains("pulse"))) {
+            let problem = "it seems to be pulse data; head its columns \"pulse\" and \"conductance (uS)\" or \"resistance (kohm)\", \
+                           or with a column of currents give --read-voltage";
             return Err(Error::input(table.origin(), problem));
         }
         return Err(Error::input(

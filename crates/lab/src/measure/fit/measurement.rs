@@ -10,7 +10,7 @@ use memspike_netlist::{
 };
 
 use super::{
-    Cycle, Layout, Sweep, columns,
+    Cycle, Layout, PulseTrain, Sweep, columns,
     lobes::{self, Lobe},
 };
 use crate::{
@@ -39,6 +39,43 @@ pub struct Measurement {
     pub notes: Vec<String>,
 }
 
+/// What some files hold of one device: loops, pulse trains, or both.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Readings {
+    /// Its loops, if there are any.
+    pub loops: Option<Measurement>,
+    /// Its potentiation and depression curves.
+    pub trains: Vec<PulseTrain>,
+    /// What was found in all the files, and done about it.
+    pub notes: Vec<String>,
+}
+
+fn origin(paths: &[impl AsRef<Path>]) -> String {
+    paths.iter().map(|path| path.as_ref().display().to_string()).collect::<Vec<_>>().join(", ")
+}
+
+impl Readings {
+    /// Reads what [`Measurement::read`] does, and tables of a conductance, a resistance or a current against the pulse's number.
+    pub fn read(paths: &[impl AsRef<Path>], layout: &Layout, mark: Option<DecimalMark>) -> Result<Self> {
+        let mut found = Self::default();
+        let files: Vec<_> = paths.iter().map(|path| sweeps(path.as_ref(), layout, mark, &mut found)).collect::<Result<_>>()?;
+        let parts = in_order(files.into_iter().filter(|file| !file.is_empty()).collect(), &mut found.notes);
+        found.notes.sort();
+        found.notes.dedup();
+        if parts.is_empty() && !found.trains.is_empty() {
+            return Ok(found);
+        } else if parts.is_empty() || parts.iter().any(|part| part.timed != parts[0].timed) {
+            return Err(Error::input(origin(paths), "give one or more files, either all with times or all without"));
+        }
+        let sweep = Sweep::joined(&parts);
+        sweep.check().map_err(|problem| Error::input(origin(paths), problem))?;
+        let mut loops = Measurement::of(sweep);
+        loops.notes.splice(0..0, found.notes);
+        Ok(Self { notes: loops.notes.clone(), loops: Some(loops), trains: found.trains })
+    }
+}
+
 impl Measurement {
     /// Reads tables, Keithley 4200 workbooks, B1500 exports and oscilloscope files. Files that each hold only
     /// sets or only resets are taken in turns.
@@ -46,21 +83,8 @@ impl Measurement {
     /// # Errors
     /// If a file cannot be read, does not say which columns or units it has, or holds no usable sweep.
     pub fn read(paths: &[impl AsRef<Path>], layout: &Layout, mark: Option<DecimalMark>) -> Result<Self> {
-        let mut notes = Vec::new();
-        let files = paths.iter().map(|path| sweeps(path.as_ref(), layout, mark, &mut notes));
-        let parts = in_order(files.collect::<Result<_>>()?, &mut notes);
-        let origin =
-            paths.iter().map(|path| path.as_ref().display().to_string()).collect::<Vec<_>>().join(", ");
-        if parts.is_empty() || parts.iter().any(|part| part.timed != parts[0].timed) {
-            return Err(Error::input(origin, "give one or more files, either all with times or all without"));
-        }
-        let sweep = Sweep::joined(&parts);
-        sweep.check().map_err(|problem| Error::input(origin, problem))?;
-        notes.sort();
-        notes.dedup();
-        let mut found = Self::of(sweep);
-        found.notes.splice(0..0, notes);
-        Ok(found)
+        let Readings { loops, trains, .. } = Readings::read(paths, layout, mark)?;
+        loops.filter(|_| trains.is_empty()).ok_or_else(|| Error::input(origin(paths), "it is pulse data; read it with `Readings::read`"))
     }
 
     /// The same of a sweep that the caller has made.
@@ -172,14 +196,20 @@ fn sweeps(
     path: &Path,
     layout: &Layout,
     mark: Option<DecimalMark>,
-    notes: &mut Vec<String>,
+    Readings { trains, notes, .. }: &mut Readings,
 ) -> Result<Vec<Sweep>> {
+    let earlier_trains = trains.len();
     let records = read_records(path, mark.map(DecimalMark::plain))?;
     let (is_alone, mut sweeps) = (records.len() == 1, Vec::new());
     for record in records {
         notes.extend(record.note);
         let is_of_settings = |place: &str| ["`Settings`", "`Calc`"].iter().any(|sheet| place.contains(sheet));
-        let table = match record.table.map(Table) {
+        let (table, before) = (record.table.map(Table), trains.len());
+        if let Some(table) = table.as_ref().ok().filter(|_| layout.voltage.name.is_none()) {
+            trains.extend(super::trains::read(table, layout, notes)?);
+        }
+        let table = match table {
+            _ if trains.len() > before => continue,
             Err(error) if is_of_settings(&error.place) => continue,
             Ok(table) if is_of_settings(table.origin()) => continue,
             Ok(table) if is_alone || record.is_in_si_units || columns::is_sweep(&table, layout) => table,
@@ -199,7 +229,7 @@ fn sweeps(
         }
         sweeps.extend(parts.into_iter().map(|part| signed(part, notes)));
     }
-    if sweeps.is_empty() {
+    if sweeps.is_empty() && trains.len() == earlier_trains {
         let reasons: String = notes.iter().map(|note| format!("\n  {note}")).collect();
         let problem = format!(
             "no sheet has a voltage and a current; pass --voltage-column and --current-column{reasons}"

@@ -1,22 +1,26 @@
-//! Reads measured I-V sweeps, and fits a memristor's law to them.
+//! Reads measured I-V sweeps and pulse trains, and fits a memristor's law to them.
 //!
 //! [`Measurement::read`] takes instrument files and says what their cycles show. [`fit`] and [`fit_law`] fit
-//! a sweep, such as its [`Measurement::typical`] part.
+//! a sweep, such as its [`Measurement::typical`] part. [`Readings::read`] takes pulse trains too, for [`fit_pulses`].
 
 mod columns;
 mod lobes;
 mod measurement;
 mod model;
 mod sweep;
+mod trains;
 mod verdict;
+mod with_pulses;
 
 pub use columns::{Column, Layout};
 pub use lobes::Cycle;
-pub use measurement::Measurement;
+pub use measurement::{Measurement, Readings};
 use memspike_netlist::{Design, design::Memristor, device::Factors, settings::Settings};
 use model::Model;
 use rayon::prelude::*;
 pub use sweep::Sweep;
+pub use trains::{PulseRead, PulseTrain};
+pub use with_pulses::fit_pulses;
 
 use crate::{
     Error, Result,
@@ -51,12 +55,16 @@ pub struct Fit {
     pub amperes: Vec<f64>,
     /// The root-mean-square error, in amperes.
     pub rms_error: f64,
-    /// The same, as a fraction of the largest measured current.
+    /// The same, as a fraction of the largest measured current. With no sweep, it is `pulse_error`.
     pub relative_error: f64,
     /// Each way in which it fails to describe the sweep. Check that this is empty before using `device`.
     pub problems: Vec<String>,
     /// The parameters that ended at a limit of their range.
     pub at_limit: Vec<&'static str>,
+    /// The model's conductance at each read of each pulse train, in siemens.
+    pub conductances: Vec<Vec<f64>>,
+    /// Their root-mean-square error, as a fraction of the measured range.
+    pub pulse_error: Option<f64>,
 }
 
 /// One sweep and one law, with the noise that each point is weighed by.
@@ -94,12 +102,8 @@ impl Search<'_> {
         })
     }
 
-    /// The mean square of the errors, and how alike neighbouring ones are, from 0 to 1.
     fn errors(&self, x: &[f64]) -> (f64, f64) {
-        let errors = self.residuals(x).unwrap_or_default();
-        let squares = errors.iter().map(|error| error * error).sum::<f64>().max(f64::MIN_POSITIVE);
-        let products: f64 = errors.windows(2).map(|pair| pair[0] * pair[1]).sum();
-        (squares / errors.len().max(1) as f64, (products / squares).clamp(0.0, 0.99))
+        scatter(&self.residuals(x).unwrap_or_default())
     }
 
     /// The variance of one error, raised for errors that are alike and so count as fewer.
@@ -136,6 +140,13 @@ impl Search<'_> {
             .map(|error| line.intercept.max(typical / 20.0) + line.slope.max(0.0) * error.0)
             .collect();
     }
+}
+
+/// The mean square of some errors, and how alike neighbouring ones are, from 0 to 1.
+fn scatter(errors: &[f64]) -> (f64, f64) {
+    let squares = errors.iter().map(|error| error * error).sum::<f64>().max(f64::MIN_POSITIVE);
+    let products: f64 = errors.windows(2).map(|pair| pair[0] * pair[1]).sum();
+    (squares / errors.len().max(1) as f64, (products / squares).clamp(0.0, 0.99))
 }
 
 /// Fits the paper's law, with a rate for each direction.
@@ -233,6 +244,7 @@ fn fit_model(sweep: &Sweep, model: &Model, knee: Option<f64>) -> Result<Fit> {
         rms_error,
         relative_error: rms_error / peak,
         problems,
+conductances: Vec::new(), pulse_error: None,
     })
 }
 

@@ -29,12 +29,26 @@ impl Model {
             median(lobes.iter().filter(|lobe| lobe.sign == sign).filter_map(|lobe| lobe.compliance))
         };
         Self {
-            base: base.clone(),
-            outruns_limit: false,
-            free: base.fitted(),
             sign: lobes::polarity(sweep).unwrap_or(1.0) * base.polarity(),
             limits: [-1.0, 1.0].map(|sign| limit(sign).unwrap_or(f64::INFINITY)),
+            ..Self::of_law(base)
         }
+    }
+
+    /// For no sweep in particular.
+    pub fn of_law(base: &Memristor) -> Self {
+        Self { base: base.clone(), outruns_limit: false, free: base.fitted(), sign: 1.0, limits: [f64::INFINITY; 2] }
+    }
+
+    /// The inverse of [`Model::device`], kept just inside the limits.
+    pub fn numbers(&self, device: &Memristor, state: f64) -> Vec<f64> {
+        let mut device = device.clone();
+        let values = device.parameters();
+        let log = |index: usize| {
+            let (value, (low, high)) = (values.iter().find(|one| one.0 == self.free[index].0), self.sizes(index));
+            value.map_or(low, |value| value.2.abs()).clamp(1.02 * low, 0.98 * high).ln()
+        };
+        (0..self.free.len()).map(log).chain([state]).collect()
     }
 
     pub fn is_limited(&self) -> bool {
@@ -128,13 +142,7 @@ impl Model {
                 device.scale(Factors::speeds(factor(Direction::Set, set), factor(Direction::Reset, reset)));
                 let is_below = |step: &u32| device.conductance(f64::from(*step) / 100.0) < first.recip();
                 let state = f64::from((1..99).take_while(is_below).last().unwrap_or(1)) / 100.0;
-                let values = device.parameters();
-                let log = |index: usize| {
-                    let (value, (low, high)) =
-                        (values.iter().find(|one| one.0 == self.free[index].0), self.sizes(index));
-                    value.map_or(low, |value| value.2.abs()).clamp(1.02 * low, 0.98 * high).ln()
-                };
-                starts.push((0..self.free.len()).map(log).chain([state]).collect());
+                starts.push(self.numbers(&device, state));
             }
         }
         starts.dedup();

@@ -6,7 +6,7 @@ use memspike_netlist::{
     quantity::{Unit, rounded},
 };
 
-use super::{Cycle, DETERMINED_WITHIN, SYSTEMATIC, Search, Sweep, lobes};
+use super::{Cycle, DETERMINED_WITHIN, PulseTrain, SYSTEMATIC, Search, Sweep, lobes};
 use crate::{
     measure::least_squares::{Solution, minimise},
     numeric::largest,
@@ -56,17 +56,26 @@ pub(super) fn problems(device: &Memristor, fitted: &Sweep, seen: &Cycle, relativ
             _ => {}
         }
     }
-    if let (Some(r_on), Some(r_off)) = (seen.r_on, seen.r_off) {
-        let ohms = |percent: u32| device.conductance(f64::from(percent) / 100.0).recip();
-        let shown = r_on / DETERMINED_WITHIN..=r_off * DETERMINED_WITHIN;
-        if (0..=100).filter(|&percent| shown.contains(&ohms(percent))).count() < LEAST_VISITED {
-            let [on, off] = [100, 0].map(|percent| rounded(ohms(percent), Unit::Ohm));
-            problems.push(format!(
-                "the law runs from {on} to {off}, and the data cover under {LEAST_VISITED}% of its states"
-            ));
-        }
-    }
+    problems.extend(seen.r_on.zip(seen.r_off).and_then(|(r_on, r_off)| unvisited(device, r_on, r_off)));
     problems
+}
+
+/// The same for pulse trains, whose conductances have this `range`.
+pub(super) fn pulse_problems(device: &Memristor, trains: &[PulseTrain], range: [f64; 2], error: f64) -> Vec<String> {
+    let is_missing = |direction: &Direction| trains.iter().flat_map(|train| &train.reads[1..]).all(|read| read.direction != *direction);
+    let missing = Direction::BOTH.into_iter().filter(is_missing);
+    let missing = missing.map(|direction| format!("the pulses do not show the device {}; give both curves", direction.name()));
+    let misfit = (error > WORST_ERROR).then(|| format!("the error is {:.1}% of the pulses' range", 100.0 * error));
+    missing.chain(misfit).chain(unvisited(device, range[1].recip(), range[0].recip())).collect()
+}
+
+fn unvisited(device: &Memristor, r_on: f64, r_off: f64) -> Option<String> {
+    let ohms = |percent: u32| device.conductance(f64::from(percent) / 100.0).recip();
+    let shown = r_on / DETERMINED_WITHIN..=r_off * DETERMINED_WITHIN;
+    ((0..=100).filter(|&percent| shown.contains(&ohms(percent))).count() < LEAST_VISITED).then(|| {
+        let [on, off] = [100, 0].map(|percent| rounded(ohms(percent), Unit::Ohm));
+        format!("the law runs from {on} to {off}, and the data cover under {LEAST_VISITED}% of its states")
+    })
 }
 
 fn read_off(sweep: &Sweep) -> Cycle {
@@ -111,11 +120,22 @@ pub(super) fn is_determined(search: &Search, best: &Solution, index: usize) -> b
     }
     let (cost, variance) =
         (square * errors.len() as f64, search.variance(&best.parameters) * (0.1 / square).max(1.0));
+    is_pinned(&best.parameters, index, |x| search.residuals(x), cost, variance, 8)
+}
+
+/// Whether the `cost` of a fit rises significantly with one value moved either way, and the others fitted again.
+pub(super) fn is_pinned(
+    best: &[f64],
+    index: usize,
+    residuals: impl Fn(&[f64]) -> Option<Vec<f64>>,
+    cost: f64,
+    variance: f64,
+    patience: usize,
+) -> bool {
     [1.0, -1.0].into_iter().all(|direction| {
-        let mut others = best.parameters.clone();
+        let mut others = best.to_vec();
         let pinned = others.remove(index) + direction * DETERMINED_WITHIN.ln();
-        let with_pinned =
-            |others: &[f64]| search.residuals(&[&others[..index], &[pinned], &others[index..]].concat());
-        minimise(&others, 1e-5, 8, with_pinned).cost - cost > SIGNIFICANT_CHI_SQUARED * variance
+        let with_pinned = |others: &[f64]| residuals(&[&others[..index], &[pinned], &others[index..]].concat());
+        minimise(&others, 1e-5, patience, with_pinned).cost - cost > SIGNIFICANT_CHI_SQUARED * variance
     })
 }

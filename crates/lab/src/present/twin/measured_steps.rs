@@ -1,10 +1,11 @@
-//! The steps of the training circuit whose traces zero themselves, from ngspice runs of the very chip.
+//! The steps of the training circuit whose traces zero themselves, from ngspice runs of its parts.
 //!
 //! A step is a width times a speed. The widths come from a layer's own traces, gates and pacer, and the speeds from
 //! one row of synapses.
 
 use memspike_netlist::{
     Design, Dialect,
+    device::{Scan, WriteDrive},
     network::{Banks, Episode, Layer, Pacing, Site, Spike, States},
     quantity::significant,
 };
@@ -72,8 +73,11 @@ pub struct MeasuredSteps {
     /// How many of those are the inputs'. On a chip with no mismatch, a few stand for all.
     inputs: usize,
     most_slowing: usize,
-    /// By flag and by the two [`STATES`]: each state's change per second.
+    /// By flag and by the two [`STATES`]: what each second of a pulse is worth, as a change to ask of
+    /// [`WriteDrive::pulser`].
     speeds: [[[[f64; 2]; 3]; 3]; 2],
+    /// If the columns are scanned, a synapse is written for only a part of its pulse.
+    pub scan: Option<Scan>,
 }
 
 impl MeasuredSteps {
@@ -91,32 +95,33 @@ impl MeasuredSteps {
             (design.clone(), neurons.div_ceil(Banks::of(design, number).count().max(1)));
         // Neither the race nor the turns change a width, and the caller knows each device.
         (design.goodness.banks, design.learning.winner, design.learning.peak_current) = (0, false, f64::MAX);
-        design.variation.device_spread = 0.0;
+        design.variation.make_devices_nominal();
         let (number, inputs, neurons) = if design.variation.has_mismatch() {
             (number, inputs, neurons)
         } else {
             (1, inputs.min(ENOUGH), in_bank.min(ENOUGH))
         };
+        let silent = |positive: bool, slowing: usize| Episode {
+            number,
+            positive,
+            slowing,
+            floor,
+            pre: vec![Vec::new(); inputs],
+            post: vec![Vec::new(); neurons],
+            firsts: vec![None; neurons],
+            ..Episode::default()
+        };
         let curves = |positive: bool| {
             let ends = [0, most_slowing].into_iter().take(1 + most_slowing.min(1));
-            let silent = |slowing: usize| Episode {
-                number,
-                positive,
-                slowing,
-                floor,
-                pre: vec![Vec::new(); inputs],
-                post: vec![Vec::new(); neurons],
-                firsts: vec![None; neurons],
-                ..Episode::default()
-            };
-            ends.map(|slowing| curves(lab, &design, &silent(slowing))).collect::<Result<Vec<_>>>()
+            ends.map(|slowing| curves(lab, &design, &silent(positive, slowing))).collect::<Result<Vec<_>>>()
         };
+        let scan = Teacher::new(lab, &design).scan(&silent(true, 0))?.map(|scan| scan.0);
         let both = |positive: bool| {
             Ok::<_, Error>((curves(positive)?, speeds(lab, &design.without_local_variation(), positive)?))
         };
         let (negative, positive) = rayon::join(|| both(false), || both(true));
         let (negative, positive) = (negative?, positive?);
-        Ok(Self { curves: [negative.0, positive.0], inputs, most_slowing, speeds: [negative.1, positive.1] })
+        Ok(Self { curves: [negative.0, positive.0], inputs, most_slowing, speeds: [negative.1, positive.1], scan })
     }
 
     /// `None` if the error gives no pulse. Each train is an input's, a neuron's or the goodness neuron's.
@@ -143,7 +148,8 @@ impl MeasuredSteps {
         })
     }
 
-    /// The change per second of the excitatory and the inhibitory state of a pair that conducts as these states do.
+    /// For a pair that conducts as these states do: the change to ask of [`WriteDrive::pulser`] for each second of a pulse,
+    /// for the excitatory and the inhibitory memristor.
     #[inline]
     pub fn speeds(&self, positive: bool, states: [f64; 2]) -> [f64; 2] {
         let [(row, down), (column, along)] = states.map(|state| {
@@ -201,6 +207,7 @@ fn speeds(lab: &Lab, design: &Design, positive: bool) -> Result<[[[f64; 2]; 3]; 
     /// Of a weight. No state reaches its bound.
     const STEP: f64 = 0.1;
     let mut design = design.clone();
+    design.programming.levels = 0;
     let learning = &mut design.learning;
     (learning.gain_negative, learning.slack, learning.rate_bits) = (1.0, 0.0, 0);
     design.learning.program_time =
@@ -223,9 +230,10 @@ fn speeds(lab: &Lab, design: &Design, positive: bool) -> Result<[[[f64; 2]; 3]; 
         let (teacher, mut after) = (Teacher::new(lab, design), before.clone());
         teacher.measure(&episode, &mut after)?;
         let width = teacher.widths(&episode)?.pop().unwrap_or(0.0).max(f64::MIN_POSITIVE);
+        let pulser = WriteDrive::of(design).pulser(design);
         let speed = |index: usize| {
             let [before, after] = [&before, &after].map(|layer| <[f64; 2]>::from(layer[0][index]));
-            [0, 1].map(|side| (after[side] - before[side]) / width)
+            [0, 1].map(|side| pulser.change_between(before[side], after[side]) / width)
         };
         Ok(std::array::from_fn(|row| std::array::from_fn(|column| speed(3 * row + column))))
     })

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{
-    Chip, VSS,
+    Chip, VSS, write_path,
     learning::{rail_pins, skip_pin, target_pin},
 };
 use crate::{
@@ -62,6 +62,10 @@ impl Chip {
             );
         }
         self.add_teaching(&mut c, &[(stop, &Turn::default())]);
+        if self.addresses.is_some() {
+            write_path::INPUTS.iter().for_each(|pin| c.drive(pin, 0.0));
+            c.on_bench(|bench| bench.ammeter(write_path::SUPPLY, ["vdd", write_path::SUPPLY]));
+        }
         let mut deck = self.around(c, "one inference", stop);
         // Without it, ngspice can still find the operating point if the guesses do not.
         deck.bypass = false;
@@ -128,7 +132,7 @@ impl Chip {
     }
 
     /// The chip with its supply, its reference current and its starts.
-    fn powered(&self, starts: &[f64]) -> Circuit {
+    pub(super) fn powered(&self, starts: &[f64]) -> Circuit {
         let (design, mut c, outputs) = (&self.design, Circuit::new(&self.design), self.outputs());
         let role = |name: &String| match name.as_str() {
             _ if name.starts_with("vdd") || name == VSS => Role::Supply,
@@ -183,7 +187,7 @@ impl Chip {
         rail_pins(&self.design).for_each(|(pin, rail)| c.drive(&pin, rail.volts));
     }
 
-    fn around(&self, circuit: Circuit, what: &str, stop: f64) -> Deck {
+    pub(super) fn around(&self, circuit: Circuit, what: &str, stop: f64) -> Deck {
         // The inside has its flaws already.
         let mut deck = self.inside.clone();
         (deck.title, deck.circuit, deck.stop) = (format!("{}, {what}", self.title), circuit, stop);

@@ -2,12 +2,18 @@
 
 mod bench;
 mod control;
+mod instrument;
 mod learning;
+mod write_path;
+mod write_plan;
 
 use std::sync::Arc;
 
 pub use bench::Turn;
+pub use instrument::StepTimes;
 pub use learning::Teaching;
+use write_path::Addresses;
+pub use write_plan::{DevicePlan, PathOhms, WriteAction, WritePlan, WriteStep};
 
 use super::{
     Banks, Cost, Network,
@@ -55,7 +61,7 @@ pub enum Feed {
 ///
 /// Its pins are `vdd vss iref start done`, then `in0` and so on, and then `label0` and so on. A rise of `start` makes
 /// it try each label in turn. `done` then rises, and one label's pin stays high until the next start. One that
-/// [learns](Chip::learning) has more pins after those.
+/// [learns](Chip::learning), or has a [write path](crate::design::WritePath), has more pins after those.
 #[derive(Clone, Debug)]
 pub struct Chip {
     design: Design,
@@ -63,6 +69,8 @@ pub struct Chip {
     feeds: Vec<Feed>,
     labels: usize,
     teaching: Option<Teaching>,
+    /// Those of its write path, if it has one.
+    addresses: Option<Addresses>,
     /// Of the training circuit: its turns, and the most current that its writes draw, in amperes.
     writes: (usize, f64),
     /// Its top level is the chip's inside, with that chip's flaws.
@@ -80,7 +88,7 @@ impl Chip {
     }
 
     /// The same with the training circuit. While its pin `learn` is high, it writes its weights after each label that
-    /// it tries.
+    /// it tries. It has no write path.
     ///
     /// # Errors
     /// Those of [`Chip::new`], or if the training circuit cannot write the design's synapses.
@@ -108,7 +116,11 @@ impl Chip {
         teaching: Option<Teaching>,
     ) -> Result<Self> {
         check(design, network, feeds, labels)?;
-        let mut wiring = Wiring::new(design, teaching.map_or(Memory::Live, |_| Memory::Trainable)).ungated();
+        let addresses = (design.write_path.enabled && teaching.is_none()).then(|| Addresses::of(design, network));
+        let mut wiring = match addresses {
+            Some(_) => Wiring::addressed(design),
+            None => Wiring::new(design, teaching.map_or(Memory::Live, |_| Memory::Trainable)).ungated(),
+        };
         if let Some(teaching) = teaching {
             wiring.weight_margin = teaching.weight_margin;
             add_trainable(&mut wiring, network, teaching.floor);
@@ -119,6 +131,7 @@ impl Chip {
         control::add_inputs(&mut wiring, feeds);
         control::add_sequencer(&mut wiring, network, labels, teaching.is_some());
         control::add_chooser(&mut wiring, network.layers().len(), labels);
+        addresses.iter().for_each(|addresses| write_path::add(&mut wiring, addresses, labels));
         let mut inside = wiring.finish("", design.presentation.window);
         inside.save_everything();
         inside.keep_sparse();
@@ -132,7 +145,7 @@ impl Chip {
             format!("memspike: a chip with {}{}", describe(network), teaching.map_or("", |_| " that learns"));
         let writes = (turns(design, &Class::all(design, network)), peak_write_current(design, network));
         let mut chip =
-            Self { design: design.clone(), title, feeds: feeds.to_vec(), labels, teaching, writes, inside };
+            Self { design: design.clone(), title, feeds: feeds.to_vec(), labels, teaching, addresses, writes, inside };
         let tried = (0..labels).map(|label| Port {
             name: format!("try{label}"),
             node: label_line(label),
@@ -224,6 +237,7 @@ impl Chip {
         ports
             .extend((0..self.labels).map(|label| port(&label_line(label), &control::answer(label), meaning)));
         ports.extend(self.learning_ports());
+ports.extend(self.write_ports());
         ports
     }
 }
@@ -241,6 +255,8 @@ fn check(design: &Design, network: &Network, feeds: &[Feed], labels: usize) -> R
             "presentation.window",
             "a chip reads its weights once in a presentation; make read.interval as long as that".to_owned(),
         )
+    } else if design.write_path.enabled && !design.holds_weights() {
+        ("write_path.enabled", "it cannot reach the memristors of your own synapse; leave it out".to_owned())
     } else if labels < 2 || ![0, labels].contains(&banks.count()) || feeds.iter().any(is_no_label) {
         (
             "the chip's labels",
