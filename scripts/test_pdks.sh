@@ -21,7 +21,7 @@ run() {
     "${program[@]}" "${@:2}"
 }
 
-run cli pdks::
+run cli pdks:: reram::
 
 MEMSPIKE_LIBNGSPICE=$(scripts/get_ngspice.sh "$PDK_ROOT/ngspice")
 OPENVAF=$(scripts/get_openvaf.sh "$PDK_ROOT")

@@ -65,6 +65,10 @@ def weights(run: Path) -> list[float]:
         return [float(row["weight"]) for row in csv.DictReader(file)]
 
 
+def distance(one: list[float], other: list[float]) -> float:
+    return sum(abs(a - b) for a, b in zip(one, other, strict=True))
+
+
 def alike(out: Path) -> Rows:
     """One epoch on every tenth row of Iris, with one neuron for each label, and with two."""
     from study_datasets import write_csv
@@ -78,9 +82,6 @@ def alike(out: Path) -> Rows:
         train = ["train", out / "part.csv", "--layers", neurons, "--out", run, "--force", "--epochs", epochs]
         remembered(run.with_suffix(".json"), *train, "--engine", engine, *flags)
         return weights(run)
-
-    def distance(one: list[float], other: list[float]) -> float:
-        return sum(abs(a - b) for a, b in zip(one, other, strict=True))
 
     yield ["neurons", "measured update on", "mean difference from onchip, of its mean change"]
     for neurons in (3, 6):

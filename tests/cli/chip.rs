@@ -9,7 +9,7 @@ use serde_json::json;
 use crate::{Desk, NOT, cases::assert_says, number, repository};
 
 /// NOT from one neuron for each label, whose weights are set by hand so that a short presentation is enough.
-fn desk() -> Desk {
+pub fn desk() -> Desk {
     let desk = Desk::with("not.csv", NOT);
     desk.write("w.csv", "layer,neuron,input,weight\n1,0,0,0.9\n1,0,1,-0.5\n1,0,2,1\n1,0,3,-1\n1,1,0,-0.5\n1,1,1,0.9\n1,1,2,-1\n1,1,3,1\n");
     let flags = "--set goodness.banks=2 --set presentation.window=150n";
@@ -137,6 +137,7 @@ fn it_holds_no_ideal_source_and_no_starting_voltage() {
             "--task xor --learn",
             "learn target0 target1 skip0 skip1 slow0 slow1 margin vdd_set vdd_reset vdd_return",
         ),
+        ("--task xor --set write_path.enabled=true", "label1 vdd_high write clock data set pulse limit"),
         ("--task sizes.csv --layers 3 --mismatch 10m", "in7 label0 label1 label2"),
         ("--task xor --synapse own.sub --set train.encoding=bias", "done in0 in1 label0 label1"),
     ] {

@@ -20,7 +20,7 @@ use crate::{
     column, number,
 };
 
-fn on(name: &str) -> Design {
+pub fn on(name: &str) -> Design {
     let mut design = Design::default();
     process::preset(name).unwrap().iter().for_each(|text| design.apply_toml(text, name).unwrap());
     design

@@ -1,7 +1,7 @@
 //! Measured loops.
 
 use approx::assert_relative_eq;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{assert_says, desk};
 use crate::{Desk, NOT, column, number};
@@ -43,7 +43,14 @@ fn each_cycle_is_read_off_rightly() {
 fn what_is_no_loop_gets_a_verdict() {
     let desk = desk("iv");
     assert_says(&desk.fails("fit rectifying.csv", 1), "does not show the device set");
-    assert_says(&desk.fails("fit pulse-train.csv", 2), "it is pulse data");
+}
+
+#[test]
+fn a_bare_pulse_train_gives_its_range_and_claims_no_speed() {
+    let fit = desk("iv").json("fit pulse-train.csv");
+    let ohms = ["r_on", "r_off"].map(|name| number(&fit["parameters"][name]));
+    assert_relative_eq!(ohms[..], [10e3, 100e3][..], max_relative = 0.02);
+    assert_eq!(fit["undetermined"], json!(["v_on", "v_off", "tau"]));
 }
 
 fn assert_the_oxide_device_trains(law: &str) {

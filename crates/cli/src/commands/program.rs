@@ -20,6 +20,9 @@ use crate::{
 
 /// The most transistors that are named for passing their rating.
 const MOST_NAMED: usize = 10;
+/// A simulation fails if a weight is further off, or another state moves more.
+const WORST_ERROR: f64 = 0.05;
+const WORST_DISTURBANCE: f64 = 0.005;
 
 /// Give the pulses that write a run's weights through a chip's write path, as a table for a bench instrument.
 #[derive(clap::Args)]
@@ -128,9 +131,15 @@ fn report(design: &Design, written: &Writing, as_json: bool) -> Result<()> {
     (json["engine"], json["modelled_forming"], json["transistors"]) = (json!("ngspice"), json!(is_formed), json!(stresses.len()));
     (json["past_rating"], json["nearest_rating"]) = (json!(exceeded), json!(stresses[0]));
     output::result(as_json, &json, &text)?;
-    match (exceeded.len(), devices.iter().map(|one| one.failed_steps).sum::<usize>()) {
-        (0, 0) => Ok(()),
-        (0, failed) => Err(Failure::Work(format!("the read of {failed} steps never passed; raise write_path.v_high or write_path.switch"))),
-        (past, _) => Err(Failure::Work(format!("{past} transistors passed their rating; lower write_path.v_high, or choose a process with thick oxide"))),
-    }
+    let failed: usize = devices.iter().map(|one| one.failed_steps).sum();
+    let problem = if !exceeded.is_empty() {
+        format!("{} transistors passed their rating; lower write_path.v_high, or choose a process with thick oxide", exceeded.len())
+    } else if failed > 0 || *weight_error > WORST_ERROR {
+        format!("{failed} steps failed, and a weight is off by {weight_error:.3}; the plan is for the nominal device, and a wider write_path.switch may help")
+    } else if *disturbance > WORST_DISTURBANCE {
+        "another memristor moved; its law may drift by itself, or have too low a threshold for the switches' edges".to_owned()
+    } else {
+        return Ok(());
+    };
+    Err(Failure::Work(problem))
 }

@@ -97,7 +97,7 @@ fn the_idle_training_circuit_barely_changes_a_presentation() {
 }
 
 /// With a trace from 0 to 1 for each input and neuron. The neurons first fire in their order, 100 ps apart.
-fn episode(design: &Design, positive: bool, probability: f64, pre: &[f64], post: &[f64]) -> Episode {
+pub fn episode(design: &Design, positive: bool, probability: f64, pre: &[f64], post: &[f64]) -> Episode {
     let trains = |levels: &[f64]| levels.iter().map(|&level| Episode::train(design, level)).collect();
     Episode {
         number: 1,
@@ -115,7 +115,7 @@ fn episode(design: &Design, positive: bool, probability: f64, pre: &[f64], post:
     }
 }
 
-fn zeros(episode: &Episode) -> Layer {
+pub fn zeros(episode: &Episode) -> Layer {
     vec![vec![States::from_weight(0.0); episode.pre.len()]; episode.post.len()]
 }
 

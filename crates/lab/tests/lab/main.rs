@@ -6,6 +6,7 @@ mod engines;
 mod fitting;
 mod laws;
 mod learning;
+mod real_devices;
 mod short_cuts;
 mod tables;
 mod translation;

@@ -10,7 +10,7 @@ use crate::{
 
 parameters! {
     /// The training circuit, for `--engine onchip`, `--learn` and the measured update. The ideal update follows
-    /// `winner`, `slack`, `rate_bits` and `pulse_steps` too.
+    /// `winner`, `slack`, `rate_bits`, `lean` and `pulse_steps` too.
     pub struct Learning in "learning" {
         /// On-chip biases only: whether each trace starts at its own comparator's threshold, and one ramp times all
         /// pulses. That circuit follows `[train]`. If not, traces are precharged to `v_threshold`, which fails at skew.
@@ -20,6 +20,9 @@ parameters! {
         /// With `auto_zero`, the most current that one layer's writes may draw. Its neurons are written in turns to
         /// keep to that, but one neuron is never split (A).
         peak_current: f64 = 50e-3, Range(Ampere, 1e-6, 100.0);
+        /// The share by which a reset is made slower than a set. Unequal devices then keep a pair near on, where its
+        /// weight stays steady, and not near off.
+        lean: f64 = 0.0, Range(Unit::None, 0.0, 0.5);
         /// For a device with `programming.levels`: every pulse is this many of its smallest steps, and is given with a
         /// probability. With 0, a pulse keeps its own size, and a short one does nothing.
         pulse_steps: f64 = 1.45, Range(Unit::None, 0.0, 10.0);

@@ -12,10 +12,10 @@ use crate::{
     quantity::{Unit, rounded, significant},
 };
 
-/// The speeds, in states a second, between which the overdrive stands. A step of a third then takes from 0.6 to 3 µs.
-const SPEEDS: [f64; 2] = [1e5, 6e5];
+/// The speeds, in states a second, between which the overdrive stands. A step of a third then takes from 0.4 to 3 µs.
+const SPEEDS: [f64; 2] = [1e5, 8e5];
 /// The share of the supply that a rail may reach, if the device needs that much.
-const HIGHEST: f64 = 0.97;
+const HIGHEST: f64 = 0.99;
 /// A divider whose column is off has the difference of the amplitudes across it. That keeps to this share of a safe read.
 const IDLE_SHARE: f64 = 0.8;
 /// One direction may be this many times as fast as the other.
@@ -45,15 +45,17 @@ impl WriteDrive {
             direction.sign() * speed(device, direction.sign() * device.polarity() * size, ohms, MIDDLE)
         };
         let thresholds = Direction::BOTH.map(|direction| device.threshold(direction).abs());
-        let usual = thresholds.map(|threshold| threshold + programming.overdrive);
+        let usual = thresholds.map(|threshold| significant(threshold + programming.overdrive, 12));
         let paces = |volts: [f64; 2]| Direction::BOTH.map(|direction| pace(direction, volts[direction as usize]));
         if !design.zeroes_traces() {
             let speeds = [device.rate * programming.overdrive; 2];
             return Self { volts: usual, speeds, headroom: learning.headroom, low: learning.v_low, strength: 1.0 };
         }
-        let room = HIGHEST * design.process.vdd - learning.headroom;
+        let room = significant(HIGHEST * design.process.vdd - learning.headroom, 9);
+        let shares = [1.0, 1.0 - learning.lean];
         let volts_for = |wanted: f64| {
             let volts = Direction::BOTH.map(|direction| {
+                let wanted = wanted * shares[direction as usize];
                 let (usual, most) = (usual[direction as usize], room.min(device.law().reach()));
                 // A law whose speed levels off gains nothing from more voltage.
                 let is_close = |speed: f64| (pace(direction, usual) / speed - 1.0).abs() < 1e-3;
@@ -62,13 +64,14 @@ impl WriteDrive {
             });
             close_together(device, volts)
         };
-        let slower = |volts: [f64; 2]| paces(volts).into_iter().fold(f64::INFINITY, f64::min);
         // A device that sets at more than it resets needs the difference once more, under the lowest rail.
         let fits = |wanted: &f64| {
             let [set, reset] = volts_for(*wanted);
             reset.max(2.0 * set - reset) <= room + 1e-9
         };
-        let wanted = slower(usual).clamp(SPEEDS[0], SPEEDS[1]).min(slower([room; 2]));
+        // The slower direction is raised to the faster, since more overdrive leaves a threshold's spread less say.
+        let ([set, reset], [best_set, best_reset]) = (paces(usual), paces([room; 2]));
+        let wanted = set.max(reset / shares[1]).clamp(SPEEDS[0], SPEEDS[1]).min(best_set.min(best_reset / shares[1]));
         let wanted = Some(wanted).filter(fits).unwrap_or_else(|| boundary(0.0, wanted, |wanted| fits(&wanted)));
         let volts @ [set, reset] = volts_for(wanted).map(|volts| significant(volts, 6));
         let load = amperes(device, ohms, volts) / amperes(&Memristor::default(), 0.0, [0.8, 0.95]);

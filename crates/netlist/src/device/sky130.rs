@@ -14,6 +14,8 @@ use crate::{
 const HEAT_CAPACITOR: f64 = 1e-12;
 /// The node `heat` counts in thousands of kelvin, to be on the scale of the other voltages.
 const KELVIN_PER_VOLT: f64 = 1e3;
+/// Heating counts up to this many kelvin. With no limit, a stray Newton step feeds on itself until it overflows.
+const HOTTEST: f64 = 20e3;
 /// The voltages at which the default device switches in a sweep of a microsecond.
 const SWITCHES_AT: [f64; 2] = [2.3, 1.5];
 
@@ -88,7 +90,7 @@ impl Law for Sky130 {
 
         c.comment("Its length in nanometres, which grows and shrinks over barriers that the field lowers");
         let lowering = || value("hop") * volts() * (value("gamma") - value("beta") * gap().power(3.0));
-        let thermal = || (value("kelvin") + Expr::voltage("heat").max(0.0) * KELVIN_PER_VOLT) * BOLTZMANN;
+        let thermal = || (value("kelvin") + Expr::voltage("heat").clamp(0.0, HOTTEST / KELVIN_PER_VOLT) * KELVIN_PER_VOLT) * BOLTZMANN;
         let chance = |exponent: Expr, room: Expr| (exponent / thermal()).min(0.0).exp() * stop(room * 40.0);
         let grow = chance(lowering() - value("e_set"), value("f_max") - filament());
         let shrink = chance(Expr::from(0.0) - lowering() - value("e_reset"), filament() - value("f_min"));
@@ -115,7 +117,7 @@ self.conductance(state) * self.v_scale * eased_sinh(volts / self.v_scale)
         let share = self.share(state);
         let gap = self.oxide - self.f_max - self.gap_scale * share.ln();
         let lowering = self.hop * volts * (self.gamma - self.beta * gap.powi(3));
-        let kelvin = self.kelvin + volts * self.current(volts, state) * self.tau_heat / self.c_heat;
+        let kelvin = self.kelvin + (volts * self.current(volts, state) * self.tau_heat / self.c_heat).min(HOTTEST);
         let chance = |exponent: f64| (exponent / (BOLTZMANN * kelvin)).min(0.0).exp();
         let growth = 1e9 * self.velocity * (chance(lowering - self.e_set) - chance(-lowering - self.e_reset));
         growth * share / (self.gap_scale * (1.0 - self.off_share()))

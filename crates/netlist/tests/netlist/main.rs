@@ -5,6 +5,7 @@ mod decks;
 mod libraries;
 mod neurons;
 mod pulses;
+mod real_devices;
 mod settings;
 mod stimulus;
 mod synapses;

@@ -44,6 +44,8 @@ impl<'a> Pulses<'a> {
             let phase = super::scan_phase(serial);
             changes.map(|change| scan.within(input, phase, Scan::GROUPS as f64 * change.abs()).copysign(change))
         });
+        let lean = if self.training.update == Update::Ideal { self.design.learning.lean } else { 0.0 };
+        let changes = changes.map(|change| change + lean / (2.0 - lean) * change.abs());
         let mut write = |side: usize| {
             if changes[side] == 0.0 {
                 return before[side];

@@ -2,6 +2,7 @@
 
 mod resolve;
 mod sizing;
+mod training;
 
 use std::{
     path::{Path, PathBuf},

@@ -64,7 +64,7 @@ impl Recipe {
         }
         let usual = Config::for_layers(task, &own.layers);
         let mut config = apply(usual.clone())?;
-        self.suit_soft_bounds(lab, &mut config, &usual, task);
+        self.suit_training(lab, &mut config, &usual, task, swept);
         Ok(config)
     }
 

@@ -9,14 +9,11 @@ use memspike_netlist::{
     Design,
     card::ModelCard,
     design::{Family, Memristor},
-    device::Pulser,
-    network::Banks,
-    quantity::significant,
-    settings::{CONFIG_FORMAT, Settings},
+    settings::Settings,
 };
 
 use super::Recipe;
-use crate::{Config, Result, Task};
+use crate::{Config, Result};
 
 pub(super) fn sizes_the_read(key: &str) -> bool {
     ["read.", "held_synapse.", "synapse.", "targets.read_span"].iter().any(|start| key.starts_with(start))
@@ -60,34 +57,6 @@ impl Recipe {
             self.note(lab, "since you size part of the read, the rest is NOT trimmed for this memristor; `memspike tune` does that");
         }
         Ok(())
-    }
-
-    /// A device that slows near its bounds forgets a share of its weight at every pulse. So a data set's network gets a
-    /// higher gain, and learns in weights that are as much smaller. `usual` has the task's own defaults.
-    pub(super) fn suit_soft_bounds(&self, lab: &Lab, config: &mut Config, usual: &Config, task: &Task) {
-        const HARMFUL: f64 = 0.25;
-        const MOST_GAIN: usize = 6;
-        const SMALLER: [&str; 4] = ["train.rate", "train.weight_margin", "train.first_mean", "train.first_spread"];
-        let changed = config.changed_keys(usual);
-        let is_open = |key: &str| !changed.iter().chain(self.keys.iter().map(|set| &set.0)).any(|own| own == key);
-        let applies = config.format() == CONFIG_FORMAT && !task.is_truth_table() && config.design.filter.enabled;
-        if !(applies && is_open("filter.synapses") && Pulser::new(&config.design).forgetting() > HARMFUL) {
-            return;
-        }
-        let fan_in = Banks::of(&config.design, 1).fan_in(task.inputs(config));
-        let Config { design: Design { filter, .. }, train, .. } = config;
-        let units = filter.units(fan_in);
-        filter.synapses *= MOST_GAIN * MOST_GAIN;
-        let gain = units as f64 / filter.units(fan_in) as f64;
-        let values = [&mut train.rate, &mut train.weight_margin, &mut train.first_mean, &mut train.first_spread];
-        for (value, _) in values.into_iter().zip(SMALLER).filter(|one| is_open(one.1)) {
-            *value = significant(*value / gain, 3);
-        }
-        let note = format!(
-            "this memristor slows near its bounds, so the neurons get {gain:.1} times the gain and the weights stay that much \
-             smaller; offsets then count as much more. To keep the usual gain, set filter.synapses"
-        );
-        self.note(lab, &note);
     }
 
     /// Whether the time step is one of its keys, and so is not to be refined.

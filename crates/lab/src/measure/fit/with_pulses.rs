@@ -95,7 +95,9 @@ impl Search<'_> {
 
     fn best_of(&self, starts: &[Vec<f64>]) -> Result<Solution> {
         let found: Vec<Solution> = starts.par_iter().map(|start| self.solve(start, 30)).collect();
-        let best = found.into_iter().filter(|found| found.cost.is_finite()).min_by(|a, b| a.cost.total_cmp(&b.cost));
+        // Of fits that are equally good, the earliest start has the most ordinary values.
+        let least = found.iter().map(|found| found.cost).fold(f64::MAX / 2.0, f64::min);
+        let best = found.into_iter().find(|found| found.cost <= 1.02 * least);
         let best = best.ok_or_else(|| Error::Measurement("no memristor comes near these pulses; check their units".into()))?;
         Ok(self.solve(&best.parameters, 60))
     }

@@ -27,6 +27,8 @@ const LAST_WAY: f64 = 0.08;
 /// The nominal device needs about this many pulses in a step of resets, each a quarter larger than the one before.
 const USUAL_PULSES: f64 = 7.0;
 const GROWTH: f64 = 1.25;
+/// The share by which the drop across the path may be off.
+const DROP_ERROR: f64 = 0.12;
 const MOST_RESETS: usize = 16;
 const MOST_SETS: usize = 6;
 /// Between one forming pulse and the next, in volts.
@@ -175,19 +177,22 @@ impl Planner<'_> {
         steps
     }
 
-    fn reset(&self, side: usize, [from, to]: [f64; 2], width: f64) -> WriteStep {
-        let step = (from - to) / 15.0;
+    fn reset(&self, side: usize, [from, to]: [f64; 2]) -> Result<WriteStep> {
+        let (device, ohms, step) = (&self.design.memristor, self.path.resetting[side], (from - to) / 15.0);
+        let (last, width) = (step * GROWTH.powf(USUAL_PULSES - 1.0), self.width_for(&[[from, from - step], [to + step, to]])?);
         let volts = |state: f64, step: f64| self.volts_for(side, [state, state - step], width);
-        let (first, last) = (volts(from, step), step * GROWTH.powf(USUAL_PULSES - 1.0));
+        let first = volts(from, step);
         let increment = ((volts(to + last, last) - first) / (USUAL_PULSES - 1.0)).max(volts(from, GROWTH * step) - first);
-        WriteStep {
+        // Just past a sharp threshold, an error in the path's drop would outweigh the overdrive. So start under it.
+        let doubt = DROP_ERROR * (first - device.share_of(-first * device.polarity(), ohms, from).abs());
+        Ok(WriteStep {
             action: WriteAction::Reset,
-            volts: significant(first, 4),
-            increment: significant(increment, 2),
+            volts: significant(first - (doubt - 4.0 * increment).max(0.0), 4),
+            increment: significant(increment.max(doubt / 6.0), 2),
             width,
             most_pulses: MOST_RESETS,
             amperes: self.read_current(Direction::Reset, side, to),
-        }
+        })
     }
 }
 
@@ -203,7 +208,6 @@ impl WritePlan {
         let read = significant(GREATEST_READ.min(positive.min(-negative) / 2.0), 2);
         let planner = Planner { design, path, read, highest: highest.min(device.law().reach()) };
         let set_width = planner.width_for(&[[0.0, 0.999]])?.max(10.0 * LEAST_WIDTH);
-        let reset_width = planner.width_for(&[[1.0, 0.8], [0.3, 0.15], [3.0 * LEAST_STATE, LEAST_STATE]])?;
         let set_volts = [0, 1].map(|side| (1.1 * planner.volts_for(side, [0.0, 0.999], set_width)).min(planner.highest));
         // A fifth more than what finishes a set.
         let finishing = planner.volts_for(0, [FULL, 0.999], set_width) * device.polarity();
@@ -222,11 +226,12 @@ impl WritePlan {
             };
             let form = (v_form > 0.0).then(|| raise(WriteAction::Form, v_form, FORMING_INCREMENT, 0.1));
             let set = raise(WriteAction::Set, set_volts[side], 0.05 * set_volts[side], FULL);
-            let resets = Planner::resets(target).into_iter().map(|ends| planner.reset(side, ends, reset_width));
-            DevicePlan { site: addresses.rows[row].0, input, side, address, target, steps: form.into_iter().chain([set]).chain(resets).collect() }
+            let resets = Planner::resets(target).into_iter().map(|ends| planner.reset(side, ends));
+            let steps = form.into_iter().chain([set]).map(Ok).chain(resets).collect::<Result<_>>()?;
+Ok(DevicePlan { site: addresses.rows[row].0, input, side, address, target, steps })
         };
         let places = addresses.rows.iter().enumerate().flat_map(|(row, &(_, fan_in))| (0..2 * fan_in).map(move |column| (row, column)));
-        let devices = places.map(|(row, column)| of_device(row, column / 2, column % 2)).collect();
+        let devices = places.map(|(row, column)| of_device(row, column / 2, column % 2)).collect::<Result<_>>()?;
         Ok(Self { read, highest: planner.highest, limit: significant(limit / crate::cells::LIMIT_GAIN, 2), devices })
     }
 }
