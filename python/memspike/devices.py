@@ -15,7 +15,7 @@ from .errors import InputError
 
 @dataclass(frozen=True)
 class Fit:
-    """A law that was fitted to measured loops."""
+    """A law that was fitted to measured loops or pulse curves."""
 
     model: str
     parameters: dict[str, float]
@@ -35,11 +35,12 @@ def fit(
     voltage: ArrayLike | None = None,
     current: ArrayLike | None = None,
     time: ArrayLike | None = None,
-    model: str = "merkel",
+    model: str | None = None,
     **flags: object,
 ) -> Fit:
     """Fits instrument files, or arrays in volts, amperes and seconds.
 
+    With no `model`, loops get the paper's law, and pulse curves alone the law that fits them best.
     A fit that does not describe the data raises `SimulationError`, unless `accept=True`.
     """
     given = {"time (s)": time, "voltage (V)": voltage, "current (A)": current}

@@ -7,7 +7,7 @@ import struct
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -109,3 +109,18 @@ def print_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> N
     for row in rows:
         print("|", " | ".join(map(str, row)), "|", flush=True)
     print()
+
+
+Rows = Iterator[list[object]]
+
+
+def run_stages(description: str | None, name: str, *stages: Callable[[Path], Rows]) -> None:
+    """Prints the table of each stage that the command line names. A stage yields its header first."""
+    by_name = {stage.__name__: stage for stage in stages}
+    arguments = parser(description, name)
+    arguments.add_argument("stages", nargs="+", choices=list(by_name))
+    args = arguments.parse_args()
+    args.out.mkdir(parents=True, exist_ok=True)
+    for chosen in args.stages:
+        rows = by_name[chosen](args.out)
+        print_table(next(rows), rows)

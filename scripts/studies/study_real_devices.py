@@ -1,4 +1,4 @@
-"""Real memristors: the training circuit on each law, coarse devices, and writing the sky130 ReRAM through pins.
+"""Real memristors: the training circuit on each law, coarse devices, and writing the ReRAM by its pins.
 
 `signs` takes ten minutes, `xor` five, `digits` fifteen and `writing` twenty.
 PDK_ROOT must name sky130; see get_pdk.sh. `digits` needs `pip install scikit-learn`.
@@ -7,8 +7,8 @@ PDK_ROOT must name sky130; see get_pdk.sh. `digits` needs `pip install scikit-le
 import statistics
 from pathlib import Path
 
-from common import Json, parser, print_table, remembered
-from study_training_circuit import MEASURED, Rows, distance, weights
+from common import Json, Rows, remembered, run_stages
+from study_training_circuit import MEASURED, distance, weights
 
 
 def sets(*keys: str) -> list[str]:
@@ -47,12 +47,18 @@ def xor(out: Path) -> Rows:
     runs = [train_reram(out / f"xor{n}", "--engine", "twin", "--seed", n, *MEASURED) for n in range(1, 51)]
     yield ["solved of 50 (twin, measured update)", sum(run["solved"] for run in runs)]
     yield ["median epochs", statistics.median(run["epochs"] for run in runs)]
-    starts = {"start": (0, "twin"), "twin": (2, "twin"), "onchip": (2, "onchip")}
-    for name, (epochs, engine) in starts.items():
-        train_reram(out / name, "--epochs", epochs, "--engine", engine, *MEASURED)
-    start, twin, circuit = (weights(out / name) for name in starts)
-    apart = distance(circuit, twin) / distance(circuit, start)
-    yield ["two epochs: the twin's mean difference from onchip, of its mean change", f"{apart:.1%}"]
+    train_reram(out / "start", "--epochs", 0, "--engine", "twin")
+    for engine in ("onchip", "spice", "twin"):
+        train_reram(out / engine, "--epochs", 2, "--engine", engine, *MEASURED)
+        start, circuit, own = (weights(out / name) for name in ("start", "onchip", engine))
+        errors = [
+            row.split(",")[3][:5] for row in (out / engine / "history.csv").read_text().splitlines()[-2:]
+        ]
+        apart = distance(circuit, own) / distance(circuit, start)
+        yield [
+            f"two epochs on {engine}",
+            f"MSE {', '.join(errors)}; {apart:.1%} of the mean change from onchip",
+        ]
 
 
 def digits(out: Path) -> Rows:
@@ -66,31 +72,25 @@ def digits(out: Path) -> Rows:
             remembered(out / name / f"{seed}.json", *train, "--seed", seed, "--chip", seed, *flags)
             for seed in (1, 2, 3)
         ]
-        scores, cycles = [run["accuracy"] for run in runs], [run["programming"]["most_cycles"] for run in runs]
+        scores, cycles = (
+            [run["accuracy"] for run in runs],
+            [run["programming"]["most_cycles"] for run in runs],
+        )
         yield [name, f"{statistics.mean(scores):.1%}", ", ".join(f"{one:.1%}" for one in scores), max(cycles)]
 
 
 def writing(out: Path) -> Rows:
     """A small network of two layers, since XOR's usual one takes an hour for each step."""
-    train_reram(out / "small", "--engine", "twin", "--layers", "2,2", "--epochs", 20)
+    (out / "not.csv").write_text("x,y\n0,1\n1,0\n")
+    flags = ["--engine", "twin", "--layers", "2,2", "--out", out / "small", "--force", *RERAM]
+    remembered(out / "small.json", "train", out / "not.csv", *flags)
     yield ["sim.step (ngspice)", "weight error", "others moved", "past a rating", "nearest to one"]
     for step in ("500p", "250p"):
-        flags = ["--simulate", "1,0", *sets(f"sim.step={step}")]
-        found = remembered(out / f"writing-{step}.json", "program", out / "small", *flags)
+        program = ["program", out / "small", "--simulate", "1,0", *sets(f"sim.step={step}")]
+        found = remembered(out / f"writing-{step}.json", *program)
         errors = [f"{found['weight_error']:.4f}", f"{found['disturbance']:.1e}"]
         yield [step, *errors, len(found["past_rating"]), found["nearest_rating"]]
 
 
-def main() -> None:
-    stages = {stage.__name__: stage for stage in (signs, xor, digits, writing)}
-    arguments = parser(__doc__, "real_devices")
-    arguments.add_argument("stages", nargs="+", choices=list(stages))
-    args = arguments.parse_args()
-    args.out.mkdir(parents=True, exist_ok=True)
-    for name in args.stages:
-        rows = stages[name](args.out)
-        print_table(next(rows), rows)
-
-
 if __name__ == "__main__":
-    main()
+    run_stages(__doc__, "real_devices", signs, xor, digits, writing)

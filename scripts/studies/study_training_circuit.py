@@ -8,10 +8,9 @@ import csv
 import re
 import statistics
 import subprocess
-from collections.abc import Iterator
 from pathlib import Path
 
-from common import memspike, ngspice, parser, print_table, remembered, text
+from common import Rows, memspike, ngspice, remembered, run_stages, text
 
 # Each that `memspike corners` lists.
 CORNERS = {
@@ -26,8 +25,6 @@ CORNERS = {
 THRESHOLDS = [f"variation.{key}={volts}" for key in ("thresholds", "skew") for volts in ("30m", "-30m")]
 MEASURED = ["--set", "train.update=measured"]
 NOT_EPOCHS = 8
-
-Rows = Iterator[list[object]]
 
 
 def steps(out: Path) -> Rows:
@@ -116,16 +113,5 @@ def chip(out: Path) -> Rows:
             yield [when, bit, " ".join(pins)]
 
 
-def main() -> None:
-    stages = {stage.__name__: stage for stage in (steps, timing, corners, alike, chip)}
-    arguments = parser(__doc__, "training_circuit")
-    arguments.add_argument("stages", nargs="+", choices=list(stages))
-    args = arguments.parse_args()
-    args.out.mkdir(parents=True, exist_ok=True)
-    for name in args.stages:
-        rows = stages[name](args.out)
-        print_table(next(rows), rows)
-
-
 if __name__ == "__main__":
-    main()
+    run_stages(__doc__, "training_circuit", steps, timing, corners, alike, chip)

@@ -26,18 +26,26 @@ fn a_new_cell_is_formed_and_written_through_thick_oxide_with_no_rating_passed() 
     let chip = |network: &Network| Ok(Chip::new(&design, network, &[Feed::High(0)], 2)?);
     let bench = writing::Bench::new(&network, &plan, Site::Neuron(1, 1), chip).unwrap();
     let written = bench.measure(&lab.run(&bench.deck).unwrap()).unwrap();
-    assert!(written.weight_error < 0.02 && written.disturbance < 1e-3, "{:?} {}", written.devices, written.disturbance);
+    assert!(
+        written.weight_error < 0.02 && written.disturbance < 1e-3,
+        "{:?} {}",
+        written.devices,
+        written.disturbance
+    );
     // It forms at the fourth pulse, and that sets it fully.
     assert_eq!(written.devices[0].pulses, 4);
     assert!(!written.stresses[0].is_exceeded(), "{:?}", written.stresses[0]);
-    assert!(written.stresses.iter().any(|stress| stress.volts > 2.8 && stress.transistor.contains("n1_1_w0/")));
+    assert!(
+        written.stresses.iter().any(|stress| stress.volts > 2.8 && stress.transistor.contains("n1_1_w0/"))
+    );
 }
 
 #[test]
 #[ignore = "needs the PDKs"]
 fn the_training_circuit_moves_it_evenly_from_the_core_supply() {
     let (lab, mut design) = (Lab::new(2), design());
-    (design.learning.program_time, design.learning.gain_negative, design.presentation.window) = (150e-9, 1.0, 150e-9);
+    (design.learning.program_time, design.learning.gain_negative, design.presentation.window) =
+        (150e-9, 1.0, 150e-9);
     let (teacher, half) = (Teacher::new(&lab, &design), Episode::train(&design, 0.5));
     let episode = Episode {
         number: 1,
@@ -51,5 +59,8 @@ fn the_training_circuit_moves_it_evenly_from_the_core_supply() {
     let mut layer = vec![before.map(States::from_weight).to_vec()];
     teacher.teach(&episode, &mut layer).unwrap();
     let shares = [0, 1, 2].map(|input| (layer[0][input].weight() - before[input]) / -0.12);
-    assert!(shares[0].abs() < 0.01 && shares[1..].iter().all(|share| (0.3..1.5).contains(share)), "{shares:?}");
+    assert!(
+        shares[0].abs() < 0.01 && shares[1..].iter().all(|share| (0.3..1.5).contains(share)),
+        "{shares:?}"
+    );
 }

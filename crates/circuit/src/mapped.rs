@@ -45,7 +45,8 @@ enum Key {
 }
 
 fn key(element: &Element) -> Option<Key> {
-    let Device::Transistor(Transistor { polarity, is_thick, width, length, pdk_seed, named, .. }) = &element.device
+    let Device::Transistor(Transistor { polarity, is_thick, width, length, pdk_seed, named, .. }) =
+        &element.device
     else {
         return element.passive().map(|one| Key::Passive(one.is_resistor, one.size.to_bits(), one.pdk_seed));
     };

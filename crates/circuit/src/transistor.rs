@@ -101,7 +101,7 @@ impl Rules {
         // A width that is no number stays one, to be reported with its path.
         let width = if width < self.w_min { self.w_min } else { width / copies };
         let plain = Transistor::new(polarity, self.on_grid(width), self.on_grid(length));
-(Transistor { is_thick: self.is_thick, ..plain }, (copies as usize).max(1))
+        (Transistor { is_thick: self.is_thick, ..plain }, (copies as usize).max(1))
     }
 
     /// The nearest length that can be drawn.

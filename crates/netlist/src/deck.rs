@@ -217,9 +217,7 @@ impl Deck {
         out.elements(&mapped, &mapped.top, dialect)?;
         out.line("");
         for some in self.guesses.chunks(6).filter(|_| dialect == Dialect::Ngspice) {
-            let guess = |(path, volts): &(String, f64)| {
-                format!(" v({})={}", node_at(path), spice(*volts))
-            };
+            let guess = |(path, volts): &(String, f64)| format!(" v({})={}", node_at(path), spice(*volts));
             out.line(&format!(".nodeset{}", some.iter().map(guess).collect::<String>()));
         }
         self.analysis(dialect).iter().for_each(|line| out.line(line));

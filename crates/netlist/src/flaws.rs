@@ -55,7 +55,9 @@ fn add_own(design: &Design, elements: &mut [Element], parent: &str) {
                 let varied = own
                     .filter(|own| cell.defaults.iter().any(|default| default.0 == own.0 && default != own));
                 arguments.extend(varied.map(|(name, value)| (name, significant(value, 6).into())));
-                if let Some(own) = device.with_quirks(cell, &format!("{}_{}", cell.name, path.replace('/', "_"))) {
+                if let Some(own) =
+                    device.with_quirks(cell, &format!("{}_{}", cell.name, path.replace('/', "_")))
+                {
                     *cell = own;
                 }
             }

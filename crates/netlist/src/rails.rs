@@ -8,7 +8,7 @@ use memspike_circuit::is_supply;
 use crate::{
     Design, cells,
     circuit::{Circuit, Device, Element, Expr, GROUND, Value, Wave},
-    device::WriteDrive,
+    design::WriteDrive,
     quantity::significant,
 };
 
@@ -98,7 +98,12 @@ pub fn all(design: &Design) -> Vec<Rail> {
         rail("v_slack", "slack_level", nominal_goodness_start(design, false), Block::Bias),
         rail("v_set", "set_level", drive.low + set, Block::Programming),
         rail("v_reset", "reset_level", drive.low + reset, Block::Programming),
-        rail("v_return", "return_level", (drive.low + (reset - set)).max(if design.zeroes_traces() { 0.0 } else { f64::MIN }), Block::Programming),
+        rail(
+            "v_return",
+            "return_level",
+            (drive.low + (reset - set)).max(if design.zeroes_traces() { 0.0 } else { f64::MIN }),
+            Block::Programming,
+        ),
         rail("v_low", "low_level", drive.low, Block::Programming),
     ];
     let factor = design.variation.supply_factor();

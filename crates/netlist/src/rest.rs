@@ -32,12 +32,15 @@ pub(crate) fn guess(
     // A source above the supply is a supply of its own.
     let level = |volts: f64| if volts > supply / 2.0 { volts.max(supply) } else { 0.0 };
     let assumed = assumed.map(|(net, is_high)| (net, f64::from(is_high) * supply));
-    let mut levels: BTreeMap<&str, f64> = logic.map(|(net, &volts)| (net.as_str(), level(volts))).chain(assumed).collect();
+    let mut levels: BTreeMap<&str, f64> =
+        logic.map(|(net, &volts)| (net.as_str(), level(volts))).chain(assumed).collect();
     let mut known = 0;
     while std::mem::replace(&mut known, levels.len()) < known {
         // A PMOS passes a high level while its gate is low, and an NMOS the reverse.
         for (passes, nets) in &switches {
-            let at = |pin: usize, is_high: bool| levels.get(nets[pin].as_str()).copied().filter(|&volts| (volts > 0.0) == is_high);
+            let at = |pin: usize, is_high: bool| {
+                levels.get(nets[pin].as_str()).copied().filter(|&volts| (volts > 0.0) == is_high)
+            };
             if let Some(volts) = at(1, !passes).and(at(2, *passes)) {
                 levels.entry(&nets[0]).or_insert(volts);
             }

@@ -3,8 +3,7 @@
 use memspike_lab::bench::update::largest_step;
 use memspike_netlist::{
     Design,
-    design::Learning,
-    device::WriteDrive,
+    design::{Learning, WriteDrive},
     quantity::{Unit, rounded, significant},
 };
 
@@ -24,7 +23,8 @@ pub(crate) fn sized(design: &Design, training: &Training) -> Result<Design> {
     }
     WriteDrive::of(design).check(design)?;
     if training.weight_margin > design.greatest_margin() {
-        let problem = format!("the training circuit's kick reaches only {:.2}; lower this", design.greatest_margin());
+        let problem =
+            format!("the training circuit's kick reaches only {:.2}; lower this", design.greatest_margin());
         return Err(Error::input("train.weight_margin", problem));
     }
     let learning = &mut sized.learning;
@@ -40,8 +40,14 @@ pub(crate) fn sized(design: &Design, training: &Training) -> Result<Design> {
     let [least, greatest] = [LEAST_PULSE, GREATEST_PULSE].map(|spikes| spikes * design.targets.spike_width);
     let (pulse, limit, cure) = if shortest < least {
         (shortest, least, "raise this or the gains, or lower programming.overdrive")
-    } else if pulses[0].max(pulses[1]) > greatest && sized.learning.program_time != design.learning.program_time {
-        (pulses[0].max(pulses[1]), greatest, "this memristor is too slow within the supply, so lower this, or train with the ideal update")
+    } else if pulses[0].max(pulses[1]) > greatest
+        && sized.learning.program_time != design.learning.program_time
+    {
+        (
+            pulses[0].max(pulses[1]),
+            greatest,
+            "this memristor is too slow within the supply, so lower this, or train with the ideal update",
+        )
     } else {
         return Ok(sized);
     };

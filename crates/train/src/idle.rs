@@ -51,8 +51,16 @@ pub fn cause(
             is_locked,
             "the inputs are locked",
         ),
-        ("learning.pulse_steps", design.programming.levels == 0, "it is for a device with programming.levels"),
-        ("variation.drift variation.drift_spread", design.variation.age == 0.0, "the weights are new; give eval or vary an --age"),
+        (
+            "learning.pulse_steps",
+            design.programming.levels == 0,
+            "it is for a device with programming.levels",
+        ),
+        (
+            "variation.drift variation.drift_spread",
+            design.variation.age == 0.0,
+            "the weights are new; give eval or vary an --age",
+        ),
         ("write_path.", engine != EngineKind::Chip, "only a chip has the write path"),
         ("variation.passive_mismatch", !design.variation.has_mismatch(), "it acts only with --mismatch"),
         ("filter.", !design.filter.enabled && key != "filter.enabled", "the filter is off"),

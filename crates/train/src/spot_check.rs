@@ -30,7 +30,11 @@ pub struct SpotCount {
 /// A neuron is drawn only under a label that switches it on, since otherwise no spike reaches it.
 pub fn spot_check(lab: &Lab, run: &Run, neurons: usize, seed: u64) -> Result<Vec<SpotCount>> {
     let Run { config, task, checkpoint, .. } = run;
-    let (design, network, sizes) = (&config.design, &crate::weights::aged(&config.design, checkpoint.network.clone()), checkpoint.network.sizes());
+    let (design, network, sizes) = (
+        &config.design,
+        &crate::weights::aged(&config.design, checkpoint.network.clone()),
+        checkpoint.network.sizes(),
+    );
     Twin::check_same_chip(design)?;
     let (twin, split) = (Twin::calibrate(lab, design)?, Split::new(lab, design));
     let (rows, classes) = (task.scoring_rows(), task.classes().len());

@@ -240,7 +240,12 @@ impl<'a> Trainer<'a> {
             }
             observer.checkpoint(checkpoint)?;
         }
-        scorer.score(&*engine, &weights::aged(design, checkpoint.network.clone()), self.task.scoring_rows(), &())
+        scorer.score(
+            &*engine,
+            &weights::aged(design, checkpoint.network.clone()),
+            self.task.scoring_rows(),
+            &(),
+        )
     }
 
     fn passes_checks(&self, scorer: Scorer, engine: &dyn Layered, checkpoint: &Checkpoint) -> Result<bool> {
@@ -315,10 +320,16 @@ impl<'a> Trainer<'a> {
             on_example: &|| observer.example(),
         };
         let mut layers: Vec<Layer> = checkpoint.network.clone().into();
-        let devices = Vec::from_iter(layers.iter().zip(1..).map(|(layer, number)| plasticity.memristors().of(number, layer)));
-        devices.iter().zip(checkpoint.cycles.iter().flatten()).for_each(|(devices, cycles)| devices.count_from(cycles));
+        let devices = Vec::from_iter(
+            layers.iter().zip(1..).map(|(layer, number)| plasticity.memristors().of(number, layer)),
+        );
+        devices
+            .iter()
+            .zip(checkpoint.cycles.iter().flatten())
+            .for_each(|(devices, cycles)| devices.count_from(cycles));
         let logs = epoch.run(&mut layers)?;
-        checkpoint.cycles = checkpoint.cycles.as_ref().map(|_| devices.iter().map(|devices| devices.cycles()).collect());
+        checkpoint.cycles =
+            checkpoint.cycles.as_ref().map(|_| devices.iter().map(|devices| devices.cycles()).collect());
         let pulses =
             (checkpoint.stage != EngineKind::Onchip).then(|| logs.iter().map(|log| log.pulses).sum());
         let (mse, margin) = error_summary(&logs.into_iter().map(|log| log.errors).collect::<Vec<_>>());

@@ -1,7 +1,4 @@
-use memspike_netlist::{
-    quantity::significant,
-    settings::{Duration, Kind},
-};
+use memspike_netlist::settings::{Duration, Kind};
 
 #[derive(clap::Args)]
 pub struct Ages {
@@ -29,11 +26,5 @@ impl Ages {
     /// As the key takes it.
     pub fn oldest(&self) -> Option<String> {
         self.all().last().map(f64::to_string)
-    }
-
-    /// In the longest unit that it fills.
-    pub fn text(seconds: f64) -> String {
-        let (unit, size) = Duration::UNITS.into_iter().find(|unit| unit.1 <= seconds).unwrap_or(("s", 1.0));
-        format!("{}{unit}", significant(seconds / size, 6))
     }
 }

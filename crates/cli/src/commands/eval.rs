@@ -81,7 +81,10 @@ pub fn run(args: &Args) -> Result<()> {
     let (rows, numbers) = (some_of(rows, args.rows), some_of(numbers, args.rows));
     if let Some(folder) = &args.out {
         disk::check_spared(
-            [training::PROBABILITIES, training::AGEING].iter().flat_map(|name| Figure::paths(name, folder)).chain([folder.join(PREDICTIONS)]),
+            [training::PROBABILITIES, training::AGEING]
+                .iter()
+                .flat_map(|name| Figure::paths(name, folder))
+                .chain([folder.join(PREDICTIONS)]),
         )?;
     }
     if config.design.variation.has_mismatch()
@@ -104,14 +107,18 @@ pub fn run(args: &Args) -> Result<()> {
         let mut younger = config.clone();
         younger.design.variation.age = age;
         let trainer = Trainer::new(lab, &younger, task);
-        let earlier = (younger != *config).then(|| trainer.evaluate(args.engine.into(), network, &rows, &Counter(&bar))).transpose()?;
+        let earlier = (younger != *config)
+            .then(|| trainer.evaluate(args.engine.into(), network, &rows, &Counter(&bar)))
+            .transpose()?;
         Ok(earlier.as_ref().unwrap_or(&evaluation).accuracy.map(|accuracy| (age, accuracy)))
     };
-    let by_age: Vec<(f64, f64)> = ages.iter().map(accuracy_at).filter_map(Result::transpose).collect::<Result<_>>()?;
+    let by_age: Vec<(f64, f64)> =
+        ages.iter().map(accuracy_at).filter_map(Result::transpose).collect::<Result<_>>()?;
     if config.design.variation.age > 0.0 {
         text += &evaluation::age_text(config.design.variation.age, &by_age);
         json["age"] = json!(config.design.variation.age);
-        json["by_age"] = by_age.iter().map(|(age, accuracy)| json!({ "age": age, "accuracy": accuracy })).collect();
+        json["by_age"] =
+            by_age.iter().map(|(age, accuracy)| json!({ "age": age, "accuracy": accuracy })).collect();
     }
     if let Some(UpdateCost { energy, peak_current, .. }) = update {
         text += &evaluation::energy_text("update", &energy);

@@ -95,7 +95,8 @@ impl Args {
         (layout.voltage.name, layout.voltage.unit) = (self.voltage_column.clone(), self.voltage_unit.clone());
         (layout.current.name, layout.current.unit) = (self.current_column.clone(), self.current_unit.clone());
         (layout.interval, layout.series) = (self.interval, self.series);
-        (layout.pulse_volts, layout.pulse_widths, layout.read_volts) = (self.pulse_voltage, self.pulse_width, self.read_voltage);
+        (layout.pulse_volts, layout.pulse_widths, layout.read_volts) =
+            (self.pulse_voltage, self.pulse_width, self.read_voltage);
         layout
     }
 }
@@ -104,12 +105,16 @@ pub fn run(args: &Args) -> Result<()> {
     args.files.iter().for_each(|file| disk::mark_as_input(file));
     if let Some(folder) = &args.out {
         disk::check_spared(
-            figures::fit::NAMES.iter().flat_map(|name| Figure::paths(name, folder)).chain([folder.join(CONFIG)]),
+            figures::fit::NAMES
+                .iter()
+                .flat_map(|name| Figure::paths(name, folder))
+                .chain([folder.join(CONFIG)]),
         )?;
     }
     let readings = Readings::read(&args.files, &args.layout(), args.csv.mark())?;
     let Readings { loops, trains, notes, .. } = &readings;
-    if trains.is_empty() && (args.pulse_voltage.or(args.pulse_width).is_some() || args.read_voltage.is_some()) {
+    if trains.is_empty() && (args.pulse_voltage.or(args.pulse_width).is_some() || args.read_voltage.is_some())
+    {
         let problem = "no file has a column of pulse numbers and one of reads; head the first \"pulse\", or leave these out";
         return Err(Failure::input("the flags for pulse data", problem));
     }
@@ -125,7 +130,8 @@ pub fn run(args: &Args) -> Result<()> {
     spinner.finish_and_clear();
     let best = fits.iter().min_by_key(|fit| rank(fit)).expect("the flag names a law");
     let (design, is_kept) = (design_of(best, &readings), best.problems.is_empty() || args.accept);
-    let (values_text, values) = report::values(&design.memristor, best, sweep.is_none_or(|sweep| sweep.timed));
+    let (values_text, values) =
+        report::values(&design.memristor, best, sweep.is_none_or(|sweep| sweep.timed));
     let text = [
         report::warning(best),
         loops.iter().map(report::cycles).collect(),
@@ -212,7 +218,8 @@ fn design_of(fit: &Fit, Readings { loops, .. }: &Readings) -> Design {
             limits.iter().copied().find(|limit| limit.0 == name).unwrap_or((name, *value, *value));
         *value = significant(*value, 4).clamp(low, high);
     }
-    design.variation = loops.as_ref().and_then(|loops| loops.variation(&device, overdrive)).unwrap_or_default();
+    design.variation =
+        loops.as_ref().and_then(|loops| loops.variation(&device, overdrive)).unwrap_or_default();
     design.memristor = device;
     design
 }

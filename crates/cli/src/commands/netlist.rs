@@ -243,7 +243,7 @@ fn network_parts(args: &Args) -> Result<(Config, Option<Task>, Network)> {
         let run = args.settings.run(folder, &shorthands)?;
         weights::check_fits(&run.checkpoint.network, &run.config, &run.task)?;
         let network = weights::aged(&run.config.design, run.checkpoint.network);
-return Ok((run.config, Some(run.task), network));
+        return Ok((run.config, Some(run.task), network));
     }
     let name = flags.task.as_deref().or((given.is_none() && flags.inputs.is_none()).then_some("xor"));
     let task = name.map(|name| args.data.task(name, &args.settings)).transpose()?;

@@ -6,7 +6,7 @@ use memspike_files::disk;
 use memspike_netlist::{
     process,
     quantity::Unit,
-    settings::{CONFIG_FORMAT, Kind, Range},
+    settings::{CONFIG_FORMAT, Duration, Kind, Range},
 };
 use memspike_train::{
     Run, RunFolder, Stage,
@@ -190,8 +190,16 @@ pub fn sweep(args: &Sweep) -> Result<()> {
 pub fn vary(args: &Vary) -> Result<()> {
     let (mut run, mut grid) = (Run::load(&args.run)?, args.shared.grid()?);
     if args.ages.oldest().is_some() {
-        args.shared.settings.refuse_set(|key| (key == Ages::KEY).then_some("--age gives its values; leave one out"))?;
-        grid.insert(0, Axis::parse(Ages::KEY, &Vec::from_iter(args.ages.all().into_iter().map(Ages::text)).join(","))?);
+        args.shared
+            .settings
+            .refuse_set(|key| (key == Ages::KEY).then_some("--age gives its values; leave one out"))?;
+        grid.insert(
+            0,
+            Axis::parse(
+                Ages::KEY,
+                &Vec::from_iter(args.ages.all().into_iter().map(Duration::text)).join(","),
+            )?,
+        );
     }
     args.shared.settings.refuse_set_before(if args.retrain.is_some() {
         Stage::Learning

@@ -38,11 +38,26 @@ pub fn pulses(trains: &[PulseTrain], fits: &[Fit], fit: &Fit) -> Figure {
         places.extend(reads.iter().map(|read| read.pulse + shift));
         end = reads[reads.len() - 1].pulse + shift;
     }
-    let reads = || trains.iter().zip(1usize..).flat_map(|(train, number)| train.reads.iter().map(move |read| (number, read)));
-    let curve = |siemens: Vec<f64>| places.iter().zip(siemens).map(|(&place, siemens)| (place, siemens * 1e6));
-    let measured = Panel::new("Pulse", "Conductance (µS)").with("measured", Style::Dots, curve(reads().map(|one| one.1.siemens).collect()));
-    let panel = fits.iter().fold(measured, |panel, fit| panel.with(fit.device.law_name(), Style::Line, curve(fit.conductances.concat())));
-    let rows = reads().zip(fit.conductances.concat()).map(|((train, read), fitted)| row![train, read.pulse, read.direction.name(), read.siemens, fitted]);
-    let data = Table::plain(["curve", "pulse", "direction", "conductance_in_siemens", "fitted_in_siemens"], rows);
+    let reads = || {
+        trains
+            .iter()
+            .zip(1usize..)
+            .flat_map(|(train, number)| train.reads.iter().map(move |read| (number, read)))
+    };
+    let curve =
+        |siemens: Vec<f64>| places.iter().zip(siemens).map(|(&place, siemens)| (place, siemens * 1e6));
+    let measured = Panel::new("Pulse", "Conductance (µS)").with(
+        "measured",
+        Style::Dots,
+        curve(reads().map(|one| one.1.siemens).collect()),
+    );
+    let panel = fits.iter().fold(measured, |panel, fit| {
+        panel.with(fit.device.law_name(), Style::Line, curve(fit.conductances.concat()))
+    });
+    let rows = reads()
+        .zip(fit.conductances.concat())
+        .map(|((train, read), fitted)| row![train, read.pulse, read.direction.name(), read.siemens, fitted]);
+    let data =
+        Table::plain(["curve", "pulse", "direction", "conductance_in_siemens", "fitted_in_siemens"], rows);
     Figure::plot(NAMES[1], "Memristor fit to pulses (the Rust model)", &[panel], data)
 }

@@ -1,4 +1,7 @@
-use memspike_netlist::{quantity::{self, Unit}, settings::{Duration, Kind}};
+use memspike_netlist::{
+    quantity::{self, Unit},
+    settings::{Duration, Kind},
+};
 use memspike_train::study::{Group, Outcome, Plan};
 
 use super::{Cell, Figure, Panel, Style, Table, row};
@@ -7,7 +10,11 @@ use crate::output::percent;
 /// A value as a number in SI units where it is one, so that the CSV can be plotted as it is.
 fn cell(value: &str) -> Cell {
     let units = [Unit::Volt, Unit::Ampere, Unit::Second, Unit::Farad, Unit::Ohm, Unit::Celsius, Unit::Metre];
-    units.iter().find_map(|&unit| quantity::parse(value, unit).ok()).or(Duration.parse(value).ok()).map_or(value.into(), Cell::Number)
+    units
+        .iter()
+        .find_map(|&unit| quantity::parse(value, unit).ok())
+        .or(Duration.parse(value).ok())
+        .map_or(value.into(), Cell::Number)
 }
 
 /// What did a study's work.

@@ -70,7 +70,19 @@ pub const AGEING: &str = "ageing";
 /// Each point is an age in seconds, with its accuracy.
 pub fn ageing(task: &Task, engine: memspike_train::EngineKind, by_age: &[(f64, f64)]) -> Figure {
     let points = by_age.iter().map(|&(age, accuracy)| (age.max(1.0), accuracy));
-    let panel = Panel::new("Time since the last write (s)", "Accuracy").log_x().spanning(0.0, 1.0).with("", Style::LineAndDots, points);
-    let data = Table::new([("age", Unit::Second), ("accuracy", Unit::None)], by_age.iter().map(|&(age, accuracy)| row![age, accuracy]));
-    Figure::plot(AGEING, &format!("{}: accuracy against time (engine: {engine})", task.name()), &[panel], data)
+    let panel = Panel::new("Time since the last write (s)", "Accuracy").log_x().spanning(0.0, 1.0).with(
+        "",
+        Style::LineAndDots,
+        points,
+    );
+    let data = Table::new(
+        [("age", Unit::Second), ("accuracy", Unit::None)],
+        by_age.iter().map(|&(age, accuracy)| row![age, accuracy]),
+    );
+    Figure::plot(
+        AGEING,
+        &format!("{}: accuracy against time (engine: {engine})", task.name()),
+        &[panel],
+        data,
+    )
 }

@@ -4,10 +4,10 @@ use memspike_lab::Energy;
 use memspike_netlist::{
     network::Cost,
     quantity::{Unit, rounded, significant},
+    settings::Duration,
 };
 use memspike_train::{Conditions, Evaluation, PatternScore, Task};
 
-use crate::args::Ages;
 use super::{
     percent,
     table::{Cell, Table, row},
@@ -168,7 +168,7 @@ pub fn rows_name(task: &Task) -> &'static str {
 
 /// `by_age` has each age in seconds with its accuracy.
 pub fn age_text(age: f64, by_age: &[(f64, f64)]) -> String {
-    let rows = by_age.iter().map(|&(age, accuracy)| row![Ages::text(age), percent(accuracy)]);
+    let rows = by_age.iter().map(|&(age, accuracy)| row![Duration::text(age), percent(accuracy)]);
     let table = if by_age.len() > 1 { Table::plain(["age", "accuracy"], rows).text() } else { String::new() };
-    format!("These figures are for weights that have drifted for {}\n{table}", Ages::text(age))
+    format!("These figures are for weights that have drifted for {}\n{table}", Duration::text(age))
 }

@@ -97,7 +97,12 @@ pub fn error(fit: &Fit, points: usize, cycles: &RangeInclusive<usize>) -> String
 
 pub fn pulse_error(fit: &Fit) -> String {
     let reads: usize = fit.conductances.iter().map(Vec::len).sum();
-    let line = |error: f64| format!("RMS error {} of the conductance's range, over the {reads} reads between pulses\n", percent(error));
+    let line = |error: f64| {
+        format!(
+            "RMS error {} of the conductance's range, over the {reads} reads between pulses\n",
+            percent(error)
+        )
+    };
     fit.pulse_error.map(line).unwrap_or_default()
 }
 

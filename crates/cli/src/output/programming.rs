@@ -44,7 +44,8 @@ pub fn of_run(run: &Run) -> (String, Value) {
     }
     let (cycles, endurance) = (run.checkpoint.cycles(), run.config.design.programming.endurance);
     let most = cycles.clone().map(|cycles| cycles.max().unwrap_or(0));
-    let worn = cycles.filter(|_| endurance > 0).map(|cycles| cycles.filter(|&cycles| cycles >= endurance).count());
+    let worn =
+        cycles.filter(|_| endurance > 0).map(|cycles| cycles.filter(|&cycles| cycles >= endurance).count());
     if let Some(most) = most {
         let worn = worn.map(|worn| format!("; {worn} of {} are worn out", 2 * all)).unwrap_or_default();
         text += &format!("The most-written memristor had {most} cycles{worn}\n");

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use super::{
     margin::COUPLING,
-    write_path::joining_lines,
     synapse::{Build, STATE_PORTS, STATES, Writing, divider},
+    write_path::joining_lines,
 };
 use crate::{
     Design,
@@ -16,7 +16,7 @@ use crate::{
         Cell, Circuit, GROUND,
         Value::{self, Argument, Named},
     },
-    device::WriteDrive,
+    design::WriteDrive,
     quantity::significant,
     settings::Size,
 };
@@ -76,7 +76,15 @@ pub(super) fn held_synapse(design: &Design, build: Build) -> Arc<Cell> {
     match build.writing {
         Writing::Absent => {}
         Writing::Addressed => {
-            ports.extend(["middle_exc", "middle_inh", "column_exc", "column_exc_b", "column_inh", "column_inh_b", "v_high"]);
+            ports.extend([
+                "middle_exc",
+                "middle_inh",
+                "column_exc",
+                "column_exc_b",
+                "column_inh",
+                "column_inh_b",
+                "v_high",
+            ]);
             ports.extend(joining_lines(design));
         }
         writing => ports.extend(add_write_switches(&mut c, design, writing == Writing::Driven)),

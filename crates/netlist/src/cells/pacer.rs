@@ -10,7 +10,7 @@ use super::{
     logic::{and, latch},
     neuron::timer,
     sequencer::label_step,
-    zeroed::{comparator, guard, slack, step},
+    zeroed::{comparator, guard, idle_count, slack, step},
 };
 use crate::{
     Design,
@@ -44,8 +44,8 @@ pub(crate) fn slow_lines(design: &Design) -> impl Iterator<Item = String> + use<
 }
 
 /// Writes while `program` is high, and then raises `programmed`. A turn ends early once `content` rises.
-/// Ports: `program positive content programmed zero zero_b stepped ramp writable floor_b vdd v_leak`, the [`slow_lines`], and each
-/// [`turn_line`].
+/// Ports: `program positive content programmed zero zero_b stepped ramp writable floor_b vdd v_leak`, the [`slow_lines`], each
+/// [`turn_line`], and for a slow device `v_charge`.
 pub(crate) fn pacer(design: &Design, paced: Paced) -> Arc<Cell> {
     let (mut c, plain, traces) =
         (Circuit::new(design), design.process.logic(1.0), (paced.traces + REPLICAS) as f64);
@@ -54,9 +54,14 @@ pub(crate) fn pacer(design: &Design, paced: Paced) -> Arc<Cell> {
         "The replicas are zeroed with the traces, so that a drift of the supply since then moves all alike",
     );
     and(&mut c, design, ["program", "program"], "stepped", 2.0 * traces + 32.0);
+    // Over a slow device's pulses, leakage would lift a silent trace past the guard.
+    let is_slow = design.trace_bulk() > 1.0;
     let mut replica = |name: &str, level: f64| {
         let store = &format!("{name}_level");
         comparator(&mut c, design, [store, name], 1.0);
+        if is_slow {
+idle_count(&mut c, design, store);
+}
         step(&mut c, design, [store, "stepped"], guard(design) + level);
     };
     replica("early", 0.0);
@@ -101,7 +106,7 @@ pub(crate) fn pacer(design: &Design, paced: Paced) -> Arc<Cell> {
         "vdd",
         "v_leak",
     ];
-    ports.extend(lines.iter().map(String::as_str));
+    ports.extend(lines.iter().map(String::as_str).chain(is_slow.then_some("v_charge")));
     c.into_cell("pacer", &ports, &[])
 }
 

@@ -1,9 +1,15 @@
 use std::sync::Arc;
 
-use super::{memristor::memristor, write_path::{add_joiner, add_selector}};
+use super::{
+    memristor::memristor,
+    write_path::{add_joiner, add_selector},
+};
 use crate::{
     Design,
-    circuit::{Cell, Circuit, GROUND, Value::{Argument, Named}},
+    circuit::{
+        Cell, Circuit, GROUND,
+        Value::{Argument, Named},
+    },
     design::Memristor,
     ports,
     user_synapse::UserSynapse,
@@ -50,7 +56,7 @@ impl Build {
             Writing::Idle if self.lumped => "idle_trainable_synapses",
             Writing::Idle => "idle_trainable_synapse",
             Writing::Driven => "trainable_synapse",
-Writing::Addressed => "addressed_synapse",
+            Writing::Addressed => "addressed_synapse",
         }
     }
 

@@ -32,7 +32,14 @@ fn pass(c: &mut Circuit, name: &str, [a, b]: [&str; 2], on: &str, size: Size) {
 }
 
 /// Places a switch between two nodes, `times` as wide as a memristor's. It is closed while `on` is high and `{on}_b` low.
-pub(crate) fn add_selector(c: &mut Circuit, design: &Design, name: &str, [a, b]: [&str; 2], on: &str, times: f64) {
+pub(crate) fn add_selector(
+    c: &mut Circuit,
+    design: &Design,
+    name: &str,
+    [a, b]: [&str; 2],
+    on: &str,
+    times: f64,
+) {
     let mut switch = Circuit::for_high_voltage(design);
     pass(&mut switch, "pass", ["a", "b"], "on", size(design, times));
     let cell = switch.into_cell(&format!("selector_x{times}"), &["a", "b", "on", "on_b", "vdd"], &[]);
@@ -68,7 +75,8 @@ pub(crate) fn add_joiner(c: &mut Circuit, design: &Design, name: &str, [a, b]: [
 pub(crate) fn joining_driver(design: &Design, synapses: usize) -> Arc<Cell> {
     /// The lifting capacitor, against the gates that it lifts.
     const LIFT: f64 = 6.0;
-    let (mut c, gates, plain) = (Circuit::new(design), joiner_size(design, 4 * synapses), design.process.logic(1.0));
+    let (mut c, gates, plain) =
+        (Circuit::new(design), joiner_size(design, 4 * synapses), design.process.logic(1.0));
     let mut high = Circuit::for_high_voltage(design);
     high.inverter("write", "write_b", plain);
     c.elements.append(&mut high.elements);
@@ -83,7 +91,8 @@ pub(crate) fn joining_driver(design: &Design, synapses: usize) -> Arc<Cell> {
         ports.push("joined_b");
         return c.into_cell("joining_driver", &ports, &[]);
     };
-    and(&mut c, design, ["inferring", "write_b"], "lifting", 2.0 * loads);
+    // In the other order, a rise of `write` would kick the gate's inner node below ground.
+    and(&mut c, design, ["write_b", "inferring"], "lifting", 2.0 * loads);
     let farads = LIFT * thick.gate_capacitance * gates.0 * gates.1 * thick.least_length.powi(2);
     c.capacitor("lift", ["lifted", "lifting"], significant(farads, 3));
     c.comment("These lie in the lifted node's own well");

@@ -36,7 +36,8 @@ pub(super) fn comparator(c: &mut Circuit, design: &Design, [store, pulse]: [&str
     c.inverter(store, &inverse, sense);
     // The switch leaks most of all, and far less if it is longer.
     let longer = design.trace_bulk().min(2.0);
-    let [n, p] = [design.held_synapse.sample_n, design.held_synapse.sample_p].map(|Size(width, length)| Size(width, length * longer));
+    let [n, p] = [design.held_synapse.sample_n, design.held_synapse.sample_p]
+        .map(|Size(width, length)| Size(width, length * longer));
     c.nmos(&format!("{store}_zero_n"), [store, "zero", &inverse], n);
     c.pmos(&format!("{store}_zero_p"), [store, "zero_b", &inverse], p);
     c.inverter(&inverse, &above, sense);
@@ -59,6 +60,14 @@ fn count_up(c: &mut Circuit, design: &Design, off: &str) {
     c.pmos("charge", ["store", "v_charge", "charging"], trace.charge);
 }
 
+/// The same transistors held off, so that a replica leaks as a trace does.
+pub(super) fn idle_count(c: &mut Circuit, design: &Design, store: &str) {
+    let (trace, [allowed, charging]) = (design.bulky_trace(), ["allowed", "charging"].map(|role| format!("{store}_{role}")));
+    c.pmos(&allowed, [&allowed, "vdd", "vdd"], trace.switch);
+    c.pmos(&charging, [&charging, "vdd", &allowed], trace.switch);
+    c.pmos(&format!("{store}_charge"), [store, "v_charge", &charging], trace.charge);
+}
+
 /// A neuron's trace, whose pulse drives `loads` plain gates.
 /// Ports: `spike_b uncounted store pulse ramp zero zero_b stepped vdd v_charge`.
 pub(crate) fn zeroed_trace(design: &Design, loads: usize) -> Arc<Cell> {
@@ -73,7 +82,8 @@ pub(crate) fn zeroed_trace(design: &Design, loads: usize) -> Arc<Cell> {
 /// The trace of a goodness neuron, which holds its layer's error less the slack. `up` and `down` drive `loads` gates.
 /// Ports: `spike spike_b present positive writable store pulse_b up down ramp zero zero_b stepped vdd v_leak v_charge`.
 pub(crate) fn error_trace(design: &Design, loads: usize) -> Arc<Cell> {
-    let (Design { bias, targets, .. }, trace, plain) = (design, design.bulky_trace(), design.process.logic(1.0));
+    let (Design { bias, targets, .. }, trace, plain) =
+        (design, design.bulky_trace(), design.process.logic(1.0));
     // The window opens one guard down the ramp, which takes that much off the pulse already.
     let more_slack = slack(design) - guard(design);
     let mut c = Circuit::new(design);

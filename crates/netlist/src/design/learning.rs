@@ -4,7 +4,10 @@ use super::{Design, Family, Trace};
 use crate::{
     device::Scan,
     parameters,
-    quantity::{Unit::{self, Ampere, Farad, Second, Volt}, significant},
+    quantity::{
+        Unit::{self, Ampere, Farad, Second, Volt},
+        significant,
+    },
     settings::{Count, Dimensions, Flag, Range, Size},
 };
 
@@ -77,10 +80,11 @@ impl Design {
         self.learning.auto_zero && self.family() == Family::OnChip
     }
 
-    /// The change of state that every pulse asks for, if they are of one size.
+    /// The mean change of state that a pulse asks for, if they are of one size. The slower reset must reach that size.
     #[doc(hidden)]
     pub fn pulse_size(&self) -> Option<f64> {
-        Some(self.learning.pulse_steps / self.programming.levels as f64).filter(|size| size.is_normal())
+        let Learning { pulse_steps, lean, .. } = self.learning;
+        Some(pulse_steps / self.programming.levels as f64 * (1.0 - lean / 2.0) / (1.0 - lean)).filter(|size| size.is_normal())
     }
 
     /// Whether its training circuit writes one group of columns at a time.
@@ -107,7 +111,12 @@ impl Design {
     /// Such a trace. Its currents grow with its capacitor.
     pub(crate) fn bulky_trace(&self) -> Trace {
         let (Trace { c_trace, charge, switch, .. }, bulk) = (self.trace.clone(), self.trace_bulk());
-        Trace { c_trace: significant(c_trace * bulk, 9), charge: charge.widened(bulk), switch: switch.widened(bulk), ..self.trace.clone() }
+        Trace {
+            c_trace: significant(c_trace * bulk, 9),
+            charge: charge.widened(bulk),
+            switch: switch.widened(bulk),
+            ..self.trace.clone()
+        }
     }
 
     /// The reset phase as drawn, in seconds.

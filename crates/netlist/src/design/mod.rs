@@ -11,6 +11,7 @@ mod read_sizing;
 mod short_cuts;
 mod system;
 mod variation;
+mod write_drive;
 mod write_path;
 
 pub use analog::{Filter, Goodness, Neuron, Synapse, Trace};
@@ -21,6 +22,8 @@ pub use learning::Learning;
 pub use short_cuts::ShortCuts;
 pub use system::{Presentation, Simulation, Targets, Timing};
 pub use variation::Variation;
+#[doc(hidden)]
+pub use write_drive::WriteDrive;
 pub use write_path::WritePath;
 
 use crate::{
@@ -87,7 +90,7 @@ impl Design {
         let mut design = self.clone();
         let variation = &mut design.variation;
         (variation.mismatch, variation.pdk_mismatch) = (0.0, false);
-variation.make_devices_nominal();
+        variation.make_devices_nominal();
         design
     }
 

@@ -24,7 +24,8 @@ const CLOSE_ENOUGH: f64 = 1.1;
 
 impl Design {
     /// Sizes the read voltage, the synapse's gain, the read's length and its regulators for the memristor, and
-    /// gives the pulses a series resistance if that makes them act more evenly. Calling it again changes
+    /// gives the pulses and the synapse a series resistance if that makes them act more evenly. A device that needs forming
+    /// gets the write path, on a process with thick oxide. Calling it again changes
     /// nothing. With ideal biases or a user's synapse, only the pulses are suited.
     pub fn suit_memristor(&mut self) {
         if self.holds_weights() {
@@ -36,10 +37,17 @@ impl Design {
         {
             self.programming.series = self.evening_resistance();
         }
+        // The precharged circuit is that of older formats, whose synapses must stay as they were.
         if self.holds_weights() && self.zeroes_traces() {
-            self.held_synapse.r_series = self.programming.series;
-            self.write_path.v_form = self.memristor.law().forming();
-            self.write_path.enabled |= self.write_path.v_form > 0.0 && process::thick_oxide(&self.process).is_some();
+            let Self { held_synapse, write_path, .. } = self;
+            if held_synapse.r_series == 0.0 {
+                held_synapse.r_series = self.programming.series;
+            }
+            if write_path.v_form == 0.0 {
+                write_path.v_form = self.memristor.law().forming();
+                write_path.enabled |=
+                    write_path.v_form > 0.0 && process::thick_oxide(&self.process).is_some();
+            }
         }
     }
 

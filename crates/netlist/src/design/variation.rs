@@ -77,8 +77,11 @@ parameters! {
 impl Variation {
     /// Whether every chip is like every other. They may still be at a corner.
     pub fn is_ideal(&self) -> bool {
-        let of_devices = [self.write_spread, self.stuck, self.threshold_spread, self.reset_spread, self.drift_spread];
-        !self.is_local() && of_devices == [0.0; 5] && [self.supply_spread, self.temperature_spread] == [0.0; 2]
+        let of_devices =
+            [self.write_spread, self.stuck, self.threshold_spread, self.reset_spread, self.drift_spread];
+        !self.is_local()
+            && of_devices == [0.0; 5]
+            && [self.supply_spread, self.temperature_spread] == [0.0; 2]
     }
 
     /// Whether the supply has a step or a ripple.
@@ -100,7 +103,8 @@ impl Variation {
     /// Makes every memristor the nominal one.
     #[doc(hidden)]
     pub fn make_devices_nominal(&mut self) {
-        (self.device_spread, self.threshold_spread, self.reset_spread, self.reset_speed) = (0.0, 0.0, 0.0, 1.0);
+        (self.device_spread, self.threshold_spread, self.reset_spread, self.reset_speed) =
+            (0.0, 0.0, 0.0, 1.0);
     }
 
     /// Whether transistors, capacitors or resistors of one size differ from one another.
@@ -138,11 +142,13 @@ impl Variation {
     /// Gives how the one at a path differs from the nominal one, if devices vary.
     #[doc(hidden)]
     pub fn device_factors(&self, nominal: &Memristor) -> impl Fn(&str) -> Option<Factors> + Sync + use<'_> {
-        let thresholds = self.has_quirks().then(|| Direction::BOTH.map(|direction| nominal.threshold(direction).abs()));
+        let thresholds =
+            self.has_quirks().then(|| Direction::BOTH.map(|direction| nominal.threshold(direction).abs()));
         move |path: &str| {
             let draw = |name: &str, spread: f64| self.normal(&format!("{path} {name}"), spread);
             (self.device_spread > 0.0 || self.has_quirks()).then(|| {
-                let [r_on, r_off, rate] = ["r_on", "r_off", "rate"].map(|name| draw(name, self.device_spread).exp());
+                let [r_on, r_off, rate] =
+                    ["r_on", "r_off", "rate"].map(|name| draw(name, self.device_spread).exp());
                 let quirks = thresholds.map(|thresholds| {
                     let shifts = ["v_set", "v_reset"].map(|name| draw(name, self.threshold_spread));
                     Quirks::new(thresholds, shifts, self.reset_speed * draw("reset", self.reset_spread).exp())

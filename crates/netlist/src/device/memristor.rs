@@ -72,13 +72,13 @@ impl Memristor {
     /// The change of state per second at a voltage and a state, before the bounds of 0 and 1 stop it.
     pub fn speed(&self, volts: f64, state: f64) -> f64 {
         let (volts, pace) = self.felt(volts);
- pace * self.law().speed(volts, state)
+        pace * self.law().speed(volts, state)
     }
 
     /// The state after `volts` have stood across the device for `seconds`. It stays from 0 to 1.
     pub fn after_pulse(&self, state: f64, volts: f64, seconds: f64) -> f64 {
         let (volts, pace) = self.felt(volts);
- self.law().after_pulse(state, volts, pace * seconds)
+        self.law().after_pulse(state, volts, pace * seconds)
     }
 
     /// The sign of the voltage that sets it: 1 or -1. A synapse has it the right way round either way.
@@ -89,7 +89,7 @@ impl Memristor {
     /// The voltage, with its sign, at which it begins to set or to reset.
     pub fn threshold(&self, direction: Direction) -> f64 {
         let nominal = self.on_side(direction, self.law().thresholds());
-self.quirks.map_or(nominal, |quirks| nominal + quirks.shifts[direction as usize] * nominal.signum())
+        self.quirks.map_or(nominal, |quirks| nominal + quirks.shifts[direction as usize] * nominal.signum())
     }
 
     fn on_side(&self, direction: Direction, (negative, positive): (f64, f64)) -> f64 {
@@ -133,7 +133,7 @@ self.quirks.map_or(nominal, |quirks| nominal + quirks.shifts[direction as usize]
     #[doc(hidden)]
     pub fn scale(&mut self, factors: Factors) {
         self.built_in_mut().scale(factors);
-self.quirks = factors.quirks;
+        self.quirks = factors.quirks;
     }
 
     /// A copy with any such factors.

@@ -2,7 +2,10 @@
 
 use super::{
     Adjustable, Factors, Law, Memristor, Sketch,
-    parts::{SINH_LIMIT, SLOPE_AT_LIMIT, STATE_CAPACITOR, eased_sinh, integrator, one_less, state, stop, value, volts},
+    parts::{
+        SINH_LIMIT, SLOPE_AT_LIMIT, STATE_CAPACITOR, eased_sinh, integrator, one_less, state, stop, value,
+        volts,
+    },
 };
 use crate::circuit::{Circuit, Expr, Value::Argument};
 

@@ -4,7 +4,6 @@
 //! To add a law, declare its values and implement `Law` for them in a file of its own, and list it in
 //! `laws!`. Its subcircuit, its Verilog-A module, its pulses and its fit all follow from that.
 
-mod drive;
 mod integrate;
 mod memristor;
 mod merkel;
@@ -19,8 +18,6 @@ mod sky130;
 mod vteam;
 mod yakopcic;
 
-#[doc(hidden)]
-pub use drive::WriteDrive;
 pub(crate) use integrate::boundary;
 #[doc(hidden)]
 pub use memristor::Memristor;
@@ -29,6 +26,7 @@ pub use own::OwnDevice;
 #[doc(hidden)]
 pub use own::Source;
 pub use pulses::{Direction, Pulse, Pulser, Written};
+pub(crate) use pulses::{MIDDLE, speed as speed_behind};
 #[doc(hidden)]
 pub use pulses::{Programming, Specimen};
 #[doc(hidden)]
@@ -76,8 +74,8 @@ pub(crate) trait Law {
 
     /// The least voltage that forms a new device, or 0 if it needs no forming.
     fn forming(&self) -> f64 {
-0.0
-}
+        0.0
+    }
 
     /// The largest voltage for which it is known.
     fn reach(&self) -> f64 {

@@ -240,8 +240,8 @@ impl Law for OwnDevice {
     }
 
     fn store(&self) -> (&str, f64) {
-(&self.0.0.state, self.0.0.farads)
-}
+        (&self.0.0.state, self.0.0.farads)
+    }
 
     fn reach(&self) -> f64 {
         self.0.1.reach().1

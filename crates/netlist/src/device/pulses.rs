@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// Gains are set, and limits are judged, at this state.
-pub(super) const MIDDLE: f64 = 0.5;
+pub(crate) const MIDDLE: f64 = 0.5;
 /// The greatest width should give this change of state, and the least no more than [`FINEST_STEP`].
 const LARGEST_STEP: f64 = 0.5;
 const FINEST_STEP: f64 = 1e-3;
@@ -232,7 +232,9 @@ impl Pulser {
         if self.even_speeds[direction as usize].is_some() {
             return way;
         }
-        let reaches = |change: f64| self.after(&self.nominal, direction, before, change.abs() * self.pulse(direction).gain);
+        let reaches = |change: f64| {
+            self.after(&self.nominal, direction, before, change.abs() * self.pulse(direction).gain)
+        };
         boundary(0.0, FURTHEST.copysign(way), |change| (reaches(change) - before).abs() <= way.abs())
     }
 
@@ -304,7 +306,8 @@ impl Pulser {
     #[doc(hidden)]
     pub fn forgetting(&self) -> f64 {
         let slowing = |direction: Direction| {
-            let at = |state: f64| speed(&self.nominal, self.pulse(direction).volts, self.settings.series, state);
+            let at =
+                |state: f64| speed(&self.nominal, self.pulse(direction).volts, self.settings.series, state);
             direction.sign() * (at(0.3) - at(0.7)) / at(MIDDLE) / 0.4
         };
         (slowing(Direction::Set) + slowing(Direction::Reset)) / 4.0
@@ -393,7 +396,7 @@ impl Memristor {
     }
 }
 
-pub(super) fn speed(device: &Memristor, volts: f64, ohms: f64, state: f64) -> f64 {
+pub(crate) fn speed(device: &Memristor, volts: f64, ohms: f64, state: f64) -> f64 {
     device.speed(device.share_of(volts, ohms, state), state)
 }
 

@@ -31,7 +31,8 @@ pub struct Quirks {
 impl Quirks {
     /// For a device whose law has thresholds of these sizes.
     pub(crate) fn new(nominal: [f64; 2], shifts: [f64; 2], reset_speed: f64) -> Self {
-        let shifts = [0, 1].map(|side| significant(shifts[side].max((LEAST_THRESHOLD - 1.0) * nominal[side]), 6));
+        let shifts =
+            [0, 1].map(|side| significant(shifts[side].max((LEAST_THRESHOLD - 1.0) * nominal[side]), 6));
         let thresholds = [0, 1].map(|side| significant((nominal[side] + shifts[side]).max(LEAST_FADE), 6));
         Self { shifts, thresholds, reset_speed: significant(reset_speed, 6) }
     }
@@ -60,10 +61,12 @@ impl Memristor {
         }
         inner.ports.push((store.to_owned(), crate::circuit::Role::Output));
         let is_of_store = |part: &mut Element| {
-            matches!(part.device, Device::Capacitor(_) | Device::Start(_)) && part.nodes.iter().any(|node| node == store)
+            matches!(part.device, Device::Capacitor(_) | Device::Start(_))
+                && part.nodes.iter().any(|node| node == store)
         };
         let stored: Vec<Element> = inner.elements.extract_if(.., is_of_store).collect();
-        let (inner, arguments) = (Arc::new(inner), Vec::from_iter(law.defaults.iter().map(|one| (one.0, Argument(one.0)))));
+        let (inner, arguments) =
+            (Arc::new(inner), Vec::from_iter(law.defaults.iter().map(|one| (one.0, Argument(one.0)))));
         let mut copy = |name: &str, [plus, minus, state]: [&str; 3]| {
             let (held, source) = (&format!("{name}_store"), &format!("{name}_source"));
             let held = if store == "state" { state } else { held };
@@ -78,7 +81,11 @@ impl Memristor {
             let (side, sign) = (direction as usize, direction.sign() * sign);
             (volts() * (sign / quirks.thresholds[side])).clamp(0.0, 1.0) * (sign * quirks.shifts[side])
         };
-        c.behavioural_voltage("felt", ["felt", GROUND], volts() - shift(Direction::Set) - shift(Direction::Reset));
+        c.behavioural_voltage(
+            "felt",
+            ["felt", GROUND],
+            volts() - shift(Direction::Set) - shift(Direction::Reset),
+        );
         let pace = (volts() * -sign).exceeds(0.0) * (quirks.reset_speed - 1.0) + 1.0;
         integrator(&mut c, "store", pace * Expr(Term::Current("moving".into())) * (STATE_CAPACITOR / farads));
         for part in stored {

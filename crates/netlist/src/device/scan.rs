@@ -38,8 +38,12 @@ impl Scan {
 
     /// Each group's slots between two times, if it is at that phase at the first.
     pub fn slots_between(&self, phase: f64, (from, to): (f64, f64)) -> Vec<Vec<(f64, f64)>> {
-        let starts = || (0..).map(|count| from + (f64::from(count) - phase) * self.period).take_while(|&start| start < to);
-        let of_group = |slot: &(f64, f64)| starts().map(|start| (start + slot.0, start + slot.1)).filter(|span| span.1 > from).collect();
+        let starts = || {
+            (0..).map(|count| from + (f64::from(count) - phase) * self.period).take_while(|&start| start < to)
+        };
+        let of_group = |slot: &(f64, f64)| {
+            starts().map(|start| (start + slot.0, start + slot.1)).filter(|span| span.1 > from).collect()
+        };
         self.slots.iter().map(of_group).collect()
     }
 }

@@ -1,15 +1,19 @@
 use super::{
     Adjustable, Factors, Law, Sketch,
     mms::BOLTZMANN,
-    parts::{SINH_LIMIT, SLOPE_AT_LIMIT, STATE_CAPACITOR, eased_sinh, integrator, one_less, stop, value, volts},
+    parts::{
+        SINH_LIMIT, SLOPE_AT_LIMIT, STATE_CAPACITOR, eased_sinh, integrator, one_less, stop, value, volts,
+    },
 };
 use crate::{
     circuit::{Circuit, Expr, GROUND},
     parameters,
     quantity::Unit::{self, Ampere, Second, Volt},
-    settings::Range,
+    settings::{Flag, Range},
 };
 
+/// Keeps a Newton step from overflowing a sinh that is not eased.
+const LARGEST_ARGUMENT: f64 = 30.0;
 /// Any value would do.
 const HEAT_CAPACITOR: f64 = 1e-12;
 /// The node `heat` counts in thousands of kelvin, to be on the scale of the other voltages.
@@ -53,6 +57,9 @@ parameters! {
         tau_heat: f64 = 0.23e-9, Range(Second, 1e-15, 1e-9);
         /// The temperature around it, in kelvin.
         kelvin: f64 = 300.0, Range(Unit::None, 1.0, 1e3);
+        /// Whether its sinh goes on straight from an argument of 10, and its heating ends at 20,000 K. If not, the sinh
+        /// stays flat from 30, and a chip's transient may fail.
+        eased: bool = true, Flag;
     }
 }
 
@@ -76,7 +83,10 @@ impl Law for Sky130 {
         let amperes = || {
             let argument = || volts() / value("v_scale");
             let within = || argument().clamp(-SINH_LIMIT, SINH_LIMIT);
-            let bend = within().sinh() + (argument() - within()) * SLOPE_AT_LIMIT;
+            let bend = match self.eased {
+                true => within().sinh() + (argument() - within()) * SLOPE_AT_LIMIT,
+                false => argument().clamp(-LARGEST_ARGUMENT, LARGEST_ARGUMENT).sinh(),
+            };
             value("i_scale") / (gap() / value("gap_scale")).exp() * bend
         };
         c.comment("Tunnelling across the gap that the filament leaves");
@@ -89,8 +99,14 @@ impl Law for Sky130 {
         c.capacitor("heat", ["heat", GROUND], HEAT_CAPACITOR);
 
         c.comment("Its length in nanometres, which grows and shrinks over barriers that the field lowers");
-        let lowering = || value("hop") * volts() * (value("gamma") - value("beta") * gap().power(3.0));
-        let thermal = || (value("kelvin") + Expr::voltage("heat").clamp(0.0, HOTTEST / KELVIN_PER_VOLT) * KELVIN_PER_VOLT) * BOLTZMANN;
+        // ngspice works out a power several times sooner than a product.
+        let weakening = || {
+            if self.eased { value("beta") * gap().power(3.0) } else { value("beta") * gap() * gap() * gap() }
+        };
+        let lowering = || value("hop") * volts() * (value("gamma") - weakening());
+        let heat = Expr::voltage("heat").max(0.0);
+        let heat = if self.eased { heat.min(HOTTEST / KELVIN_PER_VOLT) } else { heat };
+        let thermal = || (value("kelvin") + heat.clone() * KELVIN_PER_VOLT) * BOLTZMANN;
         let chance = |exponent: Expr, room: Expr| (exponent / thermal()).min(0.0).exp() * stop(room * 40.0);
         let grow = chance(lowering() - value("e_set"), value("f_max") - filament());
         let shrink = chance(Expr::from(0.0) - lowering() - value("e_reset"), filament() - value("f_min"));
@@ -105,7 +121,13 @@ impl Law for Sky130 {
     }
 
     fn current(&self, volts: f64, state: f64) -> f64 {
-self.conductance(state) * self.v_scale * eased_sinh(volts / self.v_scale)
+        let argument = volts / self.v_scale;
+        let bend = if self.eased {
+            eased_sinh(argument)
+        } else {
+            argument.clamp(-LARGEST_ARGUMENT, LARGEST_ARGUMENT).sinh()
+        };
+        self.conductance(state) * self.v_scale * bend
     }
 
     fn conductance(&self, state: f64) -> f64 {
@@ -117,7 +139,8 @@ self.conductance(state) * self.v_scale * eased_sinh(volts / self.v_scale)
         let share = self.share(state);
         let gap = self.oxide - self.f_max - self.gap_scale * share.ln();
         let lowering = self.hop * volts * (self.gamma - self.beta * gap.powi(3));
-        let kelvin = self.kelvin + (volts * self.current(volts, state) * self.tau_heat / self.c_heat).min(HOTTEST);
+        let heat = volts * self.current(volts, state) * self.tau_heat / self.c_heat;
+        let kelvin = self.kelvin + if self.eased { heat.min(HOTTEST) } else { heat };
         let chance = |exponent: f64| (exponent / (BOLTZMANN * kelvin)).min(0.0).exp();
         let growth = 1e9 * self.velocity * (chance(lowering - self.e_set) - chance(-lowering - self.e_reset));
         growth * share / (self.gap_scale * (1.0 - self.off_share()))
@@ -125,12 +148,12 @@ self.conductance(state) * self.v_scale * eased_sinh(volts / self.v_scale)
 
     /// SkyWater's cells form between this and 3.1 V.
     fn forming(&self) -> f64 {
-2.6
-}
+        2.6
+    }
 
     fn store(&self) -> (&str, f64) {
-("filament", STATE_CAPACITOR)
-}
+        ("filament", STATE_CAPACITOR)
+    }
 
     fn least_width(&self) -> f64 {
         crate::quantity::significant(40.0 * self.tau_heat, 1)

@@ -40,8 +40,7 @@ impl Cycle {
 
     pub(super) fn of_turns(design: &Design, index: usize, positive: bool, turns: usize) -> Self {
         let phase = |positive: bool| phase_time(design, positive, 0, turns);
-        let lengths =
-            [design.stretched(design.reset_time()), design.window(), phase(true).max(phase(false))];
+        let lengths = [design.stretched(design.reset_time()), design.window(), phase(true).max(phase(false))];
         let mut now = index as f64 * (lengths.iter().sum::<f64>() + 4.0 * GAP);
         let [reset, present, program] = lengths.map(|length| {
             now += GAP + length;

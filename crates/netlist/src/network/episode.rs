@@ -139,7 +139,14 @@ impl Episode {
     pub(super) fn step_factor(&self, design: &Design) -> f64 {
         const SPIKES_FOR_EACH: f64 = 10.0;
         significant(self.full_pulse(design) / (SPIKES_FOR_EACH * design.targets.spike_width), 3)
-            .clamp(0.5, 4.0) * design.trace_bulk()
+            .clamp(0.5, 4.0)
+            * self.slowness(design)
+    }
+
+    /// How many times longer than usual its pulses are, and so its time steps may be. It is 1 or more.
+    pub(super) fn slowness(&self, design: &Design) -> f64 {
+        const USUAL_SPIKES: f64 = 50.0;
+        (self.full_pulse(design) / (USUAL_SPIKES * design.targets.spike_width)).floor().max(1.0)
     }
 
     /// With their rows' switches and their label. It gives the nodes of their states.

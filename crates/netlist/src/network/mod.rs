@@ -20,7 +20,9 @@ mod whole;
 mod wiring;
 
 pub use banks::Banks;
-pub use chip::{Chip, DevicePlan, Feed, PathOhms, StepTimes, Teaching, Turn, WriteAction, WritePlan, WriteStep};
+pub use chip::{
+    Chip, DevicePlan, Feed, PathOhms, StepTimes, Teaching, Turn, WriteAction, WritePlan, WriteStep,
+};
 pub use cost::Cost;
 pub use cycle::{CLOCKS, Cycle};
 pub use episode::Episode;

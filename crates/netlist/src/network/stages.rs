@@ -63,8 +63,12 @@ impl Episode {
         if !design.scans_columns() {
             return None;
         }
-        let (mut wiring, slot) = (Wiring::new(design, Memory::Trainable), design.stretched(cells::slot_time(design)));
-        let (lines, stop) = (Vec::from_iter((0..Scan::GROUPS).map(cells::slot_line)), significant(ROUNDS * Scan::GROUPS as f64 * slot, 3));
+        let (mut wiring, slot) =
+            (Wiring::new(design, Memory::Trainable), design.stretched(cells::slot_time(design)));
+        let (lines, stop) = (
+            Vec::from_iter((0..Scan::GROUPS).map(cells::slot_line)),
+            significant(ROUNDS * Scan::GROUPS as f64 * slot, 3),
+        );
         add_scanner(&mut wiring, &[self.class(design)]);
         wiring.circuit.drive("learn", Wave::pulses(0.0, design.supply(), EDGE, [(GAP, 2.0 * stop)]));
         let mut deck = finish(wiring, "the scanner of the training circuit", stop, &lines);
@@ -89,7 +93,7 @@ impl Episode {
         add_clocks(&mut wiring, &[Cycle { program: (0.0, 0.0), ..cycle }], &[flags], 0.0);
         let mut deck = finish(wiring, "one trace of the training circuit", stop, &[self.pulse_line(site)]);
         // Every edge and each of the ramp's points is a breakpoint, and between them the currents are steady.
-        deck.simulation.step *= 8.0 * design.trace_bulk();
+        deck.simulation.step *= 8.0 * self.slowness(design);
         deck
     }
 
@@ -143,13 +147,17 @@ impl Episode {
         replay(&error_lines(self.number)[usize::from(self.positive)], 0.0, &[]);
         replay("floor_b", supply, &pacing.floor);
         replay("reset", 0.0, &[]);
-        pacing.slots.iter().enumerate().for_each(|(group, spans)| replay(&cells::slot_line(group), 0.0, spans));
+        pacing
+            .slots
+            .iter()
+            .enumerate()
+            .for_each(|(group, spans)| replay(&cells::slot_line(group), 0.0, spans));
         for (turn, (rise, fall)) in pacing.open.iter().enumerate().filter(|_| pacing.open.len() > 1) {
             replay(&cells::turn_line(turn), 0.0, &[(rise - 2.0 * RACE_TIME, fall + RACE_TIME)]);
         }
         // The rows' lines settle through the memristors after the last pulse.
         let mut deck = finish(wiring, "the writes of one layer", ends + GAP, &states);
-        deck.simulation.step = (32.0 * design.sim.step * design.trace_bulk()).min(deck.stop / 8.0);
+        deck.simulation.step = (32.0 * design.sim.step * self.slowness(design)).min(deck.stop / 8.0);
         Ok(deck)
     }
 }

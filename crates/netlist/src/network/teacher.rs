@@ -12,7 +12,9 @@ use crate::{
     Design,
     cells::{self, Paced},
     circuit::Cell,
-    device::{Direction, Scan, WriteDrive}, ports,
+    design::WriteDrive,
+    device::{Direction, Scan},
+    ports,
 };
 
 /// Those of a layer's neurons that a deck teaches.
@@ -44,11 +46,13 @@ impl Class {
     }
 
     fn columns_at_once(&self, design: &Design) -> usize {
-self.fan_in.div_ceil(if design.scans_columns() { Scan::GROUPS } else { 1 })
-}
+        self.fan_in.div_ceil(if design.scans_columns() { Scan::GROUPS } else { 1 })
+    }
 
     fn rows_in_turn(&self, design: &Design) -> usize {
-        ((design.learning.peak_current / (self.columns_at_once(design) as f64 * synapse_current(design))) as usize).max(1)
+        ((design.learning.peak_current / (self.columns_at_once(design) as f64 * synapse_current(design)))
+            as usize)
+            .max(1)
     }
 
     /// Only one bank is written after an example, so the banks share their turns.
@@ -200,8 +204,11 @@ pub(super) fn add_gates(wiring: &mut Wiring, class: &Class, turns: usize) {
     add_open_line(wiring, *number, neurons.len());
     let rows = class.rows_in_turn(design);
     for turn in 0..turns {
-        let own: Vec<usize> =
-            neurons.iter().copied().filter(|&neuron| class.place_in_bank(design, neuron) / rows == turn).collect();
+        let own: Vec<usize> = neurons
+            .iter()
+            .copied()
+            .filter(|&neuron| class.place_in_bank(design, neuron) / rows == turn)
+            .collect();
         let mut lines = errors.clone();
         if turns > 1 && !own.is_empty() {
             lines = lines.map(|line| format!("{line}_turn{turn}"));

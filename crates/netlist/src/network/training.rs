@@ -2,7 +2,9 @@
 
 use super::{Banks, Site, site::label_line, wiring::Wiring};
 use crate::{
-    Design, Error, Result, cells, device::WriteDrive, ports,
+    Design, Error, Result, cells,
+    design::WriteDrive,
+    ports,
     quantity::{Unit, rounded, significant},
     rails,
 };

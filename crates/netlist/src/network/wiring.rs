@@ -51,15 +51,15 @@ impl<'a> Wiring<'a> {
         Self::with(design, memory, Writing::Idle)
     }
 
-    /// For a chip whose memristors an instrument writes.
-    pub fn addressed(design: &'a Design) -> Self {
-        Self::with(design, Memory::Live, Writing::Addressed).ungated()
-    }
-
     /// The same, for neurons and filters that no clock gates.
     #[must_use]
     pub fn ungated(self) -> Self {
         Self { clocked: false, ..self }
+    }
+
+    /// For a chip whose memristors an instrument writes.
+    pub fn addressed(design: &'a Design) -> Self {
+        Self::with(design, Memory::Live, Writing::Addressed).ungated()
     }
 
     fn with(design: &'a Design, memory: Memory, writing: Writing) -> Self {
@@ -205,7 +205,9 @@ impl<'a> Wiring<'a> {
             "row_up" => site.node("up"),
             "row_down" => site.node("down"),
             "column_up" | "column_down_b" => from.of_bank(bank.filter(|_| self.design.zeroes_traces()), port),
-            "top" | "bottom" if self.build.writing == Writing::Addressed => site.node(&format!("outer_{port}")),
+            "top" | "bottom" if self.build.writing == Writing::Addressed => {
+                site.node(&format!("outer_{port}"))
+            }
             "middle_exc" | "middle_inh" => site.node(port),
             column if column.starts_with("column_") => format!("in{input}_{column}"),
             line if row::LINES.contains(&line) => site.node(line),

@@ -58,8 +58,11 @@ impl Devices {
 
     fn request(&self, Order { process, .. }: Order, transistor: &Transistor) -> Result<Request> {
         let usual = || {
-            let (side, thick) = (usize::from(transistor.polarity == Polarity::P), super::thick_oxide(process));
-            let name = thick.filter(|_| transistor.is_thick).map_or(self.names[side].clone(), |thick| thick.devices[side].into());
+            let (side, thick) =
+                (usize::from(transistor.polarity == Polarity::P), super::thick_oxide(process));
+            let name = thick
+                .filter(|_| transistor.is_thick)
+                .map_or(self.names[side].clone(), |thick| thick.devices[side].into());
             if let Some(size) = self.library.undeclared(&name, ["w", "l"]) {
                 let problem =
                     format!("it has no parameter {size}, so it cannot be sized; choose another device");

@@ -126,8 +126,8 @@ pub(crate) trait Kit: Sync {
     }
 
     fn thick_oxide(&self) -> Option<ThickOxide> {
-None
-}
+        None
+    }
 
     /// The names of its corners, the typical one first.
     fn corners(&self) -> &'static [&'static str] {

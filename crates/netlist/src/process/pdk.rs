@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use memspike_spice::library::{Library, Source};
 
-use super::{Devices, Kit, Limits, Models, Passives, Presets, Process, Setup, ThickOxide, passives::split_corner};
+use super::{
+    Devices, Kit, Limits, Models, Passives, Presets, Process, Setup, ThickOxide, passives::split_corner,
+};
 use crate::{Error, Result, card::ModelCard, text::quoted};
 
 const CORNERS: [&str; 5] = ["tt", "ff", "ss", "sf", "fs"];
@@ -86,8 +88,8 @@ impl Kit for Pdk {
     }
 
     fn thick_oxide(&self) -> Option<ThickOxide> {
-self.thick_oxide
-}
+        self.thick_oxide
+    }
 
     fn corners(&self) -> &'static [&'static str] {
         &CORNERS

@@ -70,7 +70,7 @@ impl Process {
             w_max: self.w_max,
             grid: self.grid,
             has_passives: super::passives(self).is_some(),
-is_thick: false,
+            is_thick: false,
         }
     }
 

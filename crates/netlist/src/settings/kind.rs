@@ -61,8 +61,15 @@ pub struct Duration;
 
 impl Duration {
     /// From the longest, in seconds.
-    pub const UNITS: [(&str, f64); 4] = [("y", 365.25 * 86400.0), ("d", 86400.0), ("h", 3600.0), ("min", 60.0)];
+    pub const UNITS: [(&str, f64); 4] =
+        [("y", 365.25 * 86400.0), ("d", 86400.0), ("h", 3600.0), ("min", 60.0)];
     const RANGE: Range = Range(Unit::Second, 0.0, 1e11);
+
+    /// In the longest unit that it fills.
+    pub fn text(seconds: f64) -> String {
+        let (unit, size) = Self::UNITS.into_iter().find(|unit| unit.1 <= seconds).unwrap_or(("s", 1.0));
+        format!("{}{unit}", quantity::significant(seconds / size, 6))
+    }
 }
 
 impl Kind for Duration {
@@ -72,9 +79,13 @@ impl Kind for Duration {
         let in_unit = |(unit, seconds): (&str, f64)| {
             Some(text.trim().strip_suffix(unit)?.trim().parse::<f64>().ok()? * seconds)
         };
-        let seconds = Self::UNITS.into_iter().find_map(in_unit).map_or(text.to_owned(), |seconds| seconds.to_string());
+        let seconds =
+            Self::UNITS.into_iter().find_map(in_unit).map_or(text.to_owned(), |seconds| seconds.to_string());
         Self::RANGE.parse(&seconds).map_err(|_| {
-            format!("{} is no time from 0 to 3000 years; write one such as 100s, 90min, 12h, 30d or 10y", quoted(text))
+            format!(
+                "{} is no time from 0 to 3000 years; write one such as 100s, 90min, 12h, 30d or 10y",
+                quoted(text)
+            )
         })
     }
 

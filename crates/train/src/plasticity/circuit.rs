@@ -36,7 +36,7 @@ impl<'a> Circuit<'a> {
             positive,
             slowing: pace.slowing,
             floor: self.floor,
-phase: super::scan_phase(serial),
+            phase: super::scan_phase(serial),
             ..response.episode(&self.design, number, pre)
         }
     }

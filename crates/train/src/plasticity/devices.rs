@@ -1,6 +1,12 @@
 //! The memristors of one chip, each drawn once.
 
-use std::{convert::Infallible, sync::{Arc, atomic::{AtomicU32, Ordering::Relaxed}}};
+use std::{
+    convert::Infallible,
+    sync::{
+        Arc,
+        atomic::{AtomicU32, Ordering::Relaxed},
+    },
+};
 
 use memspike_netlist::{
     Design,
@@ -64,7 +70,12 @@ impl Devices {
     /// Counts a pulse to the memristor of a neuron, an input and a side. It gives the state that the pulse leaves, if by
     /// the law alone it would go from the first of `states` to the second.
     #[inline]
-    pub fn pulsed(&self, limits: &Programming, [neuron, input, side]: [usize; 3], [before, after]: [f64; 2]) -> f64 {
+    pub fn pulsed(
+        &self,
+        limits: &Programming,
+        [neuron, input, side]: [usize; 3],
+        [before, after]: [f64; 2],
+    ) -> f64 {
         let cycles = &self.cycles[neuron][input][side];
         let done = cycles.load(Relaxed);
         cycles.store(done.saturating_add(1), Relaxed);

@@ -17,7 +17,7 @@ use memspike_lab::{
     Lab,
     engine::{Activity, LayerResponse},
 };
-use memspike_netlist::{Design, device::{Pulser, WriteDrive}, network::Layer, settings::CONFIG_FORMAT};
+use memspike_netlist::{Design, design::WriteDrive, device::Pulser, network::Layer, settings::CONFIG_FORMAT};
 pub use own_rule::{LearningRule, SynapseActivity};
 pub(crate) use pulses::Pulses;
 use rand::{Rng, SeedableRng};

@@ -42,7 +42,8 @@ impl<'a> Pulses<'a> {
         let (before, pair) = (<[f64; 2]>::from(*states), devices.pair(neuron, input));
         let changes = self.scan.as_ref().map_or(changes, |scan| {
             let phase = super::scan_phase(serial);
-            changes.map(|change| scan.within(input, phase, Scan::GROUPS as f64 * change.abs()).copysign(change))
+            changes
+                .map(|change| scan.within(input, phase, Scan::GROUPS as f64 * change.abs()).copysign(change))
         });
         let lean = if self.training.update == Update::Ideal { self.design.learning.lean } else { 0.0 };
         let changes = changes.map(|change| change + lean / (2.0 - lean) * change.abs());

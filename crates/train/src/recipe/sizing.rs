@@ -38,10 +38,11 @@ impl Recipe {
         config.validate()?;
         let before = config.clone();
         if !is_kind_of(configured) {
-            // Any stated pulses were for the config's own device.
+            // Any stated pulses, series resistors and forming were for the config's own device.
             let pulses = &mut config.design.programming;
             (pulses.v_set, pulses.v_reset, pulses.gain_set, pulses.gain_reset, pulses.series) =
                 Default::default();
+            (config.design.held_synapse.r_series, config.design.write_path.v_form) = (0.0, 0.0);
         }
         let has_our_synapse = !self.has_no_synapse && config.design.synapse.subcircuit.is_none();
         let is_trimmed = has_our_synapse && !self.keys.iter().any(|(key, _)| sizes_the_read(key));

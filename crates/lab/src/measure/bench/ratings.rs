@@ -45,11 +45,20 @@ pub fn measure(deck: &Deck, plot: &Plot) -> Result<Vec<Stress>> {
         }
     }
     let stress = |(path, nodes, rating): &(String, Vec<String>, f64)| {
-        let mut worst = Stress { transistor: path.clone(), between: ["drain", "gate"], volts: 0.0, time: 0.0, rating: *rating };
+        let mut worst = Stress {
+            transistor: path.clone(),
+            between: ["drain", "gate"],
+            volts: 0.0,
+            time: 0.0,
+            rating: *rating,
+        };
         for (first, second) in (0..4).flat_map(|first| (first + 1..4).map(move |second| (first, second))) {
-            for ((a, b), &time) in waves[nodes[first].as_str()].iter().zip(waves[nodes[second].as_str()]).zip(times) {
+            for ((a, b), &time) in
+                waves[nodes[first].as_str()].iter().zip(waves[nodes[second].as_str()]).zip(times)
+            {
                 if (a - b).abs() > worst.volts {
-                    (worst.between, worst.volts, worst.time) = ([TERMINALS[first], TERMINALS[second]], (a - b).abs(), time);
+                    (worst.between, worst.volts, worst.time) =
+                        ([TERMINALS[first], TERMINALS[second]], (a - b).abs(), time);
                 }
             }
         }

@@ -29,7 +29,13 @@ pub struct Teacher<'a> {
 
 impl<'a> Teacher<'a> {
     pub fn new(lab: &'a Lab, design: &Design) -> Self {
-        Self { lab, design: design.clone(), pacers: Memory::of(256), scans: Memory::of(16), traces: Memory::of(4096) }
+        Self {
+            lab,
+            design: design.clone(),
+            pacers: Memory::of(256),
+            scans: Memory::of(16),
+            traces: Memory::of(4096),
+        }
     }
 
     /// Writes the layer. If its error circuit gives no pulse then no switch turns on, and the rest is left out.
@@ -81,12 +87,15 @@ impl<'a> Teacher<'a> {
         let measure = |plot: &Plot| {
             let pulses = |line: &String| Ok(voltage(plot, line)?.pulses(logic_level(&self.design)));
             let all: Vec<Vec<Spike>> = lines.iter().map(pulses).collect::<Result<_>>()?;
-            let (Some([first, second]), true) = (all[0].first_chunk(), all.iter().all(|pulses| !pulses.is_empty())) else {
+            let (Some([first, second]), true) =
+                (all[0].first_chunk(), all.iter().all(|pulses| !pulses.is_empty()))
+            else {
                 let problem = "the training circuit's scanner did not go round; if its cells are resized, run `memspike tune`";
                 return Err(Error::Measurement(problem.into()));
             };
             let slots = all.iter().map(|pulses| (pulses[0].0 - first.0, pulses[0].1 - first.0)).collect();
-            let (period, energy) = (second.0 - first.0, Energy::measure(&self.design, plot, first.0, second.0));
+            let (period, energy) =
+                (second.0 - first.0, Energy::measure(&self.design, plot, first.0, second.0));
             Ok((Scan { period, slots }, energy.without(Block::BiasCircuits).scaled(period.recip())))
         };
         self.scans.run(self.lab, &deck, measure).map(Some)
@@ -107,7 +116,8 @@ impl<'a> Teacher<'a> {
             };
             let (spacing, tolerance) = (episode.full_pulse(design) / POINTS, design.learning.guard / 50.0);
             let ramp = corners(voltage(plot, "ramp")?, start, spacing, tolerance);
-            let pacing = Pacing { ramp, stepped: stepped.0, open, floor: spans("floor_b", true)?, slots: Vec::new() };
+            let pacing =
+                Pacing { ramp, stepped: stepped.0, open, floor: spans("floor_b", true)?, slots: Vec::new() };
             Ok((pacing, Energy::measure(design, plot, start, done.0)))
         })
     }

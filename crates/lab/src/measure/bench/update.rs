@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use memspike_netlist::{
     Deck, Design, Dialect,
-    device::WriteDrive,
-    quantity::significant,
+    design::WriteDrive,
     network::{self, Episode, Layer, Site, States, TraceVoltages},
+    quantity::significant,
     rails,
 };
 use memspike_sim::Plot;

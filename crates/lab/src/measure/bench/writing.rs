@@ -77,10 +77,16 @@ fn path_ohms(lab: &Lab, design: &Design) -> Result<PathOhms> {
     cached(lab, "write-path-1", &deck.write(Dialect::Ngspice)?, || {
         let (plot, device) = (lab.run(&deck)?, &design.memristor);
         let ohms = |side: usize, direction: Direction, time: f64| -> Result<f64> {
-            let [volts, amperes, state] = [voltage(&plot, "pulse")?, current(&plot, "pulse")?, state(&plot, Site::Neuron(1, 0), 0, side)?]
-                .map(|wave| sample(wave, time));
-            let (volts, amperes, state, sign) = (volts?, amperes?, state?, direction.sign() * device.polarity());
-            Ok((volts - bisect(0.0, volts, |own| device.current(sign * own, state).abs() < amperes)) / amperes)
+            let [volts, amperes, state] = [
+                voltage(&plot, "pulse")?,
+                current(&plot, "pulse")?,
+                state(&plot, Site::Neuron(1, 0), 0, side)?,
+            ]
+            .map(|wave| sample(wave, time));
+            let (volts, amperes, state, sign) =
+                (volts?, amperes?, state?, direction.sign() * device.polarity());
+            Ok((volts - bisect(0.0, volts, |own| device.current(sign * own, state).abs() < amperes))
+                / amperes)
         };
         let mut path = PathOhms::default();
         for (side, steps) in times.chunks(2).enumerate() {
@@ -114,13 +120,21 @@ impl Bench {
         let (mut layers, mut own) = (Vec::<network::Layer>::from(network.clone()), plan.clone());
         own.devices.retain(|device| device.site == site);
         let (Site::Neuron(layer, neuron), false) = (site, own.devices.is_empty()) else {
-            let problem = format!("the network has no neuron {site} with synapses; count layers from 1, and neurons from 0");
+            let problem = format!(
+                "the network has no neuron {site} with synapses; count layers from 1, and neurons from 0"
+            );
             return Err(crate::Error::input("the neuron", problem));
         };
         layers[layer - 1][neuron].fill([0.0; 2].into());
-        let (deck, times) = chip(&Network::try_from(layers).map_err(crate::Error::Measurement)?)?.writing_bench(&own)?;
+        let (deck, times) =
+            chip(&Network::try_from(layers).map_err(crate::Error::Measurement)?)?.writing_bench(&own)?;
         let others = plan.devices.iter().filter(|device| device.site != site && device.side == 0);
-        Ok(Self { deck, plan: own, times, others: others.map(|device| (device.site, device.input)).collect() })
+        Ok(Self {
+            deck,
+            plan: own,
+            times,
+            others: others.map(|device| (device.site, device.input)).collect(),
+        })
     }
 
     /// Measures a run of its deck. The states are read inside the chip, but the instrument never sees them.
@@ -133,15 +147,25 @@ impl Bench {
                 pulses += step.pulses.iter().filter(is_due).count();
                 failed_steps += step.reads.last().iter().copied().filter(is_due).count();
             }
-            let (memristor, wave) = (device.site.devices(device.input)[device.side].clone(), state(plot, device.site, device.input, device.side)?);
-            devices.push(WrittenDevice { memristor, target: device.target, state: wave.last(), pulses, failed_steps });
+            let (memristor, wave) = (
+                device.site.devices(device.input)[device.side].clone(),
+                state(plot, device.site, device.input, device.side)?,
+            );
+            devices.push(WrittenDevice {
+                memristor,
+                target: device.target,
+                state: wave.last(),
+                pulses,
+                failed_steps,
+            });
         }
         let mut disturbance: f64 = 0.0;
         for (&(site, input), side) in self.others.iter().flat_map(|other| [(other, 0), (other, 1)]) {
             let wave = state(plot, site, input, side)?;
             disturbance = disturbance.max(wave.max() - wave.min());
         }
-        let error = |pair: &[WrittenDevice]| (pair[0].state - pair[0].target) - (pair[1].state - pair[1].target);
+        let error =
+            |pair: &[WrittenDevice]| (pair[0].state - pair[0].target) - (pair[1].state - pair[1].target);
         Ok(Writing {
             weight_error: crate::numeric::largest(devices.chunks(2).map(error)),
             devices,

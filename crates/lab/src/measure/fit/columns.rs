@@ -286,7 +286,10 @@ fn choose(table: &Table, layout: &Layout, is_in_si_units: bool) -> Result<(Optio
         };
     }
     let [time, Some(voltage), Some(current)] = columns else {
-        if table.header().is_some_and(|header| header.iter().any(|name| name.to_lowercase().contains("pulse"))) {
+        if table
+            .header()
+            .is_some_and(|header| header.iter().any(|name| name.to_lowercase().contains("pulse")))
+        {
             let problem = "it seems to be pulse data; head its columns \"pulse\" and \"conductance (uS)\" or \"resistance (kohm)\", \
                            or with a column of currents give --read-voltage";
             return Err(Error::input(table.origin(), problem));

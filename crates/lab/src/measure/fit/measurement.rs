@@ -59,14 +59,20 @@ impl Readings {
     /// Reads what [`Measurement::read`] does, and tables of a conductance, a resistance or a current against the pulse's number.
     pub fn read(paths: &[impl AsRef<Path>], layout: &Layout, mark: Option<DecimalMark>) -> Result<Self> {
         let mut found = Self::default();
-        let files: Vec<_> = paths.iter().map(|path| sweeps(path.as_ref(), layout, mark, &mut found)).collect::<Result<_>>()?;
+        let files: Vec<_> = paths
+            .iter()
+            .map(|path| sweeps(path.as_ref(), layout, mark, &mut found))
+            .collect::<Result<_>>()?;
         let parts = in_order(files.into_iter().filter(|file| !file.is_empty()).collect(), &mut found.notes);
         found.notes.sort();
         found.notes.dedup();
         if parts.is_empty() && !found.trains.is_empty() {
             return Ok(found);
         } else if parts.is_empty() || parts.iter().any(|part| part.timed != parts[0].timed) {
-            return Err(Error::input(origin(paths), "give one or more files, either all with times or all without"));
+            return Err(Error::input(
+                origin(paths),
+                "give one or more files, either all with times or all without",
+            ));
         }
         let sweep = Sweep::joined(&parts);
         sweep.check().map_err(|problem| Error::input(origin(paths), problem))?;
@@ -84,7 +90,9 @@ impl Measurement {
     /// If a file cannot be read, does not say which columns or units it has, or holds no usable sweep.
     pub fn read(paths: &[impl AsRef<Path>], layout: &Layout, mark: Option<DecimalMark>) -> Result<Self> {
         let Readings { loops, trains, .. } = Readings::read(paths, layout, mark)?;
-        loops.filter(|_| trains.is_empty()).ok_or_else(|| Error::input(origin(paths), "it is pulse data; read it with `Readings::read`"))
+        loops
+            .filter(|_| trains.is_empty())
+            .ok_or_else(|| Error::input(origin(paths), "it is pulse data; read it with `Readings::read`"))
     }
 
     /// The same of a sweep that the caller has made.

@@ -244,7 +244,8 @@ fn fit_model(sweep: &Sweep, model: &Model, knee: Option<f64>) -> Result<Fit> {
         rms_error,
         relative_error: rms_error / peak,
         problems,
-conductances: Vec::new(), pulse_error: None,
+        conductances: Vec::new(),
+        pulse_error: None,
     })
 }
 

@@ -37,7 +37,13 @@ impl Model {
 
     /// For no sweep in particular.
     pub fn of_law(base: &Memristor) -> Self {
-        Self { base: base.clone(), outruns_limit: false, free: base.fitted(), sign: 1.0, limits: [f64::INFINITY; 2] }
+        Self {
+            base: base.clone(),
+            outruns_limit: false,
+            free: base.fitted(),
+            sign: 1.0,
+            limits: [f64::INFINITY; 2],
+        }
     }
 
     /// The inverse of [`Model::device`], kept just inside the limits.
@@ -45,7 +51,8 @@ impl Model {
         let mut device = device.clone();
         let values = device.parameters();
         let log = |index: usize| {
-            let (value, (low, high)) = (values.iter().find(|one| one.0 == self.free[index].0), self.sizes(index));
+            let (value, (low, high)) =
+                (values.iter().find(|one| one.0 == self.free[index].0), self.sizes(index));
             value.map_or(low, |value| value.2.abs()).clamp(1.02 * low, 0.98 * high).ln()
         };
         (0..self.free.len()).map(log).chain([state]).collect()

@@ -61,11 +61,20 @@ pub(super) fn problems(device: &Memristor, fitted: &Sweep, seen: &Cycle, relativ
 }
 
 /// The same for pulse trains, whose conductances have this `range`.
-pub(super) fn pulse_problems(device: &Memristor, trains: &[PulseTrain], range: [f64; 2], error: f64) -> Vec<String> {
-    let is_missing = |direction: &Direction| trains.iter().flat_map(|train| &train.reads[1..]).all(|read| read.direction != *direction);
+pub(super) fn pulse_problems(
+    device: &Memristor,
+    trains: &[PulseTrain],
+    range: [f64; 2],
+    error: f64,
+) -> Vec<String> {
+    let is_missing = |direction: &Direction| {
+        trains.iter().flat_map(|train| &train.reads[1..]).all(|read| read.direction != *direction)
+    };
     let missing = Direction::BOTH.into_iter().filter(is_missing);
-    let missing = missing.map(|direction| format!("the pulses do not show the device {}; give both curves", direction.name()));
-    let misfit = (error > WORST_ERROR).then(|| format!("the error is {:.1}% of the pulses' range", 100.0 * error));
+    let missing = missing
+        .map(|direction| format!("the pulses do not show the device {}; give both curves", direction.name()));
+    let misfit =
+        (error > WORST_ERROR).then(|| format!("the error is {:.1}% of the pulses' range", 100.0 * error));
     missing.chain(misfit).chain(unvisited(device, range[1].recip(), range[0].recip())).collect()
 }
 
@@ -135,7 +144,8 @@ pub(super) fn is_pinned(
     [1.0, -1.0].into_iter().all(|direction| {
         let mut others = best.to_vec();
         let pinned = others.remove(index) + direction * DETERMINED_WITHIN.ln();
-        let with_pinned = |others: &[f64]| residuals(&[&others[..index], &[pinned], &others[index..]].concat());
+        let with_pinned =
+            |others: &[f64]| residuals(&[&others[..index], &[pinned], &others[index..]].concat());
         minimise(&others, 1e-5, patience, with_pinned).cost - cost > SIGNIFICANT_CHI_SQUARED * variance
     })
 }

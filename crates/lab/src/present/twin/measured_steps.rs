@@ -5,7 +5,8 @@
 
 use memspike_netlist::{
     Design, Dialect,
-    device::{Scan, WriteDrive},
+    design::WriteDrive,
+    device::Scan,
     network::{Banks, Episode, Layer, Pacing, Site, Spike, States},
     quantity::significant,
 };
@@ -121,7 +122,13 @@ impl MeasuredSteps {
         };
         let (negative, positive) = rayon::join(|| both(false), || both(true));
         let (negative, positive) = (negative?, positive?);
-        Ok(Self { curves: [negative.0, positive.0], inputs, most_slowing, speeds: [negative.1, positive.1], scan })
+        Ok(Self {
+            curves: [negative.0, positive.0],
+            inputs,
+            most_slowing,
+            speeds: [negative.1, positive.1],
+            scan,
+        })
     }
 
     /// `None` if the error gives no pulse. Each train is an input's, a neuron's or the goodness neuron's.

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::{
-    Chip, VSS, write_path,
+    Chip, VSS,
     learning::{rail_pins, skip_pin, target_pin},
+    write_path,
 };
 use crate::{
     Deck, Error, Measure, Result, cells,

@@ -57,7 +57,11 @@ impl Schedule {
 
     /// Its corners are those of the pulses, since each costs the simulator several steps.
     fn read(&mut self, level: f64) -> f64 {
-        self.reading.extend([(self.now, 0.0), (self.now + READ_TIME, level), (self.now + READ_TIME + EDGE, 0.0)]);
+        self.reading.extend([
+            (self.now, 0.0),
+            (self.now + READ_TIME, level),
+            (self.now + READ_TIME + EDGE, 0.0),
+        ]);
         self.now += READ_TIME;
         self.now
     }
@@ -66,7 +70,8 @@ impl Schedule {
         let mut times = StepTimes { reads: vec![self.read(-1.0)], pulses: Vec::new() };
         for pulse in 0..step.most_pulses {
             // The pulse waits until the read has been taken.
-            let (volts, rise) = ((step.volts + pulse as f64 * step.increment).min(plan.highest), self.now + EDGE);
+            let (volts, rise) =
+                ((step.volts + pulse as f64 * step.increment).min(plan.highest), self.now + EDGE);
             let top = rise + EDGE + step.width;
             self.wanted.extend([(rise, 0.0), (rise + EDGE, volts), (top, volts), (top + EDGE, 0.0)]);
             self.now = top + EDGE;
@@ -81,7 +86,9 @@ impl Schedule {
 }
 
 fn rounded(points: Vec<(f64, f64)>) -> Wave {
-    Wave::Points(points.into_iter().map(|(time, level)| (significant(time, 9), significant(level, 6))).collect())
+    Wave::Points(
+        points.into_iter().map(|(time, level)| (significant(time, 9), significant(level, 6))).collect(),
+    )
 }
 
 impl Chip {
@@ -92,16 +99,29 @@ impl Chip {
     pub fn writing_bench(&self, plan: &WritePlan) -> Result<(Deck, Vec<StepTimes>)> {
         let steps = || plan.devices.iter().flat_map(|device| &device.steps);
         if self.addresses.is_none() || steps().next().is_none() {
-            return Err(Error::input("the chip's bench", "give a chip with a write path, and a plan with a step or more"));
+            return Err(Error::input(
+                "the chip's bench",
+                "give a chip with a write path, and a plan with a step or more",
+            ));
         }
-        let mut schedule = Schedule { now: 2.0 * CLOCK_PERIOD, wanted: vec![(0.0, 0.0)], reading: vec![(0.0, 0.0)], data: vec![(2.0 * CLOCK_PERIOD, 0.0)], ..Schedule::default() };
+        let mut schedule = Schedule {
+            now: 2.0 * CLOCK_PERIOD,
+            wanted: vec![(0.0, 0.0)],
+            reading: vec![(0.0, 0.0)],
+            data: vec![(2.0 * CLOCK_PERIOD, 0.0)],
+            ..Schedule::default()
+        };
         let mut times = Vec::new();
         for device in &plan.devices {
             schedule.shift_in(&device.address);
             times.extend(device.steps.iter().map(|step| schedule.add(plan, step)));
         }
         let (mut chip, high) = (self.clone(), self.design.high_supply());
-        for device in plan.devices.iter().filter(|device| device.steps.iter().any(|step| step.action == WriteAction::Form)) {
+        for device in plan
+            .devices
+            .iter()
+            .filter(|device| device.steps.iter().any(|step| step.action == WriteAction::Form))
+        {
             chip.unform(&device.site.synapse(device.input), device.side_name());
         }
         let (mut c, stop) = (chip.powered(&[]), significant(schedule.now, 9));
@@ -110,7 +130,10 @@ impl Chip {
         c.drive("write", Wave::pulses(0.0, high, EDGE, [(CLOCK_PERIOD, 2.0 * stop)]));
         c.drive("clock", Wave::pulses(0.0, high, EDGE, schedule.clock));
         c.drive("data", steady(schedule.data.iter().map(|&(end, bit)| (end, bit * high))));
-        c.drive("set", steady(schedule.bounds.iter().map(|&(end, bound)| (end, f64::from(bound > 0.0) * high))));
+        c.drive(
+            "set",
+            steady(schedule.bounds.iter().map(|&(end, bound)| (end, f64::from(bound > 0.0) * high))),
+        );
         c.comment("The instrument. Between pulses it reads, and within a step it keeps its best read");
         c.drive("reading", rounded(schedule.reading));
         c.drive("wanted", rounded(schedule.wanted));
@@ -118,12 +141,22 @@ impl Chip {
         c.on_bench(|bench| {
             bench.current("limit", [SUPPLY, "limit"], plan.limit);
             let is_due = Expr::from(0.0).exceeds(Expr::voltage("margin"));
-            bench.behavioural_voltage("force", ["force", GROUND], (Expr::voltage("wanted") * is_due).max(plan.read));
+            bench.behavioural_voltage(
+                "force",
+                ["force", GROUND],
+                (Expr::voltage("wanted") * is_due).max(plan.read),
+            );
             bench.ammeter("pulse", ["force", "pulse"]);
-            let (microamperes, bound) = (Expr(Term::Current("pulse".into())) * 1e6, || Expr::voltage("bound"));
-            let gain = || microamperes.clone() / bound() - bound() / bound().call("abs") - Expr::voltage("margin");
+            let (microamperes, bound) =
+                (Expr(Term::Current("pulse".into())) * 1e6, || Expr::voltage("bound"));
+            let gain =
+                || microamperes.clone() / bound() - bound() / bound().call("abs") - Expr::voltage("margin");
             let gate = |sign: f64| (Expr::voltage("reading") * sign - 0.5).max(0.0);
-            bench.behavioural_current("hold", [GROUND, "margin"], gate(-1.0) * gain() + gate(1.0) * gain().max(0.0));
+            bench.behavioural_current(
+                "hold",
+                [GROUND, "margin"],
+                gate(-1.0) * gain() + gate(1.0) * gain().max(0.0),
+            );
             bench.capacitor("hold", ["margin", GROUND], READ_TIME / 1000.0);
             bench.resistor("hold", ["margin", GROUND], 1e9);
         });
@@ -136,16 +169,24 @@ impl Chip {
 
     /// No law has forming. So a resistance stands in series with the device until it has had a high enough voltage.
     fn unform(&mut self, synapse: &str, side: &str) {
-        let Some(Device::Instance { cell, .. }) =
-            self.inside.circuit.elements.iter_mut().find(|one| one.name == synapse).map(|one| &mut one.device)
+        let Some(Device::Instance { cell, .. }) = self
+            .inside
+            .circuit
+            .elements
+            .iter_mut()
+            .find(|one| one.name == synapse)
+            .map(|one| &mut one.device)
         else {
             return;
         };
         let (cell, mut c) = (Arc::make_mut(cell), Circuit::under(Default::default()));
         cell.name += &format!("_new_{side}");
-        let Some(Element { nodes, .. }) = cell.elements.iter_mut().find(|one| one.name == side) else { return };
+        let Some(Element { nodes, .. }) = cell.elements.iter_mut().find(|one| one.name == side) else {
+            return;
+        };
         let [inner, formed] = ["behind", "formed"].map(|role| format!("{role}_{side}"));
-        let (outer, progress) = (std::mem::replace(&mut nodes[0], inner.clone()), || Expr::voltage(&formed).clamp(0.0, 1.0));
+        let (outer, progress) =
+            (std::mem::replace(&mut nodes[0], inner.clone()), || Expr::voltage(&formed).clamp(0.0, 1.0));
         let volts = Expr::across(&outer, &nodes[1]) * self.design.memristor.polarity();
         let forms_at = self.design.write_path.v_form + FORMS_AFTER * FORMING_INCREMENT;
         c.on_bench(|c| {
@@ -154,7 +195,11 @@ impl Chip {
             c.behavioural_current(&inner, [&outer, &inner], Expr::across(&outer, &inner) * siemens);
             // Once it has begun it goes on by itself, in some tens of nanoseconds.
             let pace = (volts - forms_at).max(0.0) + (progress() - 0.1).max(0.0);
-            c.behavioural_current(&formed, [GROUND, &formed], pace * (Expr::from(1.0) - Expr::voltage(&formed)) * 1e-4);
+            c.behavioural_current(
+                &formed,
+                [GROUND, &formed],
+                pace * (Expr::from(1.0) - Expr::voltage(&formed)) * 1e-4,
+            );
             c.capacitor(&formed, [&formed, GROUND], 1e-12);
             c.resistor(&formed, [&formed, GROUND], 1e12);
             c.initial_voltage(&formed, 0.0);

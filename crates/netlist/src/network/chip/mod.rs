@@ -116,7 +116,8 @@ impl Chip {
         teaching: Option<Teaching>,
     ) -> Result<Self> {
         check(design, network, feeds, labels)?;
-        let addresses = (design.write_path.enabled && teaching.is_none()).then(|| Addresses::of(design, network));
+        let addresses =
+            (design.write_path.enabled && teaching.is_none()).then(|| Addresses::of(design, network));
         let mut wiring = match addresses {
             Some(_) => Wiring::addressed(design),
             None => Wiring::new(design, teaching.map_or(Memory::Live, |_| Memory::Trainable)).ungated(),
@@ -144,8 +145,16 @@ impl Chip {
         let title =
             format!("memspike: a chip with {}{}", describe(network), teaching.map_or("", |_| " that learns"));
         let writes = (turns(design, &Class::all(design, network)), peak_write_current(design, network));
-        let mut chip =
-            Self { design: design.clone(), title, feeds: feeds.to_vec(), labels, teaching, addresses, writes, inside };
+        let mut chip = Self {
+            design: design.clone(),
+            title,
+            feeds: feeds.to_vec(),
+            labels,
+            teaching,
+            addresses,
+            writes,
+            inside,
+        };
         let tried = (0..labels).map(|label| Port {
             name: format!("try{label}"),
             node: label_line(label),
@@ -237,7 +246,7 @@ impl Chip {
         ports
             .extend((0..self.labels).map(|label| port(&label_line(label), &control::answer(label), meaning)));
         ports.extend(self.learning_ports());
-ports.extend(self.write_ports());
+        ports.extend(self.write_ports());
         ports
     }
 }

@@ -49,7 +49,8 @@ impl Addresses {
 }
 
 pub(super) fn add(wiring: &mut Wiring, addresses: &Addresses, labels: usize) {
-    let (design, [row_bits, column_bits], Addresses { rows, columns }) = (wiring.design, addresses.bits(), addresses);
+    let (design, [row_bits, column_bits], Addresses { rows, columns }) =
+        (wiring.design, addresses.bits(), addresses);
     let c = &mut wiring.circuit;
     let on_high = |port: &str| if port == "vdd" { "v_high" } else { port }.to_owned();
     c.comment("The write path: the address, and the bridge that turns a pulse either way");
@@ -60,7 +61,9 @@ pub(super) fn add(wiring: &mut Wiring, addresses: &Addresses, labels: usize) {
     let mut decode = |name: &str, bits: std::ops::Range<usize>, loads: f64, lines: Vec<String>| {
         let cell = cells::decoder(design, name, bits.len() + 1, cells::selector_loads(design, loads));
         for (number, line) in lines.into_iter().enumerate() {
-            let literal = |bit: usize| cells::bit_line(bit) + if number >> (bit - bits.start) & 1 == 1 { "" } else { "_b" };
+            let literal = |bit: usize| {
+                cells::bit_line(bit) + if number >> (bit - bits.start) & 1 == 1 { "" } else { "_b" }
+            };
             let mut nodes: Vec<String> = bits.clone().map(literal).collect();
             nodes.extend(["write".to_owned(), line.clone(), format!("{line}_b"), on_high("vdd")]);
             c.connect(&line, &cell, cell.ports().zip(nodes).collect(), &[]);
@@ -76,13 +79,19 @@ pub(super) fn add(wiring: &mut Wiring, addresses: &Addresses, labels: usize) {
             let ends = [site.node(line), site.node(&format!("outer_{line}"))];
             cells::add_joiner(c, design, &site.node(&format!("join_{line}")), [&ends[0], &ends[1]], fan_in);
         }
-        for (line, bus) in [("outer_bottom", "bus_plus"), ("middle_exc", "bus_minus"), ("middle_inh", "bus_plus"), ("outer_top", "bus_minus")] {
+        for (line, bus) in [
+            ("outer_bottom", "bus_plus"),
+            ("middle_exc", "bus_minus"),
+            ("middle_inh", "bus_plus"),
+            ("outer_top", "bus_minus"),
+        ] {
             let line = &site.node(line);
             cells::add_selector(c, design, line, [line, bus], &site.node("selected"), SHARED);
         }
     }
     let driver = cells::joining_driver(design, rows.iter().map(|row| row.1).sum());
-    let node = |port: &str| if port == "finished_b" { format!("past{}_b", labels - 1) } else { port.to_owned() };
+    let node =
+        |port: &str| if port == "finished_b" { format!("past{}_b", labels - 1) } else { port.to_owned() };
     c.connect("joining", &driver, driver.ports().map(|port| (port, node(port))).collect(), &[]);
 }
 
@@ -91,19 +100,30 @@ impl Chip {
         let Some([rows, columns]) = self.addresses.as_ref().map(Addresses::bits) else { return Vec::new() };
         let volts = rounded(self.design.high_supply(), Unit::Volt);
         let meanings = [
-            format!("high to write, which cuts the inference cells off. It and the next three are high at {SUPPLY}"),
+            format!(
+                "high to write, which cuts the inference cells off. It and the next three are high at {SUPPLY}"
+            ),
             "a rise shifts data in".to_owned(),
-            format!("the address: {rows} bits of the row and then {columns} of the column, each from its highest"),
-"high to form or to set, and low to reset".to_owned(),
-            "the voltage for the chosen memristor, which is never negative. Its current reads that memristor".to_owned(),
+            format!(
+                "the address: {rows} bits of the row and then {columns} of the column, each from its highest"
+            ),
+            "high to form or to set, and low to reset".to_owned(),
+            "the voltage for the chosen memristor, which is never negative. Its current reads that memristor"
+                .to_owned(),
             format!("push a current in; a set is limited to {LIMIT_GAIN} times that"),
         ];
         let supply = Port {
             name: SUPPLY.into(),
             node: "v_high".into(),
-            meaning: format!("the write path's supply, {volts}. To infer, it may be tied to vdd, with the pins below low"),
+            meaning: format!(
+                "the write path's supply, {volts}. To infer, it may be tied to vdd, with the pins below low"
+            ),
         };
-        let inputs = INPUTS.into_iter().zip(meanings).map(|(pin, meaning)| Port { name: pin.into(), node: pin.into(), meaning });
+        let inputs = INPUTS.into_iter().zip(meanings).map(|(pin, meaning)| Port {
+            name: pin.into(),
+            node: pin.into(),
+            meaning,
+        });
         [supply].into_iter().chain(inputs).collect()
     }
 }

@@ -134,19 +134,30 @@ struct Planner<'a> {
 impl Planner<'_> {
     fn after(&self, direction: Direction, side: usize, state: f64, volts: f64, width: f64) -> f64 {
         let device = &self.design.memristor;
-        device.after_pulse_behind(self.path.resetting[side], state, direction.sign() * device.polarity() * volts, width)
+        device.after_pulse_behind(
+            self.path.resetting[side],
+            state,
+            direction.sign() * device.polarity() * volts,
+            width,
+        )
     }
 
     /// The least amplitude that takes a state as far as another.
     fn volts_for(&self, side: usize, [from, to]: [f64; 2], width: f64) -> f64 {
         let direction = if to > from { Direction::Set } else { Direction::Reset };
-        boundary(self.highest, 0.0, |volts| direction.sign() * (self.after(direction, side, from, volts, width) - to) >= 0.0)
+        boundary(self.highest, 0.0, |volts| {
+            direction.sign() * (self.after(direction, side, from, volts, width) - to) >= 0.0
+        })
     }
 
     /// The least width at which each of these moves leaves some voltage to spare.
     fn width_for(&self, moves: &[[f64; 2]]) -> Result<f64> {
         let widths = std::iter::successors(Some(LEAST_WIDTH), |width| Some(significant(10.0 * width, 1)));
-        let suits = |width: &f64| moves.iter().all(|&ends| (0..2).all(|side| self.volts_for(side, ends, *width) < 0.9 * self.highest));
+        let suits = |width: &f64| {
+            moves
+                .iter()
+                .all(|&ends| (0..2).all(|side| self.volts_for(side, ends, *width) < 0.9 * self.highest))
+        };
         let greatest = self.design.programming.greatest_width.min(1.0);
         widths.take_while(|&width| width <= greatest).find(suits).ok_or_else(|| {
             let [volts, width] = [rounded(self.highest, Unit::Volt), rounded(greatest, Unit::Second)];
@@ -179,10 +190,14 @@ impl Planner<'_> {
 
     fn reset(&self, side: usize, [from, to]: [f64; 2]) -> Result<WriteStep> {
         let (device, ohms, step) = (&self.design.memristor, self.path.resetting[side], (from - to) / 15.0);
-        let (last, width) = (step * GROWTH.powf(USUAL_PULSES - 1.0), self.width_for(&[[from, from - step], [to + step, to]])?);
+        let (last, width) = (
+            step * GROWTH.powf(USUAL_PULSES - 1.0),
+            self.width_for(&[[from, from - step], [to + step, to]])?,
+        );
         let volts = |state: f64, step: f64| self.volts_for(side, [state, state - step], width);
         let first = volts(from, step);
-        let increment = ((volts(to + last, last) - first) / (USUAL_PULSES - 1.0)).max(volts(from, GROWTH * step) - first);
+        let increment =
+            ((volts(to + last, last) - first) / (USUAL_PULSES - 1.0)).max(volts(from, GROWTH * step) - first);
         // Just past a sharp threshold, an error in the path's drop would outweigh the overdrive. So start under it.
         let doubt = DROP_ERROR * (first - device.share_of(-first * device.polarity(), ohms, from).abs());
         Ok(WriteStep {
@@ -199,8 +214,10 @@ impl Planner<'_> {
 impl WritePlan {
     #[doc(hidden)]
     pub fn new(design: &Design, network: &Network, path: PathOhms) -> Result<Self> {
-        let (device, v_form, addresses) = (&design.memristor, design.write_path.v_form, Addresses::of(design, network));
-        let ((negative, positive), highest) = (device.safe_reads(), significant(HIGHEST * design.high_supply(), 2));
+        let (device, v_form, addresses) =
+            (&design.memristor, design.write_path.v_form, Addresses::of(design, network));
+        let ((negative, positive), highest) =
+            (device.safe_reads(), significant(HIGHEST * design.high_supply(), 2));
         if v_form > highest {
             let problem = "forming needs more than the write path's supply; use --process sky130, or raise write_path.v_high";
             return Err(Error::input("write_path.v_form", problem));
@@ -208,12 +225,15 @@ impl WritePlan {
         let read = significant(GREATEST_READ.min(positive.min(-negative) / 2.0), 2);
         let planner = Planner { design, path, read, highest: highest.min(device.law().reach()) };
         let set_width = planner.width_for(&[[0.0, 0.999]])?.max(10.0 * LEAST_WIDTH);
-        let set_volts = [0, 1].map(|side| (1.1 * planner.volts_for(side, [0.0, 0.999], set_width)).min(planner.highest));
+        let set_volts =
+            [0, 1].map(|side| (1.1 * planner.volts_for(side, [0.0, 0.999], set_width)).min(planner.highest));
         // A fifth more than what finishes a set.
         let finishing = planner.volts_for(0, [FULL, 0.999], set_width) * device.polarity();
         let limit = 1.2 * device.current(device.share_of(finishing, path.resetting[0], 1.0), 1.0).abs();
         let of_device = |row: usize, input: usize, side: usize| {
-            let Site::Neuron(layer, neuron) = addresses.rows[row].0 else { unreachable!("a row is a neuron") };
+            let Site::Neuron(layer, neuron) = addresses.rows[row].0 else {
+                unreachable!("a row is a neuron")
+            };
             let target = <[f64; 2]>::from(network.layers()[layer - 1][neuron][input])[side];
             let address = addresses.word(row, 2 * input + side);
             let raise = |action: WriteAction, volts: f64, increment: f64, state: f64| WriteStep {
@@ -228,10 +248,20 @@ impl WritePlan {
             let set = raise(WriteAction::Set, set_volts[side], 0.05 * set_volts[side], FULL);
             let resets = Planner::resets(target).into_iter().map(|ends| planner.reset(side, ends));
             let steps = form.into_iter().chain([set]).map(Ok).chain(resets).collect::<Result<_>>()?;
-Ok(DevicePlan { site: addresses.rows[row].0, input, side, address, target, steps })
+            Ok(DevicePlan { site: addresses.rows[row].0, input, side, address, target, steps })
         };
-        let places = addresses.rows.iter().enumerate().flat_map(|(row, &(_, fan_in))| (0..2 * fan_in).map(move |column| (row, column)));
-        let devices = places.map(|(row, column)| of_device(row, column / 2, column % 2)).collect::<Result<_>>()?;
-        Ok(Self { read, highest: planner.highest, limit: significant(limit / crate::cells::LIMIT_GAIN, 2), devices })
+        let places = addresses
+            .rows
+            .iter()
+            .enumerate()
+            .flat_map(|(row, &(_, fan_in))| (0..2 * fan_in).map(move |column| (row, column)));
+        let devices =
+            places.map(|(row, column)| of_device(row, column / 2, column % 2)).collect::<Result<_>>()?;
+        Ok(Self {
+            read,
+            highest: planner.highest,
+            limit: significant(limit / crate::cells::LIMIT_GAIN, 2),
+            devices,
+        })
     }
 }

@@ -2,13 +2,10 @@
 //!
 //! One pulse sets one memristor of a pair and resets the other, so the two amplitudes should move them equally fast.
 
-use super::{
-    Direction, Memristor, Programming, Pulser,
-    integrate::boundary,
-    pulses::{MIDDLE, speed},
-};
+use super::{Design, Memristor, Programming};
 use crate::{
-    Design, Error, Result,
+    Error, Result,
+    device::{Direction, MIDDLE, Pulser, boundary, speed_behind},
     quantity::{Unit, rounded, significant},
 };
 
@@ -42,14 +39,21 @@ impl WriteDrive {
         let Design { memristor: device, learning, programming, .. } = design;
         let ohms = design.held_synapse.r_series;
         let pace = |direction: Direction, size: f64| {
-            direction.sign() * speed(device, direction.sign() * device.polarity() * size, ohms, MIDDLE)
+            direction.sign() * speed_behind(device, direction.sign() * device.polarity() * size, ohms, MIDDLE)
         };
         let thresholds = Direction::BOTH.map(|direction| device.threshold(direction).abs());
         let usual = thresholds.map(|threshold| significant(threshold + programming.overdrive, 12));
-        let paces = |volts: [f64; 2]| Direction::BOTH.map(|direction| pace(direction, volts[direction as usize]));
+        let paces =
+            |volts: [f64; 2]| Direction::BOTH.map(|direction| pace(direction, volts[direction as usize]));
         if !design.zeroes_traces() {
             let speeds = [device.rate * programming.overdrive; 2];
-            return Self { volts: usual, speeds, headroom: learning.headroom, low: learning.v_low, strength: 1.0 };
+            return Self {
+                volts: usual,
+                speeds,
+                headroom: learning.headroom,
+                low: learning.v_low,
+                strength: 1.0,
+            };
         }
         let room = significant(HIGHEST * design.process.vdd - learning.headroom, 9);
         let shares = [1.0, 1.0 - learning.lean];
@@ -71,8 +75,10 @@ impl WriteDrive {
         };
         // The slower direction is raised to the faster, since more overdrive leaves a threshold's spread less say.
         let ([set, reset], [best_set, best_reset]) = (paces(usual), paces([room; 2]));
-        let wanted = set.max(reset / shares[1]).clamp(SPEEDS[0], SPEEDS[1]).min(best_set.min(best_reset / shares[1]));
-        let wanted = Some(wanted).filter(fits).unwrap_or_else(|| boundary(0.0, wanted, |wanted| fits(&wanted)));
+        let wanted =
+            set.max(reset / shares[1]).clamp(SPEEDS[0], SPEEDS[1]).min(best_set.min(best_reset / shares[1]));
+        let wanted =
+            Some(wanted).filter(fits).unwrap_or_else(|| boundary(0.0, wanted, |wanted| fits(&wanted)));
         let volts @ [set, reset] = volts_for(wanted).map(|volts| significant(volts, 6));
         let load = amperes(device, ohms, volts) / amperes(&Memristor::default(), 0.0, [0.8, 0.95]);
         Self {
@@ -92,7 +98,10 @@ impl WriteDrive {
     /// Its pulses from ideal sources, with no limit on their widths.
     pub fn pulser(&self, design: &Design) -> Pulser {
         let ([v_set, v_reset], series) = (self.volts, design.held_synapse.r_series);
-        Pulser::of(design.memristor.clone(), Programming { v_set, v_reset, series, ..Design::ideal().programming })
+        Pulser::of(
+            design.memristor.clone(),
+            Programming { v_set, v_reset, series, ..Design::ideal().programming },
+        )
     }
 
     /// Refuses a device that the supply cannot move both ways alike.
@@ -102,7 +111,8 @@ impl WriteDrive {
             return Ok(());
         }
         let supply = rounded(design.process.vdd, Unit::Volt);
-        let [v_set, v_reset] = Direction::BOTH.map(|direction| rounded(design.memristor.threshold(direction).abs(), Unit::Volt));
+        let [v_set, v_reset] =
+            Direction::BOTH.map(|direction| rounded(design.memristor.threshold(direction).abs(), Unit::Volt));
         let problem = format!(
             "within its supply of {supply}, it has no rails that set and reset this memristor equally fast: the thresholds \
              are {v_set} and {v_reset}, and the best rails move it at {set:.1e} and {reset:.1e} states a second; choose a --process \
@@ -115,7 +125,8 @@ impl WriteDrive {
 /// Raises the smaller amplitude until their difference is safe.
 fn close_together(device: &Memristor, [set, reset]: [f64; 2]) -> [f64; 2] {
     let (negative, positive) = device.safe_reads();
-    let (setting, resetting) = if device.polarity() > 0.0 { (positive, -negative) } else { (-negative, positive) };
+    let (setting, resetting) =
+        if device.polarity() > 0.0 { (positive, -negative) } else { (-negative, positive) };
     [set.max(reset - IDLE_SHARE * resetting), reset.max(set - IDLE_SHARE * setting)]
 }
 
