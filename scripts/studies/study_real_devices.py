@@ -48,17 +48,15 @@ def xor(out: Path) -> Rows:
     yield ["solved of 50 (twin, measured update)", sum(run["solved"] for run in runs)]
     yield ["median epochs", statistics.median(run["epochs"] for run in runs)]
     train_reram(out / "start", "--epochs", 0, "--engine", "twin")
-    for engine in ("onchip", "spice", "twin"):
-        train_reram(out / engine, "--epochs", 2, "--engine", engine, *MEASURED)
-        start, circuit, own = (weights(out / name) for name in ("start", "onchip", engine))
-        errors = [
-            row.split(",")[3][:5] for row in (out / engine / "history.csv").read_text().splitlines()[-2:]
-        ]
-        apart = distance(circuit, own) / distance(circuit, start)
-        yield [
-            f"two epochs on {engine}",
-            f"MSE {', '.join(errors)}; {apart:.1%} of the mean change from onchip",
-        ]
+    for races in ("true", "false"):
+        runs_of = {engine: out / f"{engine}-{races}" for engine in ("onchip", "twin")}
+        for engine, run in runs_of.items():
+            train_reram(run, "--epochs", 2, "--engine", engine, *MEASURED, *sets(f"learning.winner={races}"))
+            errors = [row.split(",")[3][:5] for row in (run / "history.csv").read_text().splitlines()[-2:]]
+            yield [f"each layer's MSE in epoch 2 on {engine}, with winner={races}", ", ".join(errors)]
+        start, circuit, twin = map(weights, [out / "start", *runs_of.values()])
+        apart = distance(circuit, twin) / distance(circuit, start)
+        yield ["the twin's mean difference from onchip, of its mean change", f"{apart:.1%}"]
 
 
 def digits(out: Path) -> Rows:

@@ -101,7 +101,7 @@ pub fn all(design: &Design) -> Vec<Rail> {
         rail(
             "v_return",
             "return_level",
-            (drive.low + (reset - set)).max(if design.zeroes_traces() { 0.0 } else { f64::MIN }),
+            significant(drive.low + reset, 9) - significant(set, 9),
             Block::Programming,
         ),
         rail("v_low", "low_level", drive.low, Block::Programming),

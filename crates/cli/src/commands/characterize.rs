@@ -283,9 +283,9 @@ fn memristor(args: &Args, design: &Design, source: &Source) -> Result<Outcome> {
         percent(sweep.current_error),
         sweep.state_error
     );
-    if design.variation.device_spread > 0.0 {
+    if design.variation.device_spread > 0.0 || design.variation.has_quirks() {
         output::note(
-            "this chip's device is compared with the nominal model; for the model's own error, add --device-spread 0",
+            "this chip's device is compared with the nominal model; for the model's own error, leave out --device-spread and the other variation",
         );
     }
     // A raw file holds only the loop.

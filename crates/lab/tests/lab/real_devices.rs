@@ -80,7 +80,8 @@ fn the_training_circuit_writes_other_laws_each_way_and_spares_a_silent_input() {
 #[test]
 fn a_silent_trace_does_not_leak_past_the_guard_by_a_slow_devices_last_turn() {
     let (lab, mut design) = (lab(), suited("yakopcic"));
-    (design.learning.program_time, design.learning.winner, design.presentation.window) = (120e-6, false, 100e-9);
+    (design.learning.program_time, design.learning.winner, design.presentation.window) =
+        (120e-6, false, 100e-9);
     design.learning.peak_current = 1e-3;
     let episode = episode(&design, true, 0.0, &[0.0], &[0.0; 4]);
     let mut layer = zeros(&episode);

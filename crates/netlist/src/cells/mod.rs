@@ -47,6 +47,6 @@ pub use trace::trace;
 pub(crate) use update::{bias_select, error_pulse, precharge, row_gate};
 pub(crate) use winner::{race, winner_latch};
 pub(crate) use write_path::{
-    LIMIT_GAIN, SHARED, add_joiner, add_selector, bridge, joining_driver, selector_loads,
+    LIMIT_GAIN, SHARED, add_joiner, add_selector, bridge, joining_driver, row_rest, selector_loads,
 };
 pub(crate) use zeroed::{error_trace, trace_clocks, zeroed_trace};

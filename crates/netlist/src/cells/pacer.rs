@@ -60,8 +60,8 @@ pub(crate) fn pacer(design: &Design, paced: Paced) -> Arc<Cell> {
         let store = &format!("{name}_level");
         comparator(&mut c, design, [store, name], 1.0);
         if is_slow {
-idle_count(&mut c, design, store);
-}
+            idle_count(&mut c, design, store);
+        }
         step(&mut c, design, [store, "stepped"], guard(design) + level);
     };
     replica("early", 0.0);

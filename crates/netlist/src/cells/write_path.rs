@@ -46,6 +46,16 @@ pub(crate) fn add_selector(
     c.connect(name, &cell, ports![a = a, b = b, on = on, on_b = format!("{on}_b"), vdd = "v_high"], &[]);
 }
 
+/// Grounds a row's two middle lines while it is not chosen. Left to float, its memristors would be kicked below ground
+/// by the columns' edges. Ports: `first second selected_b`.
+pub(crate) fn row_rest(design: &Design) -> Arc<Cell> {
+    let mut c = Circuit::for_high_voltage(design);
+    for line in ["first", "second"] {
+        c.nmos(line, [line, "selected_b", GROUND], size(design, 0.25));
+    }
+    c.into_cell("row_rest", &["first", "second", "selected_b"], &[])
+}
+
 /// The lines that the joining switches take.
 pub(super) fn joining_lines(design: &Design) -> &'static [&'static str] {
     if process::thick_oxide(&design.process).is_some() { &["joined"] } else { &["joined", "joined_b"] }

@@ -62,7 +62,8 @@ fn count_up(c: &mut Circuit, design: &Design, off: &str) {
 
 /// The same transistors held off, so that a replica leaks as a trace does.
 pub(super) fn idle_count(c: &mut Circuit, design: &Design, store: &str) {
-    let (trace, [allowed, charging]) = (design.bulky_trace(), ["allowed", "charging"].map(|role| format!("{store}_{role}")));
+    let (trace, [allowed, charging]) =
+        (design.bulky_trace(), ["allowed", "charging"].map(|role| format!("{store}_{role}")));
     c.pmos(&allowed, [&allowed, "vdd", "vdd"], trace.switch);
     c.pmos(&charging, [&charging, "vdd", &allowed], trace.switch);
     c.pmos(&format!("{store}_charge"), [store, "v_charge", &charging], trace.charge);

@@ -84,7 +84,8 @@ impl Design {
     #[doc(hidden)]
     pub fn pulse_size(&self) -> Option<f64> {
         let Learning { pulse_steps, lean, .. } = self.learning;
-        Some(pulse_steps / self.programming.levels as f64 * (1.0 - lean / 2.0) / (1.0 - lean)).filter(|size| size.is_normal())
+        Some(pulse_steps / self.programming.levels as f64 * (1.0 - lean / 2.0) / (1.0 - lean))
+            .filter(|size| size.is_normal())
     }
 
     /// Whether its training circuit writes one group of columns at a time.

@@ -88,6 +88,14 @@ pub(super) fn add(wiring: &mut Wiring, addresses: &Addresses, labels: usize) {
             let line = &site.node(line);
             cells::add_selector(c, design, line, [line, bus], &site.node("selected"), SHARED);
         }
+        let [first, second, selected_b] =
+            ["middle_exc", "middle_inh", "selected_b"].map(|line| site.node(line));
+        c.connect(
+            &site.node("rest"),
+            &cells::row_rest(design),
+            ports![first = first, second = second, selected_b = selected_b],
+            &[],
+        );
     }
     let driver = cells::joining_driver(design, rows.iter().map(|row| row.1).sum());
     let node =

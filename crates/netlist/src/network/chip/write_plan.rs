@@ -3,6 +3,8 @@
 //! Each memristor is formed, set fully, and then reset towards its target. The pulses of a step start small and grow until
 //! a read passes, so the result leans little on how fast the device is.
 
+use std::collections::{HashMap, hash_map::Entry};
+
 use super::write_path::{Addresses, SIDES};
 use crate::{
     Design, Error, Result,
@@ -22,6 +24,8 @@ const FULL: f64 = 0.97;
 const LEAST_STATE: f64 = 0.008;
 /// A device that is nearer its target than this is not reset.
 const NEAR: f64 = 0.012;
+/// Targets this close share their steps, so that a large network is planned in seconds.
+const TARGET_GRID: f64 = 0.002;
 /// With less than this to go, a step of resets is the last.
 const LAST_WAY: f64 = 0.08;
 /// The nominal device needs about this many pulses in a step of resets, each a quarter larger than the one before.
@@ -230,7 +234,8 @@ impl WritePlan {
         // A fifth more than what finishes a set.
         let finishing = planner.volts_for(0, [FULL, 0.999], set_width) * device.polarity();
         let limit = 1.2 * device.current(device.share_of(finishing, path.resetting[0], 1.0), 1.0).abs();
-        let of_device = |row: usize, input: usize, side: usize| {
+        let mut known = HashMap::new();
+        let mut of_device = |row: usize, input: usize, side: usize| {
             let Site::Neuron(layer, neuron) = addresses.rows[row].0 else {
                 unreachable!("a row is a neuron")
             };
@@ -246,8 +251,17 @@ impl WritePlan {
             };
             let form = (v_form > 0.0).then(|| raise(WriteAction::Form, v_form, FORMING_INCREMENT, 0.1));
             let set = raise(WriteAction::Set, set_volts[side], 0.05 * set_volts[side], FULL);
-            let resets = Planner::resets(target).into_iter().map(|ends| planner.reset(side, ends));
-            let steps = form.into_iter().chain([set]).map(Ok).chain(resets).collect::<Result<_>>()?;
+            let place = (target / TARGET_GRID).round();
+            let resets: &Vec<WriteStep> = match known.entry((side, place as usize)) {
+                Entry::Occupied(resets) => resets.into_mut(),
+                Entry::Vacant(open) => {
+                    let resets = Planner::resets(place * TARGET_GRID)
+                        .into_iter()
+                        .map(|ends| planner.reset(side, ends));
+                    open.insert(resets.collect::<Result<_>>()?)
+                }
+            };
+            let steps = form.into_iter().chain([set]).chain(resets.iter().cloned()).collect();
             Ok(DevicePlan { site: addresses.rows[row].0, input, side, address, target, steps })
         };
         let places = addresses
