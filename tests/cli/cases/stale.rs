@@ -30,9 +30,7 @@ fn an_edited_library_is_measured_again_and_ends_its_runs_and_studies() {
         format!("train {flags} --out run"),
         format!("sweep {flags} --set train.epochs=0 --seeds 1 --out study"),
     );
-    // This device reads as the paper's does, which spares its trimming.
-    let config = "config --model-card own.lib --set memristor.model=mms --set mms.r_on=1.8k --set mms.r_off=46k \
-                  --set mms.v_on=0.9 --set mms.v_off=0.9";
+    let config = "config --model-card own.lib --set memristor.model=vteam";
     run_cached(&desk, &format!("{train} --epochs 0"));
     run_cached(&desk, &sweep);
     let before = run_cached(&desk, config);

@@ -9,7 +9,7 @@ use crate::{
     quantity::{Unit, rounded, significant},
 };
 
-/// The speeds, in states a second, between which the overdrive stands. A step of a third then takes from 0.4 to 3 µs.
+/// The speeds, in states a second, between which the default overdrive stands. A step of a third then takes from 0.4 to 3 µs.
 const SPEEDS: [f64; 2] = [1e5, 8e5];
 /// The share of the supply that a rail may reach, if the device needs that much.
 const HIGHEST: f64 = 0.99;
@@ -55,7 +55,8 @@ impl WriteDrive {
                 strength: 1.0,
             };
         }
-        let room = significant(HIGHEST * design.process.vdd - learning.headroom, 9);
+        let room = room(design);
+        let [slowest, fastest] = if states_overdrive(design) { [0.0, f64::MAX] } else { SPEEDS };
         let shares = [1.0, 1.0 - learning.lean];
         let volts_for = |wanted: f64| {
             let volts = Direction::BOTH.map(|direction| {
@@ -76,7 +77,7 @@ impl WriteDrive {
         // The slower direction is raised to the faster, since more overdrive leaves a threshold's spread less say.
         let ([set, reset], [best_set, best_reset]) = (paces(usual), paces([room; 2]));
         let wanted =
-            set.max(reset / shares[1]).clamp(SPEEDS[0], SPEEDS[1]).min(best_set.min(best_reset / shares[1]));
+            set.max(reset / shares[1]).clamp(slowest, fastest).min(best_set.min(best_reset / shares[1]));
         let wanted =
             Some(wanted).filter(fits).unwrap_or_else(|| boundary(0.0, wanted, |wanted| fits(&wanted)));
         let volts @ [set, reset] = volts_for(wanted).map(|volts| significant(volts, 6));
@@ -104,8 +105,19 @@ impl WriteDrive {
         )
     }
 
-    /// Refuses a device that the supply cannot move both ways alike.
+    /// Refuses a device that the supply cannot move both ways alike, or an overdrive that it has no room for.
     pub fn check(&self, design: &Design) -> Result<()> {
+        let largest = Direction::BOTH
+            .map(|direction| design.memristor.threshold(direction).abs())
+            .into_iter()
+            .fold(0.0, f64::max);
+        if states_overdrive(design) && largest + design.programming.overdrive > room(design) + 1e-9 {
+            let volts =
+                rounded(largest + design.programming.overdrive + design.learning.headroom, Unit::Volt);
+            let problem =
+                format!("a rail would be {volts}, near or outside the supply; lower programming.overdrive");
+            return Err(Error::input("the training circuit", problem));
+        }
         let [set, reset] = self.speeds;
         if set.min(reset) > 0.0 && (set / reset).ln().abs() <= WORST_IMBALANCE.ln() {
             return Ok(());
@@ -120,6 +132,16 @@ impl WriteDrive {
         );
         Err(Error::input("the training circuit", problem))
     }
+}
+
+/// The largest amplitude.
+fn room(design: &Design) -> f64 {
+    significant(HIGHEST * design.process.vdd - design.learning.headroom, 9)
+}
+
+/// One that is not the default stands, however fast or slow that makes the device.
+fn states_overdrive(design: &Design) -> bool {
+    design.programming.overdrive != Programming::default().overdrive
 }
 
 /// Raises the smaller amplitude until their difference is safe.
