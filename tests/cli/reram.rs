@@ -2,7 +2,7 @@
 
 use memspike_lab::{
     Lab,
-    bench::{teacher::Teacher, writing},
+    bench::{teacher::Teacher, update, writing},
 };
 use memspike_netlist::{
     Design,
@@ -44,8 +44,7 @@ fn a_new_cell_is_formed_and_written_through_thick_oxide_with_no_rating_passed() 
 #[ignore = "needs the PDKs"]
 fn the_training_circuit_moves_it_evenly_from_the_core_supply() {
     let (lab, mut design) = (Lab::new(2), design());
-    (design.learning.program_time, design.learning.gain_negative, design.presentation.window) =
-        (150e-9, 1.0, 150e-9);
+    (design.learning.program_time, design.learning.gain_negative) = (150e-9, 1.0);
     let (teacher, half) = (Teacher::new(&lab, &design), Episode::train(&design, 0.5));
     let episode = Episode {
         number: 1,
@@ -58,7 +57,8 @@ fn the_training_circuit_moves_it_evenly_from_the_core_supply() {
     let before = [0.0, 0.0, 0.6];
     let mut layer = vec![before.map(States::from_weight).to_vec()];
     teacher.teach(&episode, &mut layer).unwrap();
-    let shares = [0, 1, 2].map(|input| (layer[0][input].weight() - before[input]) / -0.12);
+    let asked = -0.5 * update::largest_step(&design);
+    let shares = [0, 1, 2].map(|input| (layer[0][input].weight() - before[input]) / asked);
     assert!(
         shares[0].abs() < 0.01 && shares[1..].iter().all(|share| (0.3..1.5).contains(share)),
         "{shares:?}"
