@@ -100,7 +100,7 @@ fn npz(bytes: Vec<u8>) -> Parsed<Vec<Array>> {
         let entry = archive.by_index(index).map_err(|cause| damaged(&cause))?;
         let name = String::from_utf8_lossy(entry.name_raw()).trim_end_matches(".npy").to_owned();
         let mut array = Array { name, ..Array::default() };
-        if let Ok(file) = NpyFile::new(entry) {
+        if let Ok(file) = NpyFile::new(std::io::BufReader::new(entry)) {
             (array.shape, array.width) = (file.shape().to_vec(), size(file.shape(), MOST_VALUES)?.0);
             let is_by_columns = file.order() == Order::Fortran;
             fill(&mut array, file).map_err(|cause| damaged(&cause))?;

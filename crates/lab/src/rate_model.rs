@@ -10,6 +10,7 @@ pub fn model_rate(design: &Design, current: f64) -> f64 {
 }
 
 /// The input current, in amperes, for a level from 0 to 1, which sets the rate as a share of a full input's.
+#[inline]
 pub fn level_current(design: &Design, level: f64) -> f64 {
     rate_model::level_current(design, level)
 }

@@ -28,12 +28,14 @@ pub fn level_current(design: &Design, level: f64) -> f64 {
 
 /// The charge from rest to threshold, in coulombs.
 #[doc(hidden)]
+#[inline]
 pub fn threshold_charge(design: &Design) -> f64 {
     design.threshold_volts() * (design.neuron.c_m + design.targets.c_stray)
 }
 
 /// The shortest time between spikes, in seconds.
 #[doc(hidden)]
+#[inline]
 pub fn dead_time(design: &Design) -> f64 {
     design.targets.spike_width + design.targets.refractory
 }

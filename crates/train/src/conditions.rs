@@ -34,11 +34,9 @@ impl Conditions {
         let counts = config.train.compare == Compare::Spikes;
         let choice =
             if counts { "the count of goodness spikes" } else { "the comparison of the labels' traces" };
-        let steps = [
-            (config.train.readout == Readout::Goodness && engine != EngineKind::Chip, choice),
-            (!task.is_truth_table(), "the features' scaling into currents"),
-        ];
-        self.outside_circuit.extend(steps.into_iter().filter(|step| step.0).map(|step| step.1.to_owned()));
+        let is_chosen_outside = config.train.readout == Readout::Goodness && engine != EngineKind::Chip;
+        self.outside_circuit.extend(is_chosen_outside.then(|| choice.to_owned()));
+        self.outside_circuit.extend(task.steps_off_the_chip(config));
         if engine == EngineKind::Chip {
             // Its sequencer starts all the inputs at once.
             (self.timing, self.draw) = (Timing::Locked, None);

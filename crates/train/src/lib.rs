@@ -40,7 +40,7 @@ pub use checkpoint::{Checkpoint, EpochRecord};
 pub use conditions::Conditions;
 #[doc(hidden)]
 pub use config::Stage;
-pub use config::{Compare, Config, Encoding, Readout, Rule, Schedule, Training, Update};
+pub use config::{Compare, Config, Encoding, Readout, Rule, Scaling, Schedule, Training, Update};
 pub use corners::Corner;
 pub use engines::EngineKind;
 pub use evaluate::{Evaluation, PatternScore};

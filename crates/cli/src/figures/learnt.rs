@@ -49,10 +49,8 @@ pub fn confusion(name: &str, evaluation: &Evaluation) -> Option<Figure> {
 /// A tile for each neuron, with a row of them for each bank. `None` unless the features make a square.
 pub fn weight_images(Run { config, task, checkpoint, .. }: &Run) -> Option<String> {
     const TILE: usize = 42;
-    let (side, layer) = (task.feature_count().isqrt(), &checkpoint.network.layers()[0]);
-    if side < 5 || side * side != task.feature_count() || config.train.encoding != Encoding::Bias {
-        return None;
-    }
+    let side = task.image_side(config).filter(|_| config.train.encoding == Encoding::Bias)?;
+    let layer = &checkpoint.network.layers()[0];
     let banks = Banks::of(&config.design, 1).count();
     let rows = if banks > 0 { banks } else { layer.len().div_ceil(MOST_TILES) };
     let weights = |neuron: usize| layer[neuron][..side * side].iter().map(|states| states.weight());

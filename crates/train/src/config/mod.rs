@@ -56,6 +56,18 @@ pub enum Encoding {
     Bias,
 }
 
+/// How a feature's values become levels from 0 to 1. Each form is fitted to the training rows alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scaling {
+    /// In proportion, from the least value to the greatest.
+    Range,
+    /// The same without the lowest and the highest 3% of the rows, so that outliers do not squeeze the rest.
+    Trimmed,
+    /// By rank, so that a long tail is spread evenly.
+    Quantile,
+}
+
 /// What inference sums over the layers, to choose a label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -97,6 +109,13 @@ parameters! {
         schedule: Schedule = Schedule::Together, Choice(&[("together", Schedule::Together), ("greedy", Schedule::Greedy)]);
         /// "ideal", or "measured" for the steps that ngspice measures of the training circuit.
         update: Update = Update::Ideal, Choice(&[("ideal", Update::Ideal), ("measured", Update::Measured)]);
+        /// How a feature becomes a level: by its "range", by that range "trimmed" of outliers, or by "quantile".
+        scaling: Scaling = Scaling::Range,
+            Choice(&[("range", Scaling::Range), ("trimmed", Scaling::Trimmed), ("quantile", Scaling::Quantile)]);
+        /// The features that the network gets, counted from 1; 0 alone gives it all.
+        features: Vec<usize> = vec![0], Counts(Count(0, 1_000_000), 10_000);
+        /// For square images, the side of the blocks of pixels that are averaged into one input.
+        pool: usize = 1, Count(1, 64);
         /// "fields" for several input neurons a feature, or "bias" for one and an always-on input.
         encoding: Encoding = Encoding::Fields, Choice(&[("fields", Encoding::Fields), ("bias", Encoding::Bias)]);
         /// How many, with evenly spaced triangular responses. Two give a value and its complement.
@@ -163,6 +182,7 @@ impl Stage {
             ("train", "layers" | "label_gate" | "test_fraction") => Self::Starting,
             ("train", "first_mean" | "first_spread" | "later_mean" | "later_spread") => Self::Starting,
             ("train", "readout" | "compare" | "encoding" | "fields") => Self::Scoring,
+("train", "scaling" | "features" | "pool") => Self::Scoring,
             ("train", _) => Self::Learning,
             _ => Self::Scoring,
         }

@@ -5,15 +5,16 @@ mod defaults;
 mod from_array_file;
 mod from_arrays;
 mod from_table;
+mod inputs;
 mod labels;
 mod options;
 mod outputs;
 mod pattern;
 mod pins;
+mod scaling;
 mod split;
 mod table_rows;
 
-use memspike_lab::rate_model::level_current;
 use memspike_netlist::text::quoted;
 use options::Reading;
 pub use options::{Missing, TableOptions};
@@ -22,7 +23,7 @@ use rand::{Rng, seq::SliceRandom};
 use serde::{Deserialize, Serialize};
 pub use table_rows::TableRows;
 
-use crate::{Config, Encoding, Error, Result};
+use crate::{Error, Result};
 
 /// The outputs for the inputs 00, 01, 10 and 11.
 const LOGIC: [(&str, [usize; 4]); 6] = [
@@ -51,6 +52,8 @@ pub struct Task {
     test: Vec<Row>,
     #[serde(default)]
     reading: Reading,
+    #[serde(skip)]
+    quantiles: scaling::Quantiles,
 }
 
 /// A column, and the values that mean off and fully on.
@@ -126,6 +129,7 @@ impl Task {
             train: (0..4).map(row).collect(),
             test: Vec::new(),
             reading: Reading::default(),
+quantiles: Default::default(),
         })
     }
 
@@ -171,58 +175,6 @@ impl Task {
     /// Whether [`Task::scoring_rows`] were held out.
     pub fn has_test_rows(&self) -> bool {
         !self.test.is_empty()
-    }
-
-    /// The number of inputs that a network needs for this task: those that the config's encoding gives the
-    /// features, and then one for each class.
-    pub fn inputs(&self, config: &Config) -> usize {
-        self.classes.len()
-            + match config.train.encoding {
-                Encoding::Fields => config.train.fields * self.features.len(),
-                Encoding::Bias => self.features.len() + 1,
-            }
-    }
-
-    /// The current into each input neuron, in amperes, for a row shown with a label.
-    /// The spike rate, not the current, is in proportion to a feature.
-    ///
-    /// `values` must have one number for each feature, and each is clamped to its feature's range. `label`
-    /// is an index into [`Task::classes`].
-    ///
-    /// # Panics
-    /// If the count or the index is wrong.
-    pub fn currents(&self, config: &Config, values: &[f64], label: usize) -> Vec<f64> {
-        assert!(
-            values.len() == self.features.len() && label < self.classes.len(),
-            "give a value for each feature, and a class"
-        );
-        let scaled = self.scaled(values);
-        let mut levels: Vec<f64> = match config.train.encoding {
-            Encoding::Fields => {
-                let fields = config.train.fields;
-                let response = move |level: f64, field: usize| {
-                    (1.0 - (level * (fields - 1) as f64 - field as f64).abs()).max(0.0)
-                };
-                scaled.flat_map(|level| (0..fields).rev().map(move |field| response(level, field))).collect()
-            }
-            Encoding::Bias => scaled.chain([1.0]).collect(),
-        };
-        levels.extend((0..self.classes.len()).map(|class| f64::from(class == label)));
-        levels
-            .into_iter()
-            .map(|level| if level == 0.0 { 0.0 } else { level_current(&config.design, level) })
-            .collect()
-    }
-
-    fn scaled(&self, values: &[f64]) -> impl Iterator<Item = f64> {
-        // Halved, so that the widest range cannot overflow.
-        let scale = |(feature, value): (&Feature, &f64)| match feature.high / 2.0 - feature.low / 2.0 {
-            range if range > 0.0 && *value > feature.low => {
-                ((value / 2.0 - feature.low / 2.0) / range).clamp(0.0, 1.0)
-            }
-            _ => 0.0,
-        };
-        self.features.iter().zip(values).map(scale)
     }
 
     /// How many examples an epoch shows.

@@ -6,7 +6,7 @@ use memspike_netlist::{
     text::{composed, quoted},
 };
 
-use crate::{Config, Encoding, Error, Result, Task};
+use crate::{Config, Error, Result, Task};
 
 impl Task {
     /// A row and a label as text: `011` in a truth table with one-character labels, otherwise
@@ -16,27 +16,6 @@ impl Task {
         let parts: Vec<String> =
             values.iter().map(f64::to_string).chain([self.classes[label].clone()]).collect();
         parts.join(if compact { "" } else { "," })
-    }
-
-    /// What each input of the network stands for, in the order of [`Task::currents`].
-    pub fn input_names(&self, config: &Config) -> Vec<String> {
-        let features = self.features.iter().map(|feature| match &feature.on {
-            Some(name) => format!("{}={name}", feature.name),
-            None => feature.name.clone(),
-        });
-        let fields = config.train.fields;
-        let field = |name: &str, field: usize| match fields {
-            2 => format!("{name} {}", ["low", "high"][field]),
-            _ => format!("{name} {}/{fields}", field + 1),
-        };
-        let mut names: Vec<String> = match config.train.encoding {
-            Encoding::Fields => {
-                features.flat_map(|name| (0..fields).rev().map(move |index| field(&name, index))).collect()
-            }
-            Encoding::Bias => features.chain(["bias".to_owned()]).collect(),
-        };
-        names.extend(self.classes.iter().map(|class| format!("label {class}")));
-        names
     }
 
     /// The input currents for text in the form of [`Task::pattern_name`].

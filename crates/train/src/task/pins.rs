@@ -2,6 +2,7 @@
 
 use memspike_netlist::network::{Banks, Chip, Feed, Network};
 
+use super::inputs::fields;
 use crate::{Config, Encoding, Error, Readout, Result, Task};
 
 impl Task {
@@ -21,7 +22,7 @@ impl Task {
                 "a chip picks its label by the goodness neurons; set it to goodness",
             ));
         }
-        let (fields, count) = (self.fields(config), self.features.len());
+        let (fields, count) = (fields(config), self.channels(config));
         let feed = |input: usize| match (input / fields, input % fields) {
             _ if !self.truth_table => Feed::Current(input),
             (bit, 0) => Feed::High(bit),
@@ -44,12 +45,7 @@ impl Task {
     /// Unless there is one value for each feature.
     pub fn pin_values(&self, config: &Config, values: &[f64]) -> Vec<f64> {
         let mut currents = self.currents(config, values, 0);
-        currents.truncate(self.features.len() * self.fields(config));
-        if self.truth_table { self.scaled(values).collect() } else { currents }
-    }
-
-    /// The input neurons of one feature.
-    fn fields(&self, config: &Config) -> usize {
-        if config.train.encoding == Encoding::Fields { config.train.fields } else { 1 }
+        currents.truncate(self.channels(config) * fields(config));
+        if self.truth_table { self.levels(config, values) } else { currents }
     }
 }

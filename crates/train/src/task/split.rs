@@ -36,12 +36,14 @@ impl Task {
     }
 
     pub(super) fn fit_scaling(&mut self) {
+        self.quantiles = Default::default();
         let medians = self.medians_for(self.train.iter().chain(&self.test));
         self.train.iter_mut().chain(&mut self.test).for_each(|row| row.fill(&medians));
-        for (index, feature) in self.features.iter_mut().enumerate() {
-            let values = self.train.iter().map(|row| row.values[index]);
-            feature.low = values.clone().fold(f64::INFINITY, f64::min);
-            feature.high = values.fold(f64::NEG_INFINITY, f64::max);
+        self.features.iter_mut().for_each(|feature| (feature.low, feature.high) = (f64::INFINITY, f64::NEG_INFINITY));
+        for row in &self.train {
+            for (feature, &value) in self.features.iter_mut().zip(&row.values) {
+                (feature.low, feature.high) = (feature.low.min(value), feature.high.max(value));
+            }
         }
     }
 

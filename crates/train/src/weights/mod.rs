@@ -15,6 +15,7 @@ use crate::{Config, Error, Readout, Result, Task};
 /// Checks that a network has the inputs that a task needs under the config's encoding, and that the banks
 /// and the read-out suit the task's classes. Layer sizes are not compared with `train.layers`.
 pub fn check_fits(network: &Network, config: &Config, task: &Task) -> Result<()> {
+    task.check_inputs(config)?;
     let (has, needs) = (network.inputs(), task.inputs(config));
     if config.train.readout == Readout::Dealt && network.sizes()[0] < task.classes().len() {
         let problem =

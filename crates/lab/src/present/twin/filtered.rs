@@ -15,7 +15,10 @@ use super::{
     membrane::{BANDS, Currents, EDGES, Membrane, band_middles},
 };
 
-const STEPS_PER_SPIKE: f64 = 6.0;
+const STEPS_PER_SPIKE: usize = 6;
+/// From this many spikes into a layer on, each is moved to the nearest step, as a pulse of whole steps with the same
+/// charge. That is a quarter of the work, and among so many the shifts cancel.
+const CROWD: usize = 400;
 /// Powers of two, so that a mask stands in for a check of bounds. The bins are finer than the narrowest band.
 const CHARGE_BINS: usize = 128;
 const SEGMENTS: usize = 128;
@@ -67,7 +70,7 @@ impl Tables {
             }
         };
         let band = |bin: usize| below(&EDGES[..BANDS], (bin as f64 + 0.5) / CHARGE_BINS as f64);
-        let steps = (membrane.window * STEPS_PER_SPIKE / membrane.width).ceil() as usize;
+        let steps = (membrane.window * STEPS_PER_SPIKE as f64 / membrane.width).ceil() as usize;
         Self {
             segments: from_fn(segment),
             segments_per_volt: volts_per_step.recip() as f32,
@@ -124,17 +127,27 @@ impl Filtered<'_> {
         thread_local! {
             static CHANGES: RefCell<Vec<Bands>> = const { RefCell::new(Vec::new()) };
         }
-        let (mut edges, mut inputs) =
-            (Vec::with_capacity(2 * trains.iter().map(Vec::len).sum::<usize>()), Vec::new());
+        let spikes: usize = trains.iter().map(Vec::len).sum();
+        let is_crowded = spikes >= CROWD;
+        let (mut edges, mut inputs) = (Vec::with_capacity(if is_crowded { spikes } else { 2 * spikes }), Vec::new());
         let (per_second, last) = (self.tables.step.recip(), self.tables.steps as f64);
+        let edge = |time: f64, sign: f32| {
+            let place = (time * per_second).clamp(0.0, last);
+            let late = (place - f64::from(place as i32)) as f32;
+            Edge { step: place as u32, now: sign * (1.0 - late), next: sign * late }
+        };
+        let pulse = |&(rise, fall): &Spike| {
+            let (middle, width) = ((rise + fall) * per_second / 2.0, STEPS_PER_SPIKE as f64);
+            let step = (middle - width / 2.0 + 0.5).min(last) as u32;
+            Edge { step, now: ((fall - rise) * per_second / width) as f32, next: 0.0 }
+        };
         for (input, train) in trains.iter().enumerate().filter(|(_, train)| !train.is_empty()) {
-            let edge = |time: f64, sign: f32| {
-                let place = (time * per_second).clamp(0.0, last);
-                let late = (place - f64::from(place as i32)) as f32;
-                Edge { step: place as u32, now: sign * (1.0 - late), next: sign * late }
-            };
             let first = edges.len();
-            train.iter().for_each(|&(rise, fall)| edges.extend([edge(rise, 1.0), edge(fall, -1.0)]));
+            if is_crowded {
+                edges.extend(train.iter().map(pulse));
+            } else {
+                train.iter().for_each(|&(rise, fall)| edges.extend([edge(rise, 1.0), edge(fall, -1.0)]));
+            }
             inputs.push((input, first..edges.len()));
         }
         let mut fired = vec![Fired::default(); cells.len()];
@@ -142,6 +155,7 @@ impl Filtered<'_> {
             let work = Work {
                 layer: self,
                 edges: &edges,
+is_crowded,
                 inputs: &inputs,
                 cells,
                 synapse,
@@ -222,6 +236,8 @@ struct Work<'a, F> {
     layer: &'a Filtered<'a>,
     /// Of all spikes.
     edges: &'a [Edge],
+    /// If so, the edges are only the starts of pulses of one width.
+    is_crowded: bool,
     /// Each input that spikes, and its own among the edges.
     inputs: &'a [(usize, std::ops::Range<usize>)],
     cells: &'a [Cell],
@@ -256,8 +272,14 @@ impl<F: FnMut(usize, usize) -> Bands> Work<'_, F> {
                 }
                 for &Edge { step, now, next } in &self.edges[edges.clone()] {
                     add(&mut changes[step as usize], now, &row);
-                    add(&mut changes[step as usize + 1], next, &row);
+                    if !self.is_crowded {
+                        add(&mut changes[step as usize + 1], next, &row);
+                    }
                 }
+            }
+            for end in (STEPS_PER_SPIKE..if self.is_crowded { steps } else { 0 }).rev() {
+                let (earlier, later) = changes.split_at_mut(end);
+                add(&mut later[0], -1.0, &earlier[end - STEPS_PER_SPIKE]);
             }
             self.layer.advance(&changes[..steps], cells, fired);
         }

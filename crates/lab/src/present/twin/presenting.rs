@@ -35,18 +35,15 @@ impl Twin {
 
     /// Adds what neurons and their traces took.
     fn charge_for(&self, trains: &[Vec<Spike>], block: Block, energy: &mut Energy) {
-        let counts = || trains.iter().filter(|train| !train.is_empty()).map(|train| train.len() as f64);
-        let (model, silent) = (&self.neuron, (trains.len() - counts().count()) as f64);
+        let (model, mut with_count) = (&self.neuron, vec![0.0; trains.iter().map(Vec::len).max().unwrap_or(0) + 1]);
+        trains.iter().for_each(|train| with_count[train.len()] += 1.0);
         for (block, joules) in [
             (block, &model.neuron_energy),
             (Block::Traces, &model.trace_energy),
             (Block::Bias, &model.bias_energy),
         ] {
-            energy.add(
-                block,
-                counts().map(|count| interpolate(joules, count)).sum::<f64>()
-                    + silent * interpolate(joules, 0.0),
-            );
+            let counts = with_count.iter().zip(0..).filter(|(neurons, _)| **neurons > 0.0);
+            energy.add(block, counts.map(|(neurons, count)| neurons * interpolate(joules, f64::from(count))).sum());
         }
     }
 
