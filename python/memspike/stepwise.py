@@ -91,7 +91,7 @@ class Session:
         if task is not None and run is None:
             with warnings.catch_warnings():
                 # That is no news of weights that are still random.
-                warnings.filterwarnings("ignore", r"layer \d+ is (DEAD|SATURATED)")
+                warnings.filterwarnings("ignore", "diagnosis: ")
                 run = train(task, engine=engine, epochs=0, jobs=jobs, settings=settings, **flags)
         elif run is None or task is not None or settings or flags:
             raise InputError("Session: give either a task with its settings, or a run alone")

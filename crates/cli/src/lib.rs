@@ -4,6 +4,7 @@
 mod args;
 mod commands;
 mod error;
+mod evidence;
 mod figures;
 mod output;
 mod reference;

@@ -10,7 +10,7 @@ const STYLE: &str =
     "body{font:16px/1.5 system-ui,sans-serif;color:#222;max-width:62em;margin:2em auto;padding:0 1em}
 h2{margin-top:2em;border-bottom:1px solid #ccc}
 table{border-collapse:collapse}th,td{padding:.25em .9em;text-align:left;border-bottom:1px solid #ddd}
-figure{margin:1.5em 0}svg{max-width:100%;height:auto}figcaption{color:#555}figcaption a{margin-right:.8em}
+figure{margin:1.5em 0}svg,img{max-width:100%;height:auto}figcaption{color:#555}figcaption a{margin-right:.8em}
 pre{background:#f5f5f5;padding:1em;overflow:auto}";
 
 pub struct Report(String);
@@ -22,6 +22,27 @@ impl Report {
             "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
              <title>{title}</title>\n<style>{STYLE}</style>\n<h1>{title}</h1>\n"
         ))
+    }
+
+    /// For a part of another page.
+    pub fn part() -> Self {
+        Self(String::new())
+    }
+
+    pub fn into_part(self) -> String {
+        self.0
+    }
+
+    pub fn include(&mut self, part: &str) {
+        self.0 += part;
+    }
+
+    /// For a picture that was read from a file: as an image, it can run no script.
+    pub fn image(&mut self, svg: &str) {
+        self.0 += &format!(
+            "<figure><img alt=\"The table as a plot\" src=\"data:image/svg+xml,{}\"></figure>\n",
+            url_encoded(svg)
+        );
     }
 
     pub fn heading(&mut self, text: &str) {

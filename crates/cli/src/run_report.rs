@@ -1,14 +1,19 @@
 //! The page that `train` leaves in a run's folder.
 
+use std::path::Path;
+
 use memspike_netlist::{
+    network::Cost,
     quantity::{Unit, rounded},
     settings::Settings,
 };
-use memspike_train::{EngineKind, Evaluation, Run};
+use memspike_train::{Baselines, EngineKind, Evaluation, Run};
 
 use crate::{
+    evidence,
     figures::{learnt, network, raster, training},
     output::{
+        choice,
         evaluation::{self, rows_name},
         percent, programming,
         table::{Table, row},
@@ -18,11 +23,25 @@ use crate::{
 
 pub const FILE: &str = "report.html";
 
-pub fn page(run: &Run, evaluation: &Evaluation) -> String {
+pub fn page(run: &Run, folder: &Path, evaluation: &Evaluation, baselines: Option<Baselines>) -> String {
     let Run { task, checkpoint, .. } = run;
     let mut report = Report::new(&format!("memspike run: {}", task.name()));
     report.paragraph(&verdict(run, evaluation));
+    if let Some(found) = baselines {
+        let [commonest, linear] = [found.commonest_class, found.linear_model].map(percent);
+        report.paragraph(&format!("In software, on the same rows, the commonest class scores {commonest} and a linear model {linear}."));
+    }
     report.paragraph(engine_meaning(evaluation.engine));
+    choice::text(run).lines().for_each(|line| report.paragraph(&format!("{line}.")));
+    let diagnosis = evaluation.diagnosis(&run.config, &checkpoint.network);
+    if !diagnosis.is_empty() {
+        report.heading("Diagnosis");
+        report.table(&Table::plain(
+            ["what was seen", "what to try"],
+            diagnosis.iter().map(|one| row![one.seen.as_str(), one.cure]),
+        ));
+    }
+    report.include(&evidence::section(folder, checkpoint));
 
     report.heading("Network");
     report.picture(
@@ -34,6 +53,14 @@ pub fn page(run: &Run, evaluation: &Evaluation) -> String {
     report.picture(
         &training::mse(task, checkpoint).svg,
         "The error is each layer's probability less its target, over an epoch in which the weights were changing.",
+    );
+    report.picture(
+        &training::accuracy(task, checkpoint, baselines).svg,
+        if task.is_truth_table() {
+            "It is that of each epoch's own presentations."
+        } else {
+            "It is scored on a sample of the rows after each epoch, and plays no part in training."
+        },
     );
     report.heading("Result");
     match learnt::confusion(task.name(), evaluation).filter(|_| !task.is_truth_table()) {
@@ -99,7 +126,7 @@ fn engine_meaning(engine: EngineKind) -> &'static str {
 }
 
 fn add_energy(report: &mut Report, run: &Run, evaluation: &Evaluation) {
-    report.heading("Energy");
+    report.heading("Energy and area");
     report.paragraph(&format!(
         "One inference presents a row with each of the {} labels. These are its means on the {} engine, from ideal sources and with no wiring.",
         evaluation.classes.len(),
@@ -109,7 +136,9 @@ fn add_energy(report: &mut Report, run: &Run, evaluation: &Evaluation) {
     blocks.push(("total".to_owned(), evaluation.energy_per_inference));
     let rows = blocks.into_iter().map(|(name, joules)| row![name, rounded(joules, Unit::Joule)]);
     report.table(&Table::plain(["block", "energy"], rows));
-    programming::of_run(run).0.lines().for_each(|line| report.paragraph(&format!("{line}.")));
+    let (design, network) = (&run.config.design, &run.checkpoint.network);
+    let text = evaluation::cost_text(Cost::of(design, network), None, true) + &programming::of_run(run).0;
+    text.lines().for_each(|line| report.paragraph(&format!("{line}.")));
 }
 
 fn add_conditions(report: &mut Report, Run { config, task, .. }: &Run, evaluation: &Evaluation) {

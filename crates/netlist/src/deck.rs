@@ -125,6 +125,11 @@ impl Deck {
         (self.keeps_sparse && dialect == Dialect::Ngspice).then(|| ".options pivrel=1e-13".to_owned())
     }
 
+    /// Whether anything at the top level is joined to this node.
+    pub fn has_node(&self, node: &str) -> bool {
+        self.circuit.elements.iter().any(|element| element.nodes.iter().any(|own| own == node))
+    }
+
     /// Saves a top-level node's voltage. A deck that saves nothing keeps everything.
     pub fn save_voltage(&mut self, node: &str) {
         self.voltages.push(node.to_owned());

@@ -1,7 +1,7 @@
 use memspike_netlist::{network::Network, process};
 use serde::{Deserialize, Serialize};
 
-use crate::{Config, EngineKind, Error, PulseTally, Result};
+use crate::{Config, EngineKind, Error, PulseTally, Result, search::Choice};
 
 /// All that training needs to go on. It holds nothing that depends on timing or on `--jobs`.
 ///
@@ -24,6 +24,9 @@ pub struct Checkpoint {
     pub network: Network,
     /// One record for each epoch so far.
     pub history: Vec<EpochRecord>,
+    /// What a search chose of the run's settings, if there was one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub choice: Option<Choice>,
     /// The digest of the library that it was started on, which the config names only by its paths.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) models: Option<String>,
@@ -32,7 +35,7 @@ pub struct Checkpoint {
     pub(crate) cycles: Option<Vec<Vec<u32>>>,
 }
 
-/// One epoch, measured while the weights were moving.
+/// One epoch. Its errors are measured while the weights were moving.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct EpochRecord {
@@ -42,6 +45,10 @@ pub struct EpochRecord {
     pub mse: Vec<f64>,
     /// Each layer's worst distance from 0.5, negative if on the wrong side.
     pub margin: Vec<f64>,
+    /// A truth table's is that of the epoch's own presentations. A data set's is that of the weights at its end, on
+    /// an even sample of the scoring rows; it plays no part in training. `None` if an older version ran it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub accuracy: Option<f64>,
     /// Its programming pulses. `None` if the training circuit made them, or an older version ran it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pulses: Option<PulseTally>,

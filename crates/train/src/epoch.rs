@@ -4,7 +4,7 @@
 //! a stage of a pipeline. An example also touches only its own label's bank, so banks can learn side by side.
 //! Either way the result is the same as going example by example.
 
-use std::{sync::mpsc, thread};
+use std::{collections::HashMap, sync::mpsc, thread};
 
 use memspike_lab::engine::{Activity, Layered, Position};
 use memspike_netlist::{
@@ -14,8 +14,9 @@ use memspike_netlist::{
 use rayon::prelude::*;
 
 use crate::{
-    Result,
+    Result, Row,
     circuit_sizing::Pace,
+    evaluate::best_label,
     plasticity::{Lesson, Plasticity, PulseTally, normalised},
     task::Showing,
 };
@@ -44,12 +45,25 @@ pub(crate) struct Epoch<'a> {
 /// What one layer went through.
 #[derive(Clone, Default)]
 pub(crate) struct Log {
-    /// On each example, in no set order.
-    pub errors: Vec<f64>,
+    /// Each example's place, and the error on it, in no set order.
+    pub errors: Vec<(usize, f64)>,
     pub pulses: PulseTally,
 }
 
 impl Epoch<'_> {
+    /// The share of a truth table's rows whose own label had the highest probabilities.
+    pub fn accuracy(&self, rows: &[Row], labels: usize, logs: &[Log]) -> f64 {
+        let mut scores: HashMap<*const Row, Vec<f64>> = HashMap::new();
+        for &(example, error) in logs.iter().flat_map(|log| &log.errors) {
+            let Showing { row, label } = self.showings[example];
+            scores.entry(row).or_insert_with(|| vec![0.0; labels])[label] +=
+                error + f64::from(row.class == Some(label));
+        }
+        let is_right =
+            |row: &&Row| scores.get(&std::ptr::from_ref(*row)).and_then(|own| best_label(own)) == row.class;
+        rows.iter().filter(is_right).count() as f64 / rows.len() as f64
+    }
+
     /// Trains the layers in place.
     pub fn run(&self, layers: &mut [Layer]) -> Result<Vec<Log>> {
         self.plasticity.prepare(layers)?;
@@ -155,7 +169,7 @@ impl Epoch<'_> {
         let (response, _) = presented?;
         let error = normalised(self.design, response.goodness.traces[0], position.goodness_start)
             - f64::from(positive);
-        log.errors.push(error);
+        log.errors.push((example, error));
         let serial = self.first_serial + example as u64;
         let lesson = Lesson { number, pre, response: &response, positive, error, pace: self.pace, serial };
         self.plasticity.read(&lesson, layer);

@@ -2,7 +2,7 @@
 
 use memspike_lab::{
     Energy, Lab,
-    engine::{Answer, Engine, LayerResponse, Response},
+    engine::{Answer, Engine, LayerResponse, Layered, Response},
 };
 use memspike_netlist::{
     Design,
@@ -12,8 +12,8 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::{
-    Compare, Conditions, Config, EngineKind, Observer, Readout, Result, Row, Task, plasticity::normalised,
-    weights,
+    Compare, Conditions, Config, EngineKind, Observer, Readout, Result, Row, Task, engines::Lent,
+    plasticity::normalised, weights,
 };
 
 /// A layer that is solved has a mean squared error below this.
@@ -38,6 +38,11 @@ pub struct PatternScore {
     /// Every spike and trace. Only the first row's patterns keep it.
     #[serde(skip)]
     pub response: Option<Box<Response>>,
+    #[serde(skip)]
+    pub(crate) input_spikes: usize,
+    /// Of each layer's busiest neuron.
+    #[serde(skip)]
+    pub(crate) most_spikes: Vec<usize>,
     #[serde(skip)]
     spikes: usize,
     #[serde(skip)]
@@ -114,6 +119,16 @@ impl Scorer<'_> {
         Ok(self.summary(rows, patterns, network.layers().len()))
     }
 
+    /// The accuracy on as many of the scoring rows as add little to an epoch.
+    pub fn glance(&self, engine: &dyn Layered, network: &Network) -> Result<Option<f64>> {
+        const MOST_ROWS: usize = 1000;
+        let (rows, share) = (self.task.scoring_rows(), if engine.is_slow() { 8 } else { 2 });
+        let count = (self.task.examples_per_epoch() / share / self.task.classes().len())
+            .clamp(1, MOST_ROWS.min(rows.len()));
+        let sample = Vec::from_iter((0..count).map(|index| rows[index * rows.len() / count].clone()));
+        Ok(self.score(&Lent { engine, needs_energy: false }, network, &sample, &())?.accuracy)
+    }
+
     pub fn score_on_pins(
         &self,
         lab: &Lab,
@@ -140,6 +155,8 @@ impl Scorer<'_> {
 
     fn pattern(&self, row: &Row, label: usize, response: &Response) -> PatternScore {
         let layers = response.layers.iter();
+        let input_spikes =
+            Banks::of(self.design, 1).split(&response.inputs.spikes).0.iter().map(Vec::len).sum();
         PatternScore {
             bits: self.task.pattern_name(&row.values, label),
             positive: row.class.map(|class| class == label),
@@ -147,13 +164,11 @@ impl Scorer<'_> {
             goodness_spikes: layers.clone().map(|layer| layer.goodness.spikes[0].len()).collect(),
             energy: response.energy.total(),
             score: layers.clone().enumerate().map(|(index, layer)| self.readout(index, layer, label)).sum(),
-            spikes: response.counts().iter().sum::<usize>()
-                + Banks::of(self.design, 1)
-                    .split(&response.inputs.spikes)
-                    .0
-                    .iter()
-                    .map(Vec::len)
-                    .sum::<usize>(),
+            input_spikes,
+            most_spikes: layers
+                .map(|layer| layer.neurons.spikes.iter().map(Vec::len).max().unwrap_or(0))
+                .collect(),
+            spikes: response.counts().iter().sum::<usize>() + input_spikes,
             blocks: response.energy,
             response: None,
         }
@@ -212,7 +227,8 @@ impl Scorer<'_> {
     }
 
     fn summary(&self, rows: &[Row], patterns: Vec<PatternScore>, layers: usize) -> Evaluation {
-        let predictions = patterns.chunks(self.task.classes().len()).map(best_label).collect();
+        let scores = Vec::from_iter(patterns.iter().map(|pattern| pattern.score));
+        let predictions = scores.chunks(self.task.classes().len()).map(best_label).collect();
         let error =
             |pattern: &PatternScore, layer: usize| Some(pattern.p[layer] - f64::from(pattern.positive?));
         let errors: Vec<Vec<f64>> =
@@ -242,9 +258,9 @@ impl Scorer<'_> {
 /// Scores within this many volts differ by leakage and rounding, not by spikes.
 const TIE: f64 = 1e-5;
 
-fn best_label(patterns: &[PatternScore]) -> Option<usize> {
-    let best = patterns.iter().map(|pattern| pattern.score).fold(f64::NEG_INFINITY, f64::max);
-    let mut leaders = (0..patterns.len()).filter(|&label| best - patterns[label].score < TIE);
+pub(crate) fn best_label(scores: &[f64]) -> Option<usize> {
+    let best = scores.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    let mut leaders = (0..scores.len()).filter(|&label| best - scores[label] < TIE);
     leaders.next().filter(|_| leaders.next().is_none())
 }
 

@@ -22,6 +22,7 @@ pub fn cause(
         ("train.test_fraction", task.is_truth_table(), "a truth table has no test rows"),
         ("train.test_fraction", task.has_test_rows(), "the test rows are given"),
         ("train.margin train.checks", !task.is_truth_table(), "a data set trains for all of its epochs"),
+        ("train.search train.scaling", task.is_truth_table(), "it is for a data set"),
         ("train.fields", train.encoding != Encoding::Fields, "it is for train.encoding=fields"),
         ("train.trace_decay", train.rule != Rule::SpikeDriven, "it is for train.rule=spike"),
         ("train.compare", train.readout != Readout::Goodness, "it is for train.readout=goodness"),

@@ -12,11 +12,13 @@
 //! # Ok::<(), memspike_train::Error>(())
 //! ```
 
+mod baseline;
 mod checkpoint;
 mod circuit_sizing;
 mod conditions;
 mod config;
 mod corners;
+mod diagnosis;
 mod engines;
 mod epoch;
 mod evaluate;
@@ -25,8 +27,10 @@ pub mod idle;
 mod observer;
 mod one_deck;
 mod plasticity;
+mod probe;
 mod recipe;
 mod run_folder;
+pub mod search;
 mod spot_check;
 mod stepwise;
 mod stored;
@@ -36,17 +40,20 @@ mod trainer;
 mod update_energy;
 pub mod weights;
 
+pub use baseline::{Baselines, LinearModel};
 pub use checkpoint::{Checkpoint, EpochRecord};
 pub use conditions::Conditions;
 #[doc(hidden)]
 pub use config::Stage;
 pub use config::{Compare, Config, Encoding, Readout, Rule, Scaling, Schedule, Training, Update};
 pub use corners::Corner;
+pub use diagnosis::{Fault, Finding};
 pub use engines::EngineKind;
 pub use evaluate::{Evaluation, PatternScore};
 pub use memspike_lab::{Error, Result};
 pub use observer::Observer;
 pub use plasticity::{LearningRule, PulseTally, SynapseActivity};
+pub use probe::Probed;
 pub use recipe::Recipe;
 pub use run_folder::{Run, RunFolder};
 pub use spot_check::{SpotCount, spot_check};

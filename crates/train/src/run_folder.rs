@@ -8,12 +8,13 @@ use std::{
 use memspike_files::disk;
 use memspike_netlist::{settings::Settings, text};
 
-use crate::{Checkpoint, Config, Error, Result, Task, stored, weights};
+use crate::{Checkpoint, Config, Error, LinearModel, Result, Task, stored, weights};
 
 const CONFIG: &str = "config.toml";
 const TASK: &str = "task.json";
 const CHECKPOINT: &str = "checkpoint.json";
 const HISTORY: &str = "history.csv";
+const LINEAR_MODEL: &str = "linear_model.json";
 const LOCK: &str = ".lock";
 
 /// What a run folder stores. Everything else in it is made from these.
@@ -56,6 +57,26 @@ impl Run {
         folder.join(CHECKPOINT).exists()
     }
 
+    /// A stored run's config alone.
+    #[doc(hidden)]
+    pub fn config_in(folder: &Path) -> Result<Config> {
+        let path = folder.join(CONFIG);
+        Config::stored(&text::read(&path)?, &path.display().to_string())
+    }
+
+    /// The linear model of the run that was read from `folder`. A data set's is kept there, if that can be written.
+    pub fn linear_model(&self, folder: &Path) -> LinearModel {
+        let path = folder.join(LINEAR_MODEL);
+        stored::read::<LinearModel>(&path).ok().filter(|model| model.fits(&self.task)).unwrap_or_else(|| {
+            let model = LinearModel::fit(&self.task);
+            if !self.task.is_truth_table() && !path.exists() {
+                // It can always be fitted again.
+                let _ = stored::write(&path, &model);
+            }
+            model
+        })
+    }
+
     /// Reads a run, which may still be training: it takes no lock.
     ///
     /// # Errors
@@ -68,9 +89,8 @@ impl Run {
                 format!("it has no {CHECKPOINT}; give a folder that `memspike train` made"),
             ));
         }
-        let path = folder.join(CONFIG);
         let run = Self {
-            config: Config::stored(&text::read(&path)?, &path.display().to_string())?,
+            config: Self::config_in(folder)?,
             task: stored::read(&folder.join(TASK))?,
             checkpoint: stored::read(&folder.join(CHECKPOINT))?,
         };
@@ -152,7 +172,7 @@ impl RunFolder {
     pub fn create(&self, run: &Run) -> Result<()> {
         disk::check_spared([CONFIG, TASK, CHECKPOINT, HISTORY].map(|name| self.path.join(name)))?;
         // The old checkpoint goes first, so that it is never paired with the new config.
-        let _ = fs::remove_file(self.path.join(CHECKPOINT));
+        [CHECKPOINT, LINEAR_MODEL].iter().for_each(|name| drop(fs::remove_file(self.path.join(name))));
         self.save_config(&run.config)?;
         stored::write(&self.path.join(TASK), &run.task)?;
         self.save_checkpoint(&run.checkpoint)
@@ -166,10 +186,11 @@ impl RunFolder {
     /// Replaces the checkpoint in one step, and the history table after it.
     pub fn save_checkpoint(&self, checkpoint: &Checkpoint) -> Result<()> {
         stored::write(&self.path.join(CHECKPOINT), checkpoint)?;
-        let mut text = "epoch,engine,layer,mse,margin\n".to_owned();
+        let mut text = "epoch,engine,layer,mse,margin,accuracy\n".to_owned();
         for (record, epoch) in checkpoint.history.iter().zip(1..) {
+            let accuracy = record.accuracy.map(|accuracy| accuracy.to_string()).unwrap_or_default();
             for ((mse, margin), layer) in record.mse.iter().zip(&record.margin).zip(1..) {
-                text += &format!("{epoch},{},{layer},{mse},{margin}\n", record.engine);
+                text += &format!("{epoch},{},{layer},{mse},{margin},{accuracy}\n", record.engine);
             }
         }
         Ok(disk::write(&self.path.join(HISTORY), text)?)

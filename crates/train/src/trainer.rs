@@ -16,7 +16,7 @@ use crate::{
     Checkpoint, Config, EngineKind, EpochRecord, Error, Evaluation, Observer, Result, Row, Schedule, Task,
     circuit_sizing::Pace,
     engines::Lent,
-    epoch::Epoch,
+    epoch::{Epoch, Log},
     evaluate::{Scorer, error_summary, is_settled},
     plasticity::{self, LearningRule, Plasticity},
     task::Showing,
@@ -70,12 +70,18 @@ pub struct Trainer<'a> {
     pub(crate) task: &'a Task,
     own_engine: Option<&'a dyn Layered>,
     pub(crate) own_rule: Option<&'a dyn LearningRule>,
+    scores_epochs: bool,
 }
 
 impl<'a> Trainer<'a> {
     /// A trainer for one task under one config. The config is not checked until a run starts or goes on.
     pub fn new(lab: &'a Lab, config: &'a Config, task: &'a Task) -> Self {
-        Self { lab, config, task, own_engine: None, own_rule: None }
+        Self { lab, config, task, own_engine: None, own_rule: None, scores_epochs: true }
+    }
+
+    /// Spares the scoring of each epoch.
+    pub(crate) fn unwatched(self) -> Self {
+        Self { scores_epochs: false, ..self }
     }
 
     /// Gives the engine that [`EngineKind::Custom`] stands for, in starting, resuming and scoring a run.
@@ -131,6 +137,7 @@ impl<'a> Trainer<'a> {
             converged: false,
             network: weights::on_chip(&self.config.design, network),
             history: Vec::new(),
+            choice: None,
             cycles: Some(Vec::new()),
             models: memspike_netlist::process::library_digest(&self.config.design.process)?,
         })
@@ -235,6 +242,11 @@ impl<'a> Trainer<'a> {
                     &*plasticity,
                     observer,
                 )?;
+                if self.scores_epochs && !self.task.is_truth_table() {
+                    let (accuracy, last) =
+                        (scorer.glance(&*engine, &checkpoint.network)?, checkpoint.history.len() - 1);
+                    checkpoint.history[last].accuracy = accuracy;
+                }
             } else {
                 break;
             }
@@ -332,7 +344,10 @@ impl<'a> Trainer<'a> {
             checkpoint.cycles.as_ref().map(|_| devices.iter().map(|devices| devices.cycles()).collect());
         let pulses =
             (checkpoint.stage != EngineKind::Onchip).then(|| logs.iter().map(|log| log.pulses).sum());
-        let (mse, margin) = error_summary(&logs.into_iter().map(|log| log.errors).collect::<Vec<_>>());
+        let (task, errors) = (self.task, |log: &Log| log.errors.iter().map(|error| error.1).collect());
+        let (mse, margin) = error_summary(&Vec::from_iter(logs.iter().map(errors)));
+        let accuracy =
+            task.is_truth_table().then(|| epoch.accuracy(task.training_rows(), task.classes().len(), &logs));
         checkpoint.network = Network::try_from(layers).map_err(Error::Measurement)?;
 
         // A greedy layer hands over when it is solved or has had its share of the epochs. After
@@ -341,7 +356,7 @@ impl<'a> Trainer<'a> {
         let is_done = self.all_settled(&mse[layer..=layer], &margin[layer..=layer], training.margin)
             || (done + 1).is_multiple_of(share);
         checkpoint.learning_layer = (layer + usize::from(greedy && is_done)) % sizes.len();
-        checkpoint.history.push(EpochRecord { engine: checkpoint.stage, mse, margin, pulses });
+        checkpoint.history.push(EpochRecord { engine: checkpoint.stage, mse, margin, accuracy, pulses });
         Ok(())
     }
 }

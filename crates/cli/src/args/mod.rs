@@ -5,16 +5,18 @@ mod data;
 mod runtime;
 mod settings;
 
+use std::path::Path;
+
 pub use age::Ages;
 pub use data::{Csv, Data};
 use memspike_netlist::{
     network::{Banks, Network, States},
     quantity::Unit,
-    settings::{Kind, Range},
+    settings::{Kind, Range, Settings as _},
 };
-use memspike_train::Config;
+use memspike_train::{Config, Run};
 pub use runtime::{Engine, Runtime, Simulator};
-pub use settings::{Settings, split_assignment};
+pub use settings::{Settings, Shorthands, split_assignment};
 
 use crate::{
     error::{Failure, Result},
@@ -39,8 +41,30 @@ pub fn layer_list(network: &Network) -> String {
     network.sizes().iter().map(usize::to_string).collect::<Vec<_>>().join(",")
 }
 
+/// Notes where the weights of a file would mean something else under this config.
+pub fn note_misread_weights(config: &Config, file: &Path, network: &Network) {
+    const MEANING: [&str; 6] = [
+        "train.scaling",
+        "train.features",
+        "train.pool",
+        "train.encoding",
+        "train.fields",
+        "filter.synapses",
+    ];
+    let folder = file.parent().filter(|folder| Run::exists(folder));
+    if let Some(Ok(theirs)) = folder.map(Run::config_in)
+        && let Some(key) = theirs.changed_keys(config).iter().find(|key| MEANING.contains(&key.as_str()))
+    {
+        output::note(&format!(
+            "the run beside these weights has ANOTHER {key}; if they are its own, add --config {}",
+            file.with_file_name("config.toml").display()
+        ));
+    }
+    note_unused_label_weights(config, network);
+}
+
 /// Weights from elsewhere may lean on label synapses, which a banked network does not have.
-pub fn note_unused_label_weights(config: &Config, network: &Network) {
+fn note_unused_label_weights(config: &Config, network: &Network) {
     let banks = Banks::of(&config.design, 1);
     let only_marks_its_bank = |(neuron, row): (usize, &Vec<States>)| {
         let mut lines = banks.split(row).1.iter().enumerate();

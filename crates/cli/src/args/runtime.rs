@@ -16,6 +16,9 @@ pub struct Runtime {
     /// Print the result as JSON, in SI units.
     #[arg(long)]
     pub json: bool,
+    /// Also print the energy of each block, the programming pulses and how the area is counted.
+    #[arg(long, short)]
+    pub verbose: bool,
     /// In training, print a line for each epoch even when standard error is not a terminal.
     #[arg(long)]
     pub progress: bool,

@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// Flags such as `--seed` that stand for a key, and win over everything.
-type Shorthands<'a> = [(&'a str, &'a Option<String>)];
+pub type Shorthands<'a> = [(&'a str, &'a Option<String>)];
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Settings")]

@@ -3,11 +3,12 @@ use std::path::PathBuf;
 use memspike_lab::bench;
 use memspike_netlist::{process, settings::Settings as _};
 use memspike_train::{Corner, Stage, Trainer};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::{
     args::{Engine, Runtime, Settings},
     error::{Failure, Result},
+    evidence::{self, Finding, Kind},
     figures::corners::{Scored, figure},
     output::{self, evaluation, progress},
 };
@@ -89,18 +90,28 @@ pub fn run(args: &Args) -> Result<()> {
     let skew = |one: &Scored| {
         Some(format!("At {} this process has {}\n", one.name, process::skew(&one.design.process)?))
     };
-    let text = format!(
-        "Engine: {}; the neuron's rate and the read voltage are from ngspice\n{}{}{}The table and the plot are in {}\n",
+    let conditions = format!(
+        "Engine: {}; the neuron's rate and the read voltage are from ngspice\n{}{}",
         first.engine,
         evaluation::conditions_text(&first.conditions),
-        figure.data.text(),
         scored.iter().filter_map(skew).collect::<String>(),
-        folder.display()
     );
-    let corners: Vec<_> = scored.iter().map(Scored::json).collect();
-    output::result(
-        args.runtime.json,
-        &json!({ "engine": first.engine, "conditions": first.conditions, "corners": corners }),
-        &text,
-    )
+    let text =
+        format!("{}\n{conditions}The table and the plot are in {}\n", figure.data.text(), folder.display());
+    let result = |of: fn(&Scored) -> Value| json!({ "engine": first.engine, "conditions": first.conditions, "corners": Vec::from_iter(scored.iter().map(of)) });
+    let (settings, whole) = evidence::changes(&args.run, &run)?;
+    let finding = Finding {
+        kind: Kind::Corners,
+        identity: format!(
+            "{} {whole} {:?}",
+            first.engine,
+            Vec::from_iter(scored.iter().map(|one| &one.name))
+        ),
+        caption: format!("{}Settings: {settings}.", conditions.replace('\n', ". ")),
+        table: &figure.data,
+        plot: Some(&figure.svg),
+        result: &result(Scored::summary),
+    };
+    evidence::keep(&args.run, &run.checkpoint, finding);
+    output::result(args.runtime.json, &result(Scored::json), &text)
 }

@@ -5,14 +5,19 @@ use memspike_netlist::{
     network::{Cost, peak_write_current},
     quantity::{Unit, rounded},
 };
-use memspike_train::{Observer, Stage, Trainer, UpdateCost};
-use serde_json::json;
+use memspike_train::{Evaluation, Observer, Run, Stage, Trainer, UpdateCost};
+use serde_json::{Value, json};
 
+use super::probe::Probe;
 use crate::{
     args::{Ages, Csv, Engine, Runtime, Settings},
     error::Result,
+    evidence::{self, Finding, Kind},
     figures::{Figure, training},
-    output::{self, evaluation, progress},
+    output::{
+        self, evaluation, percent, progress,
+        table::{Table, row},
+    },
 };
 
 const PREDICTIONS: &str = "predictions.csv";
@@ -24,6 +29,7 @@ const PREDICTIONS: &str = "predictions.csv";
   memspike eval runs/xor --engine chip --rows 2
   memspike eval runs/xor --engine whole --set sim.step=250p
   memspike eval runs/xor --engine twin --set variation.drift_spread=0.02 --age 10y --out aged
+  memspike eval runs/xor --probe n1_0,n1_0_w2_held --row 3
   memspike eval runs/iris --engine twin --data new_rows.csv")]
 pub struct Args {
     /// The run's folder.
@@ -43,6 +49,8 @@ pub struct Args {
     /// Also write the chosen labels and the probabilities, as CSV and a plot, to this folder.
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    probe: Probe,
     #[command(flatten)]
     ages: Ages,
     #[command(flatten)]
@@ -78,6 +86,10 @@ pub fn run(args: &Args) -> Result<()> {
             evaluation::rows_name(task),
         ),
     };
+    if args.probe.is_asked() {
+        let folder = args.out.as_ref().unwrap_or(&args.run);
+        return args.probe.run(&run, args.engine.into(), (&rows, &numbers), folder, &args.runtime);
+    }
     let (rows, numbers) = (some_of(rows, args.rows), some_of(numbers, args.rows));
     if let Some(folder) = &args.out {
         disk::check_spared(
@@ -99,9 +111,13 @@ pub fn run(args: &Args) -> Result<()> {
     // First, since it refuses some settings that the evaluation would not.
     let update = (args.engine == Engine::Onchip).then(|| trainer.update_cost(network)).transpose()?;
     let evaluation = trainer.evaluate(args.engine.into(), network, &rows, &Counter(&bar))?;
-    evaluation::note_stuck_layers(&evaluation);
-    let (mut text, mut json) =
-        (evaluation::text_of_rows(&evaluation, rows_name, &numbers), json!(evaluation));
+    let is_labelled = evaluation.accuracy.is_some();
+    let baselines = is_labelled.then(|| run.linear_model(&args.run).baselines(task, &rows)).flatten();
+    let (diagnosis, is_verbose) = (evaluation.diagnosis(config, network), args.runtime.verbose);
+    let mut text = evaluation::answer(&evaluation, rows_name, baselines)
+        + &evaluation::details(&evaluation, &numbers, is_verbose);
+    let mut json = json!(evaluation);
+    (json["baselines"], json["diagnosis"]) = (json!(baselines), json!(diagnosis));
     json["rows"] = json!(numbers);
     let accuracy_at = |&age: &f64| {
         let mut younger = config.clone();
@@ -121,7 +137,7 @@ pub fn run(args: &Args) -> Result<()> {
             by_age.iter().map(|(age, accuracy)| json!({ "age": age, "accuracy": accuracy })).collect();
     }
     if let Some(UpdateCost { energy, peak_current, .. }) = update {
-        text += &evaluation::energy_text("update", &energy);
+        text += &evaluation::energy_text("update", &energy, is_verbose);
         (json["energy_per_update"], json["update_energy_by_block"]) = (json!(energy.total()), json!(energy));
         let bound = peak_write_current(&config.design, network);
         let [peak, most] = [peak_current, bound].map(|amperes| rounded(amperes, Unit::Ampere));
@@ -132,7 +148,7 @@ pub fn run(args: &Args) -> Result<()> {
     let cost = if is_chip { task.chip(config, network)?.cost() } else { Cost::of(design, network) };
     let learning = (design.synapse.subcircuit.is_none() && !is_chip)
         .then(|| Cost::with_training_circuit(design, network));
-    text += &evaluation::cost_text(cost, learning);
+    text += &evaluation::cost_text(cost, learning, is_verbose);
     (json["transistors"], json["area"]) = (json!(cost.transistors), json!(cost.area()));
     (json["cost"], json["cost_with_training_circuit"]) = (json!(cost), json!(learning));
     json["area_method"] = json!(evaluation::AREA_METHOD);
@@ -146,5 +162,51 @@ pub fn run(args: &Args) -> Result<()> {
         }
         disk::write(&folder.join(PREDICTIONS), evaluation::prediction_table(&evaluation, &numbers).csv())?;
     }
-    output::result(args.runtime.json, &json, &text)
+    if is_labelled {
+        keep(args, &run, &evaluation, &json)?;
+    }
+    output::result(args.runtime.json, &json, &text)?;
+    evaluation::note_diagnosis(&diagnosis);
+    Ok(())
+}
+
+/// Adds the score to the run's evidence.
+fn keep(args: &Args, run: &Run, evaluation: &Evaluation, json: &Value) -> Result<()> {
+    let (settings, whole) = evidence::changes(&args.run, run)?;
+    let file = args.data.as_ref().and_then(|file| file.file_name());
+    let source =
+        file.map_or(evaluation::rows_name(&run.task).into(), |file| format!("rows of {}", file.display()));
+    let rows = format!("{} {source}", evaluation.predictions.len());
+    let cells = row![
+        evaluation.engine.to_string(),
+        settings,
+        rows.as_str(),
+        evaluation.solved.map(|solved| solved.to_string()),
+        evaluation.accuracy.map(percent),
+        json["baselines"]["linear_model"].as_f64().map(percent),
+        rounded(evaluation.energy_per_inference, Unit::Joule),
+        json["area"].as_f64().map(evaluation::area_text)
+    ];
+    let names = [
+        "engine",
+        "settings",
+        "rows",
+        "solved",
+        "accuracy",
+        "linear model",
+        "energy per inference",
+        "least area",
+    ];
+    let grows = |key: &str| ["patterns", "predictions", "rows"].contains(&key);
+    let fields = json.as_object().into_iter().flatten().filter(|field| !grows(field.0));
+    let finding = Finding {
+        kind: Kind::Score,
+        identity: format!("{} {whole} {rows} {:?}", evaluation.engine, args.sheet),
+        caption: "The command memspike eval scored the same weights.".into(),
+        table: &Table::plain(names, [cells]),
+        plot: None,
+        result: &fields.map(|(key, value)| (key.clone(), value.clone())).collect(),
+    };
+    evidence::keep(&args.run, &run.checkpoint, finding);
+    Ok(())
 }

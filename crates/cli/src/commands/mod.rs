@@ -8,6 +8,7 @@ pub mod doctor;
 pub mod eval;
 pub mod fit;
 pub mod netlist;
+mod probe;
 pub mod program;
 pub mod raw;
 pub mod reproduce;

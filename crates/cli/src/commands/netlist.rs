@@ -253,7 +253,7 @@ fn network_parts(args: &Args) -> Result<(Config, Option<Task>, Network)> {
     };
     let network = match (given, &task) {
         (Some(network), _) => {
-            args::note_unused_label_weights(&config, &network);
+            flags.weights.iter().for_each(|file| args::note_misread_weights(&config, file, &network));
             weights::copied(&config.design, network)
         }
         (None, Some(task)) => weights::on_chip(&config.design, weights::for_task(&config, task)?),

@@ -135,7 +135,7 @@ fn xor(args: &Args, lab: &Lab, config: &Config) -> Result<(Run, Evaluation)> {
     } else {
         folder.create(&run)?;
     }
-    let evaluation = training::finish(lab, &folder, &mut run, args.runtime.progress)?;
+    let (evaluation, _) = training::finish(lab, &folder, &mut run, args.runtime.progress)?;
     Ok((run, evaluation))
 }
 

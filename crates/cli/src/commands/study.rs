@@ -3,22 +3,24 @@
 use std::path::{Path, PathBuf};
 
 use memspike_files::disk;
+use memspike_lab::Lab;
 use memspike_netlist::{
     process,
     quantity::Unit,
     settings::{CONFIG_FORMAT, Duration, Kind, Range},
 };
 use memspike_train::{
-    Run, RunFolder, Stage,
+    Config, Recipe, Run, RunFolder, Stage,
     study::{Axis, Plan, Study, summarise},
 };
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::{
-    args::{Ages, Data, Engine, Runtime, Settings, split_assignment},
+    args::{Ages, Data, Engine, Runtime, Settings, Shorthands, split_assignment},
     error::{Failure, Result},
+    evidence::{self, Finding},
     figures,
-    output::{self, percent, progress},
+    output::{self, percent, progress, table::Table},
     slurm::{self, Choices, Submission},
 };
 
@@ -27,6 +29,7 @@ use crate::{
 #[command(after_help = "Examples:
   memspike sweep xor --engine twin --seeds 1..200 --out seeds
   memspike sweep xor --engine twin --grid train.rate=0.1,0.2,0.4 --grid 'train.layers=5,3;8,4' --out grid
+  memspike sweep xor --engine twin --grid preset=default,ideal --out presets
   memspike sweep xor --seeds 1..50 --out cluster --slurm --sbatch=--partition=short")]
 pub struct Sweep {
     /// xor, xnor, and, or, nand, nor, or a CSV file.
@@ -100,7 +103,7 @@ struct Shared {
     /// What simulates each job.
     #[arg(long, default_value = "spice")]
     engine: Engine,
-    /// A setting and its values: a list, or a range such as 1..10. Give it once for each axis.
+    /// A setting and its values: a list, or a range such as 1..10. Give it once for each axis. The key `preset` takes names as --config does, and `default`.
     #[arg(long, value_name = "KEY=VALUES")]
     grid: Vec<String>,
     /// The accuracy that counts towards the yield [default: 1 for a truth table, otherwise 0.9]
@@ -145,13 +148,33 @@ impl Shared {
         Ok(grid)
     }
 
-    fn start(&self, path: &Path, plan: Plan) -> Result<()> {
+    /// The config under each preset of the grid, which comes after any --config.
+    fn presets(
+        &self,
+        grid: &[Axis],
+        shorthands: &Shorthands,
+        resolve: impl Fn(Recipe, &Lab) -> memspike_train::Result<Config>,
+    ) -> Result<Vec<Config>> {
+        let under = |name: &String| {
+            self.settings.resolve(shorthands, |recipe, lab| {
+                resolve(if name == "default" { recipe } else { recipe.config(name)? }, lab)
+            })
+        };
+        grid.iter()
+            .filter(|axis| axis.key == Axis::PRESET)
+            .take(1)
+            .flat_map(|axis| &axis.values)
+            .map(under)
+            .collect()
+    }
+
+    fn start(&self, path: &Path, plan: Plan, keep: Keep) -> Result<()> {
         if !Study::exists(path) && !RunFolder::is_vacant(path) {
             return Err(Failure::input(path.display(), "it has other files in it; choose another --out"));
         }
         let (_lock, study) = Study::create_at(path, plan.pass_at(self.pass))?;
         study.plan().notes()?.iter().for_each(|note| output::note(note));
-        finish(&study, Some(&self.place), &self.runtime)
+        finish(&study, Some(&self.place), &self.runtime, keep)
     }
 }
 
@@ -169,8 +192,9 @@ pub fn sweep(args: &Sweep) -> Result<()> {
     let grid = args.shared.grid()?;
     let format = stored.map_or(CONFIG_FORMAT, |study| study.plan().config_format());
     let swept: Vec<&str> = grid.iter().map(|axis| axis.key.as_str()).collect();
-    let config =
-        args.shared.settings.resolve(&[], |recipe, lab| recipe.for_grid(lab, &task, format, &swept))?;
+    let resolve = |recipe: Recipe, lab: &Lab| recipe.for_grid(lab, &task, format, &swept);
+    let (config, presets) =
+        (args.shared.settings.resolve(&[], resolve)?, args.shared.presets(&grid, &[], resolve)?);
     args.shared.settings.note_idle(&config, &task, args.shared.engine.into(), &grid)?;
     let sweeps = |prefix: &str| grid.iter().any(|axis| axis.key.starts_with(prefix));
     if (sweeps("variation.") || !config.design.variation.is_ideal()) && !sweeps("variation.chip") {
@@ -183,8 +207,9 @@ pub fn sweep(args: &Sweep) -> Result<()> {
             "goodness.current stays as it is for every size; `train --layers` would scale it, so sweep it too",
         );
     }
-    let plan = Plan::sweep(&config, task, args.shared.engine.into(), grid, &args.seeds)?;
-    args.shared.start(&args.out, plan.warm_start(args.warm_start))
+    let plan = Plan::sweep(&config, task, args.shared.engine.into(), grid, &args.seeds)?.presets(&presets)?;
+    let plan = plan.searching(&if presets.is_empty() { vec![config] } else { presets });
+    args.shared.start(&args.out, plan.warm_start(args.warm_start), None)
 }
 
 pub fn vary(args: &Vary) -> Result<()> {
@@ -208,10 +233,10 @@ pub fn vary(args: &Vary) -> Result<()> {
     })?;
     run.notes().iter().for_each(|note| output::note(note));
     let chip = run.config.design.variation.chip;
-    run.config = args
-        .shared
-        .settings
-        .resolve(&[("train.epochs", &args.retrain)], |recipe, lab| recipe.for_weights(lab, &run.config))?;
+    let (shorthands, stored) = ([("train.epochs", &args.retrain)], run.config.clone());
+    let resolve = |recipe: Recipe, lab: &Lab| recipe.for_weights(lab, &stored);
+    run.config = args.shared.settings.resolve(&shorthands, resolve)?;
+    let mut presets = args.shared.presets(&grid, &shorthands, resolve)?;
     args.shared.settings.note_idle(&run.config, &run.task, args.shared.engine.into(), &grid)?;
     let has_pdk = !process::corners(&run.config.design.process).is_empty();
     let variation = &mut run.config.design.variation;
@@ -232,8 +257,13 @@ pub fn vary(args: &Vary) -> Result<()> {
         variation.mismatch = if has_transistors && !has_pdk { 0.01 } else { 0.0 };
         let mismatch = if variation.pdk_mismatch { "pdk".to_owned() } else { variation.mismatch.to_string() };
         output::note(&format!("no variation was given; using --mismatch {mismatch} --device-spread 0.1"));
+        let ideal =
+            presets.iter_mut().map(|preset| &mut preset.design.variation).filter(|own| own.is_ideal());
+        ideal.for_each(|own| own.clone_from(variation));
     }
+    let (checkpoint, changes) = (run.checkpoint.clone(), evidence::changes(&args.run, &run)?);
     let plan = Plan::vary(run, args.shared.engine.into(), grid, args.samples as usize)?
+        .presets(&presets)?
         .retrain(args.retrain.is_some());
     let is_usable = |path: &PathBuf| {
         !path.exists()
@@ -241,14 +271,27 @@ pub fn vary(args: &Vary) -> Result<()> {
     };
     let own =
         || (1..).map(|number| args.run.join(format!("vary-{number}"))).find(is_usable).unwrap_or_default();
-    args.shared.start(&args.out.clone().unwrap_or_else(own), plan)
+    let path = args.out.clone().unwrap_or_else(own);
+    let keep = |conditions: &str, table: &Table, svg: &str, result: &Value| {
+        let retrained = if args.retrain.is_some() { "Each chip is retrained. " } else { "" };
+        let finding = Finding {
+            kind: evidence::Kind::Yield,
+            identity: format!("{conditions} {} {} {retrained}", changes.1, result["axes"]),
+            caption: format!("{conditions} {retrained}Settings: {}.", changes.0),
+            table,
+            plot: Some(svg),
+            result,
+        };
+        evidence::keep(&args.run, &checkpoint, finding);
+    };
+    args.shared.start(&path, plan, Some(&keep))
 }
 
 pub fn collect(args: &Collect) -> Result<()> {
     let study = Study::open(&args.study)?;
     let place = (args.rerun || args.place.slurm).then_some(&args.place);
     let _lock = place.map(|_| RunFolder::lock(&args.study)).transpose()?;
-    finish(&study, place, &args.runtime)
+    finish(&study, place, &args.runtime, None)
 }
 
 pub fn job(args: &Job) -> Result<()> {
@@ -313,8 +356,11 @@ fn announce(
     )
 }
 
+/// What takes a finished study's conditions, table, plot and JSON.
+type Keep<'a> = Option<&'a dyn Fn(&str, &Table, &str, &Value)>;
+
 /// Runs what is missing, if there is a place to, and then reports.
-fn finish(study: &Study, place: Option<&Place>, runtime: &Runtime) -> Result<()> {
+fn finish(study: &Study, place: Option<&Place>, runtime: &Runtime, keep: Keep) -> Result<()> {
     let (missing, folder) = (study.missing(), study.folder().display());
     match place.filter(|_| !missing.is_empty()) {
         Some(place) if place.slurm => {
@@ -331,14 +377,14 @@ fn finish(study: &Study, place: Option<&Place>, runtime: &Runtime) -> Result<()>
     let missing = Study::missing_from(&outcomes);
     let groups = summarise(plan, &outcomes);
     let json = json!({ "engine": plan.engine(), "warm_start": plan.starts_on_twin(), "axes": plan.axes(), "pass_accuracy": plan.pass_accuracy(), "groups": groups, "missing": missing });
-    figures::study::results(plan, &outcomes, &groups).save(study.folder())?;
+    let (figure, table) =
+        (figures::study::results(plan, &outcomes, &groups), figures::study::summary_table(plan, &groups));
+    figure.save(study.folder())?;
     disk::write(&study.folder().join("summary.json"), output::json(&json))?;
-    let text = format!(
-        "Engine: {}. The yield counts an accuracy of at least {}.\n{}The table and the plot are in {folder}\n",
-        figures::study::engine(plan),
-        percent(plan.pass_accuracy()),
-        figures::study::summary_table(plan, &groups).text()
-    );
+    let (engine, pass) = (figures::study::engine(plan), percent(plan.pass_accuracy()));
+    let conditions = format!("Engine: {engine}. The yield counts an accuracy of at least {pass}.");
+    keep.iter().filter(|_| missing.is_empty()).for_each(|keep| keep(&conditions, &table, &figure.svg, &json));
+    let text = format!("{}\n{conditions}\nThe table and the plot are in {folder}\n", table.text());
     output::result(runtime.json, &json, &text)?;
     if missing.is_empty() {
         return Ok(());

@@ -5,13 +5,16 @@ use std::{
 
 use memspike_lab::Lab;
 use memspike_netlist::{Design, device::Pulser, settings::Settings as _};
-use memspike_train::{EngineKind, Readout, Run, RunFolder, Schedule, Start, Trainer, weights};
+use memspike_train::{
+    EngineKind, Readout, Run, RunFolder, Schedule, Start, Trainer, search, study::Axis, weights,
+};
 use serde_json::json;
 
 use crate::{
     args::{self, Data, Engine, Runtime, Settings},
     error::{Failure, Result},
-    output::{self, evaluation},
+    evidence,
+    output::{self, evaluation, progress},
     run_report, training,
 };
 
@@ -69,11 +72,11 @@ impl Args {
 pub fn run(args: &Args) -> Result<()> {
     let started = Instant::now();
     let lab = args.runtime.lab();
-    let (folder, mut run) = open(args, &lab)?;
+    let (folder, mut run, search_seconds) = open(args, &lab)?;
     let lab = lab.save_failures_in(folder.path());
-    let evaluation = training::finish(&lab, &folder, &mut run, args.runtime.progress)?;
+    let (evaluation, baselines) = training::finish(&lab, &folder, &mut run, args.runtime.progress)?;
 
-    evaluation::note_stuck_layers(&evaluation);
+    let diagnosis = evaluation.diagnosis(&run.config, &run.checkpoint.network);
     let checkpoint = &run.checkpoint;
     let (epochs, seconds) = (checkpoint.epochs_on(checkpoint.engine), started.elapsed().as_secs_f64());
     let warm_epochs = checkpoint.history.len() - epochs;
@@ -93,47 +96,68 @@ pub fn run(args: &Args) -> Result<()> {
         "converged": checkpoint.converged,
         "accuracy": evaluation.accuracy,
         "mse": evaluation.mse,
+        "baselines": baselines,
+        "diagnosis": diagnosis,
+        "search": checkpoint.choice,
+        "search_seconds": search_seconds,
         "programming": programming,
         "seconds": seconds,
         "run": folder.path().to_string_lossy(),
         "report": folder.path().join(run_report::FILE).to_string_lossy(),
     });
     let warm = if warm_epochs > 0 { format!(" after {warm_epochs} on the twin") } else { String::new() };
+    let searching = search_seconds.map(|own| format!(", {:.0}% of it searching", 100.0 * own / seconds));
+    let numbers = Vec::from_iter(1..=evaluation.predictions.len());
     let text = format!(
-        "{}{programming_text}{epochs} epochs{warm}; {} transients in {seconds:.1} s. The run is in {}\n",
-        evaluation::text(&evaluation, evaluation::rows_name(&run.task)),
+        "{}{}{}{}{epochs} epochs{warm}; {} transients in {seconds:.1} s{}. The run is in {}\n",
+        evaluation::answer(&evaluation, evaluation::rows_name(&run.task), baselines),
+        output::choice::text(&run),
+        evaluation::details(&evaluation, &numbers, args.runtime.verbose),
+        if args.runtime.verbose { &programming_text } else { "" },
         lab.transients(),
+        searching.unwrap_or_default(),
         folder.path().display()
     );
-    output::result(args.runtime.json, &result, &text)
+    output::result(args.runtime.json, &result, &text)?;
+    evaluation::note_diagnosis(&diagnosis);
+    Ok(())
 }
 
-fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run)> {
+/// With the seconds that a search took just now.
+fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run, Option<f64>)> {
     if let Some(path) = args.out.as_deref().filter(|path| args.resume && Run::exists(path)) {
         let folder = RunFolder::lock(path)?;
         let run = resumed(args, path)?;
         folder.save_config(&run.config)?;
-        return Ok((folder, run));
+        return Ok((folder, run, None));
     }
     // Everything is checked before the folder is touched.
     let task = args.data.task(&args.task, &args.settings)?;
     let given = args.weights.as_deref().map(|file| args.data.csv.weights(file)).transpose()?;
     let layers = given.as_ref().map(args::layer_list).or(args.layers.clone());
-    let config = args.settings.for_task(&task, &args.shorthands(&layers))?;
+    let mut config = args.settings.for_task(&task, &args.shorthands(&layers))?;
     let engine = args.engine.map_or(EngineKind::Spice, Into::into);
-    args.settings.note_idle(&config, &task, engine, &[])?;
+    let open = if given.is_some() { Vec::new() } else { search::open_keys(&config, &task) };
+    // The search gives fields to whoever sets their number.
+    let fields = [Axis::parse("train.encoding", "fields")?];
+    args.settings.note_idle(
+        &config,
+        &task,
+        engine,
+        if open.contains(&fields[0].key) { &fields } else { &[] },
+    )?;
     let task = task.split(&config.train);
     if given.is_some() && config.train.readout == Readout::Dealt {
         output::note(
             "first-layer neuron n is read only for label n mod the classes; for a network trained elsewhere, --set train.readout=activity",
         );
     }
-    if let Some(network) = &given {
-        args::note_unused_label_weights(&config, network);
+    if let Some((file, network)) = args.weights.as_ref().zip(given.as_ref()) {
+        args::note_misread_weights(&config, file, network);
     }
     let given = given.map(|network| weights::copied(&config.design, network));
-    let checkpoint =
-        Trainer::new(lab, &config, &task).start(Start::on(engine).warm(args.warm_start).weights(given))?;
+    let start = Start::on(engine).warm(args.warm_start).weights(given);
+    Trainer::new(lab, &config, &task).start(start.clone())?;
     note_unreal_pulses(&config.design);
     lab.simulator().library()?;
 
@@ -154,9 +178,15 @@ fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run)> {
     let folder = RunFolder::lock(&path)?;
     // Another command may have come and gone before the lock was ours.
     check_vacant()?;
+    let (spinner, started) = (progress::spinner("searching"), Instant::now());
+    let choice = search::choose(lab, &mut config, &task, &open, &|| spinner.tick())?;
+    let seconds = choice.as_ref().map(|_| started.elapsed().as_secs_f64());
+    let mut checkpoint = Trainer::new(lab, &config, &task).start(start)?;
+    checkpoint.choice = choice;
     let run = Run::new(config, task, checkpoint);
     folder.create(&run)?;
-    Ok((folder, run))
+    evidence::clear(folder.path());
+    Ok((folder, run, seconds))
 }
 
 /// A config of an older format has no limits on its pulses.

@@ -17,6 +17,12 @@ pub struct Scored {
 
 impl Scored {
     pub fn json(&self) -> Value {
+        let mut json = self.summary();
+        json["patterns"] = json!(self.evaluation.patterns);
+        json
+    }
+
+    pub fn summary(&self) -> Value {
         let Self { name, design, evaluation: found, rate, read_span } = self;
         json!({
             "name": name,
@@ -31,7 +37,6 @@ impl Scored {
             "energy_per_inference": found.energy_per_inference,
             "neuron_rate": rate,
             "read_span": read_span,
-            "patterns": found.patterns,
         })
     }
 }
@@ -57,9 +62,8 @@ pub fn figure(task: &Task, corners: &[Scored]) -> Figure {
             found.energy_per_inference
         ]
     };
-    let panel = |y_label: &str| {
-        Panel::new("", y_label).upright().categories(corners.iter().map(|corner| corner.name.clone()))
-    };
+    let panel =
+        |y_label: &str| Panel::new("", y_label).categories(corners.iter().map(|corner| corner.name.clone()));
     let numbered = || corners.iter().enumerate().map(|(index, corner)| (index as f64, corner));
     let probabilities = |positive: bool, shift: f64| {
         numbered().flat_map(move |(x, corner)| {
@@ -70,17 +74,16 @@ pub fn figure(task: &Task, corners: &[Scored]) -> Figure {
     };
     // A chip's pins show no probabilities.
     let score = if task.is_truth_table() && !corners[0].evaluation.patterns.is_empty() {
-        (panel("Probability, every layer").spanning(0.0, 1.0))
+        (panel("Probability of positive").spanning(0.0, 1.0))
             .with("positive patterns", Style::Dots, probabilities(true, -0.08))
             .with("negative patterns", Style::Dots, probabilities(false, 0.08))
             .with("", Style::Dashed, [(-0.5, 0.5), (corners.len() as f64 - 0.5, 0.5)])
     } else {
-        let accuracies = numbered().filter_map(|(x, corner)| Some((x, corner.evaluation.accuracy?)));
-        panel("Accuracy").spanning(0.0, 1.0).with("", Style::Bars, accuracies)
+        let accuracies = numbered().filter_map(|(x, corner)| Some((x, 100.0 * corner.evaluation.accuracy?)));
+        panel("Accuracy (%)").spanning(0.0, 100.0).with("", Style::Bars, accuracies)
     };
     let changes = numbered().map(|(x, corner)| (x, 100.0 * (corner.rate / corners[0].rate - 1.0)));
-    let panels =
-        [score, panel("Change of neuron rate (%)").spanning(-10.0, 10.0).with("", Style::Bars, changes)];
+    let panels = [score, panel("Rate change (%)").spanning(-10.0, 10.0).with("", Style::Bars, changes)];
     let title = format!("{} at its corners (engine: {})", task.name(), corners[0].evaluation.engine);
     let data = Table::new(names.into_iter().chain(measured), corners.iter().map(row));
     Figure::plot("corners", &title, &panels, data)

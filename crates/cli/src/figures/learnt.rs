@@ -18,7 +18,9 @@ const MOST_TILES: usize = 24;
 pub fn confusion(name: &str, evaluation: &Evaluation) -> Option<Figure> {
     let Evaluation { classes, confusion, .. } = evaluation;
     let longest = classes.iter().map(|class| class.chars().count().min(12)).max()?;
-    let (wide, tall, left, top) = ((7 * longest + 10).max(44), 30, 120, 80);
+    let digits = confusion.iter().flatten().max()?.to_string().len().max(4);
+    let (wide, tall, left, top) =
+        ((8 * longest + 10).max(digits * 9 + 2), 28, (8 * longest + 16).max(84), 80);
     let text = |x: usize, y: usize, anchor, text: &str| label(x as f64, y as f64, anchor, text);
     let mut body = text(left + wide * (classes.len() + 1) / 2, 50, "middle", "Chosen label");
     body += &text(left - 8, top - 8, "end", "True label");
@@ -40,8 +42,9 @@ pub fn confusion(name: &str, evaluation: &Evaluation) -> Option<Figure> {
         }
     }
     let title = format!("{name}: confusion matrix (engine: {})", evaluation.engine);
-    let width = (left + wide * (classes.len() + 1) + 30).max(520);
-    let svg = page(width, top + tall * classes.len() + 20, &title, &body);
+    let width = (left + wide * (classes.len() + 1) + 14).max(520);
+    let svg =
+        page(width, top + tall * classes.len() + 20, &title, &format!("<g font-size=\"14.5\">{body}</g>"));
     let figure = Figure { name: CONFUSION, svg, data: confusion_table(evaluation), deck: None };
     (classes.len() <= MOST_CLASSES && evaluation.accuracy.is_some()).then_some(figure)
 }

@@ -8,6 +8,7 @@ pub mod learnt;
 pub mod memristor;
 pub mod network;
 pub mod neuron;
+pub mod probe;
 pub mod raster;
 pub mod study;
 pub mod synapse;

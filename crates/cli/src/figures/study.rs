@@ -1,11 +1,11 @@
 use memspike_netlist::{
     quantity::{self, Unit},
-    settings::{Duration, Kind},
+    settings::{Duration, Kind, Settings},
 };
-use memspike_train::study::{Group, Outcome, Plan};
+use memspike_train::study::{Axis, Group, Outcome, Plan};
 
 use super::{Cell, Figure, Panel, Style, Table, row};
-use crate::output::percent;
+use crate::output::{evaluation::area_text, percent};
 
 /// A value as a number in SI units where it is one, so that the CSV can be plotted as it is.
 fn cell(value: &str) -> Cell {
@@ -31,8 +31,13 @@ pub fn summary_table(plan: &Plan, groups: &[Group]) -> Table {
         "yield",
         "95% interval",
         "median epochs",
+        "median epochs on the twin first",
+        "energy per inference",
+        "least area",
+        "commonest class",
+        "linear model",
     ]);
-    let names = names.chain(plan.starts_on_twin().then_some("median epochs on the twin first"));
+    let trains = groups.iter().any(|group| group.median_epochs > 0.0 || group.median_warm_epochs.is_some());
     let row = |group: &Group| {
         let spread =
             group.accuracy_spread.map(|spread| format!(" +/- {}", percent(spread))).unwrap_or_default();
@@ -42,10 +47,14 @@ pub fn summary_table(plan: &Plan, groups: &[Group]) -> Table {
             percent(group.accuracy) + &spread,
             percent(group.pass_rate),
             group.yield_interval.map(percent).join(" to "),
-            group.median_epochs
+            trains.then_some(group.median_epochs),
+            group.median_warm_epochs,
+            quantity::rounded(group.energy_per_inference, Unit::Joule),
+            group.area.map(area_text),
+            group.baselines.map(|found| percent(found.commonest_class)),
+            group.baselines.map(|found| percent(found.linear_model))
         ];
-        let warm = plan.starts_on_twin().then(|| group.median_warm_epochs.into());
-        group.values.iter().map(|value| value.as_str().into()).chain(figures).chain(warm).collect()
+        group.values.iter().map(|value| value.as_str().into()).chain(figures).collect()
     };
     Table::plain(names, groups.iter().map(row))
 }
@@ -59,6 +68,7 @@ pub fn results(plan: &Plan, outcomes: &[Option<Outcome>], groups: &[Group]) -> F
         .chain(["engine", "solved", "accuracy", "epochs", "mse"]);
     let columns = names.map(|name| (name, Unit::None)).chain([("energy_per_inference", Unit::Joule)]);
     let columns = columns.chain(plan.starts_on_twin().then_some(("warm_epochs", Unit::None)));
+    let columns = columns.chain([("area (m^2)", Unit::None)]);
     let rows = done().map(|(job, found)| {
         let solved = found.solved.map(|solved| solved.to_string());
         let figures = row![
@@ -70,17 +80,24 @@ pub fn results(plan: &Plan, outcomes: &[Option<Outcome>], groups: &[Group]) -> F
             found.energy_per_inference
         ];
         let warm = plan.starts_on_twin().then(|| found.warm_epochs.into());
-        plan.values(job).into_iter().map(cell).chain(figures).chain(warm).collect()
+        plan.values(job).into_iter().map(cell).chain(figures).chain(warm).chain([found.area.into()]).collect()
     });
     let panels = match plan.axes() {
         [repeats] => {
             let x = |job: usize| repeats.values[job].parse().unwrap_or(job as f64);
-            let panel = |x_label, y_label, top, y: fn(&Outcome) -> f64| {
-                let points = done().map(|(job, found)| (x(job), y(found)));
-                Panel::new(x_label, y_label).spanning(0.0, top).with("", Style::Dots, points)
-            };
-            let accuracy = panel("", "Accuracy", 1.0, |found| found.accuracy);
-            vec![accuracy, panel(&repeats.key, "Worst layer's MSE", 0.05, |found| found.mse)]
+            let points = |y: fn(&Outcome) -> f64| done().map(move |(job, found)| (x(job), y(found)));
+            vec![
+                Panel::new("", "Accuracy (%)").in_percent().with(
+                    "",
+                    Style::Dots,
+                    points(|found| 100.0 * found.accuracy),
+                ),
+                Panel::new(&repeats.key, "Worst MSE").spanning(0.0, 0.05).with(
+                    "",
+                    Style::Dots,
+                    points(|found| found.mse),
+                ),
+            ]
         }
         _ => grid_panels(plan, groups),
     };
@@ -88,32 +105,79 @@ pub fn results(plan: &Plan, outcomes: &[Option<Outcome>], groups: &[Group]) -> F
     Figure::plot("results", &title, &panels, Table::new(columns, rows))
 }
 
+/// An axis's values as numbers, with the unit that its config gives them, unless any is none.
+fn numbers(plan: &Plan) -> Option<(Vec<f64>, Unit)> {
+    let axis = &plan.axes()[0];
+    let number = |value: &String| match cell(value) {
+        Cell::Number(number) if axis.key != Axis::PRESET => Some(number),
+        _ => None,
+    };
+    let (section, key) = axis.key.split_once('.')?;
+    let mut config = plan.config(0).ok()?;
+    let own = config.sections_mut().into_iter().find(|own| own.name() == section)?;
+    let unit = own
+        .quantities()
+        .into_iter()
+        .find(|quantity| quantity.0 == key)
+        .map_or(Unit::None, |quantity| quantity.1);
+    Some((axis.values.iter().map(number).collect::<Option<_>>()?, unit))
+}
+
 /// The first axis runs along x, and each combination of the others is a line.
 fn grid_panels(plan: &Plan, groups: &[Group]) -> Vec<Panel> {
-    let axis = &plan.axes()[0];
-    let panel = |x_label: &str, y_label: &str| {
-        Panel::new(x_label, y_label).categories(axis.values.clone()).spanning(0.0, 1.0)
+    let (axis, numbers) = (&plan.axes()[0], numbers(plan).filter(|numbers| numbers.0.len() > 1));
+    let places = numbers
+        .clone()
+        .map_or_else(|| (0..axis.values.len()).map(|index| index as f64).collect(), |numbers| numbers.0);
+    let [low, high] =
+        [f64::min, f64::max].map(|pick| places.iter().copied().reduce(pick).unwrap_or_default());
+    let is_log = numbers.is_some() && low > 0.0 && high >= 100.0 * low;
+    let panel = |is_last: bool, y_label: &str| {
+        let unit = numbers.as_ref().map(|numbers| numbers.1).filter(|unit| *unit != Unit::None);
+        let x_label =
+            axis.key.clone() + &unit.map(|unit| format!(" ({})", unit.symbol())).unwrap_or_default();
+        let panel = Panel::new(if is_last { &x_label } else { "" }, y_label).in_percent();
+        match numbers {
+            None => panel.categories(axis.values.clone()),
+            Some(_) if is_log => panel.log_x(),
+            Some(_) => panel,
+        }
     };
     let (mut accuracy, mut pass_rate) =
-        (panel("", "Mean accuracy"), panel(&axis.key, "Yield, with 95% interval"));
+        (panel(false, "Accuracy \u{b1} SD (%)"), panel(true, "Yield, 95% interval (%)").spanning(0.0, 100.0));
     let mut lines: Vec<&[String]> = Vec::new();
     for group in groups {
         if !lines.contains(&&group.values[1..]) {
             lines.push(&group.values[1..]);
         }
     }
+    // Names have no order, so no line joins them.
+    let style = if numbers.is_some() { Style::LineAndDots } else { Style::Dots };
     for (index, line) in lines.iter().enumerate() {
-        // Side by side, so that intervals do not hide one another.
-        let shift = 0.3 * ((index as f64 + 0.5) / lines.len() as f64 - 0.5);
+        // Side by side, so that error bars do not hide one another.
+        let aside = (index as f64 + 0.5) / lines.len() as f64 - 0.5;
         let x = |group: &Group| {
-            axis.values.iter().position(|value| *value == group.values[0]).unwrap_or(0) as f64 + shift
+            let place = places[axis.values.iter().position(|value| *value == group.values[0]).unwrap_or(0)];
+            match numbers {
+                None => place + 0.4 * aside,
+                Some(_) if is_log => place * (high / low).powf(0.03 * aside),
+                Some(_) => place + 0.03 * aside * (high - low),
+            }
         };
-        let members = || groups.iter().filter(|group| group.values[1..] == **line);
-        let points = |y: fn(&Group) -> f64| members().map(move |group| (x(group), y(group)));
-        accuracy = accuracy.with(&line.join(" / "), Style::LineAndDots, points(|group| group.accuracy));
-        pass_rate = pass_rate.with("", Style::LineAndDots, points(|group| group.pass_rate));
-        for group in members() {
-            pass_rate = pass_rate.alike("", Style::Line, group.yield_interval.map(|end| (x(group), end)));
+        let mut members = Vec::from_iter(groups.iter().filter(|group| group.values[1..] == **line));
+        members.sort_by(|a, b| x(a).total_cmp(&x(b)));
+        let name = Vec::from_iter(
+            plan.axes()[1..].iter().zip(*line).map(|(axis, value)| format!("{}={value}", axis.key)),
+        );
+        let points = |y: fn(&Group) -> f64| members.iter().map(move |group| (x(group), 100.0 * y(group)));
+        accuracy = accuracy.with(&name.join(", "), style, points(|group| group.accuracy));
+        pass_rate = pass_rate.with("", style, points(|group| group.pass_rate));
+        for group in &members {
+            let bar = |ends: [f64; 2]| ends.map(|end| (x(group), 100.0 * end.clamp(0.0, 1.0)));
+            let spread =
+                group.accuracy_spread.map(|spread| [group.accuracy - spread, group.accuracy + spread]);
+            accuracy = accuracy.alike("", Style::ErrorBar, spread.into_iter().flat_map(bar));
+            pass_rate = pass_rate.alike("", Style::ErrorBar, bar(group.yield_interval));
         }
     }
     vec![accuracy, pass_rate]

@@ -1,32 +1,56 @@
 use memspike_netlist::quantity::Unit;
-use memspike_train::{Checkpoint, Evaluation, PatternScore, Task};
+use memspike_train::{Baselines, Checkpoint, Evaluation, PatternScore, Task};
 
 use super::{Figure, Panel, Style, Table, row};
 use crate::output::evaluation::{MOST_LISTED, pattern_table};
 
 pub const MSE: &str = "mse";
+pub const ACCURACY: &str = "accuracy";
 pub const PROBABILITIES: &str = "probabilities";
 
 pub fn mse(task: &Task, checkpoint: &Checkpoint) -> Figure {
     let records = || checkpoint.history.iter().zip(1usize..);
     let layers = checkpoint.network.layers().len();
-    let mut panel = Panel::new("Epoch", "Mean squared error").spanning(0.0, 0.05);
+    let mut panel = Panel::new("Epoch", "MSE").spanning(0.0, 0.05);
     for layer in 0..layers {
         let points = records().map(|(record, epoch)| (epoch as f64, record.mse[layer]));
         let style = if checkpoint.history.len() < 60 { Style::LineAndDots } else { Style::Line };
         panel = panel.with(&format!("layer {}", layer + 1), style, points);
     }
-    let mut engines: Vec<String> =
-        checkpoint.history.iter().map(|record| record.engine.to_string()).collect();
-    engines.dedup();
     let names = ["epoch".to_owned(), "engine".to_owned()]
         .into_iter()
         .chain((1..=layers).map(|layer| format!("mse{layer}")));
     let rows = records().map(|(record, epoch)| {
         [row![epoch, record.engine.to_string()], record.mse.iter().map(|&mse| mse.into()).collect()].concat()
     });
-    let title = format!("{}: error while learning (engine: {})", task.name(), engines.join(", then "));
+    let title = format!("{}: error while learning (engine: {})", task.name(), engines(checkpoint));
     Figure::plot(MSE, &title, &[panel], Table::plain(names, rows))
+}
+
+fn engines(checkpoint: &Checkpoint) -> String {
+    let mut engines = Vec::from_iter(checkpoint.history.iter().map(|record| record.engine.to_string()));
+    engines.dedup();
+    if engines.is_empty() { checkpoint.engine.to_string() } else { engines.join(", then ") }
+}
+
+pub fn accuracy(task: &Task, checkpoint: &Checkpoint, baselines: Option<Baselines>) -> Figure {
+    let known = || {
+        checkpoint
+            .history
+            .iter()
+            .zip(1usize..)
+            .filter_map(|(record, epoch)| Some((epoch, record.engine, record.accuracy?)))
+    };
+    let style = if checkpoint.history.len() < 60 { Style::LineAndDots } else { Style::Line };
+    let points = known().map(|(epoch, _, accuracy)| (epoch as f64, 100.0 * accuracy));
+    let mut panel = Panel::new("Epoch", "Accuracy (%)").in_percent().with("network", style, points);
+    if let Some(found) = baselines {
+        let level = [1.0, checkpoint.history.len() as f64].map(|epoch| (epoch, 100.0 * found.linear_model));
+        panel = panel.with("linear model, in software", Style::Dashed, level);
+    }
+    let rows = known().map(|(epoch, engine, accuracy)| row![epoch, engine.to_string(), accuracy]);
+    let title = format!("{}: accuracy while learning (engine: {})", task.name(), engines(checkpoint));
+    Figure::plot(ACCURACY, &title, &[panel], Table::plain(["epoch", "engine", "accuracy"], rows))
 }
 
 fn sign(pattern: &PatternScore) -> &'static str {
@@ -69,8 +93,8 @@ pub const AGEING: &str = "ageing";
 
 /// Each point is an age in seconds, with its accuracy.
 pub fn ageing(task: &Task, engine: memspike_train::EngineKind, by_age: &[(f64, f64)]) -> Figure {
-    let points = by_age.iter().map(|&(age, accuracy)| (age.max(1.0), accuracy));
-    let panel = Panel::new("Time since the last write (s)", "Accuracy").log_x().spanning(0.0, 1.0).with(
+    let points = by_age.iter().map(|&(age, accuracy)| (age.max(1.0), 100.0 * accuracy));
+    let panel = Panel::new("Time since the last write (s)", "Accuracy (%)").log_x().in_percent().with(
         "",
         Style::LineAndDots,
         points,

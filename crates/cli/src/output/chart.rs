@@ -7,7 +7,13 @@ use plotters::{
     style::text_anchor::{HPos, Pos, VPos},
 };
 
-const WIDTH: u32 = 760;
+/// At a column's width of 3.5 inches, the smallest text is then 7 points.
+const WIDTH: u32 = 520;
+const FONT: (&str, u32) = ("sans-serif", 18);
+/// A wide letter of that font, and the room left of the axes, in pixels.
+const LETTER: u32 = 8;
+const LEFT: u32 = 76;
+const LINE: u32 = 22;
 /// Okabe and Ito's palette, which colour-blind readers can tell apart.
 const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
@@ -20,7 +26,6 @@ const COLOURS: [RGBColor; 7] = [
 ];
 /// A longer line is thinned.
 const MOST_POINTS: usize = 4096;
-const LEGEND_HEIGHT: u32 = 22;
 
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
@@ -31,6 +36,8 @@ pub enum Style {
     Dots,
     LineAndDots,
     Bars,
+    /// From its first point to its second.
+    ErrorBar,
 }
 
 struct Series {
@@ -47,7 +54,7 @@ pub struct Panel {
     y_label: String,
     log_x: bool,
     categories: Vec<String>,
-    turns_names: bool,
+    in_percent: bool,
     y_span: Vec<f64>,
     series: Vec<Series>,
     colours_used: usize,
@@ -63,9 +70,9 @@ impl Panel {
         self
     }
 
-    /// Stands the names of the categories upright, so that many fit. The axis must have no title.
-    pub fn upright(mut self) -> Self {
-        self.turns_names = true;
+    /// The y axis spans at least ten points, so that noise does not fill it, and stays within 0 to 100.
+    pub fn in_percent(mut self) -> Self {
+        self.in_percent = true;
         self
     }
 
@@ -97,26 +104,57 @@ impl Panel {
         self
     }
 
-    /// The pixels that upright names take beyond a line of level ones.
+    /// The pixels that the categories' names take if they must stand upright to fit, and otherwise 0.
     fn upright_height(&self) -> u32 {
-        const LETTER: usize = 7;
-        let longest = self.categories.iter().map(|name| name.chars().count().min(40)).max();
-        longest.filter(|_| self.turns_names).map_or(0, |letters| (LETTER * letters) as u32)
+        let longest =
+            self.categories.iter().map(|name| name.chars().count().min(40) as u32).max().unwrap_or(0);
+        let fit = LETTER * longest * self.categories.len() as u32 <= WIDTH - LEFT - 40;
+        if fit { 0 } else { LETTER * longest }
+    }
+
+    /// Each named series with its left edge and its line.
+    fn legend(&self) -> Vec<(&Series, u32, u32)> {
+        let (mut x, mut line) = (LEFT, 0);
+        let place = |series: &Series| {
+            let width = 34 + LETTER * series.name.chars().count().min(100) as u32;
+            if x > LEFT && x + width > WIDTH {
+                (x, line) = (LEFT, line + 1);
+            }
+            x += width;
+            ((x - width).min(WIDTH.saturating_sub(width)), line)
+        };
+        let named = self.series.iter().filter(|series| !series.name.is_empty());
+        named.clone().zip(named.map(place)).map(|(series, (x, line))| (series, x, line)).collect()
+    }
+
+    /// The pixels above its axes, and below them.
+    fn margins(&self) -> [u32; 2] {
+        let legend = self.legend().last().map_or(6, |entry| LINE * (entry.2 + 1));
+        [legend, 26 + self.upright_height() + if self.x_label.is_empty() { 0 } else { LINE }]
+    }
+
+    fn y_range(&self) -> std::ops::Range<f64> {
+        let values = self.series.iter().flat_map(|series| &series.points).map(|point| point.1);
+        let mut values = Vec::from_iter(values.chain(self.y_span.iter().copied()));
+        if let Some(lowest) = values.iter().copied().reduce(f64::min).filter(|_| self.in_percent) {
+            let from = (5.0 * (lowest / 5.0).floor()).clamp(0.0, 90.0);
+            values.extend([from, from + 10.0]);
+        }
+        padded(values.into_iter(), 0.05)
     }
 
     fn draw(&self, area: &DrawingArea<SVGBackend, Shift>) -> Drawn {
-        let (legend, area) = area.split_vertically(LEGEND_HEIGHT);
+        let [above, below] = self.margins();
+        let (legend, area) = area.split_vertically(above);
         self.draw_legend(&legend)?;
-        let points = || self.series.iter().flat_map(|series| &series.points);
         let x_range = match self.categories.len() {
-            0 => padded(points().map(|point| point.0), 0.015),
+            0 => padded(self.series.iter().flat_map(|series| &series.points).map(|point| point.0), 0.025),
             count => -0.6..count as f64 - 0.4,
         };
-        let y_range = padded(points().map(|point| point.1).chain(self.y_span.iter().copied()), 0.05);
-        let turns_names = self.turns_names;
-        let mut chart = (ChartBuilder::on(&area).margin_right(24).margin_top(4))
-            .x_label_area_size(if self.x_label.is_empty() { 24 + self.upright_height() } else { 44 })
-            .y_label_area_size(72)
+        let (y_range, turns_names) = (self.y_range(), self.upright_height() > 0);
+        let mut chart = (ChartBuilder::on(&area).margin_right(20).margin_top(4))
+            .x_label_area_size(below)
+            .y_label_area_size(LEFT - 4)
             .build_cartesian_2d(x_range.clone(), y_range.clone())?;
         let x_text = |x: &f64| match (self.log_x, self.categories.is_empty()) {
             (false, true) => tick(*x, &x_range),
@@ -128,20 +166,20 @@ impl Panel {
             _ => self.categories.get(x.round() as usize).filter(|_| *x > -0.5).cloned().unwrap_or_default(),
         };
         (chart.configure_mesh().x_desc(&self.x_label).y_desc(&self.y_label))
-            .x_labels(self.categories.len().clamp(9, 30) + 1)
-            .y_labels(7)
+            .x_labels(self.categories.len().clamp(7, 30) + 1)
+            .y_labels(6)
             .x_label_formatter(&x_text)
             .y_label_formatter(&|y| tick(*y, &y_range))
             .max_light_lines(0)
             .bold_line_style(RGBColor(230, 230, 230))
-            .label_style(("sans-serif", 15))
-            .axis_desc_style(("sans-serif", 16))
+            .label_style(FONT)
+            .axis_desc_style(FONT)
             .draw()?;
 
         for (name, x) in self.categories.iter().zip(0..).filter(|_| turns_names) {
             let (left, bottom) = chart.backend_coord(&(f64::from(x), y_range.start));
             let (corner, font) =
-                (area.get_base_pixel(), ("sans-serif", 15).into_font().transform(FontTransform::Rotate270));
+                (area.get_base_pixel(), FONT.into_font().transform(FontTransform::Rotate270));
             let style = TextStyle::from(font).pos(Pos::new(HPos::Right, VPos::Center));
             area.draw_text(name, &style, (left - corner.0, bottom - corner.1 + 8))?;
         }
@@ -150,11 +188,15 @@ impl Panel {
         let mut left = -0.4;
         for Series { style, colour, points, .. } in &self.series {
             let (stroke, points) = (colour.stroke_width(2), points.iter().copied());
-            if matches!(style, Style::Line | Style::LineAndDots) {
+            if matches!(style, Style::Line | Style::LineAndDots | Style::ErrorBar) {
                 chart.draw_series(LineSeries::new(points.clone(), stroke))?;
             }
             match style {
                 Style::Line => {}
+                Style::ErrorBar => {
+                    let cap = |end| EmptyElement::at(end) + PathElement::new([(-4, 0), (4, 0)], stroke);
+                    chart.draw_series(points.map(cap))?;
+                }
                 Style::Dashed => {
                     chart.draw_series(DashedLineSeries::new(points, 6, 5, stroke))?;
                 }
@@ -175,19 +217,17 @@ impl Panel {
 
     /// Above the axes, where it can hide no data.
     fn draw_legend(&self, area: &DrawingArea<SVGBackend, Shift>) -> Drawn {
-        let mut x = 76;
-        for Series { name, style, colour, .. } in self.series.iter().filter(|series| !series.name.is_empty())
-        {
+        for (Series { name, style, colour, .. }, x, line) in self.legend() {
+            let (x, y, stroke) = (x as i32, (LINE * line) as i32 + 12, colour.stroke_width(2));
             match style {
-                Style::Dots => area.draw(&Circle::new((x + 12, 13), 4, colour.filled()))?,
-                Style::Bars => area.draw(&Rectangle::new([(x + 6, 7), (x + 18, 19)], colour.filled()))?,
-                Style::Dashed => {
-                    area.draw(&DashedPathElement::new([(x, 13), (x + 18, 13)], 6, 5, colour.stroke_width(2)))?
+                Style::Dots => area.draw(&Circle::new((x + 12, y), 4, colour.filled()))?,
+                Style::Bars => {
+                    area.draw(&Rectangle::new([(x + 6, y - 6), (x + 18, y + 6)], colour.filled()))?
                 }
-                _ => area.draw(&PathElement::new([(x, 13), (x + 18, 13)], colour.stroke_width(2)))?,
+                Style::Dashed => area.draw(&DashedPathElement::new([(x, y), (x + 18, y)], 6, 5, stroke))?,
+                _ => area.draw(&PathElement::new([(x, y), (x + 18, y)], stroke))?,
             }
-            area.draw(&Text::new(printable(name), (x + 23, 8), ("sans-serif", 15)))?;
-            x += 40 + 6 * name.chars().count().min(100) as i32;
+            area.draw(&Text::new(printable(name), (x + 23, y - 6), FONT))?;
         }
         Ok(())
     }
@@ -195,21 +235,45 @@ impl Panel {
 
 /// Panels one above another, under a title that names the engine.
 pub fn svg(title: &str, panels: &[Panel]) -> String {
-    let each = [370, 260, 190][panels.len().clamp(1, 3) - 1]
-        + panels.iter().map(Panel::upright_height).max().unwrap_or(0);
-    let mut text = String::new();
+    let axes = [250, 190, 130][panels.len().clamp(1, 3) - 1];
+    let heights = Vec::from_iter(panels.iter().map(|panel| axes + panel.margins().iter().sum::<u32>()));
+    let (title, mut text) = (wrapped(&printable(title)), String::new());
+    let top = 10 + LINE * title.len() as u32;
     let draw = |area: DrawingArea<SVGBackend, Shift>| -> Drawn {
         area.fill(&WHITE)?;
-        let areas = area
-            .margin(8, 4, 4, 0)
-            .titled(&printable(title), ("sans-serif", 19))?
-            .split_evenly((panels.len().max(1), 1));
-        panels.iter().zip(&areas).try_for_each(|(panel, area)| panel.draw(area))?;
+        let centred = TextStyle::from(("sans-serif", 20)).pos(Pos::new(HPos::Center, VPos::Top));
+        for (line, index) in title.iter().zip(0..) {
+            area.draw_text(line, &centred, (WIDTH as i32 / 2, 8 + LINE as i32 * index))?;
+        }
+        let mut rest = area.margin(top, 0, 4, 0);
+        for (panel, &height) in panels.iter().zip(&heights) {
+            let (own, below) = rest.split_vertically(height);
+            panel.draw(&own)?;
+            rest = below;
+        }
         area.present()
     };
-    draw(SVGBackend::with_string(&mut text, (WIDTH, 40 + each * panels.len() as u32)).into_drawing_area())
-        .expect("drawing to memory");
+    draw(
+        SVGBackend::with_string(&mut text, (WIDTH, top + 6 + heights.iter().sum::<u32>()))
+            .into_drawing_area(),
+    )
+    .expect("drawing to memory");
     text
+}
+
+/// A title's lines. What is in its last brackets stays together if it can.
+fn wrapped(title: &str) -> Vec<String> {
+    const MOST: usize = 56;
+    let (head, tail) =
+        title.split_at(title.rfind(" (").filter(|at| title.len() - at <= MOST).unwrap_or(title.len()));
+    let mut lines: Vec<String> = Vec::new();
+    for word in head.split_whitespace().chain(tail.get(1..)) {
+        match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < MOST) {
+            Some(line) => *line += &format!(" {word}"),
+            None => lines.push(word.to_owned()),
+        }
+    }
+    lines
 }
 
 fn printable(text: &str) -> String {

@@ -6,7 +6,7 @@ use memspike_netlist::{
     quantity::{Unit, rounded, significant},
     settings::Duration,
 };
-use memspike_train::{Conditions, Evaluation, PatternScore, Task};
+use memspike_train::{Baselines, Conditions, Evaluation, Finding, PatternScore, Task};
 
 use super::{
     percent,
@@ -16,19 +16,12 @@ use super::{
 /// More patterns than this are too many to name one by one.
 pub const MOST_LISTED: usize = 16;
 
-/// Notes each layer whose goodness neuron gives one count whatever it is shown.
-pub fn note_stuck_layers(Evaluation { patterns, .. }: &Evaluation) {
-    let [first, others @ ..] = &patterns[..] else { return };
-    for (layer, &count) in first.goodness_spikes.iter().enumerate().filter(|_| others.len() > 2) {
-        if others.iter().all(|pattern| pattern.goodness_spikes[layer] == count) {
-            let state = if count == 0 {
-                "DEAD: its goodness neuron never fires"
-            } else {
-                "SATURATED: its goodness neuron fires alike for every pattern"
-            };
-            super::note(&format!("layer {} is {state}, so it tells no label from another", layer + 1));
-        }
-    }
+pub fn finding_text(Finding { seen, cure, .. }: &Finding) -> String {
+    format!("{seen}; {cure}")
+}
+
+pub fn note_diagnosis(findings: &[Finding]) {
+    findings.iter().for_each(|finding| super::note(&format!("diagnosis: {}", finding_text(finding))));
 }
 
 pub fn pattern_table(patterns: &[PatternScore], layers: usize) -> Table {
@@ -75,30 +68,34 @@ pub fn named_blocks(energy: &Energy) -> Vec<(String, f64)> {
         .collect()
 }
 
-pub fn energy_text(what: &str, energy: &Energy) -> String {
+pub fn energy_text(what: &str, energy: &Energy, by_block: bool) -> String {
     let blocks: Vec<String> = named_blocks(energy)
         .iter()
         .map(|(name, joules)| format!("{name} {}", rounded(*joules, Unit::Joule)))
         .collect();
-    format!("Energy per {what}: {} ({})\n", rounded(energy.total(), Unit::Joule), blocks.join(", "))
+    let blocks = if by_block { format!(" ({})", blocks.join(", ")) } else { String::new() };
+    format!("Energy per {what}: {}{blocks}\n", rounded(energy.total(), Unit::Joule))
 }
 
 pub const AREA_METHOD: &str =
     "gates and diffusions, and capacitors at process.c_area; no spacing, wells or wires, so a lower bound";
 
+/// Of square metres.
+pub fn area_text(area: f64) -> String {
+    format!("{} um^2", significant(area * 1e12, 3))
+}
+
 /// Of a chip that only infers, and of one that also learns.
-pub fn cost_text(infers: Cost, learns: Option<Cost>) -> String {
+pub fn cost_text(infers: Cost, learns: Option<Cost>, is_verbose: bool) -> String {
     let text = |cost: Cost| {
-        let [all, capacitors] = [cost.area(), cost.capacitor_area].map(|area| significant(area * 1e12, 3));
-        format!("{} transistors in {all} um^2, of which {capacitors} is capacitors", cost.transistors)
+        let capacitors = format!(", of which {} is capacitors", area_text(cost.capacitor_area));
+        let capacitors = if is_verbose { &capacitors } else { "" };
+        format!("{} transistors in at least {}{capacitors}", cost.transistors, area_text(cost.area()))
     };
     let learns =
         learns.map(|cost| format!("With the training circuit: {}\n", text(cost))).unwrap_or_default();
-    format!(
-        "Size: {} memristors and {}\n{learns}Area counts {AREA_METHOD}\n",
-        infers.memristors,
-        text(infers)
-    )
+    let method = if is_verbose { format!("Area counts {AREA_METHOD}\n") } else { String::new() };
+    format!("Size: {} memristors and {}\n{learns}{method}", infers.memristors, text(infers))
 }
 
 pub fn conditions_text(conditions: &Conditions) -> String {
@@ -112,29 +109,16 @@ pub fn conditions_text(conditions: &Conditions) -> String {
     text
 }
 
-/// An evaluation as people read it. `rows` says which rows were scored.
-pub fn text(evaluation: &Evaluation, rows: &str) -> String {
-    text_of_rows(evaluation, rows, &Vec::from_iter(1..=evaluation.predictions.len()))
-}
-
-/// The same, where each row has a number of its own.
-pub fn text_of_rows(evaluation: &Evaluation, rows: &str, numbers: &[usize]) -> String {
-    let Evaluation { patterns, classes, .. } = evaluation;
-    let mut text = format!("Engine: {}\n{}", evaluation.engine, conditions_text(&evaluation.conditions));
-    if evaluation.solved.is_some() && patterns.len() <= MOST_LISTED {
-        text += &pattern_table(patterns, evaluation.mse.len()).text();
-    } else if evaluation.accuracy.is_some() {
-        text += &confusion_table(evaluation).text();
-    } else {
-        text += &prediction_table(evaluation, numbers).text();
-    }
+/// The result, and what it stands beside. `rows` says which rows were scored.
+pub fn answer(evaluation: &Evaluation, rows: &str, baselines: Option<Baselines>) -> String {
+    let mut text = String::new();
     if let Some(solved) = evaluation.solved {
         let mse: Vec<String> = evaluation.mse.iter().map(|mse| format!("{mse:.4}")).collect();
         let verdict = if solved { "Solved" } else { "Not solved" };
         text += &format!(
             "{verdict}: {} of {} patterns right in every layer; MSE {}\n",
             evaluation.patterns_right,
-            patterns.len(),
+            evaluation.patterns.len(),
             mse.join(", ")
         );
     }
@@ -142,15 +126,32 @@ pub fn text_of_rows(evaluation: &Evaluation, rows: &str, numbers: &[usize]) -> S
         let labelled: usize = evaluation.confusion.iter().flatten().sum();
         text += &format!("Accuracy: {} on {labelled} {rows}\n", percent(accuracy));
     }
-    text +=
-        &energy_text(&format!("inference of {} presentations", classes.len()), &evaluation.energy_by_block);
+    text.extend(baselines.map(|found| {
+        let [commonest, linear] = [found.commonest_class, found.linear_model].map(percent);
+        format!("In software, on the same rows: the commonest class {commonest}, a linear model {linear}\n")
+    }));
+    text + &format!("Engine: {}\n", evaluation.engine)
+}
+
+/// What follows the answer. Each row has a number of its own.
+pub fn details(evaluation: &Evaluation, numbers: &[usize], is_verbose: bool) -> String {
+    let Evaluation { patterns, classes, .. } = evaluation;
+    let table = if evaluation.solved.is_some() && patterns.len() <= MOST_LISTED {
+        pattern_table(patterns, evaluation.mse.len())
+    } else if evaluation.accuracy.is_some() {
+        confusion_table(evaluation)
+    } else {
+        prediction_table(evaluation, numbers)
+    };
+    let inference = format!("inference of {} presentations", classes.len());
+    let mut text =
+        format!("\n{}\n{}", table.text(), energy_text(&inference, &evaluation.energy_by_block, is_verbose));
+    let per_spike = evaluation.energy_per_spike.filter(|_| is_verbose);
+    text.extend(per_spike.map(|joules| format!("Energy per spike: {}\n", rounded(joules, Unit::Joule))));
     text.extend(
         evaluation.latency.map(|seconds| format!("From start to done: {}\n", rounded(seconds, Unit::Second))),
     );
-    text + &evaluation
-        .energy_per_spike
-        .map(|joules| format!("Energy per spike: {}\n", rounded(joules, Unit::Joule)))
-        .unwrap_or_default()
+    text + &conditions_text(&evaluation.conditions)
 }
 
 /// The label that is chosen for each row, by the row's number.
@@ -161,7 +162,7 @@ pub fn prediction_table(Evaluation { predictions, classes, .. }: &Evaluation, nu
     Table::plain(["row", "label"], predictions.iter().zip(numbers).map(row))
 }
 
-/// What a task's scoring rows are, for [`text`].
+/// What a task's scoring rows are, for [`answer`].
 pub fn rows_name(task: &Task) -> &'static str {
     if task.has_test_rows() { "test rows" } else { "training rows" }
 }

@@ -1,6 +1,7 @@
 //! Results go to standard output; progress and notes go to standard error.
 
 pub mod chart;
+pub mod choice;
 pub mod evaluation;
 pub mod fit;
 pub mod programming;

@@ -15,9 +15,9 @@ pub fn suspend(write: impl FnOnce()) {
     BARS.suspend(write);
 }
 
-/// A bar with the time left. It clears itself when dropped.
+/// It clears itself when dropped. It gives no time left, since steps differ too much in their cost.
 pub fn bar(length: usize, what: &str) -> ProgressBar {
-    shown(length, what, "{prefix} [{bar:24}] {pos}/{len}, {eta} left{msg}")
+    shown(length, what, "{prefix} [{bar:24}] {pos}/{len}, {elapsed}{msg}")
 }
 
 /// For work whose length is not known.

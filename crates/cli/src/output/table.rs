@@ -50,29 +50,33 @@ pub(crate) use row;
 pub struct Table {
     columns: Vec<(String, Unit)>,
     rows: Vec<Vec<Cell>>,
+    /// Whether the names are those of CSV columns, which people read in another form.
+    has_field_names: bool,
 }
 
 impl Table {
+    /// The names are the CSV's. People see them as words, and a column named `accuracy` in percent.
     pub fn new<S: ToString>(
         columns: impl IntoIterator<Item = (S, Unit)>,
         rows: impl IntoIterator<Item = Vec<Cell>>,
     ) -> Self {
         let columns = columns.into_iter().map(|(name, unit)| (name.to_string(), unit)).collect();
-        Self { columns, rows: rows.into_iter().collect() }
+        Self { columns, rows: rows.into_iter().collect(), has_field_names: true }
     }
 
-    /// For columns that have no unit.
+    /// For columns that have no unit, and names that are shown as they are.
     pub fn plain<S: ToString>(
         names: impl IntoIterator<Item = S>,
         rows: impl IntoIterator<Item = Vec<Cell>>,
     ) -> Self {
-        Self::new(names.into_iter().map(|name| (name, Unit::None)), rows)
+        Self { has_field_names: false, ..Self::new(names.into_iter().map(|name| (name, Unit::None)), rows) }
     }
 
     /// The header and the rows, as people read them.
-    fn shown(&self) -> Vec<Vec<String>> {
-        let show = |(cell, (_, unit)): (&Cell, &(String, Unit))| match (cell, unit) {
+    pub fn cells(&self) -> Vec<Vec<String>> {
+        let show = |(cell, (name, unit)): (&Cell, &(String, Unit))| match (cell, unit) {
             (Cell::Text(text), _) => text.replace(char::is_control, " "),
+            (Cell::Number(share), _) if self.has_field_names && name == "accuracy" => super::percent(*share),
             (Cell::Number(number), Unit::None) if number.fract() == 0.0 && number.abs() < 1e15 => {
                 number.to_string()
             }
@@ -82,17 +86,30 @@ impl Table {
             (Cell::Number(number), Unit::None) => quantity::significant(*number, 4).to_string(),
             (Cell::Number(number), unit) => quantity::rounded(*number, *unit),
         };
-        let header = self.columns.iter().map(|column| column.0.replace(char::is_control, " ")).collect();
+        let name = |name: &str| match self.has_field_names && !name.contains('.') {
+            true => name.replace('_', " ").replace("mse", "MSE"),
+            false => name.replace(char::is_control, " "),
+        };
+        let header = self.columns.iter().map(|column| name(&column.0)).collect();
         [header]
             .into_iter()
             .chain(self.rows.iter().map(|row| row.iter().zip(&self.columns).map(show).collect()))
             .collect()
     }
 
+    /// The same, less the columns that are empty.
+    fn shown(&self) -> Vec<Vec<String>> {
+        let rows = self.cells();
+        let is_used =
+            |column: &usize| rows.len() == 1 || rows[1..].iter().any(|row| !row[*column].is_empty());
+        let used = Vec::from_iter((0..self.columns.len()).filter(is_used));
+        rows.iter().map(|row| used.iter().map(|&column| row[column].clone()).collect()).collect()
+    }
+
     pub fn text(&self) -> String {
         let rows = self.shown();
         let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-        let widths: Vec<usize> = (0..self.columns.len()).map(width).collect();
+        let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
         let line = |row: &Vec<String>| {
             let cells: Vec<String> =
                 row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
@@ -153,6 +170,14 @@ pub fn escape(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn people_see_words_percent_and_no_empty_column_while_the_csv_keeps_its_own() {
+        let columns = ["solved", "accuracy", "worst_mse"].map(|name| (name, Unit::None));
+        let table = Table::new(columns, [row![None::<f64>, 0.5, 0.25]]);
+        assert_eq!(table.text(), "accuracy  worst MSE\n50.0%     0.25\n");
+        assert_eq!(table.csv(), "solved,accuracy,worst_mse\n,0.5,0.25\n");
+    }
 
     #[test]
     fn users_text_stays_text_in_csv_and_html() {

@@ -10,7 +10,7 @@ use memspike_netlist::{
     design::Family,
     parameters,
     quantity::Unit,
-    settings::{Choice, Count, Counts, History, Range, Section, Settings, adopt_format},
+    settings::{Choice, Count, Counts, Flag, History, Range, Section, Settings, adopt_format},
 };
 
 /// The form of the weight update. The training circuit has only the first.
@@ -159,6 +159,8 @@ parameters! {
         margin: f64 = 0.2, Range(Unit::None, 0.0, 0.5);
         /// With free timing, on how many new draws of the phases it must keep that margin.
         checks: usize = 2, Count(1, 100);
+        /// Whether short trials on the twin choose a data set's inputs, size and rate, but for those that are set.
+        search: bool = true, Flag;
         /// The share of each class that is held out of a data set for testing.
         test_fraction: f64 = 0.2, Range(Unit::None, 0.0, 0.9);
     }
@@ -179,10 +181,10 @@ impl Stage {
     /// That of a key such as `train.rate`.
     pub fn of(key: &str) -> Self {
         match key.split_once('.').unwrap_or_default() {
-            ("train", "layers" | "label_gate" | "test_fraction") => Self::Starting,
+            ("train", "layers" | "label_gate" | "search" | "test_fraction") => Self::Starting,
             ("train", "first_mean" | "first_spread" | "later_mean" | "later_spread") => Self::Starting,
             ("train", "readout" | "compare" | "encoding" | "fields") => Self::Scoring,
-("train", "scaling" | "features" | "pool") => Self::Scoring,
+            ("train", "scaling" | "features" | "pool") => Self::Scoring,
             ("train", _) => Self::Learning,
             _ => Self::Scoring,
         }

@@ -15,13 +15,14 @@ use std::{
 };
 
 use memspike_lab::Lab;
+use memspike_netlist::network::Cost;
 pub use plan::{Axis, Plan};
 use serde::{Deserialize, Serialize};
 pub use summary::{Group, summarise, wilson_interval};
 
 use crate::{
-    Checkpoint, EngineKind, Error, Evaluation, Observer, Result, Run, RunFolder, Start, Trainer,
-    checkpoint::check_same_models, stored, weights,
+    Baselines, Checkpoint, EngineKind, Error, Evaluation, LinearModel, Observer, Result, Run, RunFolder,
+    Start, Trainer, checkpoint::check_same_models, search, stored, weights,
 };
 
 const PLAN: &str = "plan.json";
@@ -43,10 +44,16 @@ pub struct Outcome {
     pub mse: f64,
     /// In joules.
     pub energy_per_inference: f64,
+    /// As [`Cost::of`] gives it, in square metres. A stored result may lack it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub area: Option<f64>,
+    /// On the same rows, in a sweep of a data set. A stored result may lack them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baselines: Option<Baselines>,
 }
 
 impl Outcome {
-    fn new(evaluation: &Evaluation, epochs: usize) -> Self {
+    fn new(evaluation: &Evaluation, cost: Cost, epochs: usize) -> Self {
         Self {
             solved: evaluation.solved,
             accuracy: evaluation.accuracy.unwrap_or_default(),
@@ -54,6 +61,8 @@ impl Outcome {
             warm_epochs: None,
             mse: evaluation.mse.iter().copied().fold(0.0, f64::max),
             energy_per_inference: evaluation.energy_per_inference,
+            area: Some(cost.area()),
+            baselines: None,
         }
     }
 }
@@ -197,32 +206,50 @@ impl Study {
         if self.plan.models.is_some() {
             check_same_models(&self.plan.models, &self.plan.present_models()?)?;
         }
-        let config = self.plan.config(job)?;
+        let mut config = self.plan.config(job)?;
         let task = if self.plan.weights.is_some() {
             self.plan.task.clone()
         } else {
             self.plan.task.clone().split(&config.train)
         };
         let copied = self.plan.weights.clone().map(|network| weights::copied(&config.design, network));
-        let trainer = Trainer::new(lab, &config, &task);
         if let (Some(network), false) = (&copied, trains) {
-            return Ok(Outcome::new(&trainer.evaluate(engine, network, task.scoring_rows(), &())?, 0));
+            let evaluation =
+                Trainer::new(lab, &config, &task).evaluate(engine, network, task.scoring_rows(), &())?;
+            return Ok(Outcome::new(&evaluation, Cost::of(&config.design, network), 0));
         }
-        let mut checkpoint = trainer.start(Start::on(engine).warm(warm_start).weights(copied))?;
-        let evaluation = if engine == EngineKind::Twin && task.is_truth_table() {
-            // Over in milliseconds, so there is nothing to lose.
-            trainer.run(&mut checkpoint, &mut ())?
-        } else {
-            let mut folder = RunFolder::lock(&self.folder.join("runs").join(job.to_string()))?;
-            if Run::exists(folder.path()) {
-                checkpoint = Run::load(folder.path())?.checkpoint;
-            } else {
-                folder.create(&Run::new(config.clone(), task.clone(), checkpoint.clone()))?;
+        // A truth table on the twin is over in milliseconds, so there is nothing to lose.
+        let is_kept = engine != EngineKind::Twin || !task.is_truth_table();
+        let mut folder =
+            is_kept.then(|| RunFolder::lock(&self.folder.join("runs").join(job.to_string()))).transpose()?;
+        let Run { config, task, mut checkpoint } = match &folder {
+            Some(folder) if Run::exists(folder.path()) => Run::load(folder.path())?,
+            _ => {
+                let choice = search::choose(lab, &mut config, &task, self.plan.open_keys(job), &|| ())?;
+                let start = Start::on(engine).warm(warm_start).weights(copied);
+                let checkpoint = Checkpoint { choice, ..Trainer::new(lab, &config, &task).start(start)? };
+                let run = Run::new(config, task, checkpoint);
+                folder.iter().try_for_each(|folder| folder.create(&run))?;
+                run
             }
-            trainer.run(&mut checkpoint, &mut folder)?
         };
-        let warm_epochs = self.plan.starts_on_twin().then(|| checkpoint.epochs_on(EngineKind::Twin));
-        Ok(Outcome { warm_epochs, ..Outcome::new(&evaluation, checkpoint.epochs_on(engine)) })
+        let trainer = Trainer::new(lab, &config, &task);
+        let evaluation = match &mut folder {
+            Some(folder) => trainer.run(&mut checkpoint, folder)?,
+            None => trainer.run(&mut checkpoint, &mut ())?,
+        };
+        let is_compared = self.plan.weights.is_none() && !task.is_truth_table();
+        Ok(Outcome {
+            warm_epochs: self.plan.starts_on_twin().then(|| checkpoint.epochs_on(EngineKind::Twin)),
+            baselines: is_compared
+                .then(|| LinearModel::fit(&task).baselines(&task, task.scoring_rows()))
+                .flatten(),
+            ..Outcome::new(
+                &evaluation,
+                Cost::of(&config.design, &checkpoint.network),
+                checkpoint.epochs_on(engine),
+            )
+        })
     }
 }
 

@@ -9,7 +9,7 @@ use memspike_netlist::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::{Config, EngineKind, Error, Result, Run, Stage, Task, idle, weights};
+use crate::{Config, EngineKind, Error, Result, Run, Stage, Task, idle, search, weights};
 
 const MAX_JOBS: usize = 100_000;
 const MOST_POINTS_NOTED: usize = 2000;
@@ -25,6 +25,9 @@ pub struct Axis {
 }
 
 impl Axis {
+    /// The key of an axis whose values are whole configs. [`Plan::presets`] gives those.
+    pub const PRESET: &str = "preset";
+
     /// Values are a list, `1,2,5`, or a range of whole numbers, `1..100`. Semicolons separate
     /// values that hold commas: `5,3;8,4`.
     pub fn parse(key: &str, values: &str) -> Result<Self> {
@@ -68,6 +71,12 @@ pub struct Plan {
     pub(super) weights: Option<Network>,
     /// As TOML.
     config: String,
+    /// In its place, one for each value of the axis of presets.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    presets: Vec<String>,
+    /// The keys that each job searches for, under the one config or under each preset.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    open: Vec<Vec<String>>,
     /// The last one counts repeats: seeds, or chips.
     axes: Vec<Axis>,
     pass_accuracy: f64,
@@ -79,12 +88,24 @@ pub struct Plan {
 /// Configs are compared by value, since another version words its comments and adds keys.
 impl PartialEq for Plan {
     fn eq(&self, other: &Self) -> bool {
-        let Self { engine, warm_start, trains, task, weights, config: _, axes, pass_accuracy, models } = self;
+        let Self {
+            engine,
+            warm_start,
+            trains,
+            task,
+            weights,
+            config: _,
+            presets: _,
+            open,
+            axes,
+            pass_accuracy,
+            models,
+        } = self;
         (*engine, *warm_start, *trains) == (other.engine, other.warm_start, other.trains)
-            && (task, weights, axes) == (&other.task, &other.weights, &other.axes)
+            && (task, weights, open, axes) == (&other.task, &other.weights, &other.open, &other.axes)
             && models.iter().zip(&other.models).all(|(ours, theirs)| ours == theirs)
             && *pass_accuracy == other.pass_accuracy
-            && matches!((self.base(), other.base()), (Ok(ours), Ok(theirs)) if ours == theirs)
+            && matches!((self.bases(), other.bases()), (Ok(ours), Ok(theirs)) if ours == theirs)
     }
 }
 
@@ -134,6 +155,8 @@ impl Plan {
             task,
             weights: None,
             config: config.to_toml(),
+            presets: Vec::new(),
+            open: Vec::new(),
             axes,
             pass_accuracy,
             models: None,
@@ -144,32 +167,36 @@ impl Plan {
 
     /// A corner that cannot be read is left to [`Plan::validate`].
     pub(super) fn present_models(&self) -> Result<Option<String>> {
-        let (base, mut digests) = (self.base()?, String::new());
+        let (bases, mut digests) = (self.bases()?, String::new());
         let axes =
             self.axes.iter().filter(|axis| ["process.corner", "process.library"].contains(&&*axis.key));
         for change in
             axes.flat_map(|axis| axis.values.iter().map(|value| Some((&axis.key, value)))).chain([None])
         {
-            let mut config = base.clone();
-            change.map_or(Ok(()), |(key, value)| config.set(key, value))?;
-            digests.extend(process::library_digest(&config.design.process).ok().flatten());
+            for mut config in bases.iter().cloned() {
+                change.map_or(Ok(()), |(key, value)| config.set(key, value))?;
+                digests.extend(process::library_digest(&config.design.process).ok().flatten());
+            }
         }
         Ok((!digests.is_empty()).then_some(digests))
     }
 
     /// What the user should know of the grid: axes that have no effect, and values past the process's limits.
     pub fn notes(&self) -> Result<Vec<String>> {
-        let (base, mut notes) = (self.base()?, Vec::new());
-        let (grid, known) = (&self.axes[..self.axes.len() - 1], past_limits(&base.design));
+        let (bases, mut notes) = (self.bases()?, Vec::new());
+        let (grid, known) = (&self.axes[..self.axes.len() - 1], past_limits(&bases[0].design));
         let points = (0..self.jobs()).step_by(self.axes[grid.len()].values.len());
-        let points: Vec<Config> = points
-            .take(MOST_POINTS_NOTED)
-            .map(|job| self.config_from(base.clone(), job))
-            .collect::<Result<_>>()?;
+        let points: Vec<Config> =
+            points.take(MOST_POINTS_NOTED).map(|job| self.config_from(&bases, job)).collect::<Result<_>>()?;
         for Axis { key, .. } in grid {
             let causes: Option<Vec<_>> =
                 points.iter().map(|config| idle::cause(key, config, &self.task, self.engine)).collect();
             notes.extend(causes.map(|causes| format!("the axis {key} has no effect: {}", causes[0])));
+        }
+        if !self.open.is_empty() {
+            notes.push(
+                "each job searches for its own settings; to give all the same ones, add a run's config.toml as --config".into(),
+            );
         }
         for note in points.iter().flat_map(|config| past_limits(&config.design)) {
             if !known.contains(&note) && !notes.contains(&note) {
@@ -177,6 +204,49 @@ impl Plan {
             }
         }
         Ok(notes)
+    }
+
+    /// Gives the config that each value of the axis [`Axis::PRESET`] stands for, in its order.
+    pub fn presets(mut self, configs: &[Config]) -> Result<Self> {
+        self.presets = configs.iter().map(Config::to_toml).collect();
+        self.check_presets()?;
+        Ok(Self { models: self.present_models()?, ..self })
+    }
+
+    /// Has each job of a sweep [search](crate::search) for the keys that are open and on no axis. It takes the
+    /// sweep's config, or each preset's, since a stored one no longer shows what was left open.
+    #[must_use]
+    pub fn searching(mut self, configs: &[Config]) -> Self {
+        let is_unswept = |key: &String| self.axes.iter().all(|axis| axis.key != *key);
+        let open =
+            |config| Vec::from_iter(search::open_keys(config, &self.task).into_iter().filter(is_unswept));
+        self.open = configs.iter().map(open).collect();
+        if self.weights.is_some() || self.open.iter().all(Vec::is_empty) {
+            self.open.clear();
+        }
+        self
+    }
+
+    pub(super) fn open_keys(&self, job: usize) -> &[String] {
+        self.open.get(self.preset(job)).map_or(&[], Vec::as_slice)
+    }
+
+    /// A job's place on the axis of presets, or 0.
+    fn preset(&self, job: usize) -> usize {
+        let own = self.axes.iter().zip(self.values(job)).find(|pair| pair.0.key == Axis::PRESET);
+        own.and_then(|(axis, own)| axis.values.iter().position(|value| value == own)).unwrap_or(0)
+    }
+
+    fn check_presets(&self) -> Result<()> {
+        let count =
+            self.axes.iter().find(|axis| axis.key == Axis::PRESET).map_or(0, |axis| axis.values.len());
+        match self.presets.len() == count {
+            true => Ok(()),
+            false => Err(Error::input(
+                Axis::PRESET,
+                format!("the axis has {count} values; give a config for each"),
+            )),
+        }
     }
 
     /// Trains each chip in place before it is scored. A sweep always trains, whatever this says.
@@ -246,18 +316,22 @@ impl Plan {
         format_of(&self.config)
     }
 
-    fn base(&self) -> Result<Config> {
-        Config::stored(&self.config, "the study's config")
+    fn bases(&self) -> Result<Vec<Config>> {
+        let texts = if self.presets.is_empty() { std::slice::from_ref(&self.config) } else { &self.presets };
+        texts.iter().map(|text| Config::stored(text, "the study's config")).collect()
     }
 
-    /// A job's settings: the plan's config with the job's value on each axis. It is an error if they
+    /// A job's settings before any search: the plan's config with the job's value on each axis. It is an error if they
     /// conflict.
     pub fn config(&self, job: usize) -> Result<Config> {
-        self.config_from(self.base()?, job)
+        self.config_from(&self.bases()?, job)
     }
 
-    fn config_from(&self, mut config: Config, job: usize) -> Result<Config> {
-        for (axis, value) in self.axes.iter().zip(self.values(job)) {
+    fn config_from(&self, bases: &[Config], job: usize) -> Result<Config> {
+        self.check_presets()?;
+        let mut config = bases[self.preset(job)].clone();
+        for (axis, value) in self.axes.iter().zip(self.values(job)).filter(|pair| pair.0.key != Axis::PRESET)
+        {
             config.set(&axis.key, value)?;
         }
         config.validate()?;
@@ -267,9 +341,9 @@ impl Plan {
     /// Refuses a plan in which a job could not run, or would only repeat another.
     pub fn validate(&self) -> Result<()> {
         self.axes.iter().try_for_each(|axis| self.check_has_effect(axis))?;
-        let (base, repeats) = (self.base()?, self.axes.last().map_or(1, |axis| axis.values.len()));
+        let (bases, repeats) = (self.bases()?, self.axes.last().map_or(1, |axis| axis.values.len()));
         for job in (0..self.jobs()).step_by(repeats) {
-            self.check_point(&self.config_from(base.clone(), job)?).map_err(|cause| {
+            self.check_point(&self.config_from(&bases, job)?).map_err(|cause| {
                 let point = self.axes.iter().zip(self.values(job)).take(self.axes.len() - 1);
                 let point: String = point.map(|(axis, value)| format!(" {}={value}", axis.key)).collect();
                 if point.is_empty() { cause } else { Error::input(format!("at{point}"), cause) }
@@ -331,7 +405,7 @@ impl Plan {
                 format!("the limit is 1 to {MAX_JOBS} jobs; give each setting some values, but fewer in all"),
             ));
         }
-        let mut config = self.base()?;
+        let mut config = self.bases()?.remove(0);
         for (index, axis) in self.axes.iter().enumerate() {
             if self.axes[..index].iter().any(|earlier| earlier.key == axis.key) {
                 return Err(Error::input(
@@ -339,7 +413,9 @@ impl Plan {
                     "it is swept twice; seeds and chips have flags of their own",
                 ));
             }
-            axis.values.iter().try_for_each(|value| config.set(&axis.key, value))?;
+            if axis.key != Axis::PRESET {
+                axis.values.iter().try_for_each(|value| config.set(&axis.key, value))?;
+            }
         }
         Ok(())
     }

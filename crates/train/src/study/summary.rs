@@ -1,6 +1,7 @@
 use serde::Serialize;
 
 use super::{Outcome, Plan};
+use crate::Baselines;
 
 /// The finished jobs at one point of the grid, over its seeds or chips.
 #[derive(Clone, Debug, Serialize)]
@@ -25,6 +26,12 @@ pub struct Group {
     pub median_epochs: f64,
     /// After a warm start, the median number that the twin trained first.
     pub median_warm_epochs: Option<f64>,
+    /// The mean, in joules.
+    pub energy_per_inference: f64,
+    /// The mean, in square metres, if every job has one.
+    pub area: Option<f64>,
+    /// The means, if every job has them.
+    pub baselines: Option<Baselines>,
 }
 
 /// Wilson's 95% score interval, which stays honest at few samples and at yields of 0 and 1.
@@ -48,7 +55,16 @@ pub fn summarise(plan: &Plan, outcomes: &[Option<Outcome>]) -> Vec<Group> {
             counts.sort_unstable();
             (counts[(samples - 1) / 2] + counts[samples / 2]) as f64 / 2.0
         };
+        let mean = |of: fn(&Outcome) -> Option<f64>| {
+            Some(done.iter().copied().map(of).sum::<Option<f64>>()? / samples as f64)
+        };
+        let baselines = mean(|job| Some(job.baselines?.commonest_class))
+            .zip(mean(|job| Some(job.baselines?.linear_model)));
         Some(Group {
+            energy_per_inference: mean(|job| Some(job.energy_per_inference))?,
+            area: mean(|job| job.area),
+            baselines: baselines
+                .map(|(commonest_class, linear_model)| Baselines { commonest_class, linear_model }),
             values: plan
                 .values(point * repeats)
                 .split_last()?

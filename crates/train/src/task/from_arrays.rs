@@ -41,7 +41,7 @@ impl Task {
             train: Vec::new(),
             test: Vec::new(),
             reading: Reading::default(),
-quantiles: Default::default(),
+            quantiles: Default::default(),
         };
         task.train = task.rows_from_arrays(features)?;
         for (row, label) in task.train.iter_mut().zip(&labels) {

@@ -78,7 +78,7 @@ impl Task {
             truth_table,
             train: read.rows,
             test: Vec::new(),
-quantiles: Default::default(),
+            quantiles: Default::default(),
             reading: Reading {
                 missing: options.missing,
                 numbering: table

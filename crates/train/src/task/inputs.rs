@@ -47,7 +47,10 @@ impl Task {
         } else if let Some(number) = picked.iter().find(|number| !(1..=count).contains(number)) {
             ("train.features", format!("there is no feature {number}; give 1 to {count}, or 0 alone for all"))
         } else if config.train.pool > 1 && self.image_side(config).is_none() {
-            ("train.pool", "it is for all the pixels of a square image; leave it or train.features out".into())
+            (
+                "train.pool",
+                "it is for all the pixels of a square image; leave it or train.features out".into(),
+            )
         } else {
             return Ok(());
         };
@@ -66,7 +69,8 @@ impl Task {
                 let span = |block: usize| block * pool..whole.min((block + 1) * pool);
                 let mean = |block: usize| {
                     let (rows, columns) = (span(block / side), span(block % side));
-                    let line = |row: usize| columns.clone().map(|column| level(row * whole + column)).sum::<f64>();
+                    let line =
+                        |row: usize| columns.clone().map(|column| level(row * whole + column)).sum::<f64>();
                     rows.clone().map(line).sum::<f64>() / (rows.len() * columns.len()) as f64
                 };
                 (0..side * side).map(mean).collect()
@@ -91,7 +95,8 @@ impl Task {
         match config.train.encoding {
             Encoding::Fields => {
                 let last = config.train.fields - 1;
-                let response = |level: f64, field: usize| (1.0 - (level * last as f64 - field as f64).abs()).max(0.0);
+                let response =
+                    |level: f64, field: usize| (1.0 - (level * last as f64 - field as f64).abs()).max(0.0);
                 for level in std::mem::replace(&mut levels, Vec::with_capacity(self.inputs(config))) {
                     levels.extend((0..last + 1).rev().map(|field| response(level, field)));
                 }
@@ -110,10 +115,14 @@ impl Task {
             None => feature.name.clone(),
         };
         let mut names: Vec<String> = match picked(&config.train) {
-            Some(numbers) => {
-                numbers.iter().filter_map(|number| self.features.get(number.wrapping_sub(1))).map(named).collect()
+            Some(numbers) => numbers
+                .iter()
+                .filter_map(|number| self.features.get(number.wrapping_sub(1)))
+                .map(named)
+                .collect(),
+            None if config.train.pool > 1 => {
+                (1..=self.channels(config)).map(|block| format!("block {block}")).collect()
             }
-            None if config.train.pool > 1 => (1..=self.channels(config)).map(|block| format!("block {block}")).collect(),
             None => self.features.iter().map(named).collect(),
         };
         let fields = config.train.fields;
@@ -123,7 +132,8 @@ impl Task {
         };
         match config.train.encoding {
             Encoding::Fields => {
-                names = names.iter().flat_map(|name| (0..fields).rev().map(|index| field(name, index))).collect();
+                names =
+                    names.iter().flat_map(|name| (0..fields).rev().map(|index| field(name, index))).collect();
             }
             Encoding::Bias => names.push("bias".to_owned()),
         }

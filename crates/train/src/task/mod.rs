@@ -129,7 +129,7 @@ impl Task {
             train: (0..4).map(row).collect(),
             test: Vec::new(),
             reading: Reading::default(),
-quantiles: Default::default(),
+            quantiles: Default::default(),
         })
     }
 

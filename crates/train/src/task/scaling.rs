@@ -56,6 +56,17 @@ fn between([low, high]: [f64; 2], value: f64) -> f64 {
 }
 
 impl Task {
+    /// A row's levels by each feature's range, which a new row may be outside of.
+    pub(crate) fn unclamped_levels(&self, values: &[f64]) -> impl Iterator<Item = f64> {
+        self.features.iter().zip(values).map(|(super::Feature { low, high, .. }, value)| {
+            if value != low && low < high {
+                (value / 2.0 - low / 2.0) / (high / 2.0 - low / 2.0)
+            } else {
+                0.0
+            }
+        })
+    }
+
     /// What gives the level of a feature, counted from 0, at a value.
     pub(crate) fn scale(&self, scaling: Scaling) -> impl Fn(usize, f64) -> f64 {
         let marks = |feature: usize| Marks::of(self.train.iter().map(|row| row.values[feature]).collect());

@@ -35,11 +35,30 @@ impl Task {
         self
     }
 
+    /// The same task with other rows, scaled by the first of them.
+    pub(crate) fn on_rows(&self, train: Vec<Row>, test: Vec<Row>) -> Self {
+        let mut task = Self {
+            name: self.name.clone(),
+            features: self.features.clone(),
+            label_name: None,
+            classes: self.classes.clone(),
+            train,
+            test,
+            reading: Default::default(),
+            quantiles: Default::default(),
+            ..*self
+        };
+        task.fit_scaling();
+        task
+    }
+
     pub(super) fn fit_scaling(&mut self) {
         self.quantiles = Default::default();
         let medians = self.medians_for(self.train.iter().chain(&self.test));
         self.train.iter_mut().chain(&mut self.test).for_each(|row| row.fill(&medians));
-        self.features.iter_mut().for_each(|feature| (feature.low, feature.high) = (f64::INFINITY, f64::NEG_INFINITY));
+        self.features
+            .iter_mut()
+            .for_each(|feature| (feature.low, feature.high) = (f64::INFINITY, f64::NEG_INFINITY));
         for row in &self.train {
             for (feature, &value) in self.features.iter_mut().zip(&row.values) {
                 (feature.low, feature.high) = (feature.low.min(value), feature.high.max(value));

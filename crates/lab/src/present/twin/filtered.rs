@@ -129,7 +129,8 @@ impl Filtered<'_> {
         }
         let spikes: usize = trains.iter().map(Vec::len).sum();
         let is_crowded = spikes >= CROWD;
-        let (mut edges, mut inputs) = (Vec::with_capacity(if is_crowded { spikes } else { 2 * spikes }), Vec::new());
+        let (mut edges, mut inputs) =
+            (Vec::with_capacity(if is_crowded { spikes } else { 2 * spikes }), Vec::new());
         let (per_second, last) = (self.tables.step.recip(), self.tables.steps as f64);
         let edge = |time: f64, sign: f32| {
             let place = (time * per_second).clamp(0.0, last);
@@ -155,7 +156,7 @@ impl Filtered<'_> {
             let work = Work {
                 layer: self,
                 edges: &edges,
-is_crowded,
+                is_crowded,
                 inputs: &inputs,
                 cells,
                 synapse,

@@ -35,7 +35,8 @@ impl Twin {
 
     /// Adds what neurons and their traces took.
     fn charge_for(&self, trains: &[Vec<Spike>], block: Block, energy: &mut Energy) {
-        let (model, mut with_count) = (&self.neuron, vec![0.0; trains.iter().map(Vec::len).max().unwrap_or(0) + 1]);
+        let (model, mut with_count) =
+            (&self.neuron, vec![0.0; trains.iter().map(Vec::len).max().unwrap_or(0) + 1]);
         trains.iter().for_each(|train| with_count[train.len()] += 1.0);
         for (block, joules) in [
             (block, &model.neuron_energy),
@@ -43,7 +44,10 @@ impl Twin {
             (Block::Bias, &model.bias_energy),
         ] {
             let counts = with_count.iter().zip(0..).filter(|(neurons, _)| **neurons > 0.0);
-            energy.add(block, counts.map(|(neurons, count)| neurons * interpolate(joules, f64::from(count))).sum());
+            energy.add(
+                block,
+                counts.map(|(neurons, count)| neurons * interpolate(joules, f64::from(count))).sum(),
+            );
         }
     }
 
