@@ -123,7 +123,8 @@ impl Observer for Watcher<'_> {
             let accuracy = record.accuracy.map(|share| format!("accuracy {}, ", output::percent(share)));
             let to_go =
                 self.planned_epochs.map(|all| all.saturating_sub(checkpoint.epochs_on(record.engine)));
-            let left = to_go.and_then(|epochs| time_left(&self.times, epochs));
+            let left =
+                to_go.and_then(|epochs| time_left(&self.times, epochs)).filter(|left| left.as_secs() > 0);
             let left = left.map(|left| format!("; about {} of training left", HumanDuration(left)));
             let [accuracy, left] = [accuracy, left].map(Option::unwrap_or_default);
             let (engine, seconds) = (record.engine, took.as_secs_f64());

@@ -2,7 +2,7 @@ use memspike_netlist::{
     quantity::{self, Unit},
     settings::{Duration, Kind, Settings},
 };
-use memspike_train::study::{Axis, Group, Outcome, Plan};
+use memspike_train::study::{Group, Outcome, Plan};
 
 use super::{Cell, Figure, Panel, Style, Table, row};
 use crate::output::{evaluation::area_text, percent};
@@ -105,11 +105,11 @@ pub fn results(plan: &Plan, outcomes: &[Option<Outcome>], groups: &[Group]) -> F
     Figure::plot("results", &title, &panels, Table::new(columns, rows))
 }
 
-/// An axis's values as numbers, with the unit that its config gives them, unless any is none.
-fn numbers(plan: &Plan) -> Option<(Vec<f64>, Unit)> {
+/// The first axis's values as numbers, if they all are, with the unit that suits them.
+fn numbers(plan: &Plan) -> Option<(Vec<f64>, String)> {
     let axis = &plan.axes()[0];
     let number = |value: &String| match cell(value) {
-        Cell::Number(number) if axis.key != Axis::PRESET => Some(number),
+        Cell::Number(number) => Some(number),
         _ => None,
     };
     let (section, key) = axis.key.split_once('.')?;
@@ -120,7 +120,15 @@ fn numbers(plan: &Plan) -> Option<(Vec<f64>, Unit)> {
         .into_iter()
         .find(|quantity| quantity.0 == key)
         .map_or(Unit::None, |quantity| quantity.1);
-    Some((axis.values.iter().map(number).collect::<Option<_>>()?, unit))
+    let numbers: Vec<f64> = axis.values.iter().map(number).collect::<Option<_>>()?;
+    let largest = numbers.iter().fold(0.0, |most, number| number.abs().max(most));
+    let scaled = quantity::rounded(largest, unit).split_once(' ').filter(|_| largest > 0.0).and_then(
+        |(shown, symbol)| {
+            let scale = 10f64.powf((shown.parse::<f64>().ok()? / largest).log10().round());
+            Some((numbers.iter().map(|number| number * scale).collect(), format!(" ({symbol})")))
+        },
+    );
+    Some(scaled.unwrap_or((numbers, String::new())))
 }
 
 /// The first axis runs along x, and each combination of the others is a line.
@@ -133,9 +141,7 @@ fn grid_panels(plan: &Plan, groups: &[Group]) -> Vec<Panel> {
         [f64::min, f64::max].map(|pick| places.iter().copied().reduce(pick).unwrap_or_default());
     let is_log = numbers.is_some() && low > 0.0 && high >= 100.0 * low;
     let panel = |is_last: bool, y_label: &str| {
-        let unit = numbers.as_ref().map(|numbers| numbers.1).filter(|unit| *unit != Unit::None);
-        let x_label =
-            axis.key.clone() + &unit.map(|unit| format!(" ({})", unit.symbol())).unwrap_or_default();
+        let x_label = axis.key.clone() + numbers.as_ref().map_or("", |numbers| &numbers.1);
         let panel = Panel::new(if is_last { &x_label } else { "" }, y_label).in_percent();
         match numbers {
             None => panel.categories(axis.values.clone()),

@@ -87,7 +87,7 @@ impl Table {
             (Cell::Number(number), unit) => quantity::rounded(*number, *unit),
         };
         let name = |name: &str| match self.has_field_names && !name.contains('.') {
-            true => name.replace('_', " ").replace("mse", "MSE"),
+            true => in_words(name),
             false => name.replace(char::is_control, " "),
         };
         let header = self.columns.iter().map(|column| name(&column.0)).collect();
@@ -137,6 +137,13 @@ impl Table {
         };
         format!("<table>\n{}</table>\n", self.shown().iter().enumerate().map(row).collect::<String>())
     }
+}
+
+/// `goodness_spikes1` gives `goodness spikes 1`, but `p1` stays.
+fn in_words(name: &str) -> String {
+    let (stem, number) = name.split_at(name.trim_end_matches(|letter: char| letter.is_ascii_digit()).len());
+    let gap = if stem.contains('_') && !stem.ends_with('_') && !number.is_empty() { " " } else { "" };
+    stem.replace('_', " ").replace("mse", "MSE") + gap + number
 }
 
 pub fn csv_line(cells: &[Cell]) -> String {
