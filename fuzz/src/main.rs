@@ -27,7 +27,7 @@ use memspike_netlist::{
     user_synapse::UserSynapse,
 };
 use memspike_sim::raw::Reader;
-use memspike_train::{Config, Task, study::Axis, weights};
+use memspike_train::{Config, Imported, Task, study::Axis, weights};
 
 static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("PARSER").expect("set PARSER"));
 
@@ -41,6 +41,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match PARSER.as_str() {
     "loop" => measured_loop(bytes),
     "table" => table(bytes),
     "arrays" => arrays(bytes),
+    "nir" => drop(memspike_files::nir::parse(bytes.to_vec()).map(|graph| Imported::of(&graph, "fuzz"))),
     "raw" => raw(bytes),
     "deck" => deck(bytes),
     "ltspice" => imported("deck.net", bytes),

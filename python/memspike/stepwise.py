@@ -3,7 +3,7 @@
 import json
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -127,7 +127,20 @@ class Session:
             currents = _command.floats(
                 pattern.currents if isinstance(pattern, Example) else pattern, "the pattern", 1
             ).tolist()
-        (spikes, traces), layers, energy = self._ask(lambda native: native.present(currents))
+        return self._respond(lambda native: native.present(currents))
+
+    def present_spikes(self, trains: Sequence[ArrayLike]) -> Response:
+        """Simulates a spike train for each input, as rising times in seconds.
+
+        Each input neuron fires a few nanoseconds after each of its times.
+        """
+        times = [
+            _command.floats(train, "the spikes", 1).tolist() if np.size(train) else [] for train in trains
+        ]
+        return self._respond(lambda native: native.present_spikes(times))
+
+    def _respond(self, question: Callable[[_native.Session], Any]) -> Response:
+        (spikes, traces), layers, energy = self._ask(question)
         return Response(
             Activity(_rises(spikes), np.array(traces)),
             [

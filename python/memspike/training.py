@@ -135,7 +135,7 @@ def train(
     return Run(
         folder,
         **{name: details[name] for name in ("engine", "solved", "accuracy", "epochs")},
-        mse=np.array([record["mse"] for record in checkpoint["history"]]).reshape(-1, len(states)),
+        mse=np.array([record["mse"] for record in checkpoint["history"]]).reshape(-1, len(evaluation["mse"])),
         weights=[layer[..., 0] - layer[..., 1] for layer in states],
         evaluation=Evaluation._of(evaluation),
         details=details,

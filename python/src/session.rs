@@ -9,7 +9,10 @@ use std::{
     thread,
 };
 
-use memspike_lab::{Lab, Result, engine::Activity};
+use memspike_lab::{
+    Lab, Result,
+    engine::{Activity, Response},
+};
 use memspike_netlist::network::Spike;
 use memspike_train::{EngineKind, Run, Stepwise, Trainer, weights};
 use pyo3::prelude::*;
@@ -28,6 +31,13 @@ type Order = Box<dyn FnOnce(&mut Bench) + Send>;
 type Group = (Vec<Vec<Spike>>, Vec<f64>);
 /// The inputs, each layer with its goodness neuron, and the joules.
 type Presented = (Group, Vec<(Group, Group)>, f64);
+
+fn presented(steps: &Stepwise, response: Response) -> Presented {
+    let group =
+        |Activity { spikes, traces, .. }| (spikes, traces.iter().map(|&volts| steps.level(volts)).collect());
+    let layers = response.layers.into_iter().map(|layer| (group(layer.neurons), group(layer.goodness)));
+    (group(response.inputs), layers.collect(), response.energy.total())
+}
 
 /// Its thread and its workers end when it is dropped.
 #[pyclass(frozen)]
@@ -87,6 +97,7 @@ impl Session {
     /// An epoch's currents, each with whether its label is right.
     fn examples(&self, py: Python, epoch: u32) -> PyResult<Vec<(Vec<f64>, bool)>> {
         self.ask(py, move |bench| {
+            bench.run.task.check_steady("Session.examples")?;
             Ok(bench
                 .trainer
                 .examples(epoch as usize)
@@ -102,14 +113,12 @@ impl Session {
     }
 
     fn present(&self, py: Python, currents: Vec<f64>) -> PyResult<Presented> {
+        self.ask(py, move |Bench { steps, .. }| steps.present(&currents).map(|found| presented(steps, found)))
+    }
+
+    fn present_spikes(&self, py: Python, trains: Vec<Vec<f64>>) -> PyResult<Presented> {
         self.ask(py, move |Bench { steps, .. }| {
-            let response = steps.present(&currents)?;
-            let group = |Activity { spikes, traces, .. }| {
-                (spikes, traces.iter().map(|&volts| steps.level(volts)).collect())
-            };
-            let layers =
-                response.layers.into_iter().map(|layer| (group(layer.neurons), group(layer.goodness)));
-            Ok((group(response.inputs), layers.collect(), response.energy.total()))
+            steps.present_spikes(&trains).map(|found| presented(steps, found))
         })
     }
 

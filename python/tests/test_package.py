@@ -13,6 +13,7 @@ import memspike
 import numpy as np
 import pytest
 from sklearn.datasets import load_iris
+from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -146,6 +147,25 @@ def test_a_session_starts_where_train_does_and_pulses_move_only_their_weights(tm
         np.testing.assert_allclose(copy.weights[0], session.weights[0], atol=1e-6)
     with pytest.raises(memspike.InputError, match="closed"):
         session.present("011")
+
+
+def test_a_session_takes_spike_times():
+    times = np.array([50e-9, 200e-9, 260e-9])
+    with memspike.Session("xor", engine="twin", settings={"train.rule": "stdp"}) as session:
+        spikes = session.present_spikes([times, [], [], [400e-9]]).inputs.spikes
+        assert [len(train) for train in spikes] == [3, 0, 0, 1]
+        assert np.all((times < spikes[0]) & (spikes[0] < times + 25e-9))
+        with pytest.raises(memspike.InputError, match="times that rise"):
+            session.present_spikes([times[::-1], [], [], []])
+
+
+def test_the_linear_baseline_is_scikit_learns():
+    rows, labels = load_iris(return_X_y=True)
+    rows = rows[:, :2]
+    settings = {"train.test_fraction": 0, "train.search": False}
+    ours = memspike.train((rows, labels), engine="twin", epochs=10, settings=settings).details["baselines"]
+    theirs = make_pipeline(StandardScaler(), LogisticRegression()).fit(rows, labels).score(rows, labels)
+    assert ours["linear_model"] == pytest.approx(theirs)
 
 
 def test_a_session_in_ngspice_frees_the_gil_and_outlives_its_workers():

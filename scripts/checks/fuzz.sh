@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
 # Fuzzes parsers with libFuzzer, on stable Rust. Needs a C++ compiler.
-# Usage: fuzz.sh [SECONDS [settings|card|library|cell|memristor|table|loop|arrays|raw|deck|ltspice|schematic]...]
+# Usage: fuzz.sh [SECONDS [settings|card|library|cell|memristor|table|loop|arrays|nir|raw|deck|ltspice|schematic]...]
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/../../fuzz"
 seconds=${1:-600}
 parsers=("${@:2}")
-((${#parsers[@]})) || parsers=(settings card library cell memristor table loop arrays raw deck ltspice schematic)
+((${#parsers[@]})) || parsers=(settings card library cell memristor table loop arrays nir raw deck ltspice schematic)
 
 # Naming the target keeps these flags away from build scripts.
 target=$(rustc -vV | sed -n 's/^host: //p')

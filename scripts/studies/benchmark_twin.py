@@ -13,7 +13,7 @@ WINDOW, STEP = 500e-9, 500e-9 / 236
 
 
 def digits(out: Path, baseline: str | None) -> None:
-    train = ["train", out / "digits.csv", "--engine", "twin", "--force"]
+    train = ["train", out / "digits.csv", "--engine", "twin", "--force", "--set", "train.search=false"]
     # Each calibrates first, so that neither is timed on that.
     text(*train, "--epochs", 0, "--out", out / "digits")
     runs = {
@@ -77,7 +77,7 @@ def growth(out: Path) -> None:
     for count, neurons in [(5_000, 80), (50_000, 80), (5_000, 800)]:
         (out / "grown.csv").write_text("\n".join([header, *chance.choices(rows, k=count), ""]))
         flags = ["--engine", "twin", "--epochs", 5, "--layers", neurons, "--force", "--out", out / "grown"]
-        run = measured("train", out / "grown.csv", *flags)
+        run = measured("train", out / "grown.csv", *flags, "--set", "train.search=false")
         results.append([count, neurons, f"{run['wall']:.2f}", f"{run['megabytes']:.0f}"])
     print_table(["rows", "neurons", "s", "MB"], results)
 

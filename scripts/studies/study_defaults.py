@@ -54,7 +54,9 @@ def neurons(out: Path) -> Rows:
 def forest(run: Json) -> float:
     """On the run's own split."""
     task = json.loads((Path(run["run"]) / "task.json").read_text())
-    train, test = ([[row[key] for row in task[part]] for key in ("values", "class")] for part in ("train", "test"))
+    train, test = (
+        [[row[key] for row in task[part]] for key in ("values", "class")] for part in ("train", "test")
+    )
     return float(RandomForestClassifier(random_state=1).fit(*train).score(*test))
 
 

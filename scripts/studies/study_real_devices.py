@@ -64,6 +64,7 @@ def digits(out: Path) -> Rows:
 
     write_csv("digits", out / "digits.csv")
     train = ["train", out / "digits.csv", "--engine", "twin", "--out", out / "digits", "--force", *MEASURED]
+    train += ["--set", "train.search=false"]
     yield ["device", "mean accuracy (twin, measured update)", "seeds 1, 2 and 3", "most cycles"]
     for name, flags in DEVICES.items():
         runs = [

@@ -3,6 +3,7 @@
 The packages are read as archives, and none of their code runs. The data belong to their makers:
 
 - MNIST: Y. LeCun, C. Cortes and C. Burges. Fashion-MNIST: H. Xiao, K. Rasul and R. Vollgraf.
+- The 8 by 8 digits: E. Alpaydin and C. Kaynak.
 - The Free Spoken Digit Dataset: Z. Jackson and others. Japanese vowels: M. Kudo, J. Toyama and M. Shimbo.
 - Yin-Yang is the figure of L. Kriener, J. Goeltz and M. Petrovici. The points are drawn here.
 - The public tables are those of the KEEL repository (J. Alcala-Fdez and others), most of them from UCI's.
@@ -21,6 +22,7 @@ from typing import Any
 import numpy as np
 from common import ROOT
 from numpy.typing import NDArray
+from sklearn.datasets import load_digits
 
 FOLDER = ROOT / "runs/data"
 Array = NDArray[Any]
@@ -76,10 +78,36 @@ def fashion() -> list[Rows]:
         subprocess.run(["dpkg-deb", "-x", next(FOLDER.glob("dataset-fashion*.deb")), unpacked], check=True)
 
     def idx(name: str, header: int) -> Array:
-        return np.frombuffer(gzip.decompress(next(unpacked.rglob(f"{name}*")).read_bytes())[header:], np.uint8)
+        return np.frombuffer(
+            gzip.decompress(next(unpacked.rglob(f"{name}*")).read_bytes())[header:], np.uint8
+        )
 
     parts = ["train", "t10k"]
     return [(idx(f"{part}-images", 16).reshape(-1, 28, 28), idx(f"{part}-labels", 8)) for part in parts]
+
+
+def mnist_small() -> list[Rows]:
+    (images, labels), (test_images, test_labels) = mnist()
+    return [(images[:10_000], labels[:10_000]), (test_images[:2000], test_labels[:2000])]
+
+
+def digits() -> list[Rows]:
+    """With one split for all seeds, so that settings can be chosen on its training rows."""
+    rows, labels = load_digits(return_X_y=True)
+    order = np.random.default_rng(1).permutation(len(rows))
+    return [(rows[part], labels[part]) for part in (order[:1347], order[1347:])]
+
+
+def bursts(*, shuffled: bool) -> list[Rows]:
+    """Four channels with five spikes each, in 20 steps. The class says which one bursts with the first."""
+    chance = np.random.default_rng(5)
+    labels, trains = chance.integers(3, size=1200), np.zeros((1200, 20, 4), np.uint8)
+    for train, label, first in zip(trains, labels, chance.integers(2, size=1200), strict=True):
+        for channel in range(4):
+            half = first if channel in (0, label + 1) else 1 - first
+            train[10 * half + chance.choice(10, 5, replace=False), channel] = 1
+    trains = chance.permuted(trains, axis=1) if shuffled else trains
+    return [(trains[:900], labels[:900]), (trains[900:], labels[900:])]
 
 
 def yin_yang() -> list[Rows]:
@@ -151,8 +179,19 @@ def made_spirals() -> list[Rows]:
 
 MAKERS: dict[str, Callable[[], list[Rows]]] = {
     maker.__name__.replace("_", "-"): maker
-    for maker in [mnist, fashion, yin_yang, spoken_digits, vowels, made_idle, made_tails, made_spirals]
-}
+    for maker in [
+        mnist,
+        mnist_small,
+        fashion,
+        digits,
+        yin_yang,
+        spoken_digits,
+        vowels,
+        made_idle,
+        made_tails,
+        made_spirals,
+    ]
+} | {"bursts": lambda: bursts(shuffled=False), "bursts-shuffled": lambda: bursts(shuffled=True)}
 
 
 def archive(name: str) -> Path:

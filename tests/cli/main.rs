@@ -16,6 +16,7 @@ mod input;
 mod ltspice;
 mod neuron;
 mod one_reader;
+mod ordinary;
 mod pdks;
 mod pulse_fitting;
 mod real_devices;

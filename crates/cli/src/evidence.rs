@@ -12,8 +12,7 @@ use sha2::{Digest, Sha256};
 use crate::{
     error::Result,
     output::{self, table::Table},
-    report::Report,
-    run_report,
+    report::{self, Report},
 };
 
 const FOLDER: &str = "evidence";
@@ -83,7 +82,7 @@ pub fn keep(folder: &Path, checkpoint: &Checkpoint, finding: Finding) {
     let name = String::from_iter(digest[..6].iter().map(|byte| format!("{byte:02x}"))) + ".json";
     let stored = Stored { format: FORMAT, weights, kind, caption, table: table.cells(), plot, result };
     let written = disk::update(&folder.join(FOLDER).join(name), output::json(&stored)).and_then(|()| {
-        let path = folder.join(run_report::FILE);
+        let path = folder.join(report::FILE);
         let Ok(page) = fs::read_to_string(&path) else { return Ok(()) };
         let (before, rest) =
             page.split_once(MARKS[0]).unwrap_or((page.trim_end().trim_end_matches("</html>"), ""));

@@ -44,6 +44,7 @@ enum Command {
     Eval(eval::Args),
     Corners(corners::Args),
     Netlist(netlist::Args),
+    Export(export::Args),
     Program(program::Args),
     #[command(alias = "characterise")]
     Characterize(characterize::Args),
@@ -77,6 +78,7 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Eval(args) => eval::run(&args),
         Command::Corners(args) => corners::run(&args),
         Command::Netlist(args) => netlist::run(&args),
+        Command::Export(args) => export::run(&args),
         Command::Program(args) => program::run(&args),
         Command::Characterize(args) => characterize::run(&args),
         Command::Calibrate(args) => calibrate::run(&args),

@@ -6,6 +6,9 @@ use crate::{
     output::table::{Table, escape},
 };
 
+/// In a run's folder.
+pub const FILE: &str = "report.html";
+
 const STYLE: &str =
     "body{font:16px/1.5 system-ui,sans-serif;color:#222;max-width:62em;margin:2em auto;padding:0 1em}
 h2{margin-top:2em;border-bottom:1px solid #ccc}

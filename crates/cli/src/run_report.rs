@@ -21,8 +21,6 @@ use crate::{
     report::Report,
 };
 
-pub const FILE: &str = "report.html";
-
 pub fn page(run: &Run, folder: &Path, evaluation: &Evaluation, baselines: Option<Baselines>) -> String {
     let Run { task, checkpoint, .. } = run;
     let mut report = Report::new(&format!("memspike run: {}", task.name()));
@@ -46,8 +44,14 @@ pub fn page(run: &Run, folder: &Path, evaluation: &Evaluation, baselines: Option
     report.heading("Network");
     report.picture(
         &network::diagram(run),
-        "Each line is a synapse of two memristors. Blue excites, red inhibits, and the width follows the weight. \
-         A layer's goodness neuron sums its spikes, and should fire fast only when the label is right.",
+        &format!(
+            "Each line is a synapse of two memristors. Blue excites, red inhibits, and the width follows the weight. {}",
+            if run.config.is_ordinary() {
+                "The label whose output neurons spike most is the answer."
+            } else {
+                "A layer's goodness neuron sums its spikes, and should fire fast only when the label is right."
+            }
+        ),
     );
     report.heading("Learning");
     report.picture(
@@ -128,8 +132,8 @@ fn engine_meaning(engine: EngineKind) -> &'static str {
 fn add_energy(report: &mut Report, run: &Run, evaluation: &Evaluation) {
     report.heading("Energy and area");
     report.paragraph(&format!(
-        "One inference presents a row with each of the {} labels. These are its means on the {} engine, from ideal sources and with no wiring.",
-        evaluation.classes.len(),
+        "One inference is {}. These are its means on the {} engine, from ideal sources and with no wiring.",
+        evaluation::presentations(evaluation),
         evaluation.engine
     ));
     let mut blocks = evaluation::named_blocks(&evaluation.energy_by_block);

@@ -17,7 +17,7 @@ use crate::{
     error::Result,
     figures::{self, Figure, learnt},
     output::{self, progress},
-    run_report,
+    report, run_report,
 };
 
 const WEIGHTS: &str = "weights.csv";
@@ -33,7 +33,7 @@ pub fn results_in(folder: &Path) -> Result<Vec<PathBuf>> {
         figures::training::PROBABILITIES,
         learnt::CONFUSION,
     ];
-    let others = [WEIGHTS, EVALUATION, run_report::FILE, learnt::WEIGHTS_FILE].map(|name| folder.join(name));
+    let others = [WEIGHTS, EVALUATION, report::FILE, learnt::WEIGHTS_FILE].map(|name| folder.join(name));
     let paths: Vec<_> = plots.iter().flat_map(|name| Figure::paths(name, folder)).chain(others).collect();
     Ok(disk::check_spared(&paths).map(|()| paths)?)
 }
@@ -63,7 +63,7 @@ pub fn finish(
     }
     disk::write(&folder.path().join(WEIGHTS), weights::to_csv(&run.checkpoint.network))?;
     disk::write(
-        &folder.path().join(run_report::FILE),
+        &folder.path().join(report::FILE),
         run_report::page(run, folder.path(), &evaluation, baselines),
     )?;
     disk::write(&folder.path().join(EVALUATION), output::json(&evaluation))?;
@@ -89,7 +89,7 @@ impl<'a> Watcher<'a> {
         let shown_epochs = run.checkpoint.history.len();
         Self {
             folder,
-            bar: progress::bar(run.task.examples_per_epoch(), &format!("epoch {}", shown_epochs + 1)),
+            bar: progress::bar(run.task.examples_under(&run.config), &format!("epoch {}", shown_epochs + 1)),
             prints_epochs: always_print || progress::is_terminal(),
             planned_epochs: (!run.task.is_truth_table()).then_some(run.config.train.epochs),
             times: Vec::new(),

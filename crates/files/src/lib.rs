@@ -7,6 +7,7 @@
 pub mod arrays;
 pub mod disk;
 pub mod includes;
+pub mod nir;
 pub mod table;
 pub mod text;
 

@@ -39,3 +39,11 @@ pub fn threshold_charge(design: &Design) -> f64 {
 pub fn dead_time(design: &Design) -> f64 {
     design.targets.spike_width + design.targets.refractory
 }
+
+/// How many thresholds' worth of charge one spike brings a neuron with this many synapses, through a weight of 1.
+#[doc(hidden)]
+pub fn spike_gain(design: &Design, fan_in: usize) -> f64 {
+    let (targets, filter) = (&design.targets, &design.filter);
+    let filtered = if filter.enabled { targets.filter_gain / filter.units(fan_in) as f64 } else { 1.0 };
+    filtered * targets.synapse_current * targets.spike_width / threshold_charge(design)
+}

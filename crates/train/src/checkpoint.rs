@@ -1,7 +1,7 @@
 use memspike_netlist::{network::Network, process};
 use serde::{Deserialize, Serialize};
 
-use crate::{Config, EngineKind, Error, PulseTally, Result, search::Choice};
+use crate::{Config, EngineKind, Error, PulseTally, Result};
 
 /// All that training needs to go on. It holds nothing that depends on timing or on `--jobs`.
 ///
@@ -33,6 +33,20 @@ pub struct Checkpoint {
     /// The pulses that each memristor of each layer has had. `None` if an older version ran some of the epochs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) cycles: Option<Vec<Vec<u32>>>,
+}
+
+/// What a search chose.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Choice {
+    /// Each key that it changed, with the value as `--set` takes it.
+    pub settings: Vec<(String, String)>,
+    /// How many sets of settings it tried.
+    pub trials: usize,
+    /// What the chosen set scored in its short trial on the twin. It was picked for that, so this is no test result.
+    pub trial_accuracy: f64,
+    /// The training rows that were held back to score each trial.
+    pub trial_rows: usize,
 }
 
 /// One epoch. Its errors are measured while the weights were moving.

@@ -3,7 +3,7 @@
 use memspike_netlist::{design::Timing, settings::Settings};
 use serde::Serialize;
 
-use crate::{Compare, Config, EngineKind, Readout, Rule, Task, Update};
+use crate::{Compare, Config, EngineKind, Rule, Task, Update, plasticity::rivals};
 
 /// The choices that decide whether a real chip could give a result. Report them with it.
 #[derive(Clone, Debug, Serialize)]
@@ -32,13 +32,16 @@ impl Conditions {
     /// With what scoring a task on an engine adds.
     pub(crate) fn scored_on(mut self, engine: EngineKind, config: &Config, task: &Task) -> Self {
         let counts = config.train.compare == Compare::Spikes;
-        let choice =
-            if counts { "the count of goodness spikes" } else { "the comparison of the labels' traces" };
-        let is_chosen_outside = config.train.readout == Readout::Goodness && engine != EngineKind::Chip;
+        let choice = if counts && !config.is_ordinary() {
+            "the count of goodness spikes"
+        } else {
+            "the comparison of the labels' traces"
+        };
+        let is_chosen_outside = config.train.readout.is_on_chip() && engine != EngineKind::Chip;
         self.outside_circuit.extend(is_chosen_outside.then(|| choice.to_owned()));
         self.outside_circuit.extend(task.steps_off_the_chip(config));
-        if engine == EngineKind::Chip {
-            // Its sequencer starts all the inputs at once.
+        if engine == EngineKind::Chip || task.play().is_some() {
+            // A sequencer starts all the inputs at once, and so does a series.
             (self.timing, self.draw) = (Timing::Locked, None);
         }
         self
@@ -48,10 +51,12 @@ impl Conditions {
         let Config { design, train, .. } = config;
         let [rule, readout] = ["train.rule", "train.readout"].map(|key| config.get(key).unwrap_or_default());
         let rule = own_rule.map_or(rule, str::to_owned);
+        let rival = rivals::of(train).filter(|_| own_rule.is_none());
+        let work = rival.map(|rival| format!(" ({})", rival.work_outside())).unwrap_or_default();
         let steps = [
-            (train.rule != Rule::SignMinimum || own_rule.is_some(), format!("the {rule} rule")),
+            (train.rule != Rule::SignMinimum || own_rule.is_some(), format!("the {rule} rule{work}")),
             (train.dead_band > 0.0 && train.update == Update::Ideal, "the dead band".to_owned()),
-            (train.readout != Readout::Goodness, format!("the {readout} read-out")),
+            (!train.readout.is_on_chip(), format!("the {readout} read-out")),
             (
                 train.weight_margin > 0.0 && train.update == Update::Ideal && !design.zeroes_traces(),
                 "the weights' margin in training".to_owned(),

@@ -84,7 +84,7 @@ impl Case<'_> {
     fn silence(&self, layer: usize) -> Option<Finding> {
         let Evaluation { patterns, classes, .. } = self.evaluation;
         let fires = |pattern: &PatternScore| pattern.most_spikes[layer] > 0;
-        let cure = "raise train.floor or the starting weights (train.first_mean, train.later_mean), or lower train.gain_negative";
+        let cure = "raise train.floor or the starting weights (train.first_mean, train.later_mean)";
         if !patterns.iter().any(fires) {
             return finding(
                 Fault::SilentNeurons,
@@ -92,7 +92,7 @@ impl Case<'_> {
                 cure,
             );
         }
-        if patterns.iter().all(|pattern| pattern.goodness_spikes[layer] == 0) {
+        if patterns.iter().all(|pattern| pattern.goodness_spikes.get(layer) == Some(&0)) {
             let seen = format!("layer {} fires, but its goodness neuron is DEAD", layer + 1);
             return finding(Fault::SilentGoodness, seen, "lower goodness.leak, or raise goodness.current");
         }
@@ -107,22 +107,29 @@ impl Case<'_> {
 
     fn saturation(&self, layer: usize) -> Option<Finding> {
         let (patterns, full) = (&self.evaluation.patterns, self.config.design.targets.full_scale_spikes);
+        // An ordinary network has one probability, which is its last layer's.
+        let scored = if self.config.is_ordinary() {
+            (layer + 1).checked_sub(self.network.layers().len())?
+        } else {
+            layer
+        };
         let wrong = Vec::from_iter(patterns.iter().filter(|pattern| pattern.positive == Some(false)));
         let is_loud = |pattern: &&&PatternScore| {
-            pattern.p[layer] > NEARLY_ALWAYS || pattern.most_spikes[layer] as f64 >= full
+            pattern.p[scored] > NEARLY_ALWAYS
+                || (!self.config.is_ordinary() && pattern.most_spikes[layer] as f64 >= full)
         };
         let share = wrong.iter().filter(is_loud).count() as f64 / wrong.len() as f64;
-        let first = patterns[0].goodness_spikes[layer];
         let seen = if wrong.len() >= FEWEST && share >= NEARLY_ALWAYS {
             format!("it fires at full scale under {:.0}% of the wrong labels", 100.0 * share)
         } else {
+            let first = *patterns[0].goodness_spikes.get(layer)?;
             patterns.iter().all(|pattern| pattern.goodness_spikes[layer] == first).then_some(())?;
             "its goodness neuron fires alike for every pattern".to_owned()
         };
         finding(
             Fault::SaturatedNeurons,
             format!("layer {} is SATURATED: {seen}", layer + 1),
-            "lower the starting weights (train.first_mean, train.later_mean) or filter.synapses, or raise train.gain_negative",
+            "lower the starting weights (train.first_mean, train.later_mean) or filter.synapses",
         )
     }
 
@@ -165,9 +172,7 @@ impl Case<'_> {
         (ties > 1 && ties as f64 > MANY_TIES * predictions.len() as f64).then_some(())?;
         let cure = match self.config.train.compare {
             crate::Compare::Spikes => "set train.compare=traces, so that a part of a spike settles them",
-            _ => {
-                "give more train.fields or neurons, or lower train.gain_negative, so that some label speaks for each row"
-            }
+            _ => "give more train.fields or neurons, so that some label speaks for each row",
         };
         finding(Fault::Ties, format!("{ties} of {} rows tie, and count as wrong", predictions.len()), cure)
     }

@@ -8,7 +8,7 @@ use memspike_lab::{
 use memspike_netlist::{
     Design,
     device::Pulser,
-    network::{Layer, Spike, Stimulus},
+    network::{Layer, Playback, Spike, Stimulus},
     rails,
 };
 use serde::{Deserialize, Serialize};
@@ -143,6 +143,10 @@ impl Layered for Lent<'_> {
 
     fn stimulate(&self, stimulus: &Stimulus, fan_out: usize) -> Result<(Activity, Energy)> {
         self.engine.stimulate(stimulus, fan_out)
+    }
+
+    fn play(&self, playback: &Playback, fan_out: usize) -> Result<(Activity, Energy)> {
+        self.engine.play(playback, fan_out)
     }
 
     fn layer(

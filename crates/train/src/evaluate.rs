@@ -6,14 +6,16 @@ use memspike_lab::{
 };
 use memspike_netlist::{
     Design,
-    network::{Banks, Network, Occasion, Stimulus},
+    network::{Banks, Network, Occasion},
 };
 use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::{
-    Compare, Conditions, Config, EngineKind, Observer, Readout, Result, Row, Task, engines::Lent,
-    plasticity::normalised, weights,
+    Compare, Conditions, Config, EngineKind, Observer, Readout, Result, Row, Task,
+    engines::Lent,
+    plasticity::{normalised, output_level},
+    weights,
 };
 
 /// A layer that is solved has a mean squared error below this.
@@ -27,11 +29,11 @@ pub struct PatternScore {
     pub bits: String,
     /// Whether the label is the row's own. `None` for a row that has none.
     pub positive: Option<bool>,
-    /// Each layer's probability that it is.
+    /// Each layer's probability that it is. An ordinary network has one: its outputs' trace for that label, from 0 to 1.
     pub p: Vec<f64>,
     /// The spikes of each layer's goodness neuron.
     pub goodness_spikes: Vec<usize>,
-    /// The energy of this presentation, in joules.
+    /// The energy of this presentation, in joules. An ordinary network's labels have even shares of their one.
     pub energy: f64,
     /// What `train.readout` gives this label, in spikes or volts. The row's highest is chosen.
     pub score: f64,
@@ -44,12 +46,12 @@ pub struct PatternScore {
     #[serde(skip)]
     pub(crate) most_spikes: Vec<usize>,
     #[serde(skip)]
-    spikes: usize,
+    spikes: f64,
     #[serde(skip)]
     blocks: Energy,
 }
 
-/// How a network does on some rows. An inference presents a row once with each label.
+/// How a network does on some rows. An inference presents a row once with each label, or to an ordinary network once.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Evaluation {
@@ -106,25 +108,32 @@ impl Scorer<'_> {
         observer: &dyn Observer,
     ) -> Result<Evaluation> {
         let classes = self.task.classes().len();
-        let present = |index: usize| {
-            let (row, label) = (&rows[index / classes], index % classes);
-            let pattern = self.task.currents(self.config, &row.values, label);
-            let response = engine.respond(network, &Stimulus::draw(self.design, &pattern, self.occasion))?;
-            observer.example();
-            let pattern = self.pattern(row, label, &response);
-            Ok(PatternScore { response: (index < classes).then(|| Box::new(response)), ..pattern })
+        // An ordinary network's one presentation speaks for every label.
+        let at_once = if self.config.is_ordinary() { classes } else { 1 };
+        let present = |first: usize| {
+            let (row, label) = (&rows[first / classes], first % classes);
+            let shown = self.task.shown((self.config, self.design), &row.values, label, self.occasion);
+            let response = shown.response(engine, network)?;
+            let pattern = |label: usize| {
+                observer.example();
+                let kept = (first < classes).then(|| Box::new(response.clone()));
+                PatternScore { response: kept, ..self.pattern(row, label, &response, at_once) }
+            };
+            Ok(Vec::from_iter((label..label + at_once).map(pattern)))
         };
-        let patterns: Vec<PatternScore> =
-            (0..rows.len() * classes).into_par_iter().with_max_len(1).map(present).collect::<Result<_>>()?;
-        Ok(self.summary(rows, patterns, network.layers().len()))
+        let firsts =
+            (0..rows.len() * classes / at_once).into_par_iter().with_max_len(1).map(|index| index * at_once);
+        let patterns: Vec<Vec<PatternScore>> = firsts.map(present).collect::<Result<_>>()?;
+        Ok(self.summary(rows, patterns.into_iter().flatten().collect(), scored_layers(self.config, network)))
     }
 
     /// The accuracy on as many of the scoring rows as add little to an epoch.
     pub fn glance(&self, engine: &dyn Layered, network: &Network) -> Result<Option<f64>> {
         const MOST_ROWS: usize = 1000;
         let (rows, share) = (self.task.scoring_rows(), if engine.is_slow() { 8 } else { 2 });
-        let count = (self.task.examples_per_epoch() / share / self.task.classes().len())
-            .clamp(1, MOST_ROWS.min(rows.len()));
+        let count =
+            (self.task.examples_under(self.config) / share / self.task.label_inputs(self.config).max(2))
+                .clamp(1, MOST_ROWS.min(rows.len()));
         let sample = Vec::from_iter((0..count).map(|index| rows[index * rows.len() / count].clone()));
         Ok(self.score(&Lent { engine, needs_energy: false }, network, &sample, &())?.accuracy)
     }
@@ -153,23 +162,34 @@ impl Scorer<'_> {
         })
     }
 
-    fn pattern(&self, row: &Row, label: usize, response: &Response) -> PatternScore {
-        let layers = response.layers.iter();
+    /// `sharers` is the number of labels that the response serves.
+    fn pattern(&self, row: &Row, label: usize, response: &Response, sharers: usize) -> PatternScore {
+        let (layers, blocks) = (response.layers.iter(), response.energy.scaled(1.0 / sharers as f64));
         let input_spikes =
             Banks::of(self.design, 1).split(&response.inputs.spikes).0.iter().map(Vec::len).sum();
+        let (p, goodness_spikes, score) = if self.config.is_ordinary() {
+            let level = output_level(self.design, &response.layers[layers.len() - 1].neurons, label, sharers);
+            (vec![level.clamp(0.0, 1.0)], Vec::new(), level * self.design.trace.full_scale)
+        } else {
+            (
+                layers.clone().map(|layer| normalised(self.design, layer.goodness.traces[0], None)).collect(),
+                layers.clone().map(|layer| layer.goodness.spikes[0].len()).collect(),
+                layers.clone().enumerate().map(|(index, layer)| self.readout(index, layer, label)).sum(),
+            )
+        };
         PatternScore {
             bits: self.task.pattern_name(&row.values, label),
             positive: row.class.map(|class| class == label),
-            p: layers.clone().map(|layer| normalised(self.design, layer.goodness.traces[0], None)).collect(),
-            goodness_spikes: layers.clone().map(|layer| layer.goodness.spikes[0].len()).collect(),
-            energy: response.energy.total(),
-            score: layers.clone().enumerate().map(|(index, layer)| self.readout(index, layer, label)).sum(),
+            p,
+            goodness_spikes,
+            energy: blocks.total(),
+            score,
             input_spikes,
             most_spikes: layers
                 .map(|layer| layer.neurons.spikes.iter().map(Vec::len).max().unwrap_or(0))
                 .collect(),
-            spikes: response.counts().iter().sum::<usize>() + input_spikes,
-            blocks: response.energy,
+            spikes: (response.counts().iter().sum::<usize>() + input_spikes) as f64 / sharers as f64,
+            blocks,
             response: None,
         }
     }
@@ -187,7 +207,7 @@ impl Scorer<'_> {
                 let own = (0..traces.len()).filter(|&neuron| weights::dealt_label(neuron, classes) == label);
                 mean(&own.map(|neuron| traces[neuron]).collect::<Vec<_>>())
             }
-            Readout::Activity | Readout::Dealt => mean(traces),
+            _ => mean(traces),
         }
     }
 
@@ -241,18 +261,23 @@ impl Scorer<'_> {
         let is_whole_table = self.task.is_truth_table() && rows == self.task.training_rows();
 
         let energy: Energy = patterns.iter().map(|pattern| pattern.blocks).sum();
-        let spikes: usize = patterns.iter().map(|pattern| pattern.spikes).sum();
+        let spikes: f64 = patterns.iter().map(|pattern| pattern.spikes).sum();
         Evaluation {
             solved: is_whole_table
                 .then(|| patterns_right == patterns.len() && mse.iter().all(|&mse| mse < SOLVED_MSE)),
             patterns_right,
             mse,
             margin,
-            energy_per_spike: (spikes > 0).then(|| energy.total() / spikes as f64),
+            energy_per_spike: (spikes > 0.0).then(|| energy.total() / spikes),
             patterns,
             ..self.of_labels(rows, predictions, energy)
         }
     }
+}
+
+/// How many errors an example has: one for each layer, or an ordinary network's one.
+pub(crate) fn scored_layers(config: &Config, network: &Network) -> usize {
+    if config.is_ordinary() { 1 } else { network.layers().len() }
 }
 
 /// Scores within this many volts differ by leakage and rounding, not by spikes.

@@ -24,10 +24,26 @@ pub fn cause(
         ("train.margin train.checks", !task.is_truth_table(), "a data set trains for all of its epochs"),
         ("train.search train.scaling", task.is_truth_table(), "it is for a data set"),
         ("train.fields", train.encoding != Encoding::Fields, "it is for train.encoding=fields"),
-        ("train.trace_decay", train.rule != Rule::SpikeDriven, "it is for train.rule=spike"),
+        (
+            "train.trace_decay",
+            ![Rule::SpikeDriven, Rule::Stdp].contains(&train.rule),
+            "it is for train.rule=spike or stdp",
+        ),
+        ("train.hidden_rate", train.rule.is_csdp(), "it is for the rules stdp, dfa and surrogate"),
+        (
+            "goodness.",
+            !design.goodness.enabled && key != "goodness.enabled",
+            "an ordinary network has no goodness neurons",
+        ),
+        (
+            "train.gain_positive train.gain_negative train.dead_band train.weight_margin train.schedule train.label_gate learning.winner",
+            !train.rule.is_csdp(),
+            "it is for CSDP",
+        ),
+        ("presentation.draw presentation.start_spread", task.play().is_some(), "a series has its own timing"),
         ("train.compare", train.readout != Readout::Goodness, "it is for train.readout=goodness"),
         (
-            "train.later_mean train.later_spread train.schedule",
+            "train.later_mean train.later_spread train.schedule train.hidden_rate",
             train.layers.len() == 1,
             "the network has one layer",
         ),

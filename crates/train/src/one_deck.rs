@@ -89,6 +89,7 @@ impl Trainer<'_> {
     }
 
     fn design_for_one_deck(&self) -> Result<Design> {
+        self.task.check_steady("a deck that learns")?;
         let Config { design, train, .. } = self.config;
         self.config.validate()?;
         EngineKind::Onchip.check(design, train)?;

@@ -3,12 +3,12 @@
 use memspike_lab::engine::{Activity, Position};
 use memspike_netlist::{
     Deck, Design,
-    network::{Banks, Drive, Network, Occasion, Piece, Site, Stimulus},
+    network::{Banks, Drive, Network, Occasion, Piece, Site, neurons},
     settings::Settings,
     text::quoted,
 };
 
-use crate::{EngineKind, Error, Result, Row, Trainer, weights};
+use crate::{EngineKind, Error, Result, Row, Trainer, task::Shown, weights};
 
 /// What a neuron's bare name stands for: each role, with the end of its node's name.
 const ROLES: [(&str, &str); 4] =
@@ -53,13 +53,13 @@ impl Trainer<'_> {
         let (network, sizes) = (&weights::aged(design, network.clone()), network.sizes());
         let sites: Vec<Site> =
             names.iter().map(|name| site_of(design, network, name)).collect::<Result<_>>()?;
-        let stimulus = Stimulus::draw(design, &task.currents(config, &row.values, label), Occasion::Scoring);
+        let shown = task.shown((config, design), &row.values, label, Occasion::Scoring);
 
         let (engine, mut groups) = (self.engine(engine, design)?, Vec::<Activity>::new());
         let needed = |site: &Site| site.layer() + usize::from(matches!(site, Site::Goodness(_)));
         for number in 0..sites.iter().map(needed).max().unwrap_or(0) {
             groups.push(match groups.last() {
-                None => engine.stimulate(&stimulus, sizes[0])?.0,
+                None => shown.inputs(&*engine, sizes[0])?.0,
                 Some(before) => {
                     engine
                         .layer(Position::new(&sizes, number), &network.layers()[number - 1], &before.spikes)?
@@ -68,17 +68,16 @@ impl Trainer<'_> {
                 }
             });
         }
-        let mut decks: Vec<(Site, Deck, Vec<(String, String)>)> = Vec::new();
-        for (&site, name) in sites.iter().zip(names) {
-            if decks.last().is_none_or(|last| last.0 != site) {
-                decks.push((site, self.deck_of(site, design, network, &stimulus, &groups), Vec::new()));
-            }
-            let last = decks.len() - 1;
-            let (_, deck, nodes) = &mut decks[last];
-            nodes.extend(nodes_of(site, deck, name)?);
+        // All are checked before any is simulated, and names of one neuron that stand together share a run.
+        let (asked, mut decks) = (Vec::from_iter(sites.into_iter().zip(names)), Vec::new());
+        for alike in asked.chunk_by(|a, b| a.0 == b.0) {
+            let deck = self.deck_of(alike[0].0, design, network, &shown, &groups);
+            let nodes: Vec<_> =
+                alike.iter().map(|(site, name)| nodes_of(*site, &deck, name)).collect::<Result<_>>()?;
+            decks.push((deck, nodes.concat()));
         }
         let mut probed = Vec::new();
-        for (_, mut deck, nodes) in decks {
+        for (mut deck, nodes) in decks {
             deck.save_everything();
             nodes.iter().for_each(|node| deck.save_voltage(&node.1));
             let plot = lab.run(&deck)?;
@@ -96,15 +95,13 @@ impl Trainer<'_> {
         site: Site,
         design: &Design,
         network: &Network,
-        stimulus: &Stimulus,
+        shown: &Shown,
         groups: &[Activity],
     ) -> Deck {
         let (sizes, silence) = (network.sizes(), vec![Vec::new(); network.inputs()]);
         let mut is_switched_off = false;
         let (drive, fan_out) = match site {
-            Site::Neuron(0, index) => {
-                (Drive::LateCurrent(stimulus.currents[index], stimulus.starts[index]), sizes[0])
-            }
+            Site::Neuron(0, index) => (shown.drive(index), sizes[0]),
             Site::Neuron(layer, index) => {
                 let (banks, before) = (Banks::of(design, layer), &groups[layer - 1].spikes);
                 is_switched_off = !banks.is_on(index, before);
@@ -128,21 +125,17 @@ impl Trainer<'_> {
 
 fn site_of(design: &Design, network: &Network, name: &str) -> Result<Site> {
     let counts = [vec![Banks::of(design, 1).fan_in(network.inputs())], network.sizes()].concat();
-    let neurons = counts
-        .iter()
-        .enumerate()
-        .flat_map(|(layer, &count)| (0..count).map(move |index| Site::Neuron(layer, index)));
     let owns = |site: &Site| {
         name.strip_prefix(&site.spike()).is_some_and(|rest| rest.is_empty() || rest.starts_with('_'))
     };
-    neurons.chain((1..counts.len()).map(Site::Goodness)).find(owns).ok_or_else(|| {
+    neurons(design, network).into_iter().find(owns).ok_or_else(|| {
         let range =
             |(layer, count): (usize, &usize)| format!("n{layer}_0 to n{layer}_{}", count.saturating_sub(1));
         let ranges = Vec::from_iter(counts.iter().enumerate().map(range)).join(", ");
         Error::input(
             "--probe",
             format!(
-                "{} is of no neuron; start it with {ranges}, or a goodness neuron such as good1",
+                "{} is of no neuron; start it with {ranges}, or any goodness neuron, such as good1",
                 quoted(name)
             ),
         )

@@ -8,7 +8,7 @@ use std::{
 use memspike_files::disk;
 use memspike_netlist::{settings::Settings, text};
 
-use crate::{Checkpoint, Config, Error, LinearModel, Result, Task, stored, weights};
+use crate::{Checkpoint, Config, Error, LinearModel, Result, Task, evaluate::scored_layers, stored, weights};
 
 const CONFIG: &str = "config.toml";
 const TASK: &str = "task.json";
@@ -94,7 +94,7 @@ impl Run {
             task: stored::read(&folder.join(TASK))?,
             checkpoint: stored::read(&folder.join(CHECKPOINT))?,
         };
-        let layers = run.checkpoint.network.layers().len();
+        let layers = scored_layers(&run.config, &run.checkpoint.network);
         let records_fit = run
             .checkpoint
             .history

@@ -2,10 +2,10 @@
 
 use memspike_lab::{
     Lab,
-    engine::{Engine, Position, Split},
+    engine::{Position, Split},
     twin::Twin,
 };
-use memspike_netlist::network::{Banks, Drive, Piece, Site};
+use memspike_netlist::network::{Banks, Drive, Occasion, Piece, Site};
 use rand::{Rng, SeedableRng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
@@ -44,7 +44,8 @@ pub fn spot_check(lab: &Lab, run: &Run, neurons: usize, seed: u64) -> Result<Vec
         let (row, positive) = (&rows[random.random_range(0..rows.len())], sample.is_multiple_of(2));
         let offset = if positive { 0 } else { random.random_range(1..classes) };
         let label = (row.class.unwrap_or_default() + offset) % classes;
-        let response = twin.present(network, &task.currents(config, &row.values, label))?;
+        let response =
+            task.shown((config, design), &row.values, label, Occasion::Scoring).response(&twin, network)?;
 
         let before =
             |layer: usize| layer.checked_sub(1).map_or(&response.inputs, |at| &response.layers[at].neurons);

@@ -2,7 +2,7 @@
 
 use memspike_lab::engine::{Engine, Layered, Response};
 use memspike_netlist::{
-    network::{Banks, Layer, Network, Occasion, Stimulus},
+    network::{Banks, Layer, Network, Occasion, Playback, Stimulus},
     settings::Settings,
 };
 
@@ -81,7 +81,29 @@ impl Stepwise<'_> {
             return Err(Error::input("the pattern", problem));
         }
         let occasion = Occasion::Training(self.trainer.numbered(self.presentations));
-        let response = self.engine.respond(&network, &Stimulus::draw(design, currents, occasion))?;
+        self.read(self.engine.respond(&network, &Stimulus::draw(design, currents, occasion))?)
+    }
+
+    /// Presents a spike train for each input, as rising times in seconds within the presentation. Each input neuron
+    /// fires a few nanoseconds after each of its times. A label line of [`Banks`] is high if it has a spike at 0.
+    pub fn present_spikes(&mut self, trains: &[Vec<f64>]) -> Result<Response> {
+        let (design, network) = (&self.trainer.config.design, self.network()?);
+        let is_sound = |times: &Vec<f64>| {
+            times.is_sorted() && times.iter().all(|time| (0.0..design.window()).contains(time))
+        };
+        if trains.len() != network.inputs() || !trains.iter().all(is_sound) {
+            let (inputs, window) = (network.inputs(), design.window());
+            let problem = format!(
+                "give {inputs} trains, one for each input, of times that rise from 0 to under {window:e} s"
+            );
+            return Err(Error::input("the spikes", problem));
+        }
+        let courses = trains.iter().map(|times| Playback::kicks(design, times.iter().copied())).collect();
+        self.read(self.engine.follow(&network, &Playback::on_chip(design, courses))?)
+    }
+
+    /// Moves the states as a presentation's reads did.
+    fn read(&mut self, response: Response) -> Result<Response> {
         let mut pre = &response.inputs;
         for ((layer, response), number) in self.layers.iter_mut().zip(&response.layers).zip(1..) {
             self.pulses.read(&Lesson::of(number, pre, response), layer);

@@ -18,7 +18,7 @@ use crate::{
     engines::Lent,
     epoch::{Epoch, Log},
     evaluate::{Scorer, error_summary, is_settled},
-    plasticity::{self, LearningRule, Plasticity},
+    plasticity::{self, LearningRule, Plasticity, rivals},
     task::Showing,
     weights,
 };
@@ -156,15 +156,18 @@ impl<'a> Trainer<'a> {
         let mut random = ChaCha8Rng::seed_from_u64(self.config.train.seed as u64);
         // Stream 0 draws the starting weights.
         random.set_stream(epoch as u64 + 1);
-        self.task.showings(&mut random)
+        self.task.showings(self.config, &mut random)
     }
 
     fn example(&self, epoch: usize, index: usize, Showing { row, label }: Showing) -> Example {
         let mut example =
             Example::new(self.task.currents(self.config, &row.values, label), row.class == Some(label));
-        example.occasion =
-            Some(Occasion::Training(self.numbered(epoch * self.task.examples_per_epoch() + index)));
+        example.occasion = Some(self.occasion(epoch, index));
         example
+    }
+
+    fn occasion(&self, epoch: usize, index: usize) -> Occasion {
+        Occasion::Training(self.numbered(epoch * self.task.examples_under(self.config) + index))
     }
 
     /// A number that no run with another seed gives to its occasions.
@@ -310,7 +313,7 @@ impl<'a> Trainer<'a> {
     ) -> Result<()> {
         let (training, sizes) = (&self.config.train, checkpoint.network.sizes());
         let (number, showings) = (checkpoint.history.len(), self.showings(checkpoint.history.len()));
-        let greedy = training.schedule == Schedule::Greedy;
+        let greedy = training.schedule == Schedule::Greedy && training.rule.is_csdp();
         let done = checkpoint.epochs_on(checkpoint.stage);
         let share = training.epochs.div_ceil(if greedy { sizes.len() } else { 1 });
         let epoch = Epoch {
@@ -318,7 +321,10 @@ impl<'a> Trainer<'a> {
             engine,
             plasticity,
             showings: &showings,
-            example: &|index| self.example(number, index, showings[index]),
+            shown: &|index| {
+                let Showing { row, label } = showings[index];
+                self.task.shown((self.config, design), &row.values, label, self.occasion(number, index))
+            },
             sizes: &sizes,
             pace: Pace::of(design, training, done % share, share),
             weight_margin: if self.is_margin_due(&checkpoint.history) {
@@ -339,12 +345,15 @@ impl<'a> Trainer<'a> {
             .iter()
             .zip(checkpoint.cycles.iter().flatten())
             .for_each(|(devices, cycles)| devices.count_from(cycles));
-        let logs = epoch.run(&mut layers)?;
+        let logs = match rivals::of(training) {
+            Some(rival) => vec![epoch.by_network(rival, training, self.task.classes().len(), &mut layers)?],
+            None => epoch.run(&mut layers)?,
+        };
         checkpoint.cycles =
             checkpoint.cycles.as_ref().map(|_| devices.iter().map(|devices| devices.cycles()).collect());
         let pulses =
             (checkpoint.stage != EngineKind::Onchip).then(|| logs.iter().map(|log| log.pulses).sum());
-        let (task, errors) = (self.task, |log: &Log| log.errors.iter().map(|error| error.1).collect());
+        let (task, errors) = (self.task, |log: &Log| log.errors.iter().map(|error| error.2).collect());
         let (mse, margin) = error_summary(&Vec::from_iter(logs.iter().map(errors)));
         let accuracy =
             task.is_truth_table().then(|| epoch.accuracy(task.training_rows(), task.classes().len(), &logs));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use memspike_lab::table::{DecimalMark, Table};
 use memspike_netlist::{network::Network, text::quoted};
-use memspike_train::{Missing, Row, TableOptions, Task, weights};
+use memspike_train::{Imported, Missing, Play, Row, TableOptions, Task, weights};
 
 use super::Settings;
 use crate::{
@@ -25,6 +25,14 @@ enum Gaps {
     Fill,
     /// Leave the row out.
     Drop,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Played {
+    /// Each value sets its input's spike rate, for its share of the presentation.
+    Currents,
+    /// Each 1 is a spike, and each 0 is none.
+    Spikes,
 }
 
 #[derive(Args, Clone)]
@@ -67,6 +75,12 @@ impl Csv {
     }
 
     pub fn weights(&self, path: &Path) -> Result<Network> {
+        if Imported::is_nir_file(path) {
+            return Err(Failure::input(
+                path.display(),
+                "make a run of it first, with `memspike train TASK --weights FILE --epochs 0`",
+            ));
+        }
         let table = self.read(path)?;
         table.notes().iter().for_each(|note| output::note(&format!("{}: {note}", path.display())));
         Ok(weights::from_table(&table)?)
@@ -91,6 +105,9 @@ pub struct Data {
     /// The sheet of a workbook [default: the largest]
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
+    /// Play an array of rows by time by channels in time, in place of flattening it.
+    #[arg(long, value_name = "AS")]
+    play: Option<Played>,
     /// Test on this file's rows, and train on all of the task's.
     #[arg(long, value_name = "FILE")]
     test: Option<PathBuf>,
@@ -173,7 +190,15 @@ impl Data {
 
     fn own_rows(&self, name: &str, settings: &Settings, stored: Option<&Task>) -> Result<Task> {
         if Task::is_array_file(Path::new(name)) {
-            return self.refuse_columns().and_then(|()| Ok(Task::from_array_file(Path::new(name))?));
+            let play = self
+                .play
+                .map(|play| if matches!(play, Played::Spikes) { Play::Spikes } else { Play::Currents });
+            return self.refuse_columns().and_then(|()| Ok(Task::from_array_file_as(Path::new(name), play)?));
+        } else if self.play.is_some() {
+            return Err(Failure::input(
+                "--play",
+                "it is for an .npz archive of rows by time by channels; save the series as one",
+            ));
         }
         let is_named = Task::logic_names().any(|known| known.eq_ignore_ascii_case(name));
         if is_named || !(Path::new(name).exists() || name.contains(['.', '/', '\\'])) {

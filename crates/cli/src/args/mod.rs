@@ -4,6 +4,7 @@ mod age;
 mod data;
 mod runtime;
 mod settings;
+mod weights;
 
 use std::path::Path;
 
@@ -17,6 +18,7 @@ use memspike_netlist::{
 use memspike_train::{Config, Run};
 pub use runtime::{Engine, Runtime, Simulator};
 pub use settings::{Settings, Shorthands, split_assignment};
+pub use weights::{Given, mapping_text};
 
 use crate::{
     error::{Failure, Result},

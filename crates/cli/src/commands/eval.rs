@@ -146,7 +146,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let (design, is_chip) = (&config.design, args.engine == Engine::Chip);
     let cost = if is_chip { task.chip(config, network)?.cost() } else { Cost::of(design, network) };
-    let learning = (design.synapse.subcircuit.is_none() && !is_chip)
+    let learning = (design.synapse.subcircuit.is_none() && !is_chip && !config.is_ordinary())
         .then(|| Cost::with_training_circuit(design, network));
     text += &evaluation::cost_text(cost, learning, is_verbose);
     (json["transistors"], json["area"]) = (json!(cost.transistors), json!(cost.area()));

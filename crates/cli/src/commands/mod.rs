@@ -6,6 +6,7 @@ pub mod config;
 pub mod corners;
 pub mod doctor;
 pub mod eval;
+pub mod export;
 pub mod fit;
 pub mod netlist;
 mod probe;

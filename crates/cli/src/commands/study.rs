@@ -148,24 +148,31 @@ impl Shared {
         Ok(grid)
     }
 
-    /// The config under each preset of the grid, which comes after any --config.
+    /// The config at each point of the axes that need one. A preset comes after any --config.
     fn presets(
         &self,
         grid: &[Axis],
         shorthands: &Shorthands,
         resolve: impl Fn(Recipe, &Lab) -> memspike_train::Result<Config>,
     ) -> Result<Vec<Config>> {
-        let under = |name: &String| {
-            self.settings.resolve(shorthands, |recipe, lab| {
-                resolve(if name == "default" { recipe } else { recipe.config(name)? }, lab)
-            })
+        let mut points = vec![Vec::new()];
+        for axis in grid.iter().filter(|axis| axis.needs_configs()) {
+            let longer = |point: &Vec<_>| {
+                Vec::from_iter(
+                    axis.values.iter().map(|value| [point.clone(), vec![(&axis.key, value)]].concat()),
+                )
+            };
+            points = points.iter().flat_map(longer).collect();
+        }
+        let add = |recipe: Recipe, &(key, value): &(&String, &String)| match (key.as_str(), value.as_str()) {
+            (Axis::PRESET, "default") => Ok(recipe),
+            (Axis::PRESET, name) => recipe.config(name),
+            _ => Ok(recipe.set(key, value)),
         };
-        grid.iter()
-            .filter(|axis| axis.key == Axis::PRESET)
-            .take(1)
-            .flat_map(|axis| &axis.values)
-            .map(under)
-            .collect()
+        let under = |point: &Vec<_>| {
+            self.settings.resolve(shorthands, |recipe, lab| resolve(point.iter().try_fold(recipe, add)?, lab))
+        };
+        points.iter().filter(|point| !point.is_empty()).map(under).collect()
     }
 
     fn start(&self, path: &Path, plan: Plan, keep: Keep) -> Result<()> {

@@ -6,19 +6,19 @@ use std::{
 use memspike_lab::Lab;
 use memspike_netlist::{Design, device::Pulser, settings::Settings as _};
 use memspike_train::{
-    EngineKind, Readout, Run, RunFolder, Schedule, Start, Trainer, search, study::Axis, weights,
+    EngineKind, Mapping, Readout, Run, RunFolder, Schedule, Start, Trainer, search, study::Axis, weights,
 };
 use serde_json::json;
 
 use crate::{
-    args::{self, Data, Engine, Runtime, Settings},
+    args::{self, Data, Engine, Given, Runtime, Settings},
     error::{Failure, Result},
     evidence,
     output::{self, evaluation, progress},
-    run_report, training,
+    report, training,
 };
 
-/// Train a network by CSDP, with the circuit in the loop.
+/// Train a network by CSDP or one of its rivals, with the circuit in the loop.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   memspike train xor
@@ -52,8 +52,8 @@ pub struct Args {
     /// Replace a run that is in the folder.
     #[arg(long, requires = "out", conflicts_with = "resume")]
     force: bool,
-    /// Start from these weights: a table of layer, neuron, input and weight.
-    #[arg(long, value_name = "FILE.csv", conflicts_with = "layers")]
+    /// Start from these weights: a table of layer, neuron, input and weight, or a network in a .nir file.
+    #[arg(long, value_name = "FILE", conflicts_with = "layers")]
     weights: Option<PathBuf>,
     #[command(flatten)]
     data: Data,
@@ -64,15 +64,15 @@ pub struct Args {
 }
 
 impl Args {
-    fn shorthands<'a>(&'a self, layers: &'a Option<String>) -> [(&'static str, &'a Option<String>); 3] {
-        [("train.seed", &self.seed), ("train.epochs", &self.epochs), ("train.layers", layers)]
+    fn shorthands(&self) -> [(&'static str, &Option<String>); 3] {
+        [("train.seed", &self.seed), ("train.epochs", &self.epochs), ("train.layers", &self.layers)]
     }
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let started = Instant::now();
     let lab = args.runtime.lab();
-    let (folder, mut run, search_seconds) = open(args, &lab)?;
+    let (folder, mut run, Begun { search_seconds, mapping }) = open(args, &lab)?;
     let lab = lab.save_failures_in(folder.path());
     let (evaluation, baselines) = training::finish(&lab, &folder, &mut run, args.runtime.progress)?;
 
@@ -100,10 +100,11 @@ pub fn run(args: &Args) -> Result<()> {
         "diagnosis": diagnosis,
         "search": checkpoint.choice,
         "search_seconds": search_seconds,
+        "mapping": mapping,
         "programming": programming,
         "seconds": seconds,
         "run": folder.path().to_string_lossy(),
-        "report": folder.path().join(run_report::FILE).to_string_lossy(),
+        "report": folder.path().join(report::FILE).to_string_lossy(),
     });
     let warm = if warm_epochs > 0 { format!(" after {warm_epochs} on the twin") } else { String::new() };
     let searching = search_seconds.map(|own| format!(", {:.0}% of it searching", 100.0 * own / seconds));
@@ -111,7 +112,7 @@ pub fn run(args: &Args) -> Result<()> {
     let text = format!(
         "{}{}{}{}{epochs} epochs{warm}; {} transients in {seconds:.1} s{}. The run is in {}\n",
         evaluation::answer(&evaluation, evaluation::rows_name(&run.task), baselines),
-        output::choice::text(&run),
+        output::choice::text(&run) + &mapping.as_ref().map(args::mapping_text).unwrap_or_default(),
         evaluation::details(&evaluation, &numbers, args.runtime.verbose),
         if args.runtime.verbose { &programming_text } else { "" },
         lab.transients(),
@@ -123,19 +124,27 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-/// With the seconds that a search took just now.
-fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run, Option<f64>)> {
+/// What was done just now to start a run.
+#[derive(Default)]
+struct Begun {
+    search_seconds: Option<f64>,
+    mapping: Option<Mapping>,
+}
+
+fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run, Begun)> {
     if let Some(path) = args.out.as_deref().filter(|path| args.resume && Run::exists(path)) {
         let folder = RunFolder::lock(path)?;
         let run = resumed(args, path)?;
         folder.save_config(&run.config)?;
-        return Ok((folder, run, None));
+        return Ok((folder, run, Begun::default()));
     }
     // Everything is checked before the folder is touched.
     let task = args.data.task(&args.task, &args.settings)?;
-    let given = args.weights.as_deref().map(|file| args.data.csv.weights(file)).transpose()?;
-    let layers = given.as_ref().map(args::layer_list).or(args.layers.clone());
-    let mut config = args.settings.for_task(&task, &args.shorthands(&layers))?;
+    let given = args.weights.as_deref().map(|file| Given::read(file, &args.data.csv)).transpose()?;
+    let mut config = match &given {
+        Some(given) => given.config(&args.settings, &task, &args.shorthands())?,
+        None => args.settings.for_task(&task, &args.shorthands())?,
+    };
     let engine = args.engine.map_or(EngineKind::Spice, Into::into);
     let open = if given.is_some() { Vec::new() } else { search::open_keys(&config, &task) };
     // The search gives fields to whoever sets their number.
@@ -152,9 +161,7 @@ fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run, Option<f64>)> {
             "first-layer neuron n is read only for label n mod the classes; for a network trained elsewhere, --set train.readout=activity",
         );
     }
-    if let Some((file, network)) = args.weights.as_ref().zip(given.as_ref()) {
-        args::note_misread_weights(&config, file, network);
-    }
+    let (given, mapping) = given.map(|given| given.weights(lab, &config, &task)).transpose()?.unzip();
     let given = given.map(|network| weights::copied(&config.design, network));
     let start = Start::on(engine).warm(args.warm_start).weights(given);
     Trainer::new(lab, &config, &task).start(start.clone())?;
@@ -186,7 +193,7 @@ fn open(args: &Args, lab: &Lab) -> Result<(RunFolder, Run, Option<f64>)> {
     let run = Run::new(config, task, checkpoint);
     folder.create(&run)?;
     evidence::clear(folder.path());
-    Ok((folder, run, seconds))
+    Ok((folder, run, Begun { search_seconds: seconds, mapping: mapping.flatten() }))
 }
 
 /// A config of an older format has no limits on its pulses.
@@ -212,7 +219,7 @@ fn unused_folder(name: &str) -> PathBuf {
 /// The stored run. Flags may repeat what it was started with, but only the epochs may change.
 fn resumed(args: &Args, path: &Path) -> Result<Run> {
     let mut run = Run::load(path)?;
-    let asked = args.settings.apply(run.config.clone(), &args.shorthands(&args.layers))?;
+    let asked = args.settings.apply(run.config.clone(), &args.shorthands())?;
     let schedule_moves = asked.train.rate_decay > 0.0 || asked.train.schedule != Schedule::Together;
     if schedule_moves && asked.train.epochs != run.config.train.epochs {
         output::note(

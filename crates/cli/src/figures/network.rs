@@ -41,7 +41,13 @@ pub fn diagram(Run { config, task, checkpoint, .. }: &Run) -> String {
                 wires += &line(place(index, input), place(index + 1, neuron), &style);
             }
             let (x, y) = place(index + 1, neuron);
-            wires += &line((x + aside, y), goodness, "stroke=\"#999\" stroke-dasharray=\"3 3\"");
+            wires.extend(
+                (!config.is_ordinary())
+                    .then(|| line((x + aside, y), goodness, "stroke=\"#999\" stroke-dasharray=\"3 3\"")),
+            );
+        }
+        if config.is_ordinary() {
+            continue;
         }
         body += &circle(goodness, "#e69f00");
         body += &label(goodness.0, floor + 24.0, "middle", &format!("goodness {}", index + 1));
@@ -55,9 +61,11 @@ pub fn diagram(Run { config, task, checkpoint, .. }: &Run) -> String {
     for (input, name) in task.input_names(config).iter().take(drawn(0)).enumerate() {
         body += &label(164.0, place(0, input).1 + 4.0, "end", &cut(name, 24));
     }
-    for neuron in 0..drawn(1) {
+    let (dealt, labels) =
+        if config.is_ordinary() { (layers.len(), task.classes().len()) } else { (1, banks.count()) };
+    for neuron in 0..drawn(dealt) {
         let ((x, y), class) =
-            (place(1, neuron), banks.label_of(neuron).and_then(|bank| task.classes().get(bank)));
+            (place(dealt, neuron), neuron.checked_rem(labels).and_then(|bank| task.classes().get(bank)));
         body.extend(class.map(|class| label(x + 14.0, y + 4.0, "start", &format!("for {}", cut(class, 11)))));
     }
     let width = WIDTH.max((310.0 + step * layers.len() as f64) as usize);

@@ -1,7 +1,10 @@
 //! Every spike of a presentation against time.
 
 use memspike_lab::engine::Response;
-use memspike_netlist::network::{Banks, Spike};
+use memspike_netlist::{
+    Design,
+    network::{Banks, Spike},
+};
 use memspike_train::{Evaluation, Run};
 
 use super::canvas::{cut, label, page};
@@ -13,8 +16,8 @@ const TOP: f64 = 64.0;
 /// The first scored row under its own label, beside the same row under a wrong one.
 pub fn spikes(Run { config, task, .. }: &Run, evaluation: &Evaluation) -> Option<String> {
     let (mut body, mut bottom) = (String::new(), TOP);
-    let window = config.design.window();
-    for (left, positive) in LEFTS.into_iter().zip([true, false]) {
+    let (window, panels) = (config.design.window(), if config.is_ordinary() { 1 } else { 2 });
+    for (left, positive) in LEFTS.into_iter().zip([true, false]).take(panels) {
         let index = evaluation.patterns.iter().position(|pattern| pattern.positive == Some(positive))?;
         let response = evaluation.patterns[index].response.as_ref()?;
         let heading = format!(
@@ -24,7 +27,7 @@ pub fn spikes(Run { config, task, .. }: &Run, evaluation: &Evaluation) -> Option
         );
         body += &label(left + PANEL / 2.0, TOP - 10.0, "middle", &heading);
         bottom = TOP;
-        for (name, ink, trains) in groups(response, Banks::of(&config.design, 1)) {
+        for (name, ink, trains) in groups(response, &config.design) {
             let height = (12.0 * trains.len() as f64).min(200.0);
             let pitch = height / trains.len() as f64;
             body += &format!(
@@ -51,14 +54,20 @@ pub fn spikes(Run { config, task, .. }: &Run, evaluation: &Evaluation) -> Option
         body += &label(left + PANEL / 2.0, bottom + 28.0, "middle", "Time (µs)");
     }
     let title = format!("{}: spikes for the first scored row (engine: {})", task.name(), evaluation.engine);
-    Some(page(760, bottom as usize + 40, &title, &body))
+    Some(page(if panels == 1 { 520 } else { 760 }, bottom as usize + 40, &title, &body))
 }
 
-fn groups(response: &Response, banks: Banks) -> Vec<(String, &'static str, &[Vec<Spike>])> {
+fn groups<'r>(response: &'r Response, design: &Design) -> Vec<(String, &'static str, &'r [Vec<Spike>])> {
+    let banks = Banks::of(design, 1);
     let mut groups = vec![("inputs".to_owned(), "#555", banks.split(&response.inputs.spikes).0)];
     for (layer, number) in response.layers.iter().zip(1..) {
         groups.push((format!("layer {number}"), "#0072b2", &layer.neurons.spikes));
-        groups.push((format!("goodness {number}"), "#d55e00", &layer.goodness.spikes));
+        groups.extend(
+            design
+                .goodness
+                .enabled
+                .then(|| (format!("goodness {number}"), "#d55e00", &layer.goodness.spikes[..])),
+        );
     }
     groups
 }

@@ -32,6 +32,9 @@ pub fn summary_table(plan: &Plan, groups: &[Group]) -> Table {
         "95% interval",
         "median epochs",
         "median epochs on the twin first",
+        "examples to converge",
+        "pulses",
+        "programming energy",
         "energy per inference",
         "least area",
         "commonest class",
@@ -41,6 +44,8 @@ pub fn summary_table(plan: &Plan, groups: &[Group]) -> Table {
     let row = |group: &Group| {
         let spread =
             group.accuracy_spread.map(|spread| format!(" +/- {}", percent(spread))).unwrap_or_default();
+        // Other studies' tables are wide enough without it.
+        let effort = group.effort.filter(|_| grid.iter().any(|axis| axis.key == "train.rule"));
         let figures = row![
             group.samples,
             group.solved,
@@ -49,6 +54,11 @@ pub fn summary_table(plan: &Plan, groups: &[Group]) -> Table {
             group.yield_interval.map(percent).join(" to "),
             trains.then_some(group.median_epochs),
             group.median_warm_epochs,
+            effort.map(|effort| effort.examples.round()),
+            effort.and_then(|effort| effort.pulses.map(f64::round)),
+            effort
+                .and_then(|effort| effort.programming_energy)
+                .map(|joules| quantity::rounded(joules, Unit::Joule)),
             quantity::rounded(group.energy_per_inference, Unit::Joule),
             group.area.map(area_text),
             group.baselines.map(|found| percent(found.commonest_class)),

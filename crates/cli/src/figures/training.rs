@@ -10,12 +10,12 @@ pub const PROBABILITIES: &str = "probabilities";
 
 pub fn mse(task: &Task, checkpoint: &Checkpoint) -> Figure {
     let records = || checkpoint.history.iter().zip(1usize..);
-    let layers = checkpoint.network.layers().len();
+    let layers = checkpoint.history.first().map_or(0, |record| record.mse.len());
     let mut panel = Panel::new("Epoch", "MSE").spanning(0.0, 0.05);
     for layer in 0..layers {
         let points = records().map(|(record, epoch)| (epoch as f64, record.mse[layer]));
         let style = if checkpoint.history.len() < 60 { Style::LineAndDots } else { Style::Line };
-        panel = panel.with(&format!("layer {}", layer + 1), style, points);
+        panel = panel.with(&layer_name(layer, layers < checkpoint.network.layers().len()), style, points);
     }
     let names = ["epoch".to_owned(), "engine".to_owned()]
         .into_iter()
@@ -25,6 +25,10 @@ pub fn mse(task: &Task, checkpoint: &Checkpoint) -> Figure {
     });
     let title = format!("{}: error while learning (engine: {})", task.name(), engines(checkpoint));
     Figure::plot(MSE, &title, &[panel], Table::plain(names, rows))
+}
+
+fn layer_name(layer: usize, only_outputs: bool) -> String {
+    if only_outputs { "outputs".to_owned() } else { format!("layer {}", layer + 1) }
 }
 
 fn engines(checkpoint: &Checkpoint) -> String {
@@ -64,7 +68,7 @@ pub fn probabilities(task: &Task, evaluation: &Evaluation) -> Figure {
     let x_label = if listed { "Inputs and label" } else { "Patterns, in order of probability" };
     let mut panel = Panel::new(x_label, "Probability of positive").spanning(0.0, 1.0);
     for layer in 0..layers {
-        let name = format!("layer {}", layer + 1);
+        let name = layer_name(layer, patterns[0].goodness_spikes.is_empty());
         if listed {
             let bars = patterns.iter().enumerate().map(|(index, pattern)| (index as f64, pattern.p[layer]));
             panel = panel.with(&name, Style::Bars, bars);
@@ -86,7 +90,7 @@ pub fn probabilities(task: &Task, evaluation: &Evaluation) -> Figure {
         panel = panel.with("threshold", Style::Dashed, [(-0.6, 0.5), (patterns.len() as f64 - 0.4, 0.5)]);
     }
     let title = format!("{}: probabilities with frozen weights (engine: {})", task.name(), evaluation.engine);
-    Figure::plot(PROBABILITIES, &title, &[panel], pattern_table(patterns, layers))
+    Figure::plot(PROBABILITIES, &title, &[panel], pattern_table(patterns))
 }
 
 pub const AGEING: &str = "ageing";

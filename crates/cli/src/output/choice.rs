@@ -19,7 +19,7 @@ pub fn text(Run { config, task, checkpoint, .. }: &Run) -> String {
             Encoding::Fields => format!("{} fields", train.fields),
             _ => "no fields".to_owned(),
         }),
-        Some(format!("{} neurons", crate::args::layer_list(&checkpoint.network))),
+        Some(format!("{} neurons", checkpoint.network.sizes().iter().sum::<usize>())),
         Some(format!("rate {}", train.rate)),
     ];
     let parts = Vec::from_iter(parts.into_iter().flatten()).join(", ");

@@ -24,12 +24,15 @@ pub fn note_diagnosis(findings: &[Finding]) {
     findings.iter().for_each(|finding| super::note(&format!("diagnosis: {}", finding_text(finding))));
 }
 
-pub fn pattern_table(patterns: &[PatternScore], layers: usize) -> Table {
-    let numbered = |stem: &'static str| (1..=layers).map(move |layer| format!("{stem}{layer}"));
+pub fn pattern_table(patterns: &[PatternScore]) -> Table {
+    let [layers, counts] =
+        patterns.first().map_or([0; 2], |first| [first.p.len(), first.goodness_spikes.len()]);
+    let numbered =
+        |stem: &'static str, layers: usize| (1..=layers).map(move |layer| format!("{stem}{layer}"));
     let names = ["pattern".to_owned(), "kind".to_owned()]
         .into_iter()
-        .chain(numbered("p"))
-        .chain(numbered("goodness_spikes"));
+        .chain(numbered("p", layers))
+        .chain(numbered("goodness_spikes", counts));
     let columns = names.map(|name| (name, Unit::None)).chain([("energy".to_owned(), Unit::Joule)]);
     let row = |pattern: &PatternScore| {
         let mut cells = row![
@@ -133,17 +136,25 @@ pub fn answer(evaluation: &Evaluation, rows: &str, baselines: Option<Baselines>)
     text + &format!("Engine: {}\n", evaluation.engine)
 }
 
+/// Those of one inference.
+pub fn presentations(evaluation: &Evaluation) -> String {
+    match evaluation.conditions.readout.as_str() {
+        "outputs" => "one presentation".to_owned(),
+        _ => format!("{} presentations", evaluation.classes.len()),
+    }
+}
+
 /// What follows the answer. Each row has a number of its own.
 pub fn details(evaluation: &Evaluation, numbers: &[usize], is_verbose: bool) -> String {
-    let Evaluation { patterns, classes, .. } = evaluation;
+    let patterns = &evaluation.patterns;
     let table = if evaluation.solved.is_some() && patterns.len() <= MOST_LISTED {
-        pattern_table(patterns, evaluation.mse.len())
+        pattern_table(patterns)
     } else if evaluation.accuracy.is_some() {
         confusion_table(evaluation)
     } else {
         prediction_table(evaluation, numbers)
     };
-    let inference = format!("inference of {} presentations", classes.len());
+    let inference = format!("inference of {}", presentations(evaluation));
     let mut text =
         format!("\n{}\n{}", table.text(), energy_text(&inference, &evaluation.energy_by_block, is_verbose));
     let per_spike = evaluation.energy_per_spike.filter(|_| is_verbose);

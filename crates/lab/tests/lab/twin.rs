@@ -2,7 +2,7 @@
 
 use memspike_lab::{
     Lab,
-    engine::{Engine, Split},
+    engine::{Engine, Layered, Position, Split},
     twin::{Twin, random_case},
 };
 use memspike_netlist::{Design, network::Network};
@@ -41,4 +41,26 @@ fn slow_mismatch_spreads_the_twins_neurons_as_it_does_ngspices() {
     let twin = spread(100, &|design| Box::new(Twin::calibrate(lab, design).unwrap()));
     let spice = spread(8, &|design| Box::new(Split::new(lab, design)));
     assert!(spice > 0.05 && (0.6..1.6).contains(&(twin / spice)), "{twin} {spice}");
+}
+
+/// From 400 spikes on, the twin moves each to its nearest step.
+#[test]
+fn a_crowd_of_spikes_drives_the_twins_neurons_as_it_does_ngspices() {
+    let (lab, design) = (Lab::new(2), Design::default());
+    let twin = Twin::calibrate(&lab, &design).unwrap();
+    let network =
+        Network::filled(32, &[2], |_, neuron, input| [0.3, -0.24 + 0.04 * neuron as f64][input % 2]);
+    let inputs = twin.inputs(&[14e-6; 32], 2).unwrap().0.spikes;
+    assert!(inputs.iter().map(Vec::len).sum::<usize>() >= 400);
+    let mut position = Position::new(&[2], 1);
+    position.needs_energy = false;
+    let counts = |engine: &dyn Layered| {
+        let neurons = engine.layer(position, &network.layers()[0], &inputs).unwrap().0.neurons;
+        Vec::from_iter(neurons.spikes.iter().map(Vec::len))
+    };
+    let (own, real) = (counts(&twin), counts(&Split::new(&lab, &design)));
+    assert!(
+        real[0] > 2 && own.iter().zip(&real).all(|(own, real)| own.abs_diff(*real) <= 1),
+        "{own:?} {real:?}"
+    );
 }

@@ -28,14 +28,14 @@ pub(crate) fn counter(design: &Design) -> Arc<Cell> {
     c.into_cell("counter", &["spike_b", "count", "vdd", "v_charge"], &[])
 }
 
-/// One label's score over all `layers`, and its place in the race. `free` is high unless a lower label has won.
+/// One label's score from this many `neurons`, and its place in the race. `free` is high unless a lower label has won.
 /// Ports: `count counting emptying racing_b open finished decided free still_free won_b label vdd v_charge`.
-pub(crate) fn candidate(design: &Design, layers: usize) -> Arc<Cell> {
+pub(crate) fn candidate(design: &Design, neurons: usize) -> Arc<Cell> {
     /// An output pin is driven as this many gates would be.
     const PIN_LOADS: f64 = 16.0;
     let (p, threshold, mut c) = (&design.trace, design.threshold_volts(), Circuit::new(design));
     let most_traces =
-        layers as f64 * design.presentation.window / dead_time(design) / design.targets.full_scale_spikes;
+        neurons as f64 * design.presentation.window / dead_time(design) / design.targets.full_scale_spikes;
     let farads = significant(p.c_trace * most_traces * p.full_scale / (HEADROOM * threshold), 4);
 
     c.comment("The score");

@@ -156,6 +156,8 @@ impl Filter {
 parameters! {
     /// The extra neuron that sums a layer's spikes. Its trace is the layer's probability.
     pub struct Goodness in "goodness" {
+        /// Whether the layers have one. An ordinary network has none, and its last layer's neurons stand for the labels.
+        enabled: bool = true, Flag;
         /// The current of each constant weight, during a spike (A).
         current: f64 = 20e-6, Range(Ampere, 10e-9, 1e-3);
         /// A leak beside the neuron's own, which is the goodness threshold (A).

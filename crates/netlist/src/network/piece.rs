@@ -31,6 +31,8 @@ pub enum Drive<'a> {
     Current(f64),
     /// A current in amperes, from a time in seconds.
     LateCurrent(f64, f64),
+    /// One course of a [`Playback`](super::Playback).
+    Course(&'a [(f64, f64)]),
     /// A row of synapses, and the spikes that arrive at each. Label lines have no place in either.
     Synapses(&'a [States], &'a [Vec<Spike>]),
     /// The spikes of each neuron of the layer whose goodness this is.
@@ -102,6 +104,7 @@ impl<'a> Piece<'a> {
         match self.drive {
             Drive::Current(amperes) => self.add_source(&mut wiring, amperes, start),
             Drive::LateCurrent(amperes, late) => self.add_source(&mut wiring, amperes, start + late),
+            Drive::Course(course) => wiring.played_source(self.site, course, start),
             Drive::Synapses(row, trains) => self.add_synapses(&mut wiring, row, trains),
             Drive::Layer(trains) => self.add_layer(&mut wiring, trains),
         }
@@ -236,7 +239,7 @@ impl<'a> Piece<'a> {
         };
         match self.drive {
             _ if self.is_quick => Vec::new(),
-            Drive::Current(_) | Drive::LateCurrent(..) => Vec::new(),
+            Drive::Current(_) | Drive::LateCurrent(..) | Drive::Course(_) => Vec::new(),
             Drive::Synapses(_, trains) => spiking(trains, self.site.layer() - 1)
                 .iter()
                 .flat_map(|from| [from.spike(), from.node("b")])

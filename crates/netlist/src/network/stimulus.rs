@@ -6,7 +6,11 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::Banks;
-use crate::{Design, design::Timing, rate_model::model_rate};
+use crate::{
+    Design,
+    design::Timing,
+    rate_model::{dead_time, model_rate, threshold_charge},
+};
 
 /// Why a pattern is presented. No two occasions share their phases, so that a network is always
 /// scored on timing that played no part in its training or in the decision to stop.
@@ -65,6 +69,52 @@ impl Stimulus {
             *current = (*current * factor * 1e10).round() / 1e10;
         }
         stimulus
+    }
+}
+
+/// Input currents that change during a presentation.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Playback {
+    /// For each input, times in seconds that rise, each with the current in amperes from then on. There is no current
+    /// before the first.
+    pub courses: Vec<Vec<(f64, f64)>>,
+}
+
+impl Playback {
+    /// Nominal courses, with each input's share of the chip's spread. Unlike a [`Stimulus`], none starts late.
+    pub fn on_chip(design: &Design, mut courses: Vec<Vec<(f64, f64)>>) -> Self {
+        let is_free = design.presentation.timing == Timing::Free;
+        let factors = current_factors(design, Banks::of(design, 1).fan_in(courses.len()));
+        for (course, factor) in zip(&mut courses, factors) {
+            let factor = design.variation.reference * if is_free { factor } else { 1.0 };
+            course.dedup_by_key(|step| step.1);
+            course.iter_mut().for_each(|step| step.1 = (step.1 * factor * 1e10).round() / 1e10);
+        }
+        Self { courses }
+    }
+
+    /// The course that fires an input neuron once, a few nanoseconds after each of these rising times. Times that are
+    /// closer than the neuron's shortest period give fewer spikes.
+    pub fn kicks(design: &Design, times: impl IntoIterator<Item = f64>) -> Vec<(f64, f64)> {
+        // Twice the threshold's charge, so that a slow chip fires too. The neuron ignores the rest.
+        let width = 0.5 * dead_time(design);
+        let amperes = design.targets.leak + 2.0 * threshold_charge(design) / width;
+        let mut course: Vec<(f64, f64)> = Vec::new();
+        for time in times {
+            if course.pop_if(|end| end.0 >= time).is_none() {
+                course.push((time, amperes));
+            }
+            course.push((time + width, 0.0));
+        }
+        course
+    }
+
+    /// The currents at time 0, which is all that a label line has.
+    pub fn at_first(&self) -> Stimulus {
+        let first =
+            |course: &Vec<(f64, f64)>| course.first().filter(|step| step.0 == 0.0).map_or(0.0, |step| step.1);
+        Stimulus::locked(&Vec::from_iter(self.courses.iter().map(first)))
     }
 }
 

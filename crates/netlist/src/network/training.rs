@@ -15,6 +15,10 @@ pub(super) fn check_rails(design: &Design) -> Result<()> {
             "it cannot write your own synapse; train with --engine spice or twin, and the ideal update";
         return Err(Error::input("the training circuit", problem));
     }
+    if !design.goodness.enabled {
+        let problem = "it learns by CSDP, which needs goodness neurons; train an ordinary network with --engine spice or twin";
+        return Err(Error::input("the training circuit", problem));
+    }
     if design.zeroes_traces() {
         return WriteDrive::of(design).check(design);
     } else if !design.memristor.is_the_papers() {

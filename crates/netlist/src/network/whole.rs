@@ -1,5 +1,5 @@
 use super::{
-    Banks, Network, Occasion, Site, Stimulus,
+    Banks, Network, Occasion, Playback, Site, Stimulus,
     site::label_line,
     wiring::{Memory, Wiring},
 };
@@ -32,6 +32,26 @@ pub fn whole_under(design: &Design, network: &Network, stimulus: &Stimulus) -> D
             .map(|(field, value)| Numbered("input", index, field, significant(value, 6)));
         cells::late_input_source(&mut wiring.circuit, &Site::Neuron(0, index).node("in"), current, start);
     }
+    presenting(wiring, network, labels)
+}
+
+/// The same deck, under currents that change.
+///
+/// # Panics
+/// If there is not one course for each input.
+pub fn whole_playing(design: &Design, network: &Network, playback: &Playback) -> Deck {
+    assert!(playback.courses.len() == network.inputs(), "give one course for each input");
+    let (mut wiring, banks) = (Wiring::new(design, Memory::Live), Banks::of(design, 1));
+    wiring.circuit.comment("The pattern");
+    for (index, course) in banks.split(&playback.courses).0.iter().enumerate() {
+        wiring.played_source(Site::Neuron(0, index), course, 0.0);
+    }
+    presenting(wiring, network, banks.split(&playback.at_first().currents).1)
+}
+
+/// Adds all but the inputs' sources. `labels` has a current for each label line.
+fn presenting(mut wiring: Wiring, network: &Network, labels: &[f64]) -> Deck {
+    let design = wiring.design;
     for (label, &amperes) in labels.iter().enumerate() {
         let volts = if amperes > 0.0 { rails::supply(design) } else { 0.0 };
         rails::drive_logic(
@@ -65,10 +85,12 @@ pub fn sites(network: &Network) -> Vec<Site> {
     sites
 }
 
-/// Those of its [`sites`] that have a neuron, which is all but the label lines of [`Banks`].
+/// Those of its [`sites`] that have a neuron, which is all but the label lines of [`Banks`], and any goodness neurons
+/// that the design leaves out.
 pub fn neurons(design: &Design, network: &Network) -> Vec<Site> {
     let mut sites = sites(network);
     sites.drain(Banks::of(design, 1).fan_in(network.inputs())..network.inputs());
+    sites.retain(|site| design.goodness.enabled || !matches!(site, Site::Goodness(_)));
     sites
 }
 

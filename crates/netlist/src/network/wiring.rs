@@ -95,6 +95,20 @@ impl<'a> Wiring<'a> {
         cells::input_source(&mut self.circuit, &site.node("in"), amperes);
     }
 
+    /// A source that follows a course of [`Playback`](super::Playback), from `start` seconds on.
+    pub fn played_source(&mut self, site: Site, course: &[(f64, f64)], start: f64) {
+        const EDGE: f64 = 200e-12;
+        let (mut points, mut before) = (vec![(-1.0, 0.0)], 0.0);
+        for (index, &(time, amperes)) in course.iter().enumerate() {
+            let edge = course.get(index + 1).map_or(EDGE, |next| EDGE.min((next.0 - time) / 2.0));
+            points.extend([(start + time, before), (start + time + edge, amperes)]);
+            before = amperes;
+        }
+        // Past its last point the function would go on at that slope.
+        points.push((1.0, before));
+        self.input_source(site, Expr::through(&points));
+    }
+
     pub fn neuron(&mut self, site: Site, fan_out: usize) {
         let cell = cells::neuron_with(self.design, Output { fan_out, gated: self.clocked });
         let supply = if matches!(site, Site::Goodness(_)) { "vdd_goodness" } else { "vdd_neuron" };

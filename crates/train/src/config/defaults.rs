@@ -5,7 +5,7 @@ use memspike_netlist::{
     settings::{CONFIG_FORMAT, Settings},
 };
 
-use super::{Config, by_shape, format_1};
+use super::{Config, Encoding, Rule, by_shape, format_1, ordinary};
 
 /// Each preset's name and its config.
 const PRESETS: [(&str, &str); 2] =
@@ -20,6 +20,9 @@ pub(crate) struct Shape {
     pub rows: usize,
     /// `None` if they too are left to the defaults.
     pub layers: Option<Vec<usize>>,
+    pub rule: Rule,
+    /// Whether its inputs are spike trains.
+    pub is_spiking: bool,
 }
 
 /// Where a config's values came from, so that a file of an older format can bring its own defaults.
@@ -41,11 +44,17 @@ impl Origin {
     /// What a config of this format starts from.
     pub fn defaults(&self, format: i64) -> Config {
         static FORMATS: Formats<Config> = Formats::unread();
-        match (self, FORMATS.defaults(format)) {
-            (Self::Defaults, base) => base,
-            (Self::Task(shape), base) if format == 1 => format_1::config(base, shape),
-            (Self::Task(shape), base) => by_shape::config(base, shape),
+        let base = FORMATS.defaults(format);
+        let Self::Task(shape) = self else { return base };
+        let mut config =
+            if format == 1 { format_1::config(base, shape) } else { by_shape::config(base, shape) };
+        if shape.is_spiking {
+            config.train.encoding = Encoding::Bias;
         }
+        if !shape.rule.is_csdp() {
+            ordinary::suit(&mut config, shape);
+        }
+        config
     }
 }
 

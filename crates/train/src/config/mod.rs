@@ -3,6 +3,7 @@
 mod by_shape;
 mod defaults;
 mod format_1;
+mod ordinary;
 
 pub(crate) use defaults::{Origin, Shape};
 use memspike_netlist::{
@@ -13,7 +14,7 @@ use memspike_netlist::{
     settings::{Choice, Count, Counts, Flag, History, Range, Section, Settings, adopt_format},
 };
 
-/// The form of the weight update. The training circuit has only the first.
+/// The learning rule: three forms of CSDP, and its rivals. The training circuit has only the first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Rule {
@@ -23,6 +24,19 @@ pub enum Rule {
     Product,
     /// At each pre-synaptic spike, the error times a leaky post-synaptic trace.
     SpikeDriven,
+    /// Spike-timing-dependent plasticity, under a reward for each label.
+    Stdp,
+    /// Direct feedback alignment: the outputs' errors reach the hidden neurons through fixed random signs.
+    Dfa,
+    /// Backpropagation through the measured spike counts, with a smooth slope in place of the neuron's own.
+    Surrogate,
+}
+
+impl Rule {
+    /// Whether it is a form of CSDP. The others train ordinary networks, which have [`Readout::Outputs`].
+    pub fn is_csdp(self) -> bool {
+        matches!(self, Self::SignMinimum | Self::Product | Self::SpikeDriven)
+    }
 }
 
 /// Which layers learn when.
@@ -78,6 +92,15 @@ pub enum Readout {
     Activity,
     /// The same, but of the first layer only the neurons that were dealt the label being shown.
     Dealt,
+    /// That of an ordinary network, which is shown no label: neuron `n` of the last layer speaks for label `n` modulo
+    /// the number of labels, and each label's traces are summed.
+    Outputs,
+}
+
+impl Readout {
+    pub(crate) fn is_on_chip(self) -> bool {
+        matches!(self, Self::Goodness | Self::Outputs)
+    }
 }
 
 /// What the goodness read-out compares.
@@ -102,9 +125,10 @@ parameters! {
         seed: usize = 1, Count(0, u32::MAX as usize);
         /// The most epochs to run.
         epochs: usize = 150, Count(0, 100_000);
-        /// "sign-min", "product" or "spike".
+        /// CSDP as "sign-min", "product" or "spike"; or for an ordinary network, "stdp", "dfa" or "surrogate".
         rule: Rule = Rule::SignMinimum,
-            Choice(&[("sign-min", Rule::SignMinimum), ("product", Rule::Product), ("spike", Rule::SpikeDriven)]);
+            Choice(&[("sign-min", Rule::SignMinimum), ("product", Rule::Product), ("spike", Rule::SpikeDriven),
+                ("stdp", Rule::Stdp), ("dfa", Rule::Dfa), ("surrogate", Rule::Surrogate)]);
         /// "together", or "greedy" for one layer after another.
         schedule: Schedule = Schedule::Together, Choice(&[("together", Schedule::Together), ("greedy", Schedule::Greedy)]);
         /// "ideal", or "measured" for the steps that ngspice measures of the training circuit.
@@ -121,13 +145,17 @@ parameters! {
         /// How many, with evenly spaced triangular responses. Two give a value and its complement.
         fields: usize = 2, Count(2, 32);
         /// What chooses a label: "goodness" neurons, the layers' own "activity", or that activity
-        /// with only the first-layer neurons that were "dealt" the label (see label_gate).
+        /// with only the first-layer neurons that were "dealt" the label (see label_gate). An ordinary network has "outputs".
         readout: Readout = Readout::Goodness,
-            Choice(&[("goodness", Readout::Goodness), ("activity", Readout::Activity), ("dealt", Readout::Dealt)]);
+            Choice(&[("goodness", Readout::Goodness), ("activity", Readout::Activity), ("dealt", Readout::Dealt),
+                ("outputs", Readout::Outputs)]);
         /// What the goodness read-out compares: "traces", as a chip does, or "spikes", so that equal counts tie.
         compare: Compare = Compare::Traces, Choice(&[("spikes", Compare::Spikes), ("traces", Compare::Traces)]);
-        /// The change of weight when the error and both traces are 1.
+        /// The change of weight when the error and both traces are 1. Under CSDP's rivals, the share of a neuron's
+        /// error that one step mends.
         rate: f64 = 0.72, Range(Unit::None, 0.0, 4.0);
+        /// Under CSDP's rivals, the factor on the rate for hidden layers.
+        hidden_rate: f64 = 1.0, Range(Unit::None, 0.0, 100.0);
         /// The fraction of the rate that is lost by the last epoch, in the steps of `learning.rate_bits`. Without
         /// `learning.auto_zero` it falls in a straight line.
         rate_decay: f64 = 0.0, FRACTION;
@@ -143,7 +171,7 @@ parameters! {
         /// Each example is learnt with every weight this much against it: higher for a negative one, and lower for a
         /// positive one. That leaves room for a chip's offsets.
         weight_margin: f64 = 0.04, FRACTION;
-        /// The time constant of the "spike" rule's trace (s).
+        /// The time constant of the traces of the "spike" and "stdp" rules (s).
         trace_decay: f64 = 500e-9, Range(Unit::Second, 1e-9, 1.0);
         /// The mean of the first layer's starting weights.
         first_mean: f64 = -0.15, WEIGHT;
@@ -205,6 +233,13 @@ pub struct Config {
     pub(crate) origin: Origin,
 }
 
+impl Config {
+    /// Whether its network is shown no label, and answers with its last layer in one presentation.
+    pub fn is_ordinary(&self) -> bool {
+        self.train.readout == Readout::Outputs
+    }
+}
+
 impl Settings for Config {
     fn sections(&self) -> Vec<&dyn Section> {
         let mut sections = self.design.sections();
@@ -243,6 +278,15 @@ impl Settings for Config {
                 "the training circuit has only the sign-min rule; change either".into(),
             ));
         }
+        let (goodness, is_ordinary) = (&self.design.goodness, !self.train.rule.is_csdp());
+        let agrees = [
+            ("train.readout", is_ordinary == (self.train.readout == Readout::Outputs)),
+            ("goodness.enabled", is_ordinary != goodness.enabled),
+            ("goodness.banks", !is_ordinary || goodness.banks == 0),
+        ];
+        let problem = "the rules stdp, dfa and surrogate train ordinary networks, with the read-out \"outputs\", no goodness \
+                       neurons and no banks, and CSDP cannot; train a new run, and set only train.rule";
+        conflicts.extend(agrees.into_iter().filter(|key| !key.1).map(|key| (key.0, problem.into())));
         conflicts
     }
 }

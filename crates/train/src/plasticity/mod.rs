@@ -7,6 +7,7 @@ mod measured;
 mod own_rule;
 mod pulses;
 mod read_drift;
+pub(crate) mod rivals;
 mod rule;
 mod tally;
 mod winner;
@@ -57,6 +58,11 @@ pub(crate) fn scan_phase(serial: u64) -> f64 {
 
 pub(crate) trait Plasticity: Sync {
     fn memristors(&self) -> &Memristors<'_>;
+
+    /// What turns any change into pulses, if nothing else decides the changes.
+    fn plain_pulses(&self) -> Option<&Pulses<'_>> {
+        None
+    }
 
     /// Measures what it needs to know of these layers, before threads would each do so.
     fn prepare(&self, _layers: &[Layer]) -> Result<()> {
@@ -142,4 +148,11 @@ pub(crate) fn note_unused_rates(lab: &Lab, design: &Design, training: &Training)
 /// A trace from 0 to 1, from its capacitor's voltage and the voltage that it started at.
 pub(crate) fn normalised(design: &Design, volts: f64, start: Option<f64>) -> f64 {
     ((volts - start.unwrap_or(design.trace.precharge)) / design.trace.full_scale).clamp(0.0, 1.0)
+}
+
+/// The summed traces of a label's output neurons, where 1 is one neuron at full scale.
+pub(crate) fn output_level(design: &Design, outputs: &Activity, label: usize, labels: usize) -> f64 {
+    let rise: f64 =
+        outputs.traces.iter().skip(label).step_by(labels).map(|volts| volts - design.trace.precharge).sum();
+    rise / design.trace.full_scale
 }

@@ -2,7 +2,7 @@
 
 use memspike_netlist::{
     Design,
-    device::Scan,
+    device::{Direction, Scan},
     network::{Banks, Layer, States},
 };
 
@@ -68,6 +68,18 @@ impl<'a> Pulses<'a> {
         *states = [write(0), write(1)].into();
     }
 
+    /// The smallest change of weight whose two pulses are both given. A device with levels has its own draw.
+    pub fn least_change(&self) -> f64 {
+        let shortest_gain = Direction::BOTH
+            .map(|way| self.memristors.pulser.pulse(way).gain)
+            .into_iter()
+            .fold(f64::MAX, f64::min);
+        let leaning = 2.0 - self.design.learning.lean;
+        let least =
+            1.001 * self.design.programming.least_width / shortest_gain * leaning / (leaning - 1.0).max(0.1);
+        if self.scan.is_some() { 0.0 } else { least }
+    }
+
     fn apply_own(
         &self,
         rule: &dyn LearningRule,
@@ -110,6 +122,10 @@ impl<'a> Pulses<'a> {
 impl Plasticity for Pulses<'_> {
     fn memristors(&self) -> &Memristors<'_> {
         &self.memristors
+    }
+
+    fn plain_pulses(&self) -> Option<&Pulses<'_>> {
+        self.own_rule.is_none().then_some(self)
     }
 
     fn read(&self, lesson: &Lesson, layer: &mut Layer) {

@@ -39,10 +39,10 @@ impl<'a> Traces<'a> {
         let Lesson { pace, positive, pre, response, .. } = self.lesson;
         let size = match self.training.rule {
             Rule::SignMinimum => self.error.min(self.post[neuron]).min(self.pre[input]),
-            Rule::Product => self.error * self.post[neuron] * self.pre[input],
             Rule::SpikeDriven => {
                 self.error * self.spike_driven(&pre.spikes[input], &response.neurons.spikes[neuron])
             }
+            _ => self.error * self.post[neuron] * self.pre[input],
         };
         pace.rate * size * if *positive { self.training.gain_positive } else { -self.training.gain_negative }
     }

@@ -89,6 +89,12 @@ impl Recipe {
         Ok(self)
     }
 
+    /// Puts a config's text before all the others, such as that of [`Imported::settings`](crate::Imported::settings).
+    pub fn starting_from(mut self, name: &str, toml: &str) -> Self {
+        self.configs.insert(0, (name.to_owned(), toml.to_owned()));
+        self
+    }
+
     /// Takes the transistors that `process::from_files` found.
     pub fn transistors(self, transistors: impl Into<Option<Transistors>>) -> Self {
         Self { transistors: transistors.into(), ..self }

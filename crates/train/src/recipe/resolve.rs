@@ -11,7 +11,7 @@ use memspike_netlist::{
 };
 
 use super::{Recipe, sizing::sizes_the_read};
-use crate::{Config, Error, Result, Run, Task, config::Origin, weights};
+use crate::{Config, Error, Result, Rule, Run, Task, config::Origin, weights};
 
 fn own_parts(design: &Design) -> impl PartialEq + use<> {
     let Design { neuron, synapse, process, .. } = design.clone();
@@ -50,7 +50,8 @@ impl Recipe {
             config.adopt(format)?;
             self.apply(lab, config)
         };
-        let defaults = Config::for_task(task);
+        let rule = self.asked_rule();
+        let defaults = Config::for_rule(task, rule, None);
         let (xor, follows, own) = (Config::default().train, defaults.train.clone(), apply(defaults)?.train);
         if follows.layers != xor.layers
             && (&own.layers, own.epochs) == (&xor.layers, xor.epochs)
@@ -62,10 +63,18 @@ impl Recipe {
                  if you did not choose them, write a new one",
             );
         }
-        let usual = Config::for_layers(task, &own.layers);
+        let usual = Config::for_rule(task, rule, Some(&own.layers));
         let mut config = apply(usual.clone())?;
         self.suit_training(lab, &mut config, &usual, task, swept);
         Ok(config)
+    }
+
+    /// Whatever is wrong with its settings is found when they are applied.
+    fn asked_rule(&self) -> Rule {
+        let mut config = Config::default();
+        self.configs.iter().for_each(|(name, text)| drop(config.apply_toml(text, name)));
+        self.keys.iter().for_each(|(key, value)| drop(config.set(key, value)));
+        if config.is_ordinary() && config.train.rule.is_csdp() { Rule::Surrogate } else { config.train.rule }
     }
 
     /// Reads a stored run, and applies itself to that. If it names another chip, the weights are copied onto it.

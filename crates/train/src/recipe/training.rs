@@ -32,7 +32,7 @@ impl Recipe {
         task: &Task,
         swept: &[&str],
     ) {
-        if config.format() != CONFIG_FORMAT || task.is_truth_table() {
+        if config.format() != CONFIG_FORMAT || task.is_truth_table() || config.is_ordinary() {
             return;
         }
         let changed = config.changed_keys(usual);

@@ -3,7 +3,7 @@
 use memspike_netlist::{quantity::significant, settings::Settings};
 
 use super::ranking;
-use crate::{Config, Encoding, Result, Scaling, Task, circuit_sizing::sized};
+use crate::{Config, Encoding, Result, Scaling, Task, Training, circuit_sizing::sized};
 
 /// All that the search may set.
 pub(super) const KEYS: [&str; 15] = [
@@ -28,6 +28,7 @@ pub(super) const KEYS: [&str; 15] = [
 const IMAGE_SIDE: usize = 17;
 /// A run shows about this many rows in all, unless its usual epochs show fewer.
 const ROWS_SHOWN: usize = 720_000;
+const USUAL_BANK: usize = 8;
 const FEWEST_EPOCHS: usize = 8;
 /// The rate, times the inputs' summed level, over the filter's units: how far one full step moves a neuron's drive.
 const STRIDE: f64 = 1.0;
@@ -76,8 +77,15 @@ impl<'a> Space<'a> {
     /// What the task's shape suggests.
     pub fn first(&self) -> Candidate {
         let (kept, classes) = (self.task.feature_count(), self.task.classes().len());
-        let table =
-            Candidate { scaling: Scaling::Trimmed, kept, pool: 1, fields: 4, bank: 8, gain: 1.0, rate: 1.0 };
+        let table = Candidate {
+            scaling: Scaling::Trimmed,
+            kept,
+            pool: 1,
+            fields: 4,
+            bank: USUAL_BANK,
+            gain: 1.0,
+            rate: 1.0,
+        };
         let image = Candidate {
             scaling: Scaling::Range,
             pool: (kept.isqrt() + 7) / 14,
@@ -105,7 +113,17 @@ impl<'a> Space<'a> {
             train.fields = fields.max(2);
         }
         train.epochs = train.epochs.min((ROWS_SHOWN / task.training_rows().len()).max(FEWEST_EPOCHS));
-        if self.is_image {
+        if self.base.is_ordinary() {
+            // Its own defaults suit any shape, so the candidate only scales them.
+            let Config { design: usual, train: Training { layers, rate: usual_rate, .. }, .. } = self.base;
+            train.layers.clone_from(layers);
+            let unit = if layers.len() == 1 { task.classes().len() } else { 1 };
+            train.layers[0] = unit
+                * (layers[0] / unit * bank).div_ceil(USUAL_BANK).max(if layers.len() == 1 { 1 } else { 2 });
+            (train.rate, design.filter.synapses) =
+                (usual_rate * rate, usual.filter.synapses * (gain * gain) as usize);
+            return self.only_open(config);
+        } else if self.is_image {
             (train.first_mean, train.first_spread, train.floor, train.weight_margin) =
                 (-0.02, 0.1, 0.05, 0.002);
         } else {

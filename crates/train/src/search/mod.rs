@@ -8,10 +8,10 @@ use candidate::{Candidate, KEYS, Space};
 use memspike_lab::{Lab, twin::Twin};
 use memspike_netlist::{network::Network, settings::Settings};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 use trial::Folds;
 
-use crate::{Config, Encoding, Result, Scaling, Task};
+pub use crate::checkpoint::Choice;
+use crate::{Config, Encoding, Play, Result, Scaling, Task};
 
 /// With fewer training rows, a score is mostly chance.
 const FEWEST_ROWS: usize = 40;
@@ -22,26 +22,19 @@ const MOST_GIVEN_UP: f64 = 0.008;
 const MOST_FIELDS: usize = 16;
 const MOST_IN_A_BANK: usize = 32;
 
-/// What a search chose.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Choice {
-    /// Each key that it changed, with the value as `--set` takes it.
-    pub settings: Vec<(String, String)>,
-    /// How many sets of settings it tried.
-    pub trials: usize,
-    /// What the chosen set scored in its short trial on the twin. It was picked for that, so this is no test result.
-    pub trial_accuracy: f64,
-    /// The training rows that were held back to score each trial.
-    pub trial_rows: usize,
-}
-
 /// The keys that a search may set: those that were neither set by name nor moved from the task's defaults. There are
 /// none for a truth table, for under 40 training rows, for no epochs, or if `train.search` is off.
 pub fn open_keys(config: &Config, task: &Task) -> Vec<String> {
     let is_due = config.train.search && config.train.epochs > 0 && task.training_rows().len() >= FEWEST_ROWS;
-    let (history, changed) = (config.clone().history().clone(), config.changed_keys(&Config::for_task(task)));
-    let is_open = |key: &&str| !history.has_chosen(key) && !changed.iter().any(|changed| changed == key);
+    let usual = Config::for_rule(task, config.train.rule, None);
+    let (history, mut closed) = (config.clone().history().clone(), config.changed_keys(&usual));
+    let fixed: &[&str] = match task.play() {
+        None => &[],
+        Some(Play::Currents) => &["train.scaling", "train.features"],
+        Some(Play::Spikes) => &["train.scaling", "train.features", "train.encoding", "train.fields"],
+    };
+    closed.extend(fixed.iter().map(|&key| key.to_owned()));
+    let is_open = |key: &&str| !history.has_chosen(key) && !closed.iter().any(|closed| closed == key);
     KEYS.into_iter().filter(|_| is_due && !task.is_truth_table()).filter(is_open).map(str::to_owned).collect()
 }
 

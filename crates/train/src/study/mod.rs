@@ -9,7 +9,7 @@ mod summary;
 use std::{
     path::{Path, PathBuf},
     sync::{
-        Mutex, PoisonError,
+        Mutex, OnceLock, PoisonError,
         atomic::{AtomicUsize, Ordering},
     },
 };
@@ -21,8 +21,8 @@ use serde::{Deserialize, Serialize};
 pub use summary::{Group, summarise, wilson_interval};
 
 use crate::{
-    Baselines, Checkpoint, EngineKind, Error, Evaluation, LinearModel, Observer, Result, Run, RunFolder,
-    Start, Trainer, checkpoint::check_same_models, search, stored, weights,
+    Baselines, Checkpoint, Config, EngineKind, Error, Evaluation, LinearModel, Observer, Result, Run,
+    RunFolder, Start, Task, Trainer, Update, checkpoint::check_same_models, search, stored, weights,
 };
 
 const PLAN: &str = "plan.json";
@@ -50,6 +50,38 @@ pub struct Outcome {
     /// On the same rows, in a sweep of a data set. A stored result may lack them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub baselines: Option<Baselines>,
+    /// What its training took, if it trained. A stored result may lack it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub effort: Option<Effort>,
+}
+
+/// What it took to learn a task.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Effort {
+    /// The presentations until a truth table's training ended, or to the end of a data set's first epoch that came
+    /// within a point of its last three.
+    pub examples: f64,
+    /// Of the whole run, as in [`PulseTally`](crate::PulseTally). `None` if the training circuit made them.
+    pub pulses: Option<f64>,
+    /// What those took, in joules.
+    pub programming_energy: Option<f64>,
+}
+
+impl Effort {
+    fn of(config: &Config, task: &Task, checkpoint: &Checkpoint) -> Self {
+        let scores = Vec::from_iter(checkpoint.history.iter().filter_map(|record| record.accuracy));
+        let last = &scores[scores.len().saturating_sub(3)..];
+        let near = last.iter().sum::<f64>() / last.len() as f64 - 0.01;
+        let reached = scores.iter().position(|&score| score >= near).filter(|_| !task.is_truth_table());
+        let tally = checkpoint.pulses().filter(|_| config.train.update == Update::Ideal);
+        Self {
+            examples: (reached.map_or(checkpoint.history.len(), |epoch| epoch + 1)
+                * task.examples_under(config)) as f64,
+            pulses: tally.map(|tally| tally.pulses as f64),
+            programming_energy: tally.map(|tally| tally.joules),
+        }
+    }
 }
 
 impl Outcome {
@@ -63,6 +95,7 @@ impl Outcome {
             energy_per_inference: evaluation.energy_per_inference,
             area: Some(cost.area()),
             baselines: None,
+            effort: None,
         }
     }
 }
@@ -75,6 +108,8 @@ impl Outcome {
 pub struct Study {
     folder: PathBuf,
     plan: Plan,
+    /// Those of a task that brings its test rows, which every job shares.
+    baselines: OnceLock<Option<Baselines>>,
 }
 
 impl Study {
@@ -98,10 +133,19 @@ impl Study {
         Ok((RunFolder::lock(path)?, Self::store(path, plan)?))
     }
 
+    fn at(folder: &Path, plan: Plan) -> Self {
+        Self { folder: folder.to_owned(), plan, baselines: OnceLock::new() }
+    }
+
+    fn baselines(&self, task: &Task) -> Option<Baselines> {
+        let fitted = || LinearModel::fit(task).baselines(task, task.scoring_rows());
+        if self.plan.task.has_test_rows() { *self.baselines.get_or_init(fitted) } else { fitted() }
+    }
+
     fn store(path: &Path, plan: Plan) -> Result<Self> {
         if !Self::exists(path) {
             stored::write(&path.join(PLAN), &plan)?;
-            return Ok(Self { folder: path.to_owned(), plan });
+            return Ok(Self::at(path, plan));
         }
         let stored = Self::open(path)?.plan;
         check_same_models(&stored.models, &plan.models)?;
@@ -111,7 +155,7 @@ impl Study {
                 "it holds a different study; repeat that one's flags, or choose another --out",
             ));
         }
-        Ok(Self { folder: path.to_owned(), plan })
+        Ok(Self::at(path, plan))
     }
 
     /// Opens a stored study. It takes no lock, so several processes can each open it and run different
@@ -125,7 +169,7 @@ impl Study {
         }
         let plan: Plan = stored::read(&folder.join(PLAN))?;
         plan.check()?;
-        Ok(Self { folder: folder.to_owned(), plan })
+        Ok(Self::at(folder, plan))
     }
 
     /// What is to be run.
@@ -241,9 +285,8 @@ impl Study {
         let is_compared = self.plan.weights.is_none() && !task.is_truth_table();
         Ok(Outcome {
             warm_epochs: self.plan.starts_on_twin().then(|| checkpoint.epochs_on(EngineKind::Twin)),
-            baselines: is_compared
-                .then(|| LinearModel::fit(&task).baselines(&task, task.scoring_rows()))
-                .flatten(),
+            effort: Some(Effort::of(&config, &task, &checkpoint)),
+            baselines: is_compared.then(|| self.baselines(&task)).flatten(),
             ..Outcome::new(
                 &evaluation,
                 Cost::of(&config.design, &checkpoint.network),

@@ -28,6 +28,15 @@ impl Axis {
     /// The key of an axis whose values are whole configs. [`Plan::presets`] gives those.
     pub const PRESET: &str = "preset";
 
+    /// Whether each of its values needs a config of its own: a preset does, and so does a rule that is not CSDP.
+    pub fn needs_configs(&self) -> bool {
+        let is_rival = |value: &String| {
+            let mut config = Config::default();
+            config.set(&self.key, value).is_ok() && !config.train.rule.is_csdp()
+        };
+        self.key == Self::PRESET || (self.key == "train.rule" && self.values.iter().any(is_rival))
+    }
+
     /// Values are a list, `1,2,5`, or a range of whole numbers, `1..100`. Semicolons separate
     /// values that hold commas: `5,3;8,4`.
     pub fn parse(key: &str, values: &str) -> Result<Self> {
@@ -71,7 +80,7 @@ pub struct Plan {
     pub(super) weights: Option<Network>,
     /// As TOML.
     config: String,
-    /// In its place, one for each value of the axis of presets.
+    /// In its place, one for each combination of values on the axes that need configs.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     presets: Vec<String>,
     /// The keys that each job searches for, under the one config or under each preset.
@@ -206,7 +215,8 @@ impl Plan {
         Ok(notes)
     }
 
-    /// Gives the config that each value of the axis [`Axis::PRESET`] stands for, in its order.
+    /// Gives a config for each combination of values on the axes that [need one](Axis::needs_configs). The last of those
+    /// axes changes fastest.
     pub fn presets(mut self, configs: &[Config]) -> Result<Self> {
         self.presets = configs.iter().map(Config::to_toml).collect();
         self.check_presets()?;
@@ -231,20 +241,21 @@ impl Plan {
         self.open.get(self.preset(job)).map_or(&[], Vec::as_slice)
     }
 
-    /// A job's place on the axis of presets, or 0.
+    /// A job's place among the presets, or 0.
     fn preset(&self, job: usize) -> usize {
-        let own = self.axes.iter().zip(self.values(job)).find(|pair| pair.0.key == Axis::PRESET);
-        own.and_then(|(axis, own)| axis.values.iter().position(|value| value == own)).unwrap_or(0)
+        let own = self.axes.iter().zip(self.values(job)).filter(|pair| pair.0.needs_configs());
+        own.fold(0, |place, (axis, own)| {
+            place * axis.values.len() + axis.values.iter().position(|value| value == own).unwrap_or(0)
+        })
     }
 
     fn check_presets(&self) -> Result<()> {
-        let count =
-            self.axes.iter().find(|axis| axis.key == Axis::PRESET).map_or(0, |axis| axis.values.len());
-        match self.presets.len() == count {
-            true => Ok(()),
-            false => Err(Error::input(
-                Axis::PRESET,
-                format!("the axis has {count} values; give a config for each"),
+        let lengths = self.axes.iter().filter(|axis| axis.needs_configs()).map(|axis| axis.values.len());
+        match lengths.reduce(usize::saturating_mul).unwrap_or(0) {
+            count if count == self.presets.len() => Ok(()),
+            count => Err(Error::input(
+                "the grid",
+                format!("it has {count} presets or rules; give a config for each"),
             )),
         }
     }

@@ -1,6 +1,6 @@
 use serde::Serialize;
 
-use super::{Outcome, Plan};
+use super::{Effort, Outcome, Plan};
 use crate::Baselines;
 
 /// The finished jobs at one point of the grid, over its seeds or chips.
@@ -32,6 +32,8 @@ pub struct Group {
     pub area: Option<f64>,
     /// The means, if every job has them.
     pub baselines: Option<Baselines>,
+    /// Likewise.
+    pub effort: Option<Effort>,
 }
 
 /// Wilson's 95% score interval, which stays honest at few samples and at yields of 0 and 1.
@@ -62,6 +64,11 @@ pub fn summarise(plan: &Plan, outcomes: &[Option<Outcome>]) -> Vec<Group> {
             .zip(mean(|job| Some(job.baselines?.linear_model)));
         Some(Group {
             energy_per_inference: mean(|job| Some(job.energy_per_inference))?,
+            effort: mean(|job| Some(job.effort?.examples)).map(|examples| Effort {
+                examples,
+                pulses: mean(|job| job.effort?.pulses),
+                programming_energy: mean(|job| job.effort?.programming_energy),
+            }),
             area: mean(|job| job.area),
             baselines: baselines
                 .map(|(commonest_class, linear_model)| Baselines { commonest_class, linear_model }),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use memspike_files::arrays::{self, Array};
 use memspike_netlist::text::quoted;
 
-use super::{Row, Task};
+use super::{Play, Row, Task};
 use crate::{Error, Result};
 
 /// The names of an archive's features and labels, in any case, with `train` or `test` before or after them.
@@ -123,6 +123,11 @@ impl Task {
     /// A task from an IDX file of images, whose labels are beside it, or from an `.npz` archive of `x` and `y`. An
     /// archive with `x_train`, `y_train`, `x_test` and `y_test` brings its own test rows.
     pub fn from_array_file(path: &Path) -> Result<Self> {
+        Self::from_array_file_as(path, None)
+    }
+
+    /// The same. With `play`, its array is of rows by time by channels, and is [played](Task::played).
+    pub fn from_array_file_as(path: &Path, play: Option<Play>) -> Result<Self> {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let mut found = arrays::read(path)?;
         let [Some(training), testing] = parts(&mut found, path)? else {
@@ -135,19 +140,20 @@ impl Task {
         )?;
         task.reading.left_out =
             found.iter().map(|array| format!("the array {}", quoted(&array.name))).collect();
-        if let [_, sides @ ..] = &training.features.shape[..]
-            && sides.len() > 1
-            && sides[0] != sides[1]
-        {
-            let sides: Vec<String> = sides.iter().map(u64::to_string).collect();
+        let sides = training.features.shape.get(1..).unwrap_or_default();
+        if sides.len() > 1 && play.is_none() {
             task.reading.notes.push(format!(
-                "each row has {} values, which become {} features with no order in time or space",
-                sides.join(" by "),
+                "each row has {} values, which become {} features with no order in time; if the first axis is time, add --play",
+                Vec::from_iter(sides.iter().map(u64::to_string)).join(" by "),
                 training.features.width
             ));
         }
-        match testing {
-            Some(testing) => task.labelled_rows(&testing, path).and_then(|rows| task.with_test_rows(rows)),
+        if let Some(testing) = testing {
+            task.truth_table &= play.is_none();
+            task = task.labelled_rows(&testing, path).and_then(|rows| task.with_test_rows(rows))?;
+        }
+        match play {
+            Some(play) => task.played(sides.first().map_or(1, |&steps| steps as usize), play),
             None => Ok(task),
         }
     }

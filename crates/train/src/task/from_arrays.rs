@@ -41,6 +41,7 @@ impl Task {
             train: Vec::new(),
             test: Vec::new(),
             reading: Reading::default(),
+            series: None,
             quantiles: Default::default(),
         };
         task.train = task.rows_from_arrays(features)?;

@@ -78,6 +78,7 @@ impl Task {
             truth_table,
             train: read.rows,
             test: Vec::new(),
+            series: None,
             quantiles: Default::default(),
             reading: Reading {
                 missing: options.missing,

@@ -4,7 +4,7 @@
 use memspike_lab::rate_model::level_current;
 
 use super::Task;
-use crate::{Config, Encoding, Error, Result, Scaling, Training};
+use crate::{Config, Encoding, Error, Play, Result, Scaling, Training};
 
 /// A smaller square is more likely to be a table.
 const LEAST_SIDE: usize = 5;
@@ -21,26 +21,31 @@ fn picked(train: &Training) -> Option<&[usize]> {
 
 impl Task {
     /// The number of inputs that a network needs for this task: those that the config's encoding gives the
-    /// features, and then one for each class.
+    /// features, and then, unless the network is an ordinary one, one for each class.
     pub fn inputs(&self, config: &Config) -> usize {
         let bias = usize::from(config.train.encoding == Encoding::Bias);
-        self.channels(config) * fields(config) + bias + self.classes.len()
+        self.channels(config) * fields(config) + bias + self.label_inputs(config)
+    }
+
+    pub(crate) fn label_inputs(&self, config: &Config) -> usize {
+        if config.is_ordinary() { 0 } else { self.classes.len() }
     }
 
     /// The side of the image that the network sees, if the features make a square and none is left out.
     pub fn image_side(&self, Config { train, .. }: &Config) -> Option<usize> {
         let side = self.features.len().isqrt();
         let is_image = side >= LEAST_SIDE && side * side == self.features.len() && picked(train).is_none();
-        is_image.then(|| side.div_ceil(train.pool.max(1)))
+        (is_image && self.series.is_none()).then(|| side.div_ceil(train.pool.max(1)))
     }
 
     pub(crate) fn channels(&self, config: &Config) -> usize {
-        let unpooled = picked(&config.train).map_or(self.features.len(), <[usize]>::len);
+        let unpooled = picked(&config.train).map_or(self.features.len() / self.steps(), <[usize]>::len);
         self.image_side(config).map_or(unpooled, |side| side * side)
     }
 
     /// Refuses a choice of features, or a pooling, that this task cannot take.
     pub(crate) fn check_inputs(&self, config: &Config) -> Result<()> {
+        self.check_played(config)?;
         let (picked, count) = (picked(&config.train).unwrap_or_default(), self.features.len());
         let (key, problem) = if self.truth_table && !picked.is_empty() {
             ("train.features", "a truth table needs all of its bits; leave it out".to_owned())
@@ -57,8 +62,11 @@ impl Task {
         Err(Error::input(key, problem))
     }
 
-    /// Each channel's level, from 0 to 1.
+    /// Each channel's level, from 0 to 1. That of a series is its mean over time.
     pub(crate) fn levels(&self, config: &Config, values: &[f64]) -> Vec<f64> {
+        if self.series.is_some() {
+            return self.mean_levels(values);
+        }
         let (scale, pool) = (self.scale(config.train.scaling), config.train.pool);
         let level = |feature: usize| scale(feature, values[feature]);
         match (picked(&config.train), self.image_side(config).filter(|_| pool > 1)) {
@@ -82,7 +90,8 @@ impl Task {
     /// The spike rate, not the current, is in proportion to a feature.
     ///
     /// `values` must have one number for each feature, and each is clamped to its feature's range. `label`
-    /// is an index into [`Task::classes`].
+    /// is an index into [`Task::classes`], which an ordinary network is not shown. A task that is [played](Task::played)
+    /// gives the currents of its mean levels here, which is not what its network is shown.
     ///
     /// # Panics
     /// If the count or the index is wrong, or `train.features` names a feature that the task lacks.
@@ -91,7 +100,11 @@ impl Task {
             values.len() == self.features.len() && label < self.classes.len(),
             "give a value for each feature, and a class"
         );
-        let mut levels = self.levels(config, values);
+        self.encoded(config, self.levels(config, values), label)
+    }
+
+    /// The currents for one level of each channel.
+    pub(super) fn encoded(&self, config: &Config, mut levels: Vec<f64>, label: usize) -> Vec<f64> {
         match config.train.encoding {
             Encoding::Fields => {
                 let last = config.train.fields - 1;
@@ -103,7 +116,7 @@ impl Task {
             }
             Encoding::Bias => levels.push(1.0),
         }
-        levels.extend((0..self.classes.len()).map(|class| f64::from(class == label)));
+        levels.extend((0..self.label_inputs(config)).map(|class| f64::from(class == label)));
         let current = |level: f64| if level == 0.0 { 0.0 } else { level_current(&config.design, level) };
         levels.into_iter().map(current).collect()
     }
@@ -120,6 +133,9 @@ impl Task {
                 .filter_map(|number| self.features.get(number.wrapping_sub(1)))
                 .map(named)
                 .collect(),
+            None if self.series.is_some() => {
+                (1..=self.channels(config)).map(|channel| format!("channel {channel}")).collect()
+            }
             None if config.train.pool > 1 => {
                 (1..=self.channels(config)).map(|block| format!("block {block}")).collect()
             }
@@ -137,7 +153,7 @@ impl Task {
             }
             Encoding::Bias => names.push("bias".to_owned()),
         }
-        names.extend(self.classes.iter().map(|class| format!("label {class}")));
+        names.extend(self.classes[..self.label_inputs(config)].iter().map(|class| format!("label {class}")));
         names
     }
 
@@ -147,7 +163,14 @@ impl Task {
         let count = self.features.len();
         let steps = [
             picked(&config.train).map(|some| format!("the choice of {} features of {count}", some.len())),
-            Some("the features' scaling into currents".to_owned()),
+            Some(
+                match self.play() {
+                    None => "the features' scaling into currents",
+                    Some(Play::Currents) => "the series' scaling into currents that change",
+                    Some(Play::Spikes) => "a pulse of current for each input spike",
+                }
+                .to_owned(),
+            ),
             (scaling == Scaling::Quantile).then(|| "their ranking by quantiles".to_owned()),
             (pool > 1).then(|| format!("the pooling of {pool} by {pool} pixels")),
             (fields(config) > 1).then(|| format!("{} input fields for each", fields(config))),

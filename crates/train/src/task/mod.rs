@@ -12,6 +12,7 @@ mod outputs;
 mod pattern;
 mod pins;
 mod scaling;
+mod series;
 mod split;
 mod table_rows;
 
@@ -21,9 +22,11 @@ pub use options::{Missing, TableOptions};
 pub use pattern::level_currents;
 use rand::{Rng, seq::SliceRandom};
 use serde::{Deserialize, Serialize};
+pub use series::Play;
+pub(crate) use series::Shown;
 pub use table_rows::TableRows;
 
-use crate::{Error, Result};
+use crate::{Config, Error, Result};
 
 /// The outputs for the inputs 00, 01, 10 and 11.
 const LOGIC: [(&str, [usize; 4]); 6] = [
@@ -52,6 +55,8 @@ pub struct Task {
     test: Vec<Row>,
     #[serde(default)]
     reading: Reading,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    series: Option<series::Series>,
     #[serde(skip)]
     quantiles: scaling::Quantiles,
 }
@@ -129,6 +134,7 @@ impl Task {
             train: (0..4).map(row).collect(),
             test: Vec::new(),
             reading: Reading::default(),
+            series: None,
             quantiles: Default::default(),
         })
     }
@@ -177,17 +183,28 @@ impl Task {
         !self.test.is_empty()
     }
 
-    /// How many examples an epoch shows.
+    /// How many examples an epoch of CSDP shows.
     pub fn examples_per_epoch(&self) -> usize {
         self.train.len() * if self.truth_table { self.classes.len() } else { 2 }
     }
 
+    /// The same under any rule. An ordinary network is shown each row once.
+    pub fn examples_under(&self, config: &Config) -> usize {
+        if config.is_ordinary() { self.train.len() } else { self.examples_per_epoch() }
+    }
+
     /// One epoch in a random order. A truth table shows each row with every label; a data set
     /// shows it with its own and with one wrong one.
-    pub(crate) fn showings(&self, random: &mut impl Rng) -> Vec<Showing<'_>> {
+    pub(crate) fn showings(&self, config: &Config, random: &mut impl Rng) -> Vec<Showing<'_>> {
         let classes = self.classes.len();
         let mut rows: Vec<&Row> = self.train.iter().collect();
-        if self.truth_table {
+        if config.is_ordinary() {
+            rows.shuffle(random);
+            return rows
+                .into_iter()
+                .map(|row| Showing { row, label: row.class.unwrap_or_default() })
+                .collect();
+        } else if self.truth_table {
             let mut all: Vec<Showing> =
                 rows.iter().flat_map(|row| (0..classes).map(|label| Showing { row, label })).collect();
             all.shuffle(random);
@@ -211,6 +228,8 @@ impl Task {
                 && row.class.is_some_and(|class| class < self.classes.len())
         };
         self.classes.len() >= 2
+            && self.steps() > 0
+            && self.features.len().is_multiple_of(self.steps())
             && !self.train.is_empty()
             && self.label_column <= self.features.len()
             && self.train.iter().chain(&self.test).all(fits)

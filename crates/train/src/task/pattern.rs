@@ -20,6 +20,7 @@ impl Task {
 
     /// The input currents for text in the form of [`Task::pattern_name`].
     pub fn pattern(&self, config: &Config, text: &str) -> Result<Vec<f64>> {
+        self.check_steady("a deck of one pattern")?;
         let count = self.features.len();
         let parts = pattern_parts(&composed(text), count + 1);
         let parsed = parts.split_last().and_then(|(label, values)| {

@@ -3,7 +3,7 @@
 use memspike_netlist::network::{Banks, Chip, Feed, Network};
 
 use super::inputs::fields;
-use crate::{Config, Encoding, Error, Readout, Result, Task};
+use crate::{Config, Encoding, Error, Result, Task};
 
 impl Task {
     /// The chip that answers this task with these weights. A truth table's bits each have a pin. A data set has one
@@ -16,7 +16,8 @@ impl Task {
     }
 
     pub(crate) fn feeds(&self, config: &Config) -> Result<Vec<Feed>> {
-        if config.train.readout != Readout::Goodness {
+        self.check_steady("the chip")?;
+        if !config.train.readout.is_on_chip() {
             return Err(Error::input(
                 "train.readout",
                 "a chip picks its label by the goodness neurons; set it to goodness",
@@ -33,7 +34,7 @@ impl Task {
         let mut feeds: Vec<Feed> = (0..count * fields)
             .map(feed)
             .chain(bias)
-            .chain((0..self.classes.len()).map(Feed::Label))
+            .chain((0..self.label_inputs(config)).map(Feed::Label))
             .collect();
         feeds.truncate(Banks::of(&config.design, 1).fan_in(feeds.len()));
         Ok(feeds)

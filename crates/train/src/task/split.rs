@@ -64,6 +64,7 @@ impl Task {
                 (feature.low, feature.high) = (feature.low.min(value), feature.high.max(value));
             }
         }
+        self.share_scaling();
     }
 
     /// Each feature's lower median among the training rows, where one of `rows` has a gap in it. It is a value

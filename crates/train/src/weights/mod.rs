@@ -7,7 +7,7 @@ mod start;
 pub use chip::{aged, at_bounds, copied, on_chip};
 pub use csv::{from_table, to_csv};
 use memspike_netlist::network::Network;
-pub(crate) use start::dealt_label;
+pub(crate) use start::{dealt_label, steady_weight};
 pub use start::{for_task, random};
 
 use crate::{Config, Error, Readout, Result, Task};
@@ -27,6 +27,12 @@ pub fn check_fits(network: &Network, config: &Config, task: &Task) -> Result<()>
         let problem =
             format!("it is {banks}, and the task has {classes} labels; use {classes}, or 0 for no banks");
         return Err(Error::input("goodness.banks", problem));
+    }
+    if config.is_ordinary() && !network.layers()[network.layers().len() - 1].len().is_multiple_of(classes) {
+        let problem = format!(
+            "an ordinary network's last layer has as many neurons for each label; make it {classes}, or a multiple"
+        );
+        return Err(Error::input("train.layers", problem));
     }
     if has == needs {
         return Ok(());

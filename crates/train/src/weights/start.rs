@@ -4,7 +4,7 @@ use memspike_netlist::network::Network;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::{Config, Error, Result, Task};
+use crate::{Config, Encoding, Error, Result, Task};
 
 /// Seeded random weights for a task, in the config's layers. The same config and task give the same
 /// weights.
@@ -12,7 +12,7 @@ use crate::{Config, Error, Result, Task};
 /// # Errors
 /// If a layer is empty, or there would be no synapses or more than [`Network::MAX_SYNAPSES`].
 pub fn for_task(config: &Config, task: &Task) -> Result<Network> {
-    draw(config, task.inputs(config), task.classes().len())
+    draw(config, task.inputs(config), task.label_inputs(config))
 }
 
 /// The same for a network with no task, whose inputs hold no label.
@@ -23,6 +23,15 @@ pub fn random(config: &Config, inputs: usize) -> Result<Network> {
 /// The label that a first-layer neuron belongs to, through its bank or `train.label_gate`.
 pub(crate) fn dealt_label(neuron: usize, labels: usize) -> usize {
     neuron % labels
+}
+
+/// A weight of a hidden layer's last neuron, which fires whatever is shown, and so gives the next layer its biases.
+pub(crate) fn steady_weight(config: &Config, layer: usize, input: usize, fan_in: usize) -> f64 {
+    if layer == 0 && config.train.encoding == Encoding::Fields {
+        // A feature's fields add up to one full input.
+        return config.train.fields as f64 / fan_in as f64;
+    }
+    f64::from(input + 1 == fan_in)
 }
 
 fn draw(config: &Config, inputs: usize, labels: usize) -> Result<Network> {
@@ -49,6 +58,17 @@ fn draw(config: &Config, inputs: usize, labels: usize) -> Result<Network> {
         if let Some(line) = (input + banks).checked_sub(inputs).filter(|_| layer == 0) {
             // No synapse is there, so the column only shows which label switches the neuron on.
             return if line == dealt_label(neuron, banks) { 1.0 } else { -1.0 };
+        }
+        if config.is_ordinary()
+            && training.layers.get(layer + 1).is_some()
+            && neuron + 1 == training.layers[layer]
+        {
+            return steady_weight(
+                config,
+                layer,
+                input,
+                if layer == 0 { inputs } else { training.layers[layer - 1] },
+            );
         }
         let label = (input + labels).checked_sub(inputs).filter(|_| layer == 0);
         let gate = if label.is_some_and(|label| label != dealt_label(neuron, labels)) {

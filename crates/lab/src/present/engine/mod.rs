@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use memspike_netlist::{
     Design,
-    network::{Banks, Episode, Layer, Network, Spike, Stimulus},
+    network::{Banks, Episode, Layer, Network, Playback, Spike, Stimulus},
 };
 pub use pins::Answer;
 pub use split::{PieceResponse, Split};
@@ -34,7 +34,7 @@ pub struct Activity {
 pub struct LayerResponse {
     /// Its neurons.
     pub neurons: Activity,
-    /// Its goodness neuron, as a group of one.
+    /// Its goodness neuron, as a group of one. If the design has none, that is one which never fires.
     pub goodness: Activity,
     /// The voltage on each neuron's winner latch at the end, from an engine that has the latches.
     pub won: Vec<f64>,
@@ -98,6 +98,11 @@ pub trait Engine: Sync {
     fn respond(&self, network: &Network, stimulus: &Stimulus) -> Result<Response> {
         self.present(network, all_at_once(stimulus)?)
     }
+
+    /// The same under currents that change. An engine that does not implement this refuses them.
+    fn follow(&self, _network: &Network, _playback: &Playback) -> Result<Response> {
+        Err(cannot_play())
+    }
 }
 
 /// An engine that can run one layer at a time, as training needs.
@@ -111,6 +116,11 @@ pub trait Layered: Sync {
     /// The same under exactly this stimulus. An engine that does not implement this refuses late starts.
     fn stimulate(&self, stimulus: &Stimulus, fan_out: usize) -> Result<(Activity, Energy)> {
         self.inputs(all_at_once(stimulus)?, fan_out)
+    }
+
+    /// The same under currents that change. An engine that does not implement this refuses them.
+    fn play(&self, _playback: &Playback, _fan_out: usize) -> Result<(Activity, Energy)> {
+        Err(cannot_play())
     }
 
     /// One layer under the spikes of the one before, with the energy that it took. `spikes` must have one
@@ -138,6 +148,11 @@ impl<T: Layered + ?Sized> Engine for T {
         check_pattern(network, stimulus)?;
         through_layers(self, network, self.stimulate(stimulus, network.layers()[0].len())?)
     }
+
+    fn follow(&self, network: &Network, playback: &Playback) -> Result<Response> {
+        check_playback(network, playback)?;
+        through_layers(self, network, self.play(playback, network.layers()[0].len())?)
+    }
 }
 
 fn through_layers(
@@ -162,6 +177,25 @@ fn check_pattern(network: &Network, stimulus: &Stimulus) -> Result<()> {
         return Ok(());
     }
     Err(Error::input("the pattern", format!("give {} finite currents, one for each input", network.inputs())))
+}
+
+fn check_playback(network: &Network, Playback { courses, .. }: &Playback) -> Result<()> {
+    let is_sound = |course: &Vec<(f64, f64)>| {
+        let is_in_range = |step: &(f64, f64)| (0.0..0.5).contains(&step.0) && step.1.is_finite();
+        course.iter().all(is_in_range) && course.is_sorted_by(|a, b| a.0 < b.0)
+    };
+    if courses.len() == network.inputs() && courses.iter().all(is_sound) {
+        return Ok(());
+    }
+    let problem = format!(
+        "give {} courses, one for each input, with times that rise from 0 and finite currents",
+        network.inputs()
+    );
+    Err(Error::input("the pattern", problem))
+}
+
+fn cannot_play() -> Error {
+    Error::input("the pattern", "this engine takes only steady currents; use the twin, spice or whole")
 }
 
 /// Notes, once for each engine, an input neuron that is silent under a current that should make it fire.
@@ -190,6 +224,11 @@ fn all_at_once(stimulus: &Stimulus) -> Result<&[f64]> {
 }
 
 impl Activity {
+    /// What stands for a goodness neuron that the design leaves out.
+    pub(crate) fn absent(design: &Design) -> Self {
+        Self { spikes: vec![Vec::new()], traces: vec![design.trace.precharge] }
+    }
+
     /// The trace voltage of each neuron that spiked. The others hold only leakage.
     pub fn spiked_traces(&self) -> Vec<Option<f64>> {
         self.traces.iter().zip(&self.spikes).map(|(&volts, spikes)| spikes.first().map(|_| volts)).collect()

@@ -3,7 +3,7 @@ use std::sync::{Arc, OnceLock};
 use memspike_netlist::{
     Design,
     design::ShortCuts,
-    network::{Banks, Drive, Layer, Occasion, Piece, Site, Spike, Stimulus},
+    network::{Banks, Drive, Layer, Occasion, Piece, Playback, Site, Spike, Stimulus},
     rails::Block,
     rate_model::threshold_charge,
 };
@@ -212,6 +212,23 @@ impl<'a> Split<'a> {
         Ok((activity, total))
     }
 
+    /// The input neurons under their drives, and then the label lines of `labelled`.
+    fn input_group<'p>(
+        &self,
+        drives: impl Iterator<Item = Drive<'p>>,
+        labelled: &Stimulus,
+        fan_out: usize,
+    ) -> Result<(Activity, Energy)> {
+        // First, so that the pieces do not all solve them at once.
+        let bias_power = self.biases(self.has_training_circuit)?.power;
+        let drives = drives.take(Banks::of(&self.design, 1).fan_in(labelled.currents.len())).enumerate();
+        let (mut activity, mut energy) =
+            self.group(drives.map(|(index, drive)| self.cut(Site::Neuron(0, index), drive, fan_out)))?;
+        energy.add(Block::BiasCircuits, bias_power * self.design.window());
+        activity.push_labels(&self.design, labelled);
+        Ok((activity, energy))
+    }
+
     /// Only the goodness neuron's piece depends on the example's flag.
     fn cut<'p>(&self, site: Site, drive: Drive<'p>, fan_out: usize) -> Piece<'p> {
         let mut piece = Piece::new(site, drive);
@@ -226,18 +243,22 @@ impl Layered for Split<'_> {
     }
 
     fn stimulate(&self, stimulus: &Stimulus, fan_out: usize) -> Result<(Activity, Energy)> {
-        // First, so that the pieces do not all solve them at once.
-        let bias_power = self.biases(self.has_training_circuit)?.power;
-        let currents = Banks::of(&self.design, 1).split(&stimulus.currents).0;
-        let piece = |(index, (&amperes, &start))| {
-            self.cut(Site::Neuron(0, index), Drive::LateCurrent(amperes, start), fan_out)
-        };
-        let (mut activity, mut energy) =
-            self.group(currents.iter().zip(&stimulus.starts).enumerate().map(piece))?;
-        energy.add(Block::BiasCircuits, bias_power * self.design.window());
+        let drives = stimulus
+            .currents
+            .iter()
+            .zip(&stimulus.starts)
+            .map(|(&amperes, &start)| Drive::LateCurrent(amperes, start));
+        let (activity, energy) = self.input_group(drives, stimulus, fan_out)?;
         self.dead_inputs.check(self.lab, &self.design, stimulus, &activity);
-        activity.push_labels(&self.design, stimulus);
         Ok((activity, energy))
+    }
+
+    fn play(&self, playback: &Playback, fan_out: usize) -> Result<(Activity, Energy)> {
+        self.input_group(
+            playback.courses.iter().map(|course| Drive::Course(course)),
+            &playback.at_first(),
+            fan_out,
+        )
     }
 
     fn layer(
@@ -261,6 +282,12 @@ impl Layered for Split<'_> {
             piece
         });
         let (neurons, mut total) = self.group(pieces)?;
+        if !self.design.goodness.enabled {
+            return Ok((
+                LayerResponse { neurons, goodness: Activity::absent(&self.design), won: Vec::new() },
+                total,
+            ));
+        }
 
         let mut piece = self.cut(Site::Goodness(position.number), Drive::Layer(&neurons.spikes), 1);
         (piece.trace_start, piece.is_quick) = (position.goodness_start, is_quick);

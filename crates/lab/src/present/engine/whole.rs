@@ -1,10 +1,10 @@
 use memspike_netlist::{
-    Design, Models,
-    network::{self, Network, Occasion, Site, Spike, Stimulus},
+    Deck, Design, Models,
+    network::{self, Network, Occasion, Playback, Site, Spike, Stimulus},
 };
 use memspike_sim::Plot;
 
-use super::{DeadInputs, Engine, LayerResponse, Response, check_pattern};
+use super::{Activity, DeadInputs, Engine, LayerResponse, Response, check_pattern, check_playback};
 use crate::{
     Energy, Lab, Result,
     bench::{logic_level, voltage},
@@ -27,9 +27,21 @@ impl<'a> Whole<'a> {
         Self { lab, design: design.clone(), dead_inputs: DeadInputs::default() }
     }
 
+    fn run(&self, mut deck: Deck, network: &Network, labelled: &Stimulus) -> Result<Response> {
+        deck.keep_sparse();
+        // With the whole library, ngspice would draw the mismatch of another chip.
+        if !self.design.variation.pdk_mismatch {
+            deck.models = Models::Inlined;
+        }
+        let mut response = Self::measure(&self.design, network, &self.lab.run(&deck)?)?;
+        response.inputs.push_labels(&self.design, labelled);
+        Ok(response)
+    }
+
     fn measure(design: &Design, network: &Network, plot: &Plot) -> Result<Response> {
+        let goodness = if design.goodness.enabled { Activity::default() } else { Activity::absent(design) };
         let mut response = Response {
-            layers: vec![LayerResponse::default(); network.layers().len()],
+            layers: vec![LayerResponse { goodness, ..LayerResponse::default() }; network.layers().len()],
             energy: Energy::measure(design, plot, 0.0, design.window()),
             ..Response::default()
         };
@@ -57,16 +69,13 @@ impl Engine for Whole<'_> {
 
     fn respond(&self, network: &Network, stimulus: &Stimulus) -> Result<Response> {
         check_pattern(network, stimulus)?;
-        let mut deck = network::whole_under(&self.design, network, stimulus);
-        deck.keep_sparse();
-        // With the whole library, ngspice would draw the mismatch of another chip.
-        if !self.design.variation.pdk_mismatch {
-            deck.models = Models::Inlined;
-        }
-        let plot = self.lab.run(&deck)?;
-        let mut response = Self::measure(&self.design, network, &plot)?;
+        let response = self.run(network::whole_under(&self.design, network, stimulus), network, stimulus)?;
         self.dead_inputs.check(self.lab, &self.design, stimulus, &response.inputs);
-        response.inputs.push_labels(&self.design, stimulus);
         Ok(response)
+    }
+
+    fn follow(&self, network: &Network, playback: &Playback) -> Result<Response> {
+        check_playback(network, playback)?;
+        self.run(network::whole_playing(&self.design, network, playback), network, &playback.at_first())
     }
 }

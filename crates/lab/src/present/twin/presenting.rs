@@ -1,15 +1,16 @@
 //! One presentation on the twin.
 
 use memspike_netlist::{
-    network::{Banks, Layer, Occasion, Spike, Stimulus},
+    network::{Banks, Layer, Occasion, Playback, Spike, Stimulus},
     rails::Block,
+    rate_model::dead_time,
 };
 
 use super::{
     Twin,
     filtered::{Bands, Cell, Filtered},
     flaws::{LayerFlaws, NeuronFlaws},
-    membrane::{self, Currents},
+    membrane::{self, BANDS, Currents, Membrane},
     neuron_model::spiking_time,
 };
 use crate::{
@@ -93,6 +94,9 @@ impl Twin {
         flaws: Option<&LayerFlaws>,
         energy: &mut Energy,
     ) -> Activity {
+        if !self.design.goodness.enabled {
+            return Activity::absent(&self.design);
+        }
         let (model, own_flaws) = (&self.goodness, flaws.map_or(&NeuronFlaws::NONE, |flaws| &flaws.goodness));
         let steady = std::array::from_fn(|band| self.neuron.leak[band] + model.leak[band]);
         let membrane = own_flaws.on(self.membrane(trains.len() as f64 * model.synapse.capacitance));
@@ -113,6 +117,30 @@ impl Twin {
         self.charge_for(&activity.spikes, Block::Goodness, energy);
         activity
     }
+
+    /// The input neurons, and then the label lines of `labelled`. `fire` gives an input's spikes, and its source's energy.
+    #[inline]
+    fn input_group(
+        &self,
+        labelled: &Stimulus,
+        fire: impl Fn(usize, Membrane) -> (Vec<Spike>, f64),
+    ) -> (Activity, Energy) {
+        let (count, mut energy, nominal) = (labelled.currents.len(), Energy::default(), self.membrane(0.0));
+        let mut activity = Activity { spikes: Vec::with_capacity(count), traces: Vec::with_capacity(count) };
+        let neurons = Banks::of(&self.design, 1).fan_in(count);
+        let flaws = self.flaws.of(&self.design, (0, neurons, 0));
+        for index in 0..neurons {
+            let flaws = own(flaws.as_deref(), index);
+            let (spikes, joules) = fire(index, flaws.on(nominal));
+            energy.add(Block::InputSources, joules);
+            let trace = self.design.trace.precharge + self.rise(&spikes, flaws);
+            activity.push(spikes, trace);
+        }
+        self.charge_for(&activity.spikes, Block::Neurons, &mut energy);
+        energy.add(Block::BiasCircuits, self.bias_power * nominal.window);
+        activity.push_labels(&self.design, labelled);
+        (activity, energy)
+    }
 }
 
 impl Layered for Twin {
@@ -121,25 +149,40 @@ impl Layered for Twin {
     }
 
     fn stimulate(&self, stimulus: &Stimulus, _: usize) -> Result<(Activity, Energy)> {
-        let (count, mut energy, nominal) = (stimulus.currents.len(), Energy::default(), self.membrane(0.0));
-        let mut activity = Activity { spikes: Vec::with_capacity(count), traces: Vec::with_capacity(count) };
-        let currents = Banks::of(&self.design, 1).split(&stimulus.currents).0;
-        let flaws = self.flaws.of(&self.design, (0, currents.len(), 0));
-        for (index, (&current, &start)) in currents.iter().zip(&stimulus.starts).enumerate() {
-            let (flaws, mut spikes) = (own(flaws.as_deref(), index), Vec::new());
-            if current != 0.0 {
-                spikes = flaws.on(nominal).under(start, &self.neuron.leak.map(|leak| current + leak));
-                let on = (1.0 - start / nominal.window).max(0.0);
-                let per_ampere = self.neuron.source_energy.at(spikes.len() as f64 / on.max(f64::EPSILON));
-                energy.add(Block::InputSources, current * on * per_ampere);
+        Ok(self.input_group(stimulus, |index, membrane| {
+            let (current, start) = (stimulus.currents[index], stimulus.starts[index]);
+            if current == 0.0 {
+                return (Vec::new(), 0.0);
             }
-            let trace = self.design.trace.precharge + self.rise(&spikes, flaws);
-            activity.push(spikes, trace);
-        }
-        self.charge_for(&activity.spikes, Block::Neurons, &mut energy);
-        energy.add(Block::BiasCircuits, self.bias_power * nominal.window);
-        activity.push_labels(&self.design, stimulus);
-        Ok((activity, energy))
+            let spikes = membrane.under(start, &self.neuron.leak.map(|leak| current + leak));
+            let on = (1.0 - start / membrane.window).max(0.0);
+            let per_ampere = self.neuron.source_energy.at(spikes.len() as f64 / on.max(f64::EPSILON));
+            (spikes, current * on * per_ampere)
+        }))
+    }
+
+    fn play(&self, playback: &Playback, _: usize) -> Result<(Activity, Energy)> {
+        Ok(self.input_group(&playback.at_first(), |index, membrane| {
+            // Each step acts as one long spike on a synapse of its own.
+            let (course, window) = (&playback.courses[index], membrane.window);
+            let ends = course.iter().skip(1).map(|step| step.0).chain([window]);
+            let steps = Vec::from_iter(
+                course.iter().zip(ends).map(|(step, end)| vec![(step.0.min(window), end.min(window))]),
+            );
+            let currents: Vec<Currents> = course.iter().map(|step| [step.1; BANDS]).collect();
+            let spikes = membrane.run(self.neuron.leak, &membrane::events(&steps), |step| &currents[step]).0;
+            let on = steps
+                .iter()
+                .zip(course)
+                .filter(|pair| pair.1.1 != 0.0)
+                .map(|(span, step)| ((span[0].1 - span[0].0) / window, step.1));
+            let (share, mean) =
+                on.fold((0.0, 0.0), |sums, (share, amperes)| (sums.0 + share, sums.1 + share * amperes));
+            // Under a short kick the count says nothing of the rate, so it is held to what a steady input can give.
+            let steady =
+                (spikes.len() as f64 / f64::max(share, f64::EPSILON)).min(window / dead_time(&self.design));
+            (spikes, mean * self.neuron.source_energy.at(steady))
+        }))
     }
 
     fn layer(

@@ -118,18 +118,39 @@ pub(super) fn add_sequencer(wiring: &mut Wiring, network: &Network, labels: usiz
     }
 }
 
-pub(super) fn add_chooser(wiring: &mut Wiring, layers: usize, labels: usize) {
-    let (design, won_b) = (wiring.design, Vec::from_iter((0..labels).map(|label| format!("won{label}_b"))));
-    let (counter, candidate) = (cells::counter(design), cells::candidate(design, layers));
-    wiring.circuit.comment("The label with the most goodness over all layers wins");
-    for site in (1..=layers).map(Site::Goodness) {
-        wiring.place(&site.node("counter"), &counter, ports![spike_b = site.node("b"), count, vdd, v_charge]);
+/// Lets spikes fill the scores. It gives how many neurons fill each, and for each label its current's node and its turn.
+fn add_counters(wiring: &mut Wiring, network: &Network, labels: usize) -> (usize, Vec<(String, usize)>) {
+    let (design, layers) = (wiring.design, network.layers().len());
+    let counter = cells::counter(design);
+    let add = |wiring: &mut Wiring, site: Site, count: &str| {
+        let nodes = ports![spike_b = site.node("b"), count = count, vdd, v_charge];
+        wiring.place(&site.node("counter"), &counter, nodes);
+    };
+    if design.goodness.enabled {
+        wiring.circuit.comment("The label with the most goodness over all layers wins");
+        (1..=layers).for_each(|layer| add(wiring, Site::Goodness(layer), "count"));
+        return (layers, (0..labels).map(|label| ("count".to_owned(), label)).collect());
     }
+    wiring.circuit.comment("The label whose output neurons spike most wins");
+    // The judge drains the first.
+    let count = |label: usize| if label == 0 { "count".to_owned() } else { format!("count{label}") };
+    for label in 1..labels {
+        wiring.circuit.nmos(&format!("drain{label}"), [&count(label), "idle", GROUND], design.trace.switch);
+    }
+    let outputs = network.sizes()[layers - 1];
+    (0..outputs).for_each(|index| add(wiring, Site::Neuron(layers, index), &count(index % labels)));
+    (outputs / labels, (0..labels).map(|label| (count(label), 0)).collect())
+}
+
+pub(super) fn add_chooser(wiring: &mut Wiring, network: &Network, labels: usize) {
+    let (design, won_b) = (wiring.design, Vec::from_iter((0..labels).map(|label| format!("won{label}_b"))));
+    let (counted, counts) = add_counters(wiring, network, labels);
+    let candidate = cells::candidate(design, counted);
     let free = |label: usize| if label == 0 { "vdd".to_owned() } else { format!("free{label}") };
     for (label, won_b) in won_b.iter().enumerate() {
         let nodes = ports![
-            count,
-            counting = format!("counting{label}"),
+            count = &counts[label].0,
+            counting = format!("counting{}", counts[label].1),
             emptying,
             racing_b,
             open,
@@ -147,7 +168,7 @@ pub(super) fn add_chooser(wiring: &mut Wiring, layers: usize, labels: usize) {
     cells::all_of(&mut wiring.circuit, design, &won_b, "open", 2.0 * labels as f64);
     let nodes = ports![
         shown = "shown0",
-        past = format!("past{}", labels - 1),
+        past = format!("past{}", counts[labels - 1].1),
         open,
         none_won = free(labels),
         idle,

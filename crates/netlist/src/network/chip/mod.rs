@@ -60,7 +60,7 @@ pub enum Feed {
 /// voltage but the memristors' own.
 ///
 /// Its pins are `vdd vss iref start done`, then `in0` and so on, and then `label0` and so on. A rise of `start` makes
-/// it try each label in turn. `done` then rises, and one label's pin stays high until the next start. One that
+/// it try each label in turn, or an ordinary network once. `done` then rises, and one label's pin stays high until the next start. One that
 /// [learns](Chip::learning), or has a [write path](crate::design::WritePath), has more pins after those.
 #[derive(Clone, Debug)]
 pub struct Chip {
@@ -130,9 +130,10 @@ impl Chip {
             neurons(design, network).into_iter().for_each(|site| add_neuron(&mut wiring, network, site));
         }
         control::add_inputs(&mut wiring, feeds);
-        control::add_sequencer(&mut wiring, network, labels, teaching.is_some());
-        control::add_chooser(&mut wiring, network.layers().len(), labels);
-        addresses.iter().for_each(|addresses| write_path::add(&mut wiring, addresses, labels));
+        let tries = presentations(design, labels);
+        control::add_sequencer(&mut wiring, network, tries, teaching.is_some());
+        control::add_chooser(&mut wiring, network, labels);
+        addresses.iter().for_each(|addresses| write_path::add(&mut wiring, addresses, tries));
         let mut inside = wiring.finish("", design.presentation.window);
         inside.save_everything();
         inside.keep_sparse();
@@ -155,7 +156,7 @@ impl Chip {
             writes,
             inside,
         };
-        let tried = (0..labels).map(|label| Port {
+        let tried = (0..tries).map(|label| Port {
             name: format!("try{label}"),
             node: label_line(label),
             meaning: String::new(),
@@ -201,7 +202,9 @@ impl Chip {
         let (design, rest) = (&self.design, rest_time(&self.design, self.teaching.is_some()));
         let waits = RACE_SPIKES * dead_time(design) + 3.0 * design.targets.spike_width;
         let writes: f64 = (0..taught).map(|label| phase_time(design, label == 0, 0, self.writes.0)).sum();
-        design.stretched(self.labels as f64 * (rest + design.presentation.window) + waits) + writes
+        design.stretched(
+            presentations(design, self.labels) as f64 * (rest + design.presentation.window) + waits,
+        ) + writes
     }
 
     /// For each input pin, whether it takes a current and not a logic level.
@@ -251,6 +254,11 @@ impl Chip {
     }
 }
 
+/// Those of one inference. An ordinary network shows all labels' scores at once.
+fn presentations(design: &Design, labels: usize) -> usize {
+    if design.goodness.enabled { labels } else { 1 }
+}
+
 fn check(design: &Design, network: &Network, feeds: &[Feed], labels: usize) -> Result<()> {
     let banks = Banks::of(design, 1);
     let is_no_label = |feed: &Feed| matches!(*feed, Feed::Label(label) if label >= labels);
@@ -270,6 +278,13 @@ fn check(design: &Design, network: &Network, feeds: &[Feed], labels: usize) -> R
         (
             "the chip's labels",
             "give two or more: one for each bank, and for each that feeds an input".to_owned(),
+        )
+    } else if !design.goodness.enabled
+        && !network.layers()[network.layers().len() - 1].len().is_multiple_of(labels)
+    {
+        (
+            "the chip's labels",
+            "with no goodness neurons, give each as many of the last layer's neurons".to_owned(),
         )
     } else if feeds.len() != banks.fan_in(network.inputs()) {
         ("the chip's feeds", format!("give {}, one for each input neuron", banks.fan_in(network.inputs())))

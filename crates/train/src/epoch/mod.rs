@@ -1,15 +1,17 @@
 //! One pass over the examples.
 //!
-//! The rule is local, so a layer needs nothing from the layers after it. Each layer is therefore
+//! CSDP is local, so a layer needs nothing from the layers after it. Each layer is therefore
 //! a stage of a pipeline. An example also touches only its own label's bank, so banks can learn side by side.
 //! Either way the result is the same as going example by example.
+
+mod by_network;
 
 use std::{collections::HashMap, sync::mpsc, thread};
 
 use memspike_lab::engine::{Activity, Layered, Position};
 use memspike_netlist::{
     Design,
-    network::{Banks, Example, Layer, States},
+    network::{Banks, Layer, States},
 };
 use rayon::prelude::*;
 
@@ -18,7 +20,7 @@ use crate::{
     circuit_sizing::Pace,
     evaluate::best_label,
     plasticity::{Lesson, Plasticity, PulseTally, normalised},
-    task::Showing,
+    task::{Showing, Shown},
 };
 
 pub(crate) struct Epoch<'a> {
@@ -27,7 +29,7 @@ pub(crate) struct Epoch<'a> {
     pub plasticity: &'a dyn Plasticity,
     pub showings: &'a [Showing<'a>],
     /// The example at a place among those.
-    pub example: &'a (dyn Fn(usize) -> Example + Sync),
+    pub shown: &'a (dyn Fn(usize) -> Shown + Sync),
     pub sizes: &'a [usize],
     pub pace: Pace,
     /// Added to every weight while a negative example is shown, and taken off for a positive one.
@@ -45,8 +47,8 @@ pub(crate) struct Epoch<'a> {
 /// What one layer went through.
 #[derive(Clone, Default)]
 pub(crate) struct Log {
-    /// Each example's place, and the error on it, in no set order.
-    pub errors: Vec<(usize, f64)>,
+    /// Each example's place with a label, and the error on those, in no set order.
+    pub errors: Vec<(usize, usize, f64)>,
     pub pulses: PulseTally,
 }
 
@@ -54,8 +56,8 @@ impl Epoch<'_> {
     /// The share of a truth table's rows whose own label had the highest probabilities.
     pub fn accuracy(&self, rows: &[Row], labels: usize, logs: &[Log]) -> f64 {
         let mut scores: HashMap<*const Row, Vec<f64>> = HashMap::new();
-        for &(example, error) in logs.iter().flat_map(|log| &log.errors) {
-            let Showing { row, label } = self.showings[example];
+        for &(example, label, error) in logs.iter().flat_map(|log| &log.errors) {
+            let row = self.showings[example].row;
             scores.entry(row).or_insert_with(|| vec![0.0; labels])[label] +=
                 error + f64::from(row.class == Some(label));
         }
@@ -140,7 +142,7 @@ impl Epoch<'_> {
     }
 
     fn inputs(&self, example: usize) -> Result<Activity> {
-        Ok(self.engine.stimulate(&(self.example)(example).stimulus(self.design, example), self.sizes[0])?.0)
+        Ok((self.shown)(example).inputs(self.engine, self.sizes[0])?.0)
     }
 
     /// Presents one example to one layer, records its error, and programs the layer.
@@ -169,7 +171,7 @@ impl Epoch<'_> {
         let (response, _) = presented?;
         let error = normalised(self.design, response.goodness.traces[0], position.goodness_start)
             - f64::from(positive);
-        log.errors.push((example, error));
+        log.errors.push((example, label, error));
         let serial = self.first_serial + example as u64;
         let lesson = Lesson { number, pre, response: &response, positive, error, pace: self.pace, serial };
         self.plasticity.read(&lesson, layer);
