@@ -132,7 +132,7 @@ class Session:
     def present_spikes(self, trains: Sequence[ArrayLike]) -> Response:
         """Simulates a spike train for each input, as rising times in seconds.
 
-        Each input neuron fires a few nanoseconds after each of its times.
+        Each input neuron fires about 20 ns after each of its times.
         """
         times = [
             _command.floats(train, "the spikes", 1).tolist() if np.size(train) else [] for train in trains

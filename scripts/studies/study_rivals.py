@@ -82,6 +82,21 @@ def figure(out: Path) -> Rows:
     yield [out / "rivals.svg"]
 
 
+def untuned(out: Path) -> Rows:
+    yield ["rule", "the digits, with no search"]
+    flags = [
+        *TWIN,
+        "--set",
+        "train.search=false",
+        "--grid",
+        f"train.rule={','.join(RULES)}",
+        "--out",
+        out / "untuned",
+    ]
+    groups = remembered(out / "untuned.json", "sweep", archive("digits"), *flags)["groups"]
+    yield from ([rule, score(group)] for rule, group in zip(RULES, groups, strict=True))
+
+
 def depth(out: Path) -> Rows:
     """CSDP on the whole of MNIST, with about 31,500 synapses. The search sets all but the layers."""
     yield ["layers", "seed 1", "seed 2"]
@@ -132,4 +147,4 @@ def in_the_loop(out: Path) -> Rows:
 
 
 if __name__ == "__main__":
-    run_stages(__doc__, "rivals", table, figure, depth, timing, in_the_loop)
+    run_stages(__doc__, "rivals", table, figure, untuned, depth, timing, in_the_loop)

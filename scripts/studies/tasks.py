@@ -99,13 +99,13 @@ def digits() -> list[Rows]:
 
 
 def bursts(*, shuffled: bool) -> list[Rows]:
-    """Four channels with five spikes each, in 20 steps. The class says which one bursts with the first."""
+    """Four channels with four spikes each, in 14 steps. The class says which one bursts with the first."""
     chance = np.random.default_rng(5)
-    labels, trains = chance.integers(3, size=1200), np.zeros((1200, 20, 4), np.uint8)
+    labels, trains = chance.integers(3, size=1200), np.zeros((1200, 14, 4), np.uint8)
     for train, label, first in zip(trains, labels, chance.integers(2, size=1200), strict=True):
         for channel in range(4):
             half = first if channel in (0, label + 1) else 1 - first
-            train[10 * half + chance.choice(10, 5, replace=False), channel] = 1
+            train[7 * half + chance.choice(7, 4, replace=False), channel] = 1
     trains = chance.permuted(trains, axis=1) if shuffled else trains
     return [(trains[:900], labels[:900]), (trains[900:], labels[900:])]
 

@@ -85,7 +85,7 @@ impl Stepwise<'_> {
     }
 
     /// Presents a spike train for each input, as rising times in seconds within the presentation. Each input neuron
-    /// fires a few nanoseconds after each of its times. A label line of [`Banks`] is high if it has a spike at 0.
+    /// fires soon after each, as [`Playback::kicks`] says. A label line of [`Banks`] is high if it has a spike at 0.
     pub fn present_spikes(&mut self, trains: &[Vec<f64>]) -> Result<Response> {
         let (design, network) = (&self.trainer.config.design, self.network()?);
         let is_sound = |times: &Vec<f64>| {

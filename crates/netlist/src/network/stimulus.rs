@@ -94,8 +94,8 @@ impl Playback {
         Self { courses }
     }
 
-    /// The course that fires an input neuron once, a few nanoseconds after each of these rising times. Times that are
-    /// closer than the neuron's shortest period give fewer spikes.
+    /// The course that fires an input neuron once, a little under its shortest period after each of these rising times. Times
+    /// that are about that close give fewer spikes.
     pub fn kicks(design: &Design, times: impl IntoIterator<Item = f64>) -> Vec<(f64, f64)> {
         // Twice the threshold's charge, so that a slow chip fires too. The neuron ignores the rest.
         let width = 0.5 * dead_time(design);

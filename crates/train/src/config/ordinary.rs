@@ -11,7 +11,7 @@ pub(super) fn suit(Config { design, train, .. }: &mut Config, shape: &Shape) {
     (train.rate, train.floor, train.trace_decay) = (1.0, 0.2, 40e-9);
     if rule == Rule::Dfa && !is_truth_table {
         // The output weights must come to agree with the fixed signs, which they do soonest from nothing.
-        (train.first_spread, train.later_spread, train.hidden_rate, train.floor) = (0.15, 0.01, 0.2, 0.5);
+        (train.first_spread, train.later_spread, train.hidden_rate, train.floor) = (0.15, 0.01, 0.5, 0.1);
     }
     if !is_truth_table {
         train.epochs = 20;

@@ -5,8 +5,8 @@ use rand_xoshiro::SplitMix64;
 
 use super::{Rival, Seen};
 
-/// A neuron past this share of its highest count hardly answers to its weights.
-const SATURATED: f64 = 0.8;
+/// A neuron past this share of its highest count answers little to its weights, and only adds noise to the outputs.
+const SATURATED: f64 = 0.5;
 
 pub(super) struct Dfa;
 
