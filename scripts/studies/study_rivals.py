@@ -94,7 +94,8 @@ def untuned(out: Path) -> Rows:
         out / "untuned",
     ]
     groups = remembered(out / "untuned.json", "sweep", archive("digits"), *flags)["groups"]
-    yield from ([rule, score(group)] for rule, group in zip(RULES, groups, strict=True))
+    for rule, group in zip(RULES, groups, strict=True):
+        yield [rule, score(group)]
 
 
 def depth(out: Path) -> Rows:

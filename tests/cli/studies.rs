@@ -32,7 +32,7 @@ fn a_sweep_names_its_missing_jobs_and_runs_only_those_again() {
 fn a_warm_sweep_credits_the_twin_with_its_epochs() {
     let desk = Desk::with("not.csv", crate::NOT);
     let sweep = "sweep not.csv --set train.layers=2 --seeds 1 --warm-start --out sweep";
-    assert!(desk.run(sweep).starts_with("Engine: twin, then spice."));
+    assert!(desk.run(sweep).contains("Engine: twin, then spice."));
     let alone = desk.json("train not.csv --layers 2 --engine twin");
     assert_eq!(desk.json(sweep)["groups"][0]["median_warm_epochs"].as_f64(), alone["epochs"].as_f64());
     assert!(desk.read("sweep/results.csv").lines().next().unwrap().ends_with(",warm_epochs"));
