@@ -35,7 +35,7 @@ fn a_warm_sweep_credits_the_twin_with_its_epochs() {
     assert!(desk.run(sweep).contains("Engine: twin, then spice."));
     let alone = desk.json("train not.csv --layers 2 --engine twin");
     assert_eq!(desk.json(sweep)["groups"][0]["median_warm_epochs"].as_f64(), alone["epochs"].as_f64());
-    assert!(desk.read("sweep/results.csv").lines().next().unwrap().ends_with(",warm_epochs"));
+    assert!(desk.read("sweep/results.csv").lines().next().unwrap().ends_with(",warm_epochs,area (m^2)"));
 }
 
 #[test]

@@ -55,6 +55,7 @@ impl Trainer<'_> {
     /// # Errors
     /// Those of [`Trainer::learning_chip`] and [`Trainer::learning_deck`].
     pub fn learning_chip_deck(&self, network: &Network) -> Result<Deck> {
+        let chip = self.learning_chip(network)?;
         let asked = |row: &Row| {
             let mut turn = Turn::default();
             (turn.inputs, turn.label) =
@@ -77,7 +78,7 @@ impl Trainer<'_> {
             }
         }
         turns.extend(questions);
-        Ok(self.learning_chip(network)?.training_bench(&turns)?)
+        Ok(chip.training_bench(&turns)?)
     }
 
     fn slowing(&self, epoch: usize) -> usize {

@@ -196,7 +196,11 @@ fn a_data_set_is_split_by_class_scaled_without_its_test_rows_and_learnt() {
     assert!(evaluation.accuracy.unwrap() > 0.9 && evaluation.solved.is_none(), "{:?}", evaluation.confusion);
     assert_eq!(
         evaluation.conditions.outside_circuit,
-        ["the comparison of the labels' traces", "the features' scaling into currents"]
+        [
+            "the comparison of the labels' traces",
+            "the features' scaling into currents",
+            "4 input fields for each"
+        ]
     );
     assert!(evaluation.confusion.iter().all(|row| row.iter().sum::<usize>() == 4));
 
