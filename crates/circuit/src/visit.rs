@@ -14,6 +14,8 @@ pub enum Primitive<'a> {
     Resistor(f64),
     /// With its state, from 0 (off) to 1 (on). Its nets are its two terminals, and one that shows the state.
     Memristor(f64),
+    /// The capacitance of a wire, in farads, which takes no room.
+    Wire(f64),
     /// A source, or anything else that only a simulator or a bench has.
     Ideal,
 }
@@ -99,6 +101,7 @@ fn within(elements: &[Element], outer: Option<(&Call, &Cell)>, copies: f64, visi
         let copies = copies * call.argument("m").unwrap_or(1.0);
         let primitive = match &element.device {
             Device::Fault(_) | Device::Comment(_) => continue,
+            Device::Capacitor(farads) if element.is_bench => Primitive::Wire(call.number(*farads)),
             _ if element.is_bench => Primitive::Ideal,
             Device::Transistor(transistor) => Primitive::Transistor(transistor),
             Device::Capacitor(farads) => Primitive::Capacitor(call.number(*farads)),

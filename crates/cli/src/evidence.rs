@@ -27,6 +27,7 @@ pub enum Kind {
     Score,
     Corners,
     Yield,
+    Layout,
 }
 
 pub struct Finding<'a> {
@@ -125,6 +126,7 @@ pub fn section(folder: &Path, checkpoint: &Checkpoint) -> String {
             Kind::Score => "Other scores",
             Kind::Corners => "Corners",
             Kind::Yield => "Yield",
+            Kind::Layout => "Layout",
         });
         for alike in of_kind
             .chunk_by(|a, b| a.plot.is_none() && (&a.caption, &a.table[0]) == (&b.caption, &b.table[0]))

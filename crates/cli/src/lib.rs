@@ -6,6 +6,7 @@ mod commands;
 mod error;
 mod evidence;
 mod figures;
+mod layout_page;
 mod output;
 mod reference;
 mod report;
@@ -44,6 +45,7 @@ enum Command {
     Eval(eval::Args),
     Corners(corners::Args),
     Netlist(netlist::Args),
+    Layout(layout::Args),
     Export(export::Args),
     Program(program::Args),
     #[command(alias = "characterise")]
@@ -78,6 +80,7 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Eval(args) => eval::run(&args),
         Command::Corners(args) => corners::run(&args),
         Command::Netlist(args) => netlist::run(&args),
+        Command::Layout(args) => layout::run(&args),
         Command::Export(args) => export::run(&args),
         Command::Program(args) => program::run(&args),
         Command::Characterize(args) => characterize::run(&args),

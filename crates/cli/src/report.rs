@@ -1,5 +1,7 @@
 //! One HTML page that needs no other file and no network.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+
 use crate::{
     error::Result,
     figures::Figure,
@@ -45,6 +47,13 @@ impl Report {
         self.0 += &format!(
             "<figure><img alt=\"The table as a plot\" src=\"data:image/svg+xml,{}\"></figure>\n",
             url_encoded(svg)
+        );
+    }
+
+    pub fn png(&mut self, png: &[u8], caption: &str) {
+        let (data, caption) = (BASE64_STANDARD.encode(png), escape(caption));
+        self.0 += &format!(
+            "<figure><img alt=\"{caption}\" src=\"data:image/png;base64,{data}\"><figcaption>{caption}</figcaption></figure>\n"
         );
     }
 

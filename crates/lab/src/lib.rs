@@ -19,6 +19,7 @@ mod energy;
 mod error;
 mod foreign;
 mod lab;
+pub mod layout;
 mod measure;
 mod memory;
 mod numeric;

@@ -43,7 +43,7 @@ pub struct Deck {
     #[doc(hidden)]
     pub bypass: bool,
     /// Where ngspice starts its search for the operating point: a net's path, and its voltage.
-    guesses: Vec<(String, f64)>,
+    pub(crate) guesses: Vec<(String, f64)>,
     keeps_sparse: bool,
     pub(crate) voltages: Vec<String>,
     pub(crate) currents: Vec<String>,
@@ -71,6 +71,7 @@ impl Deck {
     /// A transient of `stop` seconds on the design's process, with its accuracy settings and
     /// its chip's mismatch and device spread.
     pub fn new(title: &str, design: &Design, mut circuit: Circuit, stop: f64) -> Self {
+        crate::wires::add(design, &mut circuit.elements);
         crate::flaws::add(design, &mut circuit.elements);
         Self {
             title: title.to_owned(),

@@ -32,6 +32,7 @@ pub mod settings;
 pub mod user_neuron;
 pub mod user_synapse;
 mod verilog_a;
+mod wires;
 
 pub use deck::{Deck, Measure};
 pub use design::Design;

@@ -37,10 +37,10 @@ impl Conditions {
         } else {
             "the comparison of the labels' traces"
         };
-        let is_chosen_outside = config.train.readout.is_on_chip() && engine != EngineKind::Chip;
+        let is_chosen_outside = config.train.readout.is_on_chip() && !engine.is_on_pins();
         self.outside_circuit.extend(is_chosen_outside.then(|| choice.to_owned()));
         self.outside_circuit.extend(task.steps_off_the_chip(config));
-        if engine == EngineKind::Chip || task.play().is_some() {
+        if engine.is_on_pins() || task.play().is_some() {
             // A sequencer starts all the inputs at once, and so does a series.
             (self.timing, self.draw) = (Timing::Locked, None);
         }

@@ -32,9 +32,17 @@ pub enum EngineKind {
     Custom,
     /// ngspice, the whole chip through its pins alone. For evaluation only.
     Chip,
+    /// The same for what magic extracts from the chip's layout, with its wires.
+    Extracted,
 }
 
 impl EngineKind {
+    /// Whether it sees only a chip's pins.
+    #[doc(hidden)]
+    pub fn is_on_pins(self) -> bool {
+        matches!(self, Self::Chip | Self::Extracted)
+    }
+
     /// The design as this engine runs it: traces are read against the level that a training
     /// circuit precharges them to.
     pub(crate) fn design(self, design: &Design) -> Design {
@@ -66,7 +74,7 @@ impl EngineKind {
     /// Refuses settings that this engine would otherwise ignore in training.
     pub(crate) fn check(self, design: &Design, training: &Training) -> Result<()> {
         let (place, problem) = match self {
-            Self::Whole | Self::Chip => {
+            Self::Whole | Self::Chip | Self::Extracted => {
                 let problem = "it only evaluates; train with spice, twin or onchip";
                 return Err(Error::input(format!("--engine {self}"), problem));
             }
@@ -173,6 +181,7 @@ impl fmt::Display for EngineKind {
             Self::Whole => "whole",
             Self::Custom => "custom",
             Self::Chip => "chip",
+            Self::Extracted => "extracted",
         })
     }
 }

@@ -6,7 +6,7 @@ use memspike_lab::{
 };
 use memspike_netlist::{
     Design,
-    network::{Banks, Network, Occasion},
+    network::{Banks, Chip, Network, Occasion},
 };
 use rayon::prelude::*;
 use serde::Serialize;
@@ -82,7 +82,7 @@ pub struct Evaluation {
     pub energy_by_block: Energy,
     /// The whole energy over the spikes of all neurons, in joules.
     pub energy_per_spike: Option<f64>,
-    /// On the `chip` engine, the mean time from `start` to `done`, in seconds.
+    /// On the `chip` and `extracted` engines, the mean time from `start` to `done`, in seconds.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub latency: Option<f64>,
     /// Each row with each label. A chip's pins show nothing of these, nor of any layer.
@@ -141,13 +141,12 @@ impl Scorer<'_> {
     pub fn score_on_pins(
         &self,
         lab: &Lab,
-        network: &Network,
+        chip: &Chip,
         rows: &[Row],
         observer: &dyn Observer,
     ) -> Result<Evaluation> {
-        let chip = self.task.chip(self.config, network)?;
         let ask = |row: &Row| {
-            let answer = Answer::of(lab, &chip, &self.task.pin_values(self.config, &row.values))?;
+            let answer = Answer::of(lab, chip, &self.task.pin_values(self.config, &row.values))?;
             self.task.classes().iter().for_each(|_| observer.example());
             Ok(answer)
         };

@@ -78,7 +78,13 @@ pub fn cause(
             design.variation.age == 0.0,
             "the weights are new; give eval or vary an --age",
         ),
-        ("write_path.", engine != EngineKind::Chip, "only a chip has the write path"),
+        ("write_path.", !engine.is_on_pins(), "only a chip has the write path"),
+        ("layout.fixed_weights", engine != EngineKind::Extracted, "only a layout has resistors for weights"),
+        (
+            "layout.wires variation.spike_coupling variation.spike_b_coupling",
+            engine == EngineKind::Extracted,
+            "an extracted chip has its own wires",
+        ),
         ("variation.passive_mismatch", !design.variation.has_mismatch(), "it acts only with --mismatch"),
         ("filter.", !design.filter.enabled && key != "filter.enabled", "the filter is off"),
         (

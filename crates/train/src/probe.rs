@@ -40,7 +40,7 @@ impl Trainer<'_> {
         let Self { lab, config, task, .. } = *self;
         config.validate()?;
         weights::check_fits(network, config, task)?;
-        if matches!(engine, EngineKind::Onchip | EngineKind::Whole | EngineKind::Chip) {
+        if matches!(engine, EngineKind::Onchip | EngineKind::Whole) || engine.is_on_pins() {
             return Err(Error::input(
                 "--probe",
                 format!("the {engine} engine has no probes; use spice or twin"),

@@ -210,12 +210,15 @@ impl<'a> Trainer<'a> {
         let design = &engine.design(&config.design);
         let network = &weights::aged(design, network.clone());
         let scorer = self.scorer(engine, design);
-        if matches!(engine, EngineKind::Whole | EngineKind::Chip) {
+        if engine == EngineKind::Whole || engine.is_on_pins() {
             memspike_lab::bench::own_synapse::check(lab, design)?;
         }
         match engine {
             EngineKind::Whole => scorer.score(&Whole::new(lab, design), network, rows, observer),
-            EngineKind::Chip => scorer.score_on_pins(lab, network, rows, observer),
+            EngineKind::Chip => scorer.score_on_pins(lab, &task.chip(config, network)?, rows, observer),
+            EngineKind::Extracted => {
+                scorer.score_on_pins(lab, &task.layout(config, network)?.extract()?.chip, rows, observer)
+            }
             _ => scorer.score(&*self.engine(engine, design)?, network, rows, observer),
         }
     }

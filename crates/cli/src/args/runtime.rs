@@ -61,6 +61,8 @@ pub enum Engine {
     Whole,
     /// ngspice, the whole chip through its pins alone. It only evaluates.
     Chip,
+    /// The same for what magic extracts from the chip's layout, with its wires.
+    Extracted,
 }
 
 impl From<Engine> for EngineKind {
@@ -71,6 +73,7 @@ impl From<Engine> for EngineKind {
             Engine::Onchip => Self::Onchip,
             Engine::Whole => Self::Whole,
             Engine::Chip => Self::Chip,
+            Engine::Extracted => Self::Extracted,
         }
     }
 }

@@ -8,6 +8,7 @@ pub mod doctor;
 pub mod eval;
 pub mod export;
 pub mod fit;
+pub mod layout;
 pub mod netlist;
 mod probe;
 pub mod program;

@@ -6,6 +6,7 @@ mod analog;
 mod bias;
 mod family;
 mod formats;
+mod layout;
 mod learning;
 mod read_sizing;
 mod short_cuts;
@@ -18,6 +19,7 @@ pub use analog::{Filter, Goodness, Neuron, Synapse, Trace};
 pub use bias::{Bias, HeldSynapse, Reader};
 pub use family::Family;
 pub use formats::Formats;
+pub use layout::Layout;
 pub use learning::Learning;
 pub use short_cuts::ShortCuts;
 pub use system::{Presentation, Simulation, Targets, Timing};
@@ -62,6 +64,7 @@ pub struct Design {
     pub presentation: Presentation,
     pub programming: Programming,
     pub write_path: WritePath,
+    pub layout: Layout,
     pub learning: Learning,
     pub variation: Variation,
     pub targets: Targets,
@@ -76,7 +79,7 @@ macro_rules! sections {
             $($borrow)+ $design.neuron, $($borrow)+ $design.held_synapse, $($borrow)+ $design.read,
             $($borrow)+ $design.trace, $($borrow)+ $design.synapse, $($borrow)+ $design.filter,
             $($borrow)+ $design.goodness, $($borrow)+ $design.presentation, $($borrow)+ $design.programming,
-            $($borrow)+ $design.write_path,
+            $($borrow)+ $design.write_path, $($borrow)+ $design.layout,
             $($borrow)+ $design.learning, $($borrow)+ $design.variation, $($borrow)+ $design.targets,
             $($borrow)+ $design.sim,
         ]
@@ -292,6 +295,7 @@ impl Settings for Design {
             .chain(self.unmodelled_corners())
             .chain(process::conflicts(&self.process, self.variation.pdk_mismatch))
             .chain(unknown)
+            .chain(self.layout.wire_lines().find_map(Result::err).map(|problem| ("layout.wires", problem)))
             .collect()
     }
 }

@@ -21,7 +21,7 @@ mod wiring;
 
 pub use banks::Banks;
 pub use chip::{
-    Chip, DevicePlan, Feed, PathOhms, StepTimes, Teaching, Turn, WriteAction, WritePlan, WriteStep,
+    Chip, DevicePlan, DrawnChip, Feed, PathOhms, StepTimes, Teaching, Turn, WriteAction, WritePlan, WriteStep,
 };
 pub use cost::Cost;
 pub use cycle::{CLOCKS, Cycle};

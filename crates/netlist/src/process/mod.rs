@@ -15,10 +15,9 @@ mod values;
 use std::path::PathBuf;
 
 use from_library::{Devices, plain_path};
-use memspike_circuit::{Hierarchy, Made, Passive};
+use memspike_circuit::{Hierarchy, Made, Passive, Passives};
 pub(crate) use named::elements_of;
 pub use own_library::{Transistors, from_files};
-use passives::Passives;
 pub(crate) use passives::capacitor_share;
 #[doc(hidden)]
 pub use values::Process;
@@ -164,12 +163,12 @@ pub(crate) fn make(order: Order, transistors: &[&Transistor], asked: &[Passive])
     };
     let mut made = devices.make(order, transistors)?;
     if let Some(passives) = kit(order.process.name).passives().filter(|_| !asked.is_empty()) {
-        passives.add_to(&mut made, &devices.library, order, asked)?;
+        passives::add(passives, &mut made, &devices.library, order, asked)?;
     }
     Ok(made)
 }
 
-fn passives(process: &Process) -> Option<&'static Passives> {
+pub(crate) fn passives(process: &Process) -> Option<&'static Passives> {
     kit(process.name).passives().filter(|_| process.pdk_passives)
 }
 

@@ -1,6 +1,6 @@
 //! A PDK's own capacitors and resistors: the size that gives a value, and what a deck gets of it.
 
-use memspike_circuit::{Made, NamedDevice, Part, Passive, Pin};
+use memspike_circuit::{Made, NamedDevice, Part, Passive, Passives, Pin};
 use memspike_spice::library::{Library, Plain, Request};
 
 use super::{Models, Order, Process, named::value};
@@ -12,22 +12,6 @@ use crate::{
 const MICROMETRE: f64 = 1e-6;
 /// The resistors' corner, and then the capacitors'.
 const CORNERS: [&str; 4] = ["ll", "hh", "lh", "hl"];
-
-/// Lengths are in micrometres, and values are the typical corner's.
-pub(crate) struct Passives {
-    pub capacitor: &'static str,
-    /// Its farads for each unit of area, and of edge.
-    pub farads: [f64; 2],
-    /// How much shorter a side counts than it is drawn.
-    pub shrink: f64,
-    pub least_side: f64,
-    /// A large capacitor at the low and at the high corner, against its typical value.
-    pub capacitor_shares: [f64; 2],
-    /// Each resistor's name, its width and the ohms of its ends, from the narrowest.
-    pub resistors: &'static [(&'static str, f64, f64)],
-    pub ohms_per_square: f64,
-    pub least_length: f64,
-}
 
 /// The transistors' corner, and the passives' if it is not the typical one.
 pub(super) fn split_corner(corner: &str) -> (&str, Option<&str>) {
@@ -46,76 +30,57 @@ pub(crate) fn capacitor_share(process: &Process) -> f64 {
     at_corner.map_or(1.0, |(passives, corner)| passives.capacitor_shares[usize::from(corner.ends_with('h'))])
 }
 
-impl Passives {
-    /// Adds the parts of each device that is asked for.
-    pub fn add_to(&self, made: &mut Made, library: &Library, order: Order, asked: &[Passive]) -> Result<()> {
-        let requests: Vec<Request> =
-            asked.iter().map(|one| self.request(library, order.process, one)).collect::<Result<_>>()?;
-        if order.models != Models::Extracted {
-            made.parts.extend(requests.iter().map(|(device, pins, _)| {
-                let text = format!("{}{}", device.name, super::from_library::arguments(&device.values));
-                vec![part('X', (0..*pins).map(Pin::Port).collect(), text)]
-            }));
-            return Ok(());
-        }
-        let unreadable = |cause: String| {
-            Error::input(
-                "the PDK's passives",
-                format!("{cause}; for ideal ones, set process.pdk_passives=false"),
-            )
-        };
-        let elements = library.work_out_at_rest(&requests).map_err(|cause| unreadable(cause.to_string()))?;
-        for ((one, elements), (device, ..)) in asked.iter().zip(elements).zip(&requests) {
-            let parts = lumped(one, &elements);
-            made.parts.push(
-                parts.ok_or_else(|| unreadable(format!("{} is not of the value asked for", device.name)))?,
-            );
-        }
-        made.credit += &format!(", and so are {} and its poly resistors", self.capacitor);
-        Ok(())
+/// Adds the parts of each device that is asked for.
+pub(super) fn add(
+    passives: &Passives,
+    made: &mut Made,
+    library: &Library,
+    order: Order,
+    asked: &[Passive],
+) -> Result<()> {
+    let requests: Vec<Request> =
+        asked.iter().map(|one| request(passives, library, order.process, one)).collect::<Result<_>>()?;
+    if order.models != Models::Extracted {
+        made.parts.extend(requests.iter().map(|(device, pins, _)| {
+            let text = format!("{}{}", device.name, super::from_library::arguments(&device.values));
+            vec![part('X', (0..*pins).map(Pin::Port).collect(), text)]
+        }));
+        return Ok(());
     }
+    let unreadable = |cause: String| {
+        Error::input("the PDK's passives", format!("{cause}; for ideal ones, set process.pdk_passives=false"))
+    };
+    let elements = library.work_out_at_rest(&requests).map_err(|cause| unreadable(cause.to_string()))?;
+    for ((one, elements), (device, ..)) in asked.iter().zip(elements).zip(&requests) {
+        let parts = lumped(one, &elements);
+        made.parts
+            .push(parts.ok_or_else(|| unreadable(format!("{} is not of the value asked for", device.name)))?);
+    }
+    made.credit += &format!(", and so are {} and its poly resistors", passives.capacitor);
+    Ok(())
+}
 
-    fn request(&self, library: &Library, process: &Process, asked: &Passive) -> Result<Request> {
-        let (name, sizes, least) =
-            if asked.is_resistor { self.resistor(asked.size) } else { self.capacitor(asked.size) };
-        if asked.size < least {
-            let unit = if asked.is_resistor { Unit::Ohm } else { Unit::Farad };
-            let problem = format!(
-                "a cell asks for {}, and the least that can be drawn is {}; raise that value, or set \
+fn request(passives: &Passives, library: &Library, process: &Process, asked: &Passive) -> Result<Request> {
+    let (name, sizes, least) = if asked.is_resistor {
+        let kind = passives.resistor_for(asked.size);
+        (kind.0, vec![("l", passives.length_of(kind, asked.size))], passives.least_ohms())
+    } else {
+        let side = passives.square_side(asked.size);
+        (passives.capacitor, vec![("w", side), ("l", side)], passives.least_farads())
+    };
+    if asked.size < least {
+        let unit = if asked.is_resistor { Unit::Ohm } else { Unit::Farad };
+        let problem = format!(
+            "a cell asks for {}, and the least that can be drawn is {}; raise that value, or set \
                  process.pdk_passives=false",
-                rounded(asked.size, unit),
-                rounded(least, unit)
-            );
-            return Err(Error::input(name, problem));
-        }
-        let metres = |(key, size): (&str, f64)| (key.to_owned(), process.rules().on_grid(size * MICROMETRE));
-        let values = library.in_own_units(sizes.into_iter().map(metres));
-        Ok((
-            NamedDevice { name: name.to_owned(), values },
-            2 + usize::from(asked.is_resistor),
-            asked.pdk_seed,
-        ))
+            rounded(asked.size, unit),
+            rounded(least, unit)
+        );
+        return Err(Error::input(name, problem));
     }
-
-    /// A square one, with the least value that can be drawn.
-    fn capacitor(&self, farads: f64) -> (&'static str, Vec<(&'static str, f64)>, f64) {
-        let ([area, edge], least) = (self.farads, self.least_side - self.shrink);
-        let side = ((4.0 * edge * edge + area * farads).sqrt() - 2.0 * edge) / area + self.shrink;
-        (self.capacitor, vec![("w", side), ("l", side)], least * (area * least + 4.0 * edge))
-    }
-
-    /// The narrowest that is long enough to match well, with the least value that it can have.
-    fn resistor(&self, ohms: f64) -> (&'static str, Vec<(&'static str, f64)>, f64) {
-        const MATCHING_LENGTH: f64 = 4.0;
-        let length = |&(_, width, ends): &(&str, f64, f64)| (ohms - ends) * width / self.ohms_per_square;
-        let widest = &self.resistors[self.resistors.len() - 1];
-        let chosen = self.resistors.iter().find(|one| length(one) >= MATCHING_LENGTH).unwrap_or(widest);
-        (
-            chosen.0,
-            vec![("l", length(chosen))],
-            chosen.2 + self.least_length * self.ohms_per_square / chosen.1,
-        )
-    }
+    let metres = |(key, size): (&str, f64)| (key.to_owned(), process.rules().on_grid(size * MICROMETRE));
+    let values = library.in_own_units(sizes.into_iter().map(metres));
+    Ok((NamedDevice { name: name.to_owned(), values }, 2 + usize::from(asked.is_resistor), asked.pdk_seed))
 }
 
 fn part(letter: char, pins: Vec<Pin>, text: String) -> Part {

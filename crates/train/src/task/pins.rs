@@ -1,5 +1,6 @@
 //! A task on a chip's pins.
 
+use memspike_lab::layout::Drawn;
 use memspike_netlist::network::{Banks, Chip, Feed, Network};
 
 use super::inputs::fields;
@@ -13,6 +14,14 @@ impl Task {
     /// Those of [`Chip::new`], or if the config's read-out is not the chip's.
     pub fn chip(&self, config: &Config, network: &Network) -> Result<Chip> {
         Ok(Chip::new(&config.design, network, &self.feeds(config)?, self.classes.len())?)
+    }
+
+    /// That chip's layout.
+    ///
+    /// # Errors
+    /// Those of [`Task::chip`] and [`Drawn::new`].
+    pub fn layout(&self, config: &Config, network: &Network) -> Result<Drawn> {
+        Drawn::new(&config.design, network, &self.feeds(config)?, self.classes.len())
     }
 
     pub(crate) fn feeds(&self, config: &Config) -> Result<Vec<Feed>> {

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use super::{
     Chip, VSS,
+    drawn::move_guesses,
     learning::{rail_pins, skip_pin, target_pin},
     write_path,
 };
 use crate::{
     Deck, Error, Measure, Result, cells,
     circuit::{
-        Cell, Circuit, GROUND, Role,
+        Cell, Circuit, Device, GROUND, Role,
         Value::{Named, Numbered},
         Wave,
     },
@@ -144,7 +145,7 @@ impl Chip {
             name: "chip".into(),
             ports: self.ports().iter().map(|port| (port.name.clone(), role(&port.name))).collect(),
             defaults: Vec::new(),
-            elements: self.inside.circuit.elements.clone(),
+            elements: self.schematic.as_ref().unwrap_or(&self.inside.circuit.elements).clone(),
             is_memristor: false,
         });
         let node = |port: &str| if port == VSS { GROUND } else { port }.to_owned();
@@ -197,6 +198,14 @@ impl Chip {
             &self.design,
             &[("/warm", true), ("/asked", false), ("/live", false), ("/hold", false)],
         );
+        // An extractor swaps drains and sources, so the guesses come from the schematic.
+        if let (Some(_), Device::Instance { cell, .. }) =
+            (&self.schematic, &mut deck.circuit.elements[0].device)
+        {
+            let inside = &self.inside.circuit.elements;
+            move_guesses(&mut deck.guesses, inside, &Vec::from_iter(cell.ports().map(str::to_owned)));
+            Arc::make_mut(cell).elements.clone_from(inside);
+        }
         deck.save_current("vdd");
         deck.save_voltage("vdd");
         deck.save_voltage("start");

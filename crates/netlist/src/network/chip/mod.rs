@@ -2,6 +2,7 @@
 
 mod bench;
 mod control;
+mod drawn;
 mod instrument;
 mod learning;
 mod write_path;
@@ -10,6 +11,7 @@ mod write_plan;
 use std::sync::Arc;
 
 pub use bench::Turn;
+pub use drawn::DrawnChip;
 pub use instrument::StepTimes;
 pub use learning::Teaching;
 use write_path::Addresses;
@@ -75,6 +77,8 @@ pub struct Chip {
     writes: (usize, f64),
     /// Its top level is the chip's inside, with that chip's flaws.
     inside: Deck,
+    /// If that was extracted from a layout, what the layout was drawn from.
+    schematic: Option<Vec<Element>>,
 }
 
 impl Chip {
@@ -139,7 +143,8 @@ impl Chip {
         inside.keep_sparse();
         inside.economise();
         let mut elements = std::mem::take(&mut inside.circuit.elements);
-        remove(&mut elements, &|element| element.is_bench);
+        // The capacitance of its wires stays.
+        remove(&mut elements, &|element| element.is_bench && !matches!(element.device, Device::Capacitor(_)));
         refuse_sources(&elements)?;
         return_to_vss(&mut elements);
 
@@ -155,6 +160,7 @@ impl Chip {
             addresses,
             writes,
             inside,
+            schematic: None,
         };
         let tried = (0..tries).map(|label| Port {
             name: format!("try{label}"),
@@ -184,6 +190,11 @@ impl Chip {
             )
         }));
         subcircuit::write("chip", &about, &self.ports(), &self.inside, dialect)
+    }
+
+    /// The name of each pin, and what it takes or gives.
+    pub fn pins(&self) -> Vec<(String, String)> {
+        self.ports().into_iter().map(|port| (port.name, port.meaning)).collect()
     }
 
     /// Its devices, and a lower bound on their area.

@@ -1,0 +1,92 @@
+//! A chip's layout, its checks in magic and netgen, and the chip that is extracted from it.
+
+use std::path::PathBuf;
+
+#[doc(hidden)]
+pub use memspike_layout::{Checker, Drawing, Layer, Rect, Report, Tool};
+use memspike_layout::{Layout, Rules};
+use memspike_netlist::{
+    Design,
+    network::{Chip, DrawnChip, Feed, Network},
+    settings::Settings,
+};
+
+use crate::{Error, Result};
+
+/// A chip that has been placed and routed. Drawing it needs no PDK and no other program.
+#[derive(Clone, Debug)]
+pub struct Drawn {
+    #[doc(hidden)]
+    pub layout: Layout,
+    source: DrawnChip,
+    roots: Vec<PathBuf>,
+}
+
+/// What magic found in a layout.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Extraction {
+    /// The chip with those devices and wires inside it, at the design's corner.
+    pub chip: Chip,
+    /// The value of `layout.wires` that gives those wires to the cells of other decks.
+    pub wires: String,
+}
+
+/// The folders that may hold a design's PDK: its own, and the one that `PDK_ROOT` names.
+#[doc(hidden)]
+pub fn roots(design: &Design) -> Vec<PathBuf> {
+    let named = std::env::var_os("PDK_ROOT")
+        .map(PathBuf::from)
+        .into_iter()
+        .chain([PathBuf::from(&design.process.pdk)]);
+    named.filter(|folder| !folder.as_os_str().is_empty()).collect()
+}
+
+impl Drawn {
+    /// Draws the [`Chip::new`] of these. On the PDK's own ReRAM it has a write path. With any other memristor, or with
+    /// `layout.fixed_weights`, each memristor becomes a resistor.
+    ///
+    /// # Errors
+    /// Those of [`Chip::new`], or if the process or one of the devices cannot be drawn.
+    pub fn new(design: &Design, network: &Network, feeds: &[Feed], labels: usize) -> Result<Self> {
+        let (source, process) =
+            (DrawnChip::new(design, network, feeds, labels)?, design.get("process.name")?);
+        let rules = Rules::of(&process)
+            .ok_or_else(|| Error::input(process, "it has no rules for layout; use sky130"))?;
+        Ok(Self { layout: Layout::draw(rules, &source.plan)?, source, roots: roots(design) })
+    }
+
+    /// The chip that was drawn, with no wires.
+    pub fn chip(&self) -> &Chip {
+        &self.source.chip
+    }
+
+    /// The bytes of its GDS file, whose top cell is `chip`.
+    pub fn gds(&self) -> Vec<u8> {
+        self.layout.gds()
+    }
+
+    /// Its width and its height, in metres.
+    pub fn size(&self) -> [f64; 2] {
+        self.layout.size
+    }
+
+    /// Whether resistors stand in its memristors' places.
+    pub fn has_fixed_weights(&self) -> bool {
+        self.layout.is_fixed
+    }
+
+    #[doc(hidden)]
+    pub fn checker(&self) -> Result<Checker<'_>> {
+        Ok(Checker::new(&self.layout, &self.roots)?)
+    }
+
+    /// Has magic extract its devices, and every capacitance of its wires.
+    ///
+    /// # Errors
+    /// If magic or the PDK's rules are not found, or magic does not finish.
+    pub fn extract(&self) -> Result<Extraction> {
+        let extracted = self.checker()?.extract(false)?;
+        Ok(Extraction { wires: self.source.wires(&extracted), chip: self.source.extracted(extracted) })
+    }
+}

@@ -1,0 +1,44 @@
+//! How a chip is drawn, and what its wires add to its cells.
+
+use memspike_circuit::{GROUND, is_identifier};
+
+use crate::{
+    parameters,
+    quantity::parse_spice,
+    settings::{Flag, Lines},
+    text::quoted,
+};
+
+parameters! {
+    /// The chip that `memspike layout` draws.
+    pub struct Layout in "layout" {
+        /// Whether the sky130 ReRAM is drawn as resistors of its trained values. Any other memristor always is.
+        fixed_weights: bool = false, Flag;
+        /// What wires add to each kind of cell, as `memspike layout --check` writes it: on each line a cell, two of its
+        /// nodes and their capacitance in farads.
+        wires: String = String::new(), Lines(5000);
+    }
+}
+
+/// A kind of cell, two of its nodes, and farads.
+pub(crate) type Wire<'a> = (&'a str, [&'a str; 2], f64);
+
+impl Layout {
+    /// Each line of `wires`, or what is wrong with it.
+    pub(crate) fn wire_lines(&self) -> impl Iterator<Item = Result<Wire<'_>, String>> {
+        const MOST_FARADS: f64 = 1e-9;
+        self.wires.lines().filter(|line| !line.trim().is_empty()).map(|line| {
+            if let [cell, a, b, farads] = Vec::from_iter(line.split_whitespace())[..]
+                && [cell, a, b].iter().all(|name| is_identifier(name) || *name == GROUND)
+                && let Some(farads) =
+                    parse_spice(farads).filter(|farads| *farads > 0.0 && *farads < MOST_FARADS)
+            {
+                return Ok((cell, [a, b], farads));
+            }
+            Err(format!(
+                "{} is no wire; write a cell, two nodes and under 1 nF, such as \"neuron membrane 0 3f\"",
+                quoted(line)
+            ))
+        })
+    }
+}
