@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing on Debian and Ubuntu; elsewhere, says what to install.
-# Usage: setup.sh build|test|ci
+# Usage: setup.sh build|test|ci|layout
 set -euo pipefail
 level=${1:-build}
 
@@ -19,6 +19,7 @@ if has apt-get && has dpkg-query; then
     [[ $level == build ]] || has ngspice || packages+=(ngspice)
     [[ $level == build ]] || python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv)
     [[ $level != ci ]] || has shellcheck || packages+=(shellcheck)
+    [[ $level != layout ]] || packages+=(netgen-lvs)
     missing=()
     for package in "${packages[@]}"; do
         installed "$package" || missing+=("$package")

@@ -4,7 +4,7 @@
 set -euo pipefail
 if [[ -n ${MEMSPIKE_CORPUS:-} ]]; then
     MEMSPIKE_CORPUS=$(cd "$MEMSPIKE_CORPUS" && pwd)
-    corpus=(--include-ignored --skip pdks:: --skip reram:: --skip verilog_a:: --skip slow_)
+    corpus=(--include-ignored --skip pdks:: --skip layout_checks:: --skip reram:: --skip verilog_a:: --skip slow_)
 else
     echo "MEMSPIKE_CORPUS is not set, so tests of other people's files are skipped (\"ignored\")." >&2
 fi

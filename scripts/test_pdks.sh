@@ -21,7 +21,14 @@ run() {
     "${program[@]}" "${@:2}"
 }
 
-run cli pdks:: reram::
+if [[ -d ${MEMSPIKE_CORPUS:-}/pdk/sky130A ]]; then
+    scripts/get_layout_tools.sh "$PDK_ROOT"
+    ln -sfn "$(cd "$MEMSPIKE_CORPUS/pdk" && pwd)"/sky130[AB] "$PDK_ROOT"
+    run cli pdks:: reram:: layout_checks::
+else
+    echo "MEMSPIKE_CORPUS has no pdk/sky130A with magic's rules, so the tests layout_checks:: are skipped." >&2
+    run cli pdks:: reram::
+fi
 
 MEMSPIKE_LIBNGSPICE=$(scripts/get_ngspice.sh "$PDK_ROOT/ngspice")
 OPENVAF=$(scripts/get_openvaf.sh "$PDK_ROOT")

@@ -155,7 +155,7 @@ def evaluate(
     rows: File | ArrayLike | None = None,
     labels: ArrayLike | None = None,
     *,
-    engine: Engine | Literal["whole", "chip"] = "spice",
+    engine: Engine | Literal["whole", "chip", "extracted"] = "spice",
     settings: Settings | None = None,
     **flags: object,
 ) -> Evaluation:

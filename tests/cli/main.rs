@@ -13,6 +13,8 @@ mod evidence;
 mod faults;
 mod fitting;
 mod input;
+mod layout;
+mod layout_checks;
 mod ltspice;
 mod neuron;
 mod one_reader;

@@ -75,14 +75,26 @@ pub fn changes(folder: &Path, run: &Run) -> Result<(String, String)> {
     Ok((named, run.config.changes_to_toml(&stored)))
 }
 
+fn path_of(folder: &Path, kind: Kind, identity: &str) -> std::path::PathBuf {
+    let digest = Sha256::digest(format!("{} {identity}", kind as u8));
+    folder
+        .join(FOLDER)
+        .join(String::from_iter(digest[..6].iter().map(|byte| format!("{byte:02x}"))) + ".json")
+}
+
+/// That of the layout of these very weights and settings, in square metres, if one has been drawn.
+pub fn drawn_area(folder: &Path, run: &Run) -> Option<f64> {
+    let path = path_of(folder, Kind::Layout, &changes(folder, run).ok()?.1);
+    let stored: Stored = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
+    stored.result["area"].as_f64().filter(|_| stored.weights == stamp(&run.checkpoint))
+}
+
 /// The result has been given already, so a folder that cannot be written only brings a note.
 pub fn keep(folder: &Path, checkpoint: &Checkpoint, finding: Finding) {
     let Finding { kind, identity, caption, table, plot, result } = finding;
     let (weights, plot, result) = (stamp(checkpoint), plot.map(str::to_owned), result.clone());
-    let digest = Sha256::digest(format!("{} {identity}", kind as u8));
-    let name = String::from_iter(digest[..6].iter().map(|byte| format!("{byte:02x}"))) + ".json";
     let stored = Stored { format: FORMAT, weights, kind, caption, table: table.cells(), plot, result };
-    let written = disk::update(&folder.join(FOLDER).join(name), output::json(&stored)).and_then(|()| {
+    let written = disk::update(&path_of(folder, kind, &identity), output::json(&stored)).and_then(|()| {
         let path = folder.join(report::FILE);
         let Ok(page) = fs::read_to_string(&path) else { return Ok(()) };
         let (before, rest) =

@@ -2,16 +2,22 @@
 
 use std::path::PathBuf;
 
+use memspike_layout::Rules;
 #[doc(hidden)]
-pub use memspike_layout::{Checker, Drawing, Layer, Rect, Report, Tool};
-use memspike_layout::{Layout, Rules};
+pub use memspike_layout::{Checker, Drawing, Layer, Layout, Rect, Report, Tool};
 use memspike_netlist::{
     Design,
     network::{Chip, DrawnChip, Feed, Network},
     settings::Settings,
 };
 
-use crate::{Error, Result};
+use rayon::prelude::*;
+
+use crate::{
+    Error, Lab, Result,
+    bench::neuron::{self, Point},
+    rate_model::model_rate,
+};
 
 /// A chip that has been placed and routed. Drawing it needs no PDK and no other program.
 #[derive(Clone, Debug)]
@@ -20,6 +26,7 @@ pub struct Drawn {
     pub layout: Layout,
     source: DrawnChip,
     roots: Vec<PathBuf>,
+    rules: Rules,
 }
 
 /// What magic found in a layout.
@@ -53,7 +60,7 @@ impl Drawn {
             (DrawnChip::new(design, network, feeds, labels)?, design.get("process.name")?);
         let rules = Rules::of(&process)
             .ok_or_else(|| Error::input(process, "it has no rules for layout; use sky130"))?;
-        Ok(Self { layout: Layout::draw(rules, &source.plan)?, source, roots: roots(design) })
+        Ok(Self { layout: Layout::draw(rules.clone(), &source.plan)?, source, roots: roots(design), rules })
     }
 
     /// The chip that was drawn, with no wires.
@@ -81,12 +88,41 @@ impl Drawn {
         Ok(Checker::new(&self.layout, &self.roots)?)
     }
 
-    /// Has magic extract its devices, and every capacitance of its wires.
+    /// Has magic extract its devices, and every capacitance of its wires, and the resistances that
+    /// `layout.resistances` asks for.
     ///
     /// # Errors
     /// If magic or the PDK's rules are not found, or magic does not finish.
     pub fn extract(&self) -> Result<Extraction> {
-        let extracted = self.checker()?.extract(false)?;
+        let resistive = Vec::from_iter(self.source.plain_design().layout.resistances.split_whitespace());
+        let extracted = self.checker()?.extract(&resistive)?;
         Ok(Extraction { wires: self.source.wires(&extracted), chip: self.source.extracted(extracted) })
+    }
+
+    /// The layout of its neuron alone, with pins.
+    #[doc(hidden)]
+    pub fn neuron(&self) -> Result<Layout> {
+        Ok(Layout::draw(self.rules.clone(), &self.source.neuron_plan()?)?)
+    }
+
+    /// Extracts that neuron with all its capacitances and resistances, and simulates it at some currents in amperes.
+    ///
+    /// # Errors
+    /// Those of [`Drawn::extract`] and of [`Lab::run`].
+    pub fn neuron_rates(&self, lab: &Lab, currents: &[f64]) -> Result<Vec<Point>> {
+        const PERIODS: f64 = 6.0;
+        let (layout, design) = (self.neuron()?, self.source.plain_design());
+        let extracted = Checker::new(&layout, &self.roots)?
+            .extract(&Vec::from_iter(layout.nets().iter().map(String::as_str)))?;
+        let point = |&current: &f64| {
+            let mut deck = neuron::deck(
+                design,
+                current,
+                (PERIODS / model_rate(design, current)).min(4.0 * neuron::WINDOW),
+            );
+            DrawnChip::swap_neuron(&mut deck, &extracted);
+            neuron::measure(design, &lab.run(&deck)?)
+        };
+        currents.par_iter().map(point).collect()
     }
 }

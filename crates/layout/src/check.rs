@@ -7,6 +7,7 @@ use std::{
 };
 
 use memspike_circuit::{Error, Extracted, Result};
+use memspike_files::text::quoted;
 use tempfile::TempDir;
 
 use crate::{Layout, Tool, extracted, tools};
@@ -40,12 +41,8 @@ ext2spice lvs
 const ANTENNA: &str = "antennacheck debug
 antennacheck
 ";
-const RESISTANCES: &str = "ext2sim labels on
-ext2sim
-extresist tolerance 10
-extresist all
-ext2spice extresist on
-";
+const RESISTANCES: [&str; 2] =
+    ["ext2sim labels on\next2sim\nextresist tolerance 10\n", "extresist all\next2spice extresist on\n"];
 const FINISHED: &str = "FINISHED";
 
 /// What the checks found.
@@ -177,12 +174,28 @@ impl<'a> Checker<'a> {
         })
     }
 
-    /// The devices that magic finds, with every capacitance of the wires, and their resistances if asked.
+    /// The devices that magic finds, with every capacitance of the wires, and the resistances of some nets. Each of
+    /// those is given by its name, or by the part of that before an underscore.
     ///
     /// # Errors
-    /// If magic does not finish, or finds a device that was not drawn.
-    pub fn extract(&self, with_resistances: bool) -> Result<Extracted> {
-        let resistances = if with_resistances { RESISTANCES } else { "" };
+    /// If no net has such a name, magic does not finish, or it finds a device that was not drawn.
+    pub fn extract(&self, resistive: &[&str]) -> Result<Extracted> {
+        let mut resistances = String::new();
+        for start in resistive {
+            let is_meant = |net: &&String| {
+                net.strip_prefix(start).is_some_and(|rest| rest.is_empty() || rest.starts_with('_'))
+            };
+            let lines = String::from_iter(
+                self.layout.nets().iter().filter(is_meant).map(|net| format!("extresist include {net}\n")),
+            );
+            if lines.is_empty() {
+                let problem =
+                    format!("the chip has no net {}; give names such as vdd, vss or n1_0", quoted(start));
+                return Err(Error::input("layout.resistances", problem));
+            }
+            resistances += &lines;
+        }
+        let resistances = &if resistive.is_empty() { resistances } else { RESISTANCES.join(&resistances) };
         let log =
             self.magic(&[FLATTEN, "ext2spice cthresh 0\n", resistances, "ext2spice -o wired.spice\n"])?;
         extracted::read(self.layout, &self.read(Tool::Magic, "wired.spice", &log)?)

@@ -53,6 +53,11 @@ impl Layout {
         &self.rules.variants[usize::from(!self.is_fixed)]
     }
 
+    /// The names of its nets.
+    pub fn nets(&self) -> &[String] {
+        &self.netlist.names
+    }
+
     /// In square metres.
     pub fn area(&self) -> f64 {
         self.size[0] * self.size[1]

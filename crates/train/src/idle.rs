@@ -79,7 +79,7 @@ pub fn cause(
             "the weights are new; give eval or vary an --age",
         ),
         ("write_path.", !engine.is_on_pins(), "only a chip has the write path"),
-        ("layout.fixed_weights", engine != EngineKind::Extracted, "only a layout has resistors for weights"),
+        ("layout.fixed_weights layout.resistances", engine != EngineKind::Extracted, "it is for a layout"),
         (
             "layout.wires variation.spike_coupling variation.spike_b_coupling",
             engine == EngineKind::Extracted,

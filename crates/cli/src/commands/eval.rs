@@ -14,6 +14,7 @@ use crate::{
     error::Result,
     evidence::{self, Finding, Kind},
     figures::{Figure, training},
+    layout_page,
     output::{
         self, evaluation, percent, progress,
         table::{Table, row},
@@ -21,6 +22,7 @@ use crate::{
 };
 
 const PREDICTIONS: &str = "predictions.csv";
+const DRAWN: &str = "the outline of the chip's layout";
 
 /// Score a run's frozen weights: probabilities, accuracy, energy and area.
 #[derive(clap::Args)]
@@ -144,14 +146,29 @@ pub fn run(args: &Args) -> Result<()> {
         text += &format!("Peak write current: {peak}; with every memristor fully on it could be {most}\n");
         (json["peak_write_current"], json["peak_write_current_bound"]) = (json!(peak_current), json!(bound));
     }
-    let (design, is_chip) = (&config.design, args.engine == Engine::Chip);
-    let cost = if is_chip { task.chip(config, network)?.cost() } else { Cost::of(design, network) };
+    let (design, is_chip) = (&config.design, evaluation.engine.is_on_pins());
+    let drawn = (args.engine == Engine::Extracted).then(|| task.layout(config, network)).transpose()?;
+    let cost = match &drawn {
+        Some(drawn) => drawn.chip().cost(),
+        None if is_chip => task.chip(config, network)?.cost(),
+        None => Cost::of(design, network),
+    };
     let learning = (design.synapse.subcircuit.is_none() && !is_chip && !config.is_ordinary())
         .then(|| Cost::with_training_circuit(design, network));
-    text += &evaluation::cost_text(cost, learning, is_verbose);
+    text += &match &drawn {
+        Some(drawn) => format!("Form: {}\n", layout_page::form(drawn)),
+        None => evaluation::cost_text(cost, learning, is_verbose),
+    };
     (json["transistors"], json["area"]) = (json!(cost.transistors), json!(cost.area()));
     (json["cost"], json["cost_with_training_circuit"]) = (json!(cost), json!(learning));
     json["area_method"] = json!(evaluation::AREA_METHOD);
+    drawn.iter().for_each(|drawn| json["fixed_weights"] = json!(drawn.has_fixed_weights()));
+    if let Some(area) =
+        drawn.map(|drawn| drawn.layout.area()).or_else(|| evidence::drawn_area(&args.run, &run))
+    {
+        text += &format!("Area of the chip as drawn: {}\n", evaluation::area_text(area));
+        (json["area"], json["area_method"]) = (json!(area), json!(DRAWN));
+    }
     bar.finish_and_clear();
     if let Some(folder) = &args.out {
         if !is_chip {
@@ -177,26 +194,20 @@ fn keep(args: &Args, run: &Run, evaluation: &Evaluation, json: &Value) -> Result
     let source =
         file.map_or(evaluation::rows_name(&run.task).into(), |file| format!("rows of {}", file.display()));
     let rows = format!("{} {source}", evaluation.predictions.len());
+    let bound = if json["area_method"] == DRAWN { "drawn in" } else { "at least" };
+    let form = if json["fixed_weights"] == true { ", with fixed weights" } else { "" };
     let cells = row![
-        evaluation.engine.to_string(),
+        format!("{}{form}", evaluation.engine),
         settings,
         rows.as_str(),
         evaluation.solved.map(|solved| solved.to_string()),
         evaluation.accuracy.map(percent),
         json["baselines"]["linear_model"].as_f64().map(percent),
         rounded(evaluation.energy_per_inference, Unit::Joule),
-        json["area"].as_f64().map(evaluation::area_text)
+        json["area"].as_f64().map(|area| format!("{bound} {}", evaluation::area_text(area)))
     ];
-    let names = [
-        "engine",
-        "settings",
-        "rows",
-        "solved",
-        "accuracy",
-        "linear model",
-        "energy per inference",
-        "least area",
-    ];
+    let names =
+        ["engine", "settings", "rows", "solved", "accuracy", "linear model", "energy per inference", "area"];
     let grows = |key: &str| ["patterns", "predictions", "rows"].contains(&key);
     let fields = json.as_object().into_iter().flatten().filter(|field| !grows(field.0));
     let finding = Finding {

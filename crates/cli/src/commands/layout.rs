@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use memspike_files::disk;
 use memspike_lab::layout::{Drawn, Report};
-use memspike_netlist::{Dialect, settings::Settings as _};
+use memspike_netlist::{Design, Dialect, settings::Settings as _};
 use memspike_train::{Run, Stage};
 use serde_json::{Value, json};
 
@@ -68,12 +68,16 @@ pub fn run(args: &Args) -> Result<()> {
     // What an earlier check left would be taken for this layout's.
     CHECKED.iter().for_each(|file| drop(std::fs::remove_file(args.out.join(file[1]))));
     write(&args.out, &mut json, &DRAWN, [drawn.gds(), layout.netlist().into(), picture, page.into()])?;
-    if let Some(checks) = &checks {
-        write(&args.out, &mut json, &CHECKED, [checks.lvs_text.clone()])?;
-        if checks.lvs_matches {
-            write(&args.out, &mut json, &CHECKED[1..], extracted(&drawn)?)?;
+    checks.iter().try_for_each(|checks| write(&args.out, &mut json, &CHECKED, [&checks.lvs_text]))?;
+    let is_whole = checks.as_ref().is_some_and(|checks| checks.lvs_matches);
+    let neuron = match is_whole.then(|| add_extraction(args, &drawn, &mut json)).transpose() {
+        // The checks stand without the PDK's models, which only this part needs.
+        Err(Failure::Input(cause)) if run.config.design.layout.resistances.is_empty() => {
+            output::note(&format!("the extracted chip is not written or simulated: {cause}"));
+            None
         }
-    }
+        outcome => outcome?,
+    };
     keep(&args.run, &run, &drawn, checks.as_ref(), &json)?;
 
     let mut text = format!(
@@ -89,6 +93,7 @@ pub fn run(args: &Args) -> Result<()> {
             .flat_map(|checks| &checks.broken_rules)
             .map(|(rule, count)| format!("  {count} of {rule}\n")),
     );
+    text.extend(neuron);
     text += &format!("Written to {}; start at {}\n", args.out.display(), DRAWN[3][1]);
     output::result(args.runtime.json, &json, &text)?;
     if layout.read_loss > NOTABLE_LOSS {
@@ -119,13 +124,33 @@ fn write(
     Ok(())
 }
 
-/// The chip's subcircuit with its wires, and a config of those wires.
-fn extracted(drawn: &Drawn) -> Result<[String; 2]> {
-    let (extraction, plain) = (drawn.extract()?, memspike_netlist::Design::default());
+/// Writes the chip's subcircuit with its wires, and a config of those wires. It gives a line on the neuron's rate.
+fn add_extraction(args: &Args, drawn: &Drawn, json: &mut Value) -> Result<String> {
+    const CURRENTS: [f64; 4] = [2e-6, 5e-6, 10e-6, 20e-6];
+    const NEEDS_TRIM: f64 = 0.1;
+    let (extraction, plain) = (drawn.extract()?, Design::default());
     let mut wired = plain.clone();
     wired.layout.wires = extraction.wires;
     let about = "# What magic extracted of each cell's wires. Give it to `tune` or `train` with --config.\n";
-    Ok([extraction.chip.subcircuit(Dialect::Ngspice)?, about.to_owned() + &wired.changes_to_toml(&plain)])
+    let files =
+        [extraction.chip.subcircuit(Dialect::Ngspice)?, about.to_owned() + &wired.changes_to_toml(&plain)];
+    write(&args.out, json, &CHECKED[1..], files)?;
+
+    let points = drawn.neuron_rates(&args.runtime.lab(), &CURRENTS)?;
+    let errors = points.iter().map(|point| point.rate / point.model_rate - 1.0);
+    let worst = errors.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or_default();
+    if worst.abs() > NEEDS_TRIM {
+        output::note(&format!(
+            "to trim the cells for these wires, give {} to `memspike tune --config`, and train again",
+            CHECKED[2][1]
+        ));
+    }
+    json["neuron"] = json!({ "engine": "ngspice", "points": points });
+    let side = if worst < 0.0 { "under" } else { "over" };
+    Ok(format!(
+        "The extracted neuron, in ngspice: at worst {} {side} its target rate, from 2 to 20 uA\n",
+        percent(worst.abs())
+    ))
 }
 
 /// Adds the layout to the run's evidence.

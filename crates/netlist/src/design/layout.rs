@@ -14,6 +14,9 @@ parameters! {
     pub struct Layout in "layout" {
         /// Whether the sky130 ReRAM is drawn as resistors of its trained values. Any other memristor always is.
         fixed_weights: bool = false, Flag;
+        /// The nets whose resistance is extracted too, such as "vdd vss n1_0", between spaces. A name also stands for the
+        /// nets that start with it and an underscore. Each makes the simulation slower.
+        resistances: String = String::new(), Lines(1);
         /// What wires add to each kind of cell, as `memspike layout --check` writes it: on each line a cell, two of its
         /// nodes and their capacitance in farads.
         wires: String = String::new(), Lines(5000);

@@ -1,15 +1,18 @@
 //! A chip on its way to a layout, and as it comes back with its wires.
 
-use std::collections::{HashMap, HashSet};
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
 
 use memspike_circuit::{Extracted, Floorplan, Hierarchy, Mapped, Spot, walk};
 
-use super::{Chip, Feed};
+use super::{Chip, Feed, VSS, floorplan::spots, return_to_vss};
 use crate::{
     Deck, Design, Error, Result, cells,
-    circuit::{Circuit, Device, Element, Primitive},
+    circuit::{Circuit, Device, Element, GROUND, Primitive, Value},
     design::Variation,
-    network::{Banks, Network, Site},
+    network::{Network, subcircuit::remove},
     process,
     settings::Settings,
 };
@@ -48,7 +51,7 @@ impl DrawnChip {
         let chip = Chip::new(&plain, network, feeds, labels)?;
         let top = &chip.inside.circuit.elements;
         let plan = Floorplan {
-            mapped: Mapped::new(top, Hierarchy::of(top), |_, _, _| Ok(Default::default()))?,
+            mapped: unmodelled(top)?,
             pins: chip.pins().into_iter().map(|pin| pin.0).collect(),
             spots: spots(&plain, network, top),
             is_fixed,
@@ -56,6 +59,50 @@ impl DrawnChip {
             passives,
         };
         Ok(Self { chip, plan, design })
+    }
+
+    /// The design that it was drawn from, at its corner and with no flaws.
+    pub fn plain_design(&self) -> &Design {
+        &self.chip.design
+    }
+
+    /// Its neuron alone, as one cell whose nets keep their own names.
+    pub fn neuron_plan(&self) -> Result<Floorplan> {
+        let mut top = cells::neuron(self.plain_design()).elements.clone();
+        remove(&mut top, &|element| element.is_bench);
+        return_to_vss(&mut top);
+        Ok(Floorplan {
+            mapped: unmodelled(&top)?,
+            pins: ["vdd", VSS, "in", "spike", "v_leak"].map(str::to_owned).into(),
+            spots: vec![Spot::RowEnd { row: 0, rank: 0 }; top.len()],
+            is_fixed: true,
+            resistances: HashMap::new(),
+            passives: self.plan.passives,
+        })
+    }
+
+    /// Puts what was extracted from that plan into a deck's instance `neuron`, which keeps its starting voltages.
+    pub fn swap_neuron(deck: &mut Deck, extracted: &Extracted) {
+        for element in deck.circuit.elements.iter_mut().filter(|element| element.name == "neuron") {
+            let Device::Instance { cell, .. } = &mut element.device else { continue };
+            let mut elements = extracted.elements.clone();
+            elements
+                .iter_mut()
+                .flat_map(|one| &mut one.nodes)
+                .filter(|node| *node == VSS)
+                .for_each(|node| *node = GROUND.into());
+            walk(&cell.elements, |placed| {
+                let start = |volts: f64| {
+                    Element::new(
+                        "",
+                        &[placed.nets()[0].replace('/', "__")],
+                        Device::Start(Value::from(volts).into()),
+                    )
+                };
+                elements.extend(placed.first_voltage().map(start));
+            });
+            Arc::make_mut(cell).elements = elements;
+        }
     }
 
     /// The text of `layout.wires` for what was extracted from its layout.
@@ -91,6 +138,11 @@ impl DrawnChip {
     }
 }
 
+/// Drawing needs no models, and so no PDK.
+fn unmodelled(top: &[Element]) -> Result<Mapped> {
+    Mapped::new(top, Hierarchy::of(top), |_, _, _| Ok(Default::default()))
+}
+
 /// Moves the guesses at a schematic's nets to the nodes that those have in its extracted inside.
 pub(super) fn move_guesses(guesses: &mut Vec<(String, f64)>, inside: &[Element], pins: &[String]) {
     let flat = |(path, volts): &(String, f64)| Some((path.strip_prefix("chip/")?.replace('/', "__"), *volts));
@@ -122,57 +174,4 @@ fn resistances(design: &Design, top: &[Element], is_fixed: bool) -> HashMap<Stri
         [0, 1].map(|side| (pair[side].0.clone(), ohms[side]))
     };
     memristors.chunks_exact(2).flat_map(of_pair).collect()
-}
-
-/// Each neuron is a row, with its bank, and each layer's goodness has one below those. An element goes by the longest
-/// start of its name that is known.
-fn spots(design: &Design, network: &Network, top: &[Element]) -> Vec<Spot> {
-    let (mut known, mut row) = (HashMap::<String, Spot>::new(), 0);
-    for (neurons, layer) in network.layers().iter().zip(1..) {
-        let (banks, goodness) = (Banks::of(design, layer), Site::Goodness(layer));
-        let (mut order, fan_in) = (Vec::from_iter(0..neurons.len()), banks.fan_in(neurons[0].len()));
-        order.sort_by_key(|&neuron| banks.label_of(neuron));
-        for neuron in order {
-            let site = Site::Neuron(layer, neuron);
-            for column in 0..fan_in {
-                known.insert(site.synapse(column), Spot::Crossing { row, column });
-                let (input, head) = (Site::Neuron(0, column), Spot::Head { row, column });
-                let heads = [
-                    input.spike(),
-                    input.outputs(banks.label_of(neuron))[0].clone(),
-                    format!("in{column}_column"),
-                ];
-                heads
-                    .into_iter()
-                    .filter(|_| layer == 1)
-                    .for_each(|name| _ = known.entry(name).or_insert(head));
-            }
-            // The sum is the net that bears capacitance worst, so its filter comes first.
-            let ends = [
-                site.node("filter"),
-                site.node("clear"),
-                site.spike(),
-                goodness.synapse(neuron),
-                site.node("reader"),
-            ];
-            known.extend(ends.into_iter().zip(0..).map(|(name, rank)| (name, Spot::RowEnd { row, rank })));
-            row += 1;
-        }
-        if design.goodness.enabled {
-            known.insert(goodness.spike(), Spot::RowEnd { row, rank: 0 });
-            row += 1;
-        }
-    }
-    let spot = |Element { name, device, .. }: &Element| {
-        let mut starts = [name.len()].into_iter().chain(name.rmatch_indices('_').map(|found| found.0));
-        let (spot, is_own) = starts.find_map(|end| Some((*known.get(&name[..end])?, end == name.len())))?;
-        Some(match (spot, device) {
-            // What else a row has, such as its part of the write path, comes last.
-            (Spot::RowEnd { row, .. }, Device::Instance { .. }) if !is_own => {
-                Spot::RowEnd { row, rank: usize::MAX }
-            }
-            _ => spot,
-        })
-    };
-    top.iter().map(|element| spot(element).unwrap_or(Spot::Free)).collect()
 }

@@ -3,6 +3,7 @@
 mod bench;
 mod control;
 mod drawn;
+mod floorplan;
 mod instrument;
 mod learning;
 mod write_path;
