@@ -21,18 +21,18 @@ run() {
     "${program[@]}" "${@:2}"
 }
 
-if [[ -d ${MEMSPIKE_CORPUS:-}/pdk/sky130A ]]; then
-    scripts/get_layout_tools.sh "$PDK_ROOT"
-    ln -sfn "$(cd "$MEMSPIKE_CORPUS/pdk" && pwd)"/sky130[AB] "$PDK_ROOT"
-    run cli pdks:: reram:: layout_checks::
-else
-    echo "MEMSPIKE_CORPUS has no pdk/sky130A with magic's rules, so the tests layout_checks:: are skipped." >&2
-    run cli pdks:: reram::
-fi
+run cli pdks:: reram::
 
 MEMSPIKE_LIBNGSPICE=$(scripts/get_ngspice.sh "$PDK_ROOT/ngspice")
 OPENVAF=$(scripts/get_openvaf.sh "$PDK_ROOT")
 export MEMSPIKE_LIBNGSPICE OPENVAF PATH=$PDK_ROOT/ngspice/usr/bin:$PATH
-run cli pdks:: verilog_a::
+if [[ -d ${MEMSPIKE_CORPUS:-}/pdk/sky130A ]]; then
+    scripts/get_layout_tools.sh "$PDK_ROOT"
+    ln -sf "$(cd "$MEMSPIKE_CORPUS/pdk" && pwd)"/sky130[AB] "$PDK_ROOT"
+    run cli pdks:: verilog_a:: layout_checks::
+else
+    echo "MEMSPIKE_CORPUS has no pdk/sky130A with magic's rules, so the tests layout_checks:: are skipped." >&2
+    run cli pdks:: verilog_a::
+fi
 run sim simulator::
 run lab corners:: laws:: pieces_with_frozen the_first_spike_sets the_memristor_subcircuit

@@ -1,19 +1,22 @@
 """Puts a trained chip of two bits on a bench of its own, and runs its rows in one transient of plain ngspice.
 
 The bench is typed here, and touches only the chip's pins. A row of XOR takes about three minutes.
-With --extracted the chip is that of the run's layout, and the bench first powers it up from 0 V.
+With --extracted the chip is that of the run's layout, with all its capacitances.
 """
 
+import re
 import tomllib
+from bisect import bisect
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 
 from common import ngspice, parser, print_table, rising_edges, text
 
 BENCH = """A chip on a bench
 .include {subcircuit}
-Vdd vdd 0 {power}
-Iref vdd iref {current}
+Vdd vdd 0 {supply}
+Iref vdd iref {reference}
 Vstart start 0 PULSE(0 {supply} {start} 1n 1n 20n {period})
 Vin0 in0 0 PWL({in0})
 Vin1 in1 0 PWL({in1})
@@ -22,19 +25,26 @@ Cdone done 0 20f
 Clabel0 label0 0 20f
 Clabel1 label1 0 20f
 .options method=gear num_threads=1 {options}
-.save v(done) v(label0) v(label1) i(vdd)
+.save v(done) v(label0) v(label1) i(vdd) {inner}
 .tran {step} {stop} 0 {step}
 .end
 """
 START = 50e-9
-POWER_UP = 1.8e-6
+INNER = ["good1", "good2", "counting0", "counting1"]
 DRIVEN = ["iref", "start", "done", "in0", "in1", "label0", "label1"]
 
 
-def levels(bits: Sequence[str], supply: float, period: float, first: float) -> str:
+def levels(bits: Sequence[str], supply: float, period: float) -> str:
     """Each row's bit is steady from 5 ns into its period."""
-    corners = ((first + i * period + edge, bit) for i, bit in enumerate(bits) for edge in (5e-9, period))
-    return " ".join(["0 0"] * (first > 0) + [f"{time:.6g} {supply * int(bit)}" for time, bit in corners])
+    corners = ((i * period + edge, bit) for i, bit in enumerate(bits) for edge in (5e-9, period))
+    return " ".join(f"{time:.6g} {supply * int(bit)}" for time, bit in corners)
+
+
+def guesses(run: Path, flags: Sequence[str]) -> str:
+    """Where the search for the operating point starts, from memspike's own bench. `bypass` needs that."""
+    found = re.findall(r"v\(xchip\.([\w.]+)\)=(\S+)", text("netlist", "chip", "--from", run, *flags))
+    flat = ((re.sub(r"x(\w+)\.", r"\1__", net), volts) for net, volts in found)
+    return "".join(f"\n.nodeset v(x1.{net})={volts}" for net, volts in flat)
 
 
 def nodes(subcircuit: Path) -> str:
@@ -57,6 +67,16 @@ def answer(waves: dict[str, list[float]], supply: float, start: float, end: floa
     return [" ".join(high), f"{(done - start) * 1e9:.0f}", f"{-supply * charge * 1e12:.1f}"]
 
 
+def goodness(waves: dict[str, list[float]], supply: float, start: float, end: float) -> str:
+    """Each layer's goodness spikes in each label's turn. These nets are watched, and nothing is put on them."""
+    times, counts = waves["time"], []
+    for label, layer in product((0, 1), (1, 2)):
+        edges = rising_edges(times, [volts / supply for volts in waves[f"v(x1.good{layer})"]])
+        turn = waves[f"v(x1.counting{label})"]
+        counts.append(sum(start < edge < end and turn[bisect(times, edge)] > supply / 2 for edge in edges))
+    return "{} {}; {} {}".format(*counts)
+
+
 def main() -> None:
     arguments = parser(__doc__, "chip")
     arguments.add_argument("run", type=Path)
@@ -70,26 +90,27 @@ def main() -> None:
     supply = float(tomllib.loads((args.run / "config.toml").read_text())["process"]["vdd"].split()[0])
     if args.extracted:
         print(text("layout", args.run, "--out", args.out, "--check", *chip_flags))
-        # From 0 V there is no false operating point for `bypass` to accept.
-        ramps = {"power": f"PWL(0 0 50n {supply})", "current": f"PWL(0 0 50n {args.reference})"}
-        first, bench = POWER_UP, {"subcircuit": "extracted.sub", "options": "klu bypass=1", **ramps}
+        options = "klu bypass=1 gminsteps=0 srcsteps=0" + guesses(args.run, chip_flags)
+        bench = {"subcircuit": "extracted.sub", "options": options}
+        bench["inner"] = " ".join(f"v(x1.{net})" for net in INNER)
     else:
         text("netlist", "chip", "--from", args.run, "--subcircuit", "-o", args.out / "chip.sub", *chip_flags)
-        first, bench = 0, {"subcircuit": "chip.sub", "options": "", "power": f"{supply}"}
-        bench["current"] = args.reference
-    stop, bench["nodes"] = first + args.period * len(args.rows), nodes(args.out / bench["subcircuit"])
-    for pin in (0, 1):
-        bench[f"in{pin}"] = levels([row[pin] for row in args.rows], supply, args.period, first)
+        bench = {"subcircuit": "chip.sub", "options": "", "inner": ""}
+    stop, bench["nodes"] = args.period * len(args.rows), nodes(args.out / bench["subcircuit"])
+    bench |= {f"in{pin}": levels([row[pin] for row in args.rows], supply, args.period) for pin in (0, 1)}
     deck = args.out / "bench.cir"
-    deck.write_text(BENCH.format(supply=supply, start=first + START, stop=stop, **bench, **vars(args)))
+    deck.write_text(BENCH.format(supply=supply, start=START, stop=stop, **bench, **vars(args)))
     waves = ngspice(deck)
     if waves["time"][-1] < 0.999 * stop:
         raise SystemExit(f"{deck}: the transient stopped early")
-    spans = ((row, first + i * args.period) for i, row in enumerate(args.rows))
-    rows = ([row, *answer(waves, supply, at + START, at + args.period)] for row, at in spans)
-    print_table(["row", "high (ngspice)", "latency, ns", "energy, pJ"], rows)
-    resting = next(amperes for time, amperes in zip(waves["time"], waves["i(vdd)"], strict=True) if time >= first)
-    print(f"At rest it draws {-supply * resting * 1e6:.1f} uW")
+    spans = [(i * args.period + START, (i + 1) * args.period) for i in range(len(args.rows))]
+    rows = [[row, *answer(waves, supply, *span)] for row, span in zip(args.rows, spans, strict=True)]
+    header = ["row", "high (ngspice)", "latency, ns", "energy, pJ"]
+    if args.extracted:
+        header.append("goodness spikes, by label and layer")
+        rows = [[*row, goodness(waves, supply, *span)] for row, span in zip(rows, spans, strict=True)]
+    print_table(header, rows)
+    print(f"At rest it draws {-supply * waves['i(vdd)'][0] * 1e6:.1f} uW")
 
 
 if __name__ == "__main__":

@@ -42,6 +42,9 @@ pub struct Deck {
     /// Whether ngspice skips a transistor whose voltages have not moved.
     #[doc(hidden)]
     pub bypass: bool,
+    /// Whether ngspice solves with KLU, which only some builds have.
+    #[doc(hidden)]
+    pub uses_klu: bool,
     /// Where ngspice starts its search for the operating point: a net's path, and its voltage.
     pub(crate) guesses: Vec<(String, f64)>,
     keeps_sparse: bool,
@@ -84,6 +87,7 @@ impl Deck {
             process: design.process.clone(),
             is_economical: false,
             bypass: false,
+            uses_klu: false,
             guesses: Vec::new(),
             keeps_sparse: false,
             voltages: Vec::new(),
@@ -308,6 +312,7 @@ impl Deck {
         if dialect == Dialect::Ngspice {
             // More threads than free cores make a run many times slower.
             lines.push(format!(".options num_threads=1{}", if self.bypass { " bypass=1" } else { "" }));
+            lines.extend(self.uses_klu.then(|| ".options klu".to_owned()));
             if self.bypass && !self.guesses.is_empty() {
                 // If the guesses fail, these searches would end at a false point. It is better to stop.
                 lines.push(".options gminsteps=0 srcsteps=0".to_owned());

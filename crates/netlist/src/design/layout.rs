@@ -27,6 +27,16 @@ parameters! {
 pub(crate) type Wire<'a> = (&'a str, [&'a str; 2], f64);
 
 impl Layout {
+    /// What `wires` adds to a neuron's summing node for each synapse, in farads.
+    #[doc(hidden)]
+    pub fn sum_wire(&self) -> f64 {
+        self.wire_lines()
+            .flatten()
+            .filter(|wire| wire.0 == "synapse" && wire.1.contains(&"out"))
+            .map(|wire| wire.2)
+            .sum()
+    }
+
     /// Each line of `wires`, or what is wrong with it.
     pub(crate) fn wire_lines(&self) -> impl Iterator<Item = Result<Wire<'_>, String>> {
         const MOST_FARADS: f64 = 1e-9;

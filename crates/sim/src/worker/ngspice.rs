@@ -114,11 +114,13 @@ impl Ngspice {
             .find(|word| word.starts_with("ngspice-"))
             .unwrap_or("unknown")
             .to_owned();
+        self.command("version -f");
+        let has_klu = heard().lines.iter().any(|line| line.contains("with KLU"));
         // With no file, a build that has the command only asks for one.
         heard().lines.clear();
         self.command("osdi");
         let has_osdi = !heard().lines.iter().any(|line| line.contains("no such command"));
-        (self, Library { path, version, has_osdi })
+        (self, Library { path, version, has_osdi, has_klu })
     }
 
     /// Gives a reply only if it fails.

@@ -20,6 +20,9 @@ pub struct Library {
     /// Whether it can load compiled Verilog-A models.
     #[serde(default)]
     pub has_osdi: bool,
+    /// Whether it has the solver KLU, which is far quicker for a circuit with many couplings.
+    #[serde(default)]
+    pub has_klu: bool,
 }
 
 /// Everything that a deck produced.

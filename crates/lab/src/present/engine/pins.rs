@@ -26,6 +26,7 @@ impl Answer {
         let mut deck = chip.bench(inputs)?;
         // The lab tries again without it if the run fails.
         deck.bypass = true;
+        deck.uses_klu = chip.is_extracted() && lab.simulator().library()?.has_klu;
         Self::measure(&lab.run(&deck)?)
     }
 

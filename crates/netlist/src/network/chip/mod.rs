@@ -193,6 +193,11 @@ impl Chip {
         subcircuit::write("chip", &about, &self.ports(), &self.inside, dialect)
     }
 
+    /// Whether its inside was extracted from a layout.
+    pub fn is_extracted(&self) -> bool {
+        self.schematic.is_some()
+    }
+
     /// The name of each pin, and what it takes or gives.
     pub fn pins(&self) -> Vec<(String, String)> {
         self.ports().into_iter().map(|port| (port.name, port.meaning)).collect()
