@@ -6,8 +6,9 @@ Values are in SI units. Keyword arguments that a function does not list are the 
 
 from typing import TYPE_CHECKING
 
-from ._command import Settings
+from ._command import Settings, command
 from ._native import VERSION
+from .chips import Layout, export, layout, program
 from .circuits import Measurement, RateCurve, characterize, characterize_neuron, netlist, schematic
 from .devices import Fit, fit
 from .errors import Error, InputError, Note, SimulationError
@@ -21,9 +22,9 @@ if TYPE_CHECKING:
 __version__: str = VERSION
 __all__ = [
     "Activity", "Classifier", "Error", "Evaluation", "Example", "Fit", "InputError", "LayerActivity",
-    "Measurement", "Note", "Plot", "RateCurve", "Response", "Run", "Session", "Settings",
-    "Simulation", "SimulationError", "characterize", "characterize_neuron", "evaluate", "fit", "netlist",
-    "read_raw", "schematic", "simulate", "train",
+    "Layout", "Measurement", "Note", "Plot", "RateCurve", "Response", "Run", "Session", "Settings",
+    "Simulation", "SimulationError", "characterize", "characterize_neuron", "command", "evaluate", "export",
+    "fit", "layout", "netlist", "program", "read_raw", "schematic", "simulate", "train",
 ]  # fmt: skip
 
 

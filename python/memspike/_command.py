@@ -22,7 +22,7 @@ Floats = NDArray[np.float64]
 Settings = Mapping[str, object]
 
 # These flags are given once for each value. The others take a list between commas.
-_REPEATED = {"config", "ignore", "categorical", "model_card", "var"}
+_REPEATED = {"config", "ignore", "categorical", "model_card", "var", "grid", "sbatch"}
 
 
 def as_text(value: object) -> str:
@@ -36,7 +36,7 @@ def as_text(value: object) -> str:
 def flags(settings: Settings | None, options: Mapping[str, object]) -> list[str]:
     words = [f"--set={key}={as_text(value)}" for key, value in (settings or {}).items()]
     for name, value in options.items():
-        flag = "--" + name.replace("_", "-")
+        flag = "--" + name.rstrip("_").replace("_", "-")
         if isinstance(value, bool | np.bool_):
             words += [flag] if value else []
         elif name in _REPEATED and isinstance(value, list | tuple):
@@ -103,6 +103,14 @@ def result(
     """Gives the command's JSON."""
     details: dict[str, Any] = json.loads(run(command, arguments, settings, json=True, **options))
     return details
+
+
+def command(name: str, *arguments: File, settings: Settings | None = None, **flags: object) -> dict[str, Any]:
+    """Runs any command that has `--json`, such as `sweep`, `vary`, `corners` or `tune`, and gives that JSON.
+
+    A flag that is a word of Python's takes an underscore, as in `from_`.
+    """
+    return result(name, arguments, settings, **flags)
 
 
 def floats(values: ArrayLike, name: str, dimensions: int) -> Floats:

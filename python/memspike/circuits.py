@@ -13,19 +13,19 @@ Block = Literal["memristor", "neuron", "trace", "synapse", "filter", "update"]
 
 
 def netlist(
-    block: Block | Literal["network"],
+    block: Block | Literal["network", "chip"],
     *,
     dialect: Literal["ngspice", "ltspice"] = "ngspice",
     run: File | None = None,
     settings: Settings | None = None,
     **flags: object,
 ) -> str:
-    """A self-contained deck. For a network, `run` gives the weights and `pattern` the inputs."""
+    """A self-contained deck. For a network or a chip, `run` gives the weights and `pattern` the inputs."""
     return _command.run("netlist", [block], settings, dialect=dialect, **{"from": run, **flags})
 
 
 def schematic(
-    block: Block | Literal["network"],
+    block: Block | Literal["network", "chip"],
     path: File,
     *,
     run: File | None = None,

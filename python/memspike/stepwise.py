@@ -27,6 +27,8 @@ class Example:
     """Into each input, in amperes."""
     positive: bool
     """Whether the label is the row's own."""
+    label: int | None = None
+    """The index of that label. An ordinary network is shown none, and this is then the right answer."""
 
 
 @dataclass(frozen=True)
@@ -115,8 +117,8 @@ class Session:
         if not 0 <= epoch < 2**32:
             raise InputError(f"epoch: {epoch} is out of range; count from 0")
         return [
-            Example(np.array(currents), positive)
-            for currents, positive in self._ask(lambda native: native.examples(epoch))
+            Example(np.array(currents), positive, label)
+            for currents, positive, label in self._ask(lambda native: native.examples(epoch))
         ]
 
     def present(self, pattern: Example | str | ArrayLike) -> Response:

@@ -1,4 +1,4 @@
-"""Training by CSDP, and the scoring of a run."""
+"""Training, and the scoring of a run."""
 
 import json
 import os

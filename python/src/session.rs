@@ -95,14 +95,15 @@ impl Session {
     }
 
     /// An epoch's currents, each with whether its label is right.
-    fn examples(&self, py: Python, epoch: u32) -> PyResult<Vec<(Vec<f64>, bool)>> {
+    fn examples(&self, py: Python, epoch: u32) -> PyResult<Vec<(Vec<f64>, bool, usize)>> {
         self.ask(py, move |bench| {
             bench.run.task.check_steady("Session.examples")?;
             Ok(bench
                 .trainer
                 .examples(epoch as usize)
                 .into_iter()
-                .map(|example| (example.currents, example.positive))
+                .zip(bench.trainer.labels(epoch as usize))
+                .map(|(example, label)| (example.currents, example.positive, label))
                 .collect())
         })
     }

@@ -18,11 +18,15 @@ def compare(*flags):
     return [json.loads(line) for line in printed.splitlines()]
 
 
-def test_the_notebook_plots_its_way_to_a_trained_network(tmp_path):
+def test_the_notebook_plots_its_way_to_a_trained_network(tmp_path, monkeypatch):
+    pdks = EXAMPLES.parents[1] / "target/pdk"
+    has_sky130 = (pdks / "sky130").exists()
+    monkeypatch.setenv("PDK_ROOT", str(pdks)) if has_sky130 else monkeypatch.delenv("PDK_ROOT", raising=False)
     notebook = nbformat.read(EXAMPLES / "tour.ipynb", as_version=4)
     nbclient.NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert sum("image/png" in output.get("data", {}) for output in outputs) == 4
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 5 + has_sky130
+    assert (tmp_path / "chip/chip.gds").exists() == has_sky130
     assert any("spice: solved True" in output.get("text", "") for output in outputs)
 
 

@@ -19,6 +19,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 ROOT = Path(__file__).resolve().parents[2]
+SIDES = ["exc", "inh"]
 CASES = ROOT / "tests/fixtures/cases"
 
 
@@ -157,6 +158,29 @@ def test_a_session_takes_spike_times():
         assert np.all((times < spikes[0]) & (spikes[0] < times + 25e-9))
         with pytest.raises(memspike.InputError, match="times that rise"):
             session.present_spikes([times[::-1], [], [], []])
+
+
+def test_an_ordinary_networks_examples_have_their_answers():
+    with memspike.Session("and", engine="twin", settings={"train.rule": "dfa"}) as session:
+        assert sorted(example.label for example in session.examples(0)) == [0, 0, 0, 1]
+
+
+def test_a_run_leaves_as_a_plan_and_as_nir_and_any_command_runs(tmp_path):
+    run = memspike.train("and", engine="twin", seed=3)
+    plan = memspike.program(run, settings={"write_path.enabled": True})
+    is_first = (plan["layer"] == 1) & (plan["neuron"] == 0) & (plan["input"] == 0)
+    raising, lowering = (plan["target_state"][is_first & (plan["side"] == side)][0] for side in SIDES)
+    assert raising - lowering == pytest.approx(run.weights[0][0, 0], abs=1e-3)
+
+    memspike.export(run, tmp_path / "and.nir")
+    back = memspike.train("and", weights=tmp_path / "and.nir", epochs=0, engine="twin")
+    np.testing.assert_allclose(back.weights[0], run.weights[0])
+
+    grid = ["train.rate=0.1,0.2", "train.floor=0.1,0.2"]
+    study = memspike.command("sweep", "and", engine="twin", seeds=1, grid=grid, out=tmp_path / "s")
+    assert len(study["groups"]) == 4
+    with pytest.raises(memspike.InputError, match="only sky130 can be drawn"):
+        memspike.layout(run, tmp_path / "chip")
 
 
 def test_the_linear_baseline_is_scikit_learns():

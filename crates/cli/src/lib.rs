@@ -6,6 +6,7 @@ mod commands;
 mod error;
 mod evidence;
 mod figures;
+mod help;
 mod layout_page;
 mod output;
 mod reference;
@@ -17,7 +18,7 @@ mod waveforms;
 
 use std::ffi::OsString;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use commands::*;
 use error::{Failure, Result};
 
@@ -74,6 +75,10 @@ enum Command {
     },
 }
 
+fn parse(line: Vec<OsString>) -> std::result::Result<Cli, clap::Error> {
+    Cli::from_arg_matches(&help::common_first(Cli::command()).try_get_matches_from(line)?)
+}
+
 fn dispatch(command: Command) -> Result<()> {
     match command {
         Command::Train(args) => train::run(&args),
@@ -116,7 +121,7 @@ pub fn main(line: impl IntoIterator<Item = OsString>, own_command: Vec<OsString>
     let parsed = if line.get(1).is_some_and(|word| word == "--events") {
         output::give_events_as_json();
         line.remove(1);
-        Cli::try_parse_from(line).map_err(|error| {
+        parse(line).map_err(|error| {
             let text = error.to_string();
             Failure::Input(
                 text.trim_start_matches("error: ")
@@ -128,7 +133,7 @@ pub fn main(line: impl IntoIterator<Item = OsString>, own_command: Vec<OsString>
             )
         })
     } else {
-        Ok(Cli::parse_from(line))
+        Ok(parse(line).unwrap_or_else(|error| error.exit()))
     };
     let (code, message) = match parsed.and_then(|cli| dispatch(cli.command)) {
         Ok(()) | Err(Failure::OutputClosed) => return 0,

@@ -76,7 +76,7 @@ fn commands(root: &Command) -> String {
     };
     let is_shared = |flag: &Arg| !flag.is_positional() && users(flag).len() > 2;
     let mut text = format!(
-        "# Commands\n\n{MADE_BY}\n\n`memspike COMMAND --help` gives the same with examples. \
+        "# Commands\n\n{MADE_BY}\n\n`memspike COMMAND --help` gives the common flags, with examples. \
          Flags that many commands take are [at the end](#shared-flags).\n"
     );
     let mut shared: Vec<(Vec<&str>, Vec<&Arg>)> = Vec::new();

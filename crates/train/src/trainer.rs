@@ -152,6 +152,12 @@ impl<'a> Trainer<'a> {
             .collect()
     }
 
+    /// The label of each of those examples, as an index into the task's classes. An ordinary network is shown
+    /// none, and gets each row's own.
+    pub fn labels(&self, epoch: usize) -> Vec<usize> {
+        self.showings(epoch).into_iter().map(|showing| showing.label).collect()
+    }
+
     pub(crate) fn showings(&self, epoch: usize) -> Vec<Showing<'a>> {
         let mut random = ChaCha8Rng::seed_from_u64(self.config.train.seed as u64);
         // Stream 0 draws the starting weights.
