@@ -46,6 +46,7 @@ draw 'network --inputs 2 --layers 2' :network _{neuron:neuron,trace:trace,memris
 draw 'network --inputs 2 --layers 2 --config paper' _neuron:neuron_paper _synapse:synapse_paper
 draw 'network --learn --task and --layers 1 --epochs 1' _held_trainable_synapse:update_cell \
     _winner_latch:cell_winner_latch _zeroed_trace_for2:cell_zeroed_trace
+draw 'chip --task and --layers 1 --set write_path.enabled=true' _held_addressed_synapse:cell_writable
 for page in commands settings; do
     "$memspike" reference "$page" >"$root/docs/$page.md"
 done

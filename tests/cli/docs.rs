@@ -1,7 +1,7 @@
 //! The manual's commands. A `sh` block is run. A `console` block takes minutes or needs the
 //! reader's own files, so only its flags are checked.
 
-use std::fs;
+use std::{fs, path::Path};
 
 use crate::{Desk, repository};
 
@@ -38,12 +38,27 @@ fn the_commands_of_each_page_work_in_order() {
     assert!(count > 15);
 }
 
+fn anchor(heading: &str) -> String {
+    let kept = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+    kept.replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "")
+}
+
 #[test]
 fn every_link_leads_somewhere() {
     for (name, page) in pages() {
-        let targets = page.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap());
-        for target in targets.filter(|target| !target.is_empty() && !target.starts_with("https:")) {
-            assert!(std::path::Path::new(&name).with_file_name("").join(target).exists(), "{name}: {target}");
+        let links = page.split("](").skip(1).map(|rest| rest.split(')').next().unwrap());
+        for link in links.filter(|link| !link.starts_with("https:")) {
+            let (file, section) = link.split_once('#').unwrap_or((link, ""));
+            let path =
+                if file.is_empty() { name.clone().into() } else { Path::new(&name).with_file_name(file) };
+            assert!(path.exists(), "{name}: {link}");
+            let has_section = || {
+                fs::read_to_string(&path)
+                    .unwrap()
+                    .lines()
+                    .any(|line| line.starts_with('#') && anchor(line) == section)
+            };
+            assert!(section.is_empty() || has_section(), "{name}: {link}");
         }
     }
 }

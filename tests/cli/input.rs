@@ -3,6 +3,17 @@
 use crate::Desk;
 
 #[test]
+fn help_explains_the_common_flags_and_names_the_rest() {
+    let desk = Desk::new();
+    let [short, whole] = ["--help", "--help-all"].map(|flag| desk.run(&format!("train {flag}")));
+    assert!(short.lines().count() < 60 && short.contains("--seed <N>"), "{short}");
+    assert!(
+        short.contains(" --nmos ") && !short.contains("--nmos <NAME>") && whole.contains("--nmos <NAME>")
+    );
+    assert!(desk.run("vary --help").contains("--mismatch <"));
+}
+
+#[test]
 fn bad_input_exits_with_two_and_names_the_cause() {
     let desk = Desk::with("loop.cir", "t\n.include loop.cir\n");
     desk.write("gap.csv", "x,y\n1,a\n2 mm,b\n3,a\n");

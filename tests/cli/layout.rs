@@ -91,6 +91,21 @@ fn wires_reach_each_form_of_their_cell_and_a_bad_line_is_named() {
 }
 
 #[test]
+fn decks_fold_their_transistors_into_the_fingers_that_are_drawn() {
+    let mut design = on("sky130");
+    let plain = small(&design, 0.5);
+    design.set("layout.finger", "14u").unwrap();
+    assert!(small(&design, 0.5).gds() == plain.gds());
+
+    let drawn = plain.layout.netlist().lines().filter(|line| line.starts_with("Xm")).count();
+    design.goodness.enabled = false;
+    let network = Network::filled(2, &[2], |_, _, _| 0.5);
+    let folded = network::Chip::new(&design, &network, &[Feed::Low(0), Feed::High(0)], 2).unwrap();
+    assert!(plain.chip().cost().transistors < drawn);
+    assert_eq!(folded.cost().transistors, drawn);
+}
+
+#[test]
 fn a_run_on_another_process_is_told_how_to_train_again() {
     let desk = Desk::new();
     desk.run("train xor --engine twin --epochs 0 --out run");

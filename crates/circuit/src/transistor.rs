@@ -86,6 +86,8 @@ pub struct Rules {
     pub w_min: f64,
     pub w_max: f64,
     pub grid: f64,
+    /// The widest finger of its layout.
+    pub finger: f64,
     /// Whether its capacitors and resistors are devices of its own.
     pub has_passives: bool,
     /// Whether they are those of the thick-oxide transistors.
@@ -98,10 +100,18 @@ impl Rules {
         const MOST_COPIES: f64 = 10_000.0;
         let (width, length) = (size.0 * self.l_min, size.1 * self.l_min);
         let copies = if self.w_max > 0.0 { (width / self.w_max).ceil().clamp(1.0, MOST_COPIES) } else { 1.0 };
+        let copies = copies * Self::fingers(width / copies, self.finger).min(MOST_COPIES);
         // A width that is no number stays one, to be reported with its path.
         let width = if width < self.w_min { self.w_min } else { width / copies };
         let plain = Transistor::new(polarity, self.on_grid(width), self.on_grid(length));
         (Transistor { is_thick: self.is_thick, ..plain }, (copies as usize).max(1))
+    }
+
+    /// How many fingers a layout folds a width into. An even number puts sources on the outside. Each is then over
+    /// half the widest, and keeps its model's bin.
+    pub fn fingers(width: f64, widest: f64) -> f64 {
+        let folds = significant(width / widest, 6);
+        if widest > 0.0 && folds > 1.0 { 2.0 * (folds / 2.0).ceil() } else { 1.0 }
     }
 
     /// The nearest length that can be drawn.

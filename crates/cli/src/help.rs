@@ -17,12 +17,17 @@ fn shortened(command: Command) -> Command {
         RARE.split_whitespace().any(|rare| rare == *name)
             && !examples.split([' ', '=', '\n']).any(|word| word.strip_prefix("--") == Some(name))
     };
-    let rare: Vec<String> =
-        command.get_arguments().filter_map(Arg::get_long).filter(is_rare).map(|name| format!("--{name}")).collect();
+    let rare: Vec<String> = command
+        .get_arguments()
+        .filter_map(Arg::get_long)
+        .filter(is_rare)
+        .map(|name| format!("--{name}"))
+        .collect();
     if rare.is_empty() {
         return command;
     }
-    let help = |name: &'static str, action: ArgAction| Arg::new(name).long(name).action(action).help_heading(None);
+    let help =
+        |name: &'static str, action: ArgAction| Arg::new(name).long(name).action(action).help_heading(None);
     command
         .mut_args(|flag| {
             let is_hidden = flag.get_long().is_some_and(|name| rare.contains(&format!("--{name}")));

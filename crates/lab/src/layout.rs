@@ -37,6 +37,8 @@ pub struct Extraction {
     pub chip: Chip,
     /// The value of `layout.wires` that gives those wires to the cells of other decks.
     pub wires: String,
+    /// The value of `layout.finger` that folds their transistors alike, in metres.
+    pub finger: f64,
 }
 
 /// The folders that may hold a design's PDK: its own, and the one that `PDK_ROOT` names.
@@ -96,7 +98,12 @@ impl Drawn {
     pub fn extract(&self) -> Result<Extraction> {
         let resistive = Vec::from_iter(self.source.plain_design().layout.resistances.split_whitespace());
         let extracted = self.checker()?.extract(&resistive)?;
-        Ok(Extraction { wires: self.source.wires(&extracted), chip: self.source.extracted(extracted) })
+        let finger = self.rules.widest_finger();
+        Ok(Extraction {
+            wires: self.source.wires(&extracted),
+            finger,
+            chip: self.source.extracted(extracted),
+        })
     }
 
     /// The layout of its neuron alone, with pins.

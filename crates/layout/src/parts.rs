@@ -243,9 +243,7 @@ impl Sizer<'_> {
                 name(true)
             ))
         })?;
-        // An even number puts sources on the outside. Each is then over half the widest, and keeps its model's bin.
-        let folds = transistor.width * 1e9 / f64::from(rules.transistor.widest_finger);
-        let fingers = if folds <= 1.0 { 1 } else { 2 * (folds / 2.0).ceil() as i32 };
+        let fingers = memspike_circuit::Rules::fingers(transistor.width, rules.widest_finger()) as i32;
         let [width, length] = [transistor.width / f64::from(fingers), transistor.length]
             .map(|metres| rules.on_grid(metres * 1e9));
         let least = [rules.transistor.least_width, rules.oxide(is_thick).least_length];

@@ -151,6 +151,11 @@ pub(crate) struct Power {
 }
 
 impl Rules {
+    /// The width past which a transistor is folded, in metres.
+    pub fn widest_finger(&self) -> f64 {
+        f64::from(self.transistor.widest_finger) / 1e9
+    }
+
     /// Those of a process, if memspike can draw on it.
     pub fn of(process: &str) -> Option<Self> {
         let &(_, text, netgen_setup) = PROCESSES.iter().find(|one| one.0 == process)?;

@@ -81,7 +81,7 @@ pub fn cause(
         ("write_path.", !engine.is_on_pins(), "only a chip has the write path"),
         ("layout.fixed_weights layout.resistances", engine != EngineKind::Extracted, "it is for a layout"),
         (
-            "layout.wires variation.spike_coupling variation.spike_b_coupling",
+            "layout.wires layout.finger variation.spike_coupling variation.spike_b_coupling",
             engine == EngineKind::Extracted,
             "an extracted chip has its own wires",
         ),

@@ -130,7 +130,7 @@ fn add_extraction(args: &Args, drawn: &Drawn, json: &mut Value) -> Result<String
     const NEEDS_TRIM: f64 = 0.1;
     let (extraction, plain) = (drawn.extract()?, Design::default());
     let mut wired = plain.clone();
-    wired.layout.wires = extraction.wires;
+    (wired.layout.wires, wired.layout.finger) = (extraction.wires, extraction.finger);
     let about = "# What magic extracted of each cell's wires. Give it to `tune` or `train` with --config.\n";
     let files =
         [extraction.chip.subcircuit(Dialect::Ngspice)?, about.to_owned() + &wired.changes_to_toml(&plain)];

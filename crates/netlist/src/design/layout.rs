@@ -1,11 +1,11 @@
 //! How a chip is drawn, and what its wires add to its cells.
 
-use memspike_circuit::{GROUND, is_identifier};
+use memspike_circuit::{GROUND, Rules, is_identifier};
 
 use crate::{
-    parameters,
-    quantity::parse_spice,
-    settings::{Flag, Lines},
+    Design, parameters,
+    quantity::{Unit::Metre, parse_spice},
+    settings::{Flag, Lines, Range},
     text::quoted,
 };
 
@@ -20,11 +20,20 @@ parameters! {
         /// What wires add to each kind of cell, as `memspike layout --check` writes it: on each line a cell, two of its
         /// nodes and their capacitance in farads.
         wires: String = String::new(), Lines(5000);
+        /// Transistors that are wider than this are folded as in the layout, since a model's current depends on each
+        /// finger's width (m). `memspike layout --check` writes it with the wires; 0 folds none.
+        finger: f64 = 0.0, Range(Metre, 0.0, 1e-2);
     }
 }
 
 /// A kind of cell, two of its nodes, and farads.
 pub(crate) type Wire<'a> = (&'a str, [&'a str; 2], f64);
+
+impl Design {
+    pub(crate) fn rules(&self) -> Rules {
+        Rules { finger: self.layout.finger, ..self.process.rules() }
+    }
+}
 
 impl Layout {
     /// What `wires` adds to a neuron's summing node for each synapse, in farads.

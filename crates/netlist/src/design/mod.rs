@@ -195,7 +195,7 @@ impl Design {
 impl Circuit {
     /// An empty circuit whose transistor sizes are multiples of the design's minimum length.
     pub fn new(design: &Design) -> Self {
-        Self::under(design.process.rules())
+        Self::under(design.rules())
     }
 }
 

@@ -37,7 +37,7 @@ impl Design {
 impl Circuit {
     /// An empty circuit whose transistors have the process's thick oxide, if there is one.
     pub(crate) fn for_high_voltage(design: &Design) -> Self {
-        let mut rules = design.process.rules();
+        let mut rules = design.rules();
         if let Some(thick) = process::thick_oxide(&design.process) {
             (rules.l_min, rules.is_thick) = (thick.least_length, true);
         }

@@ -68,6 +68,7 @@ impl Process {
             l_min: self.l_min,
             w_min: self.w_min,
             w_max: self.w_max,
+            finger: 0.0,
             grid: self.grid,
             has_passives: super::passives(self).is_some(),
             is_thick: false,

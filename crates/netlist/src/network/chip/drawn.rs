@@ -45,7 +45,8 @@ impl DrawnChip {
         };
         let (mut design, is_fixed) =
             (design.clone(), design.layout.fixed_weights || design.get("memristor.model")? != RERAM);
-        (design.write_path.enabled, design.layout.wires) = (!is_fixed, String::new());
+        (design.write_path.enabled, design.layout.wires, design.layout.finger) =
+            (!is_fixed, String::new(), 0.0);
         let mut plain = design.clone();
         plain.variation = Variation::default();
         let chip = Chip::new(&plain, network, feeds, labels)?;
