@@ -73,6 +73,7 @@ def figure(out: Path) -> Rows:
             places = [rule + 0.2 * (place - 1) for rule in range(len(RULES))]
             panel.errorbar(places, means, spreads, fmt="o", markersize=3, color=colour, label=chip)
         panel.set(title=task, ylabel="Accuracy ± SD (%)")
+        panel.set_ylim(top=min(panel.get_ylim()[1], 100.5))
         panel.set_xticks(range(len(RULES)), RULES, rotation=30)
     page.legend(
         *panels.flat[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
