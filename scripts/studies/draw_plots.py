@@ -60,7 +60,7 @@ def pins(out: Path) -> Rows:
     yield ["picture"]
     text("train", "xor", *TWIN, "--force", "--out", out / "xor")
     text("netlist", "chip", "--from", out / "xor", "--pattern", "01", "-o", out / "chip.cir")
-    shown = [f"--var={pin}" for pin in ("start", "done", "label0", "label1")]
+    shown = [f"--var={pin}" for pin in ("start", "done", "label1")]
     ngspice(out / "chip.cir")
     text("raw", out / "chip.raw", "--plot", out / "pins.svg", *shown)
     yield keep(out / "pins.svg", "pins.svg")

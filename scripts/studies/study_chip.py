@@ -68,7 +68,7 @@ def answer(waves: dict[str, list[float]], supply: float, start: float, end: floa
 
 
 def goodness(waves: dict[str, list[float]], supply: float, start: float, end: float) -> str:
-    """Each layer's goodness spikes in each label's turn. These nets are watched, and nothing is put on them."""
+    """Each layer's goodness spikes in each label's turn. These nets are only watched."""
     times, counts = waves["time"], []
     for label, layer in product((0, 1), (1, 2)):
         edges = rising_edges(times, [volts / supply for volts in waves[f"v(x1.good{layer})"]])

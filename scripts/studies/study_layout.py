@@ -30,7 +30,9 @@ def checked(run: Path, train: Sequence[object], resized: Sequence[str] = ()) -> 
     for form, device in FORMS.items():
         own = run.with_name(f"{run.name}-{form}")
         remembered(own.with_suffix(".train.json"), "train", *train, *SKY130, *device, "--out", own)
-        found = remembered(own.with_suffix(".json"), "layout", own, "--out", own / "chip", "--check", *resized)
+        found = remembered(
+            own.with_suffix(".json"), "layout", own, "--out", own / "chip", "--check", *resized
+        )
         size = f"{found['width'] * 1e6:.0f} x {found['height'] * 1e6:.0f}"
         verdicts = [found[key] for key in ("drc_errors", "antenna_errors", "lvs")]
         yield [run.name, form, size, f"{found['area'] * 1e6:.4f}", *verdicts]
@@ -55,7 +57,12 @@ def random_networks(out: Path) -> Rows:
         lines = [",".join([*row, str(index % labels)]) for index, row in enumerate(rows)]
         table.write_text("\n".join([",".join([*"abc"[: len(rows[0])], "label"]), *lines]))
         layers = [labels * chance.randint(1, 2) for _ in range(chance.randint(1, 2))]
-        shape = ["--layers", ",".join(map(str, layers)), "--set", f"train.rule={chance.choice(['sign-min', 'dfa'])}"]
+        shape = [
+            "--layers",
+            ",".join(map(str, layers)),
+            "--set",
+            f"train.rule={chance.choice(['sign-min', 'dfa'])}",
+        ]
         resized = [f"--set={key}={chance.choice(RESIZED[key])}" for key in chance.sample(list(RESIZED), 2)]
         yield from checked(out / f"random{seed}", [table, *shape, "--epochs", 0, "--seed", seed], resized)
 
@@ -66,9 +73,17 @@ def scale(out: Path) -> Rows:
     for (form, device), neurons in product(FORMS.items(), [80, 320, 1280]):
         run = out / f"digits-{form}-{neurons}"
         shape = ["--layers", neurons, "--epochs", int(neurons == 80), "--set", "train.search=false"]
-        remembered(run.with_suffix(".json"), "train", archive("digits"), *SKY130, *device, *shape, "--out", run)
+        remembered(
+            run.with_suffix(".json"), "train", archive("digits"), *SKY130, *device, *shape, "--out", run
+        )
         found = measured("layout", run, "--out", out / "digits")
-        yield [form, 65 * neurons, f"{found['wall']:.1f}", round(found["megabytes"]), f"{found['area'] * 1e6:.1f}"]
+        yield [
+            form,
+            65 * neurons,
+            f"{found['wall']:.1f}",
+            round(found["megabytes"]),
+            f"{found['area'] * 1e6:.1f}",
+        ]
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ mod check;
 mod extracted;
 mod gds;
 mod geometry;
+mod layer;
 mod layout;
 mod parts;
 mod picture;
@@ -20,7 +21,8 @@ mod tools;
 mod tracks;
 
 pub use check::{Checker, Report};
-pub use geometry::{Drawing, Layer, Rect};
+pub use geometry::{Drawing, Rect};
+pub use layer::Layer;
 pub use layout::Layout;
 pub use rules::Rules;
 pub use tools::Tool;
