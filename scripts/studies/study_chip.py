@@ -30,6 +30,8 @@ Clabel1 label1 0 20f
 .end
 """
 START = 50e-9
+# A net with resistance has a node for each piece, whose name goes on with this.
+PIECE = "___"
 INNER = ["good1", "good2", "counting0", "counting1"]
 DRIVEN = ["iref", "start", "done", "in0", "in1", "label0", "label1"]
 
@@ -40,11 +42,16 @@ def levels(bits: Sequence[str], supply: float, period: float) -> str:
     return " ".join(f"{time:.6g} {supply * int(bit)}" for time, bit in corners)
 
 
-def guesses(run: Path, flags: Sequence[str]) -> str:
-    """Where the search for the operating point starts, from memspike's own bench. `bypass` needs that."""
-    found = re.findall(r"v\(xchip\.([\w.]+)\)=(\S+)", text("netlist", "chip", "--from", run, *flags))
-    flat = ((re.sub(r"x(\w+)\.", r"\1__", net), volts) for net, volts in found)
-    return "".join(f"\n.nodeset v(x1.{net})={volts}" for net, volts in flat)
+def guesses(schematic: str, out: Path) -> str:
+    """The schematic's operating point, from which the extracted chip's is sought. `bypass` needs that."""
+    deck = out / "at_rest.cir"
+    deck.write_text(re.sub(r"^\.(save|meas|tran).*\n(\+.*\n)*", "", schematic, flags=re.M))
+    deck.write_text(deck.read_text().removesuffix(".end\n") + ".tran 1p 2p\n.end\n")
+    nets = set((out / "extracted.sub").read_text().split())
+    inner = {name[8:-1]: wave[0] for name, wave in ngspice(deck).items() if name.startswith("v(xchip.")}
+    flat = {re.sub(r"x(\w+)\.", r"\1__", net): volts for net, volts in inner.items()}
+    pieces = ((node, flat.get(node.split(PIECE)[0])) for node in sorted(nets))
+    return "".join(f"\n.nodeset v(x1.{node})={volts:.6f}" for node, volts in pieces if volts is not None)
 
 
 def nodes(subcircuit: Path) -> str:
@@ -90,7 +97,8 @@ def main() -> None:
     supply = float(tomllib.loads((args.run / "config.toml").read_text())["process"]["vdd"].split()[0])
     if args.extracted:
         print(text("layout", args.run, "--out", args.out, "--check", *chip_flags))
-        options = "klu bypass=1 gminsteps=0 srcsteps=0" + guesses(args.run, chip_flags)
+        schematic = text("netlist", "chip", "--from", args.run, "--pattern", args.rows[0], *chip_flags)
+        options = "klu bypass=1 gminsteps=0 srcsteps=0" + guesses(schematic, args.out)
         bench = {"subcircuit": "extracted.sub", "options": options}
         bench["inner"] = " ".join(f"v(x1.{net})" for net in INNER)
     else:
