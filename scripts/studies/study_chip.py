@@ -1,6 +1,6 @@
 """Puts a trained chip of two bits on a bench of its own, and runs its rows in one transient of plain ngspice.
 
-The bench is typed here, and touches only the chip's pins. A row of XOR takes about three minutes.
+The bench is typed here, and drives only the chip's pins. A row of XOR takes about three minutes.
 With --extracted the chip is that of the run's layout, with all its capacitances.
 """
 
@@ -100,10 +100,10 @@ def main() -> None:
         schematic = text("netlist", "chip", "--from", args.run, "--pattern", args.rows[0], *chip_flags)
         options = "klu bypass=1 gminsteps=0 srcsteps=0" + guesses(schematic, args.out)
         bench = {"subcircuit": "extracted.sub", "options": options}
-        bench["inner"] = " ".join(f"v(x1.{net})" for net in INNER)
     else:
         text("netlist", "chip", "--from", args.run, "--subcircuit", "-o", args.out / "chip.sub", *chip_flags)
-        bench = {"subcircuit": "chip.sub", "options": "", "inner": ""}
+        bench = {"subcircuit": "chip.sub", "options": ""}
+    bench["inner"] = " ".join(f"v(x1.{net})" for net in INNER)
     stop, bench["nodes"] = args.period * len(args.rows), nodes(args.out / bench["subcircuit"])
     bench |= {f"in{pin}": levels([row[pin] for row in args.rows], supply, args.period) for pin in (0, 1)}
     deck = args.out / "bench.cir"
@@ -112,11 +112,12 @@ def main() -> None:
     if waves["time"][-1] < 0.999 * stop:
         raise SystemExit(f"{deck}: the transient stopped early")
     spans = [(i * args.period + START, (i + 1) * args.period) for i in range(len(args.rows))]
-    rows = [[row, *answer(waves, supply, *span)] for row, span in zip(args.rows, spans, strict=True)]
-    header = ["row", "high (ngspice)", "latency, ns", "energy, pJ"]
-    if args.extracted:
-        header.append("goodness spikes, by label and layer")
-        rows = [[*row, goodness(waves, supply, *span)] for row, span in zip(rows, spans, strict=True)]
+    # A tie raises a pin too, so only the counts show that a label was chosen for a reason.
+    header = ["row", "high (ngspice)", "latency, ns", "energy, pJ", "goodness spikes, by label and layer"]
+    rows = [
+        [row, *answer(waves, supply, *span), goodness(waves, supply, *span)]
+        for row, span in zip(args.rows, spans, strict=True)
+    ]
     print_table(header, rows)
     print(f"At rest it draws {-supply * waves['i(vdd)'][0] * 1e6:.1f} uW")
 
