@@ -94,7 +94,7 @@ impl Session {
         self.ask(py, |Bench { run, .. }| Ok((run.task.classes().to_vec(), run.task.input_names(&run.config))))
     }
 
-    /// An epoch's currents, each with whether its label is right.
+    /// An epoch's currents, each with whether its label is right, and that label.
     fn examples(&self, py: Python, epoch: u32) -> PyResult<Vec<(Vec<f64>, bool, usize)>> {
         self.ask(py, move |bench| {
             bench.run.task.check_steady("Session.examples")?;

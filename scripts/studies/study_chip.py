@@ -45,8 +45,8 @@ def levels(bits: Sequence[str], supply: float, period: float) -> str:
 def guesses(schematic: str, out: Path) -> str:
     """The schematic's operating point, from which the extracted chip's is sought. `bypass` needs that."""
     deck = out / "at_rest.cir"
-    deck.write_text(re.sub(r"^\.(save|meas|tran).*\n(\+.*\n)*", "", schematic, flags=re.M))
-    deck.write_text(deck.read_text().removesuffix(".end\n") + ".tran 1p 2p\n.end\n")
+    circuit = re.sub(r"^\.(save|meas|tran).*\n(\+.*\n)*", "", schematic, flags=re.M)
+    deck.write_text(circuit.removesuffix(".end\n") + ".tran 1p 2p\n.end\n")
     nets = set((out / "extracted.sub").read_text().split())
     inner = {name[8:-1]: wave[0] for name, wave in ngspice(deck).items() if name.startswith("v(xchip.")}
     flat = {re.sub(r"x(\w+)\.", r"\1__", net): volts for net, volts in inner.items()}

@@ -47,4 +47,14 @@ pub struct Extracted {
 impl Extracted {
     /// It stands between the name of a net that has resistance and that of one of its pieces.
     pub const PIECE: &str = "___";
+
+    /// How a path is spelt in a layout.
+    pub fn flat(path: &str) -> String {
+        path.replace('/', "__")
+    }
+
+    /// The net that a node is, or is a piece of.
+    pub fn whole_net(node: &str) -> &str {
+        node.split(Self::PIECE).next().unwrap_or(node)
+    }
 }

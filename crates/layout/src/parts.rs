@@ -3,7 +3,8 @@
 use std::{collections::HashMap, fmt::Write, slice};
 
 use memspike_circuit::{
-    Device, Element, Error, Floorplan, Passives, Placed, Polarity, Primitive, Result, Spot, Transistor,
+    Device, Element, Error, Extracted, Floorplan, Passives, Placed, Polarity, Primitive, Result, Spot,
+    Transistor,
     quantity::{Unit, rounded},
     walk,
 };
@@ -88,17 +89,12 @@ pub(crate) struct Netlist {
 
 const LOOSE: &str = "switches";
 
-/// How a path is spelt in the layout.
-pub(crate) fn flat(path: &str) -> String {
-    path.replace('/', "__")
-}
-
 impl Netlist {
     pub fn of(rules: &Rules, plan: &Floorplan) -> Result<Self> {
         let mut nets = HashMap::<String, Net>::new();
         let mut net = |name: &str| {
             let next = nets.len();
-            *nets.entry(flat(name)).or_insert(next)
+            *nets.entry(Extracted::flat(name)).or_insert(next)
         };
         let _rails = RAILS.map(&mut net);
         let (pins, mut groups) = (plan.pins.iter().map(|pin| net(pin)).collect(), Vec::<Group>::new());
@@ -159,7 +155,7 @@ impl Netlist {
         ));
         line(format_args!(".subckt {top} {}", named(&self.pins)));
         for Named { path, part: Part { kind, nets }, memory } in self.parts() {
-            let (name, ends) = (flat(path), named(nets));
+            let (name, ends) = (Extracted::flat(path), named(nets));
             match memory.and_then(|memory| memory.chain).map_or(*kind, Kind::Resistor) {
                 Kind::Fet(Fet { is_p, is_thick, width, length, fingers }) => {
                     let (model, w, l) =

@@ -78,7 +78,7 @@ pub(crate) fn of_cells(top: &[Element], extracted: &Extracted) -> String {
         walk(slice::from_ref(element), |placed| {
             for net in placed.nets() {
                 let inner = net.strip_prefix(&prefix).filter(|node| !node.contains('/'));
-                nets.extend(inner.map(|node| (net.replace('/', "__"), (node.to_owned(), true))));
+                nets.extend(inner.map(|node| (Extracted::flat(&net), (node.to_owned(), true))));
             }
         });
         nets.extend(
@@ -95,7 +95,7 @@ pub(crate) fn of_cells(top: &[Element], extracted: &Extracted) -> String {
     let mut sums = BTreeMap::<(&str, [&str; 2]), f64>::new();
     for element in extracted.elements.iter().filter(|element| element.is_bench) {
         let Device::Capacitor(value) = element.device else { continue };
-        let nets = [0, 1].map(|end| element.nodes[end].split(Extracted::PIECE).next().unwrap_or_default());
+        let nets = [0, 1].map(|end| Extracted::whole_net(&element.nodes[end]));
         let [first, second] = nets.map(|net| owners.get(net).map_or(&[][..], Vec::as_slice));
         let both = first.iter().filter_map(|a| {
             let b = second.iter().find(|b| b.instance == a.instance)?;

@@ -168,7 +168,7 @@ pub(crate) fn make(order: Order, transistors: &[&Transistor], asked: &[Passive])
     Ok(made)
 }
 
-pub(crate) fn passives(process: &Process) -> Option<&'static Passives> {
+fn passives(process: &Process) -> Option<&'static Passives> {
     kit(process.name).passives().filter(|_| process.pdk_passives)
 }
 

@@ -96,7 +96,7 @@ impl DrawnChip {
                 let start = |volts: f64| {
                     Element::new(
                         "",
-                        &[placed.nets()[0].replace('/', "__")],
+                        &[Extracted::flat(&placed.nets()[0])],
                         Device::Start(Value::from(volts).into()),
                     )
                 };
@@ -117,7 +117,7 @@ impl DrawnChip {
         let (mut circuit, device) = (Circuit::new(design), cells::memristor(design));
         circuit.elements = elements;
         for (path, nodes, state) in memristors {
-            let name = &path.replace('/', "__");
+            let name = &Extracted::flat(&path);
             circuit.instance(
                 name,
                 &device,
@@ -146,12 +146,12 @@ fn unmodelled(top: &[Element]) -> Result<Mapped> {
 
 /// Moves the guesses at a schematic's nets to the nodes that those have in its extracted inside.
 pub(super) fn move_guesses(guesses: &mut Vec<(String, f64)>, inside: &[Element], pins: &[String]) {
-    let flat = |(path, volts): &(String, f64)| Some((path.strip_prefix("chip/")?.replace('/', "__"), *volts));
+    let flat = |(path, volts): &(String, f64)| Some((Extracted::flat(path.strip_prefix("chip/")?), *volts));
     let inner: HashMap<String, f64> = guesses.iter().filter_map(flat).collect();
     guesses.retain(|guess| pins.contains(&guess.0));
     let mut seen = HashSet::new();
     for node in inside.iter().flat_map(|element| &element.nodes).filter(|node| seen.insert(*node)) {
-        let net = node.split(Extracted::PIECE).next().unwrap_or(node);
+        let net = Extracted::whole_net(node);
         guesses.extend(inner.get(net).map(|&volts| (format!("chip/{node}"), volts)));
     }
 }
