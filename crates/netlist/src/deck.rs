@@ -1,7 +1,7 @@
 use std::collections::HashSet;
 
 use memspike_circuit::Hierarchy;
-use memspike_spice::write::Text;
+use memspike_spice::{card::adds_rf_resistors, write::Text};
 
 use crate::{
     Design, Dialect, Error, Models, Result,
@@ -48,6 +48,8 @@ pub struct Deck {
     /// Where ngspice starts its search for the operating point: a net's path, and its voltage.
     pub(crate) guesses: Vec<(String, f64)>,
     keeps_sparse: bool,
+    /// Errors that ngspice need not mend, in amperes and in volts, if it is [rough](Deck::roughen).
+    negligible: Option<[f64; 2]>,
     pub(crate) voltages: Vec<String>,
     pub(crate) currents: Vec<String>,
     pub(crate) measures: Vec<(String, Measure)>,
@@ -90,6 +92,7 @@ impl Deck {
             uses_klu: false,
             guesses: Vec::new(),
             keeps_sparse: false,
+            negligible: None,
             voltages: Vec::new(),
             currents: Vec::new(),
             measures: Vec::new(),
@@ -100,8 +103,21 @@ impl Deck {
     /// Takes the short cuts that cost no accuracy at these speeds: no gate or body resistors, and
     /// in ngspice no new evaluation of a transistor whose voltages have not moved.
     pub(crate) fn economise(&mut self) {
-        self.card = self.card.without_rf_resistors();
+        self.card = self.card.without(adds_rf_resistors);
         (self.is_economical, self.bypass) = (true, true);
+    }
+
+    /// Has ngspice take steps up to `longer` times the design's, and fewer iterations in each. Edges still get about the
+    /// same short steps, since their limit is `reltol` times `trtol`.
+    #[doc(hidden)]
+    pub fn roughen(&mut self, design: &Design, longer: f64) {
+        let Simulation { step, reltol, .. } = design.sim;
+        (self.simulation.step, self.simulation.reltol) =
+            (significant(longer * step, 3), significant(5.0 * reltol, 3));
+        let scales = [10.0 * design.targets.leak, design.process.vdd];
+        self.negligible = Some(scales.map(|scale| significant(reltol * scale, 2)));
+        // The current from gate to body is far below the gate's other leakage, but its model upsets Newton's method.
+        self.card = self.card.without(|key| key == "igbmod");
     }
 
     /// The same circuit, simulated with more care, for when a run has failed.
@@ -312,6 +328,9 @@ impl Deck {
         if dialect == Dialect::Ngspice {
             // More threads than free cores make a run many times slower.
             lines.push(format!(".options num_threads=1{}", if self.bypass { " bypass=1" } else { "" }));
+            let rough =
+                |[amperes, volts]: [String; 2]| format!(".options trtol=2 abstol={amperes} vntol={volts}");
+            lines.extend(self.negligible.map(|errors| rough(errors.map(spice))));
             lines.extend(self.uses_klu.then(|| ".options klu".to_owned()));
             if self.bypass && !self.guesses.is_empty() {
                 // If the guesses fail, these searches would end at a false point. It is better to stop.
@@ -340,7 +359,7 @@ impl Deck {
 }
 
 /// What ngspice calls the net at a path.
-fn node_at(path: &str) -> String {
+pub(crate) fn node_at(path: &str) -> String {
     let (instances, node) = path.rsplit_once('/').unwrap_or(("", path));
     instances.split_terminator('/').map(|instance| format!("x{instance}.")).collect::<String>() + node
 }

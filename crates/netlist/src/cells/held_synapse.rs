@@ -222,6 +222,14 @@ pub(crate) fn reader(design: &Design, fan_in: usize, takes_margin: bool) -> Arc<
     c.into_cell(&sized_name("reader", fan_in, strength > p.drive), &ports, &[])
 }
 
+/// Two diodes, which keep a reader's idle lines near their level and take next to nothing from a read. Port: `line`.
+pub(crate) fn line_drain(design: &Design) -> Arc<Cell> {
+    let (mut c, size) = (Circuit::new(design), design.process.logic_n);
+    c.nmos("upper", ["line", "line", "between"], size);
+    c.nmos("lower", ["between", "between", GROUND], size);
+    c.into_cell("line_drain", &["line"], &[])
+}
+
 fn sized_name(stem: &str, synapses: usize, is_sized: bool) -> String {
     if is_sized { format!("{stem}_for{synapses}") } else { stem.to_owned() }
 }

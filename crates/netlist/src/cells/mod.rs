@@ -30,7 +30,9 @@ pub(crate) use filter::filter_with;
 #[doc(hidden)]
 pub use goodness::place_goodness_bias;
 pub use goodness::{goodness_bias, goodness_synapse};
-pub(crate) use held_synapse::{column_gate, holding_synapse, reader, row_writer, written_synapse};
+pub(crate) use held_synapse::{
+    column_gate, holding_synapse, line_drain, reader, row_writer, written_synapse,
+};
 pub(crate) use input::{bit_source, pin_mirror};
 pub(crate) use logic::{all_of, and_gate, any_pair, latch};
 pub(crate) use margin::margin_kick;

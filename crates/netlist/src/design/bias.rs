@@ -78,6 +78,9 @@ parameters! {
         c_level: f64 = 400e-15, CAPACITANCE;
         /// A resistor across the two lines, for a memristor that loads the regulators too lightly; 0 for none (ohm).
         r_bleed: f64 = 0.0, Range(Ohm, 0.0, 1e9);
+        /// Whether a chip drains the two lines between reads. Without that they leak up on sky130, so far that the
+        /// first read after a rest does not settle.
+        drain: bool = false, Flag;
         /// Each NMOS of the upper regulator's input pair.
         pair_n: Size = Size(150.0, 8.0), Dimensions;
         /// Each PMOS of that pair's load.

@@ -114,10 +114,10 @@ impl ModelCard {
     }
 
     #[doc(hidden)]
-    pub fn without_rf_resistors(&self) -> Self {
+    pub fn without(&self, is_dropped: impl Fn(&str) -> bool) -> Self {
         let mut models = (*self.models).clone();
         for model in &mut models {
-            model.parameters.retain(|(key, _)| !adds_rf_resistors(key));
+            model.parameters.retain(|(key, _)| !is_dropped(key));
         }
         Self { models: Arc::new(models) }
     }

@@ -24,6 +24,10 @@ impl Answer {
     /// Simulates [`Chip::bench`] with these values on the input pins.
     pub fn of(lab: &Lab, chip: &Chip, inputs: &[f64]) -> Result<Self> {
         let mut deck = chip.bench(inputs)?;
+        if let Some(schematic) = chip.schematic_at_rest(inputs)? {
+            let rest = lab.run(&schematic)?;
+            chip.guess_from(&mut deck, |node| Some(voltage(&rest, node).ok()?.last()));
+        }
         // The lab tries again without it if the run fails.
         deck.bypass = true;
         deck.uses_klu = chip.is_extracted() && lab.simulator().library()?.has_klu;

@@ -1,6 +1,8 @@
 //! A chip on a bench that touches only its pins.
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
+
+use memspike_circuit::walk;
 
 use super::{
     Chip, VSS,
@@ -15,6 +17,7 @@ use crate::{
         Value::{Named, Numbered},
         Wave,
     },
+    deck::node_at,
     network::{cycle::steady, site::label_line},
     quantity::significant,
     rails,
@@ -75,6 +78,36 @@ impl Chip {
             deck.measure(&format!("{pin}_at_end"), Measure::VoltageAt(pin, 0.99 * stop));
         }
         Ok(deck)
+    }
+
+    /// The first instant of that deck for the schematic that an extracted chip was drawn from. It saves every node.
+    #[doc(hidden)]
+    pub fn schematic_at_rest(&self, inputs: &[f64]) -> Result<Option<Deck>> {
+        let Some(schematic) = &self.schematic else { return Ok(None) };
+        let mut chip = Self { schematic: None, ..self.clone() };
+        chip.inside.circuit.elements.clone_from(schematic);
+        let mut deck = chip.bench(inputs)?;
+        (deck.stop, deck.measures) = (2.0 * deck.simulation.step, Vec::new());
+        deck.save_everything();
+        Ok(Some(deck))
+    }
+
+    /// Has an extracted chip's deck seek its operating point from the voltages that its schematic's nodes have there.
+    #[doc(hidden)]
+    pub fn guess_from(&self, deck: &mut Deck, volts: impl Fn(&str) -> Option<f64>) {
+        let mut paths = BTreeSet::new();
+        walk(self.schematic.as_deref().unwrap_or_default(), |placed| {
+            paths.extend(placed.nets().iter().map(|net| format!("chip/{net}")));
+        });
+        let solved = |path: String| volts(&node_at(&path)).map(|volts| (path, significant(volts, 6)));
+        deck.guesses.retain(|guess| !guess.0.starts_with("chip/"));
+        deck.guesses.extend(paths.into_iter().filter_map(solved));
+        self.move_guesses(deck);
+    }
+
+    fn move_guesses(&self, deck: &mut Deck) {
+        let pins = Vec::from_iter(self.ports().into_iter().map(|port| port.name));
+        move_guesses(&mut deck.guesses, &self.inside.circuit.elements, &pins);
     }
 
     /// A deck of one start after another, each once the last has had time to finish. It saves what [`Chip::bench`]
@@ -202,9 +235,8 @@ impl Chip {
         if let (Some(_), Device::Instance { cell, .. }) =
             (&self.schematic, &mut deck.circuit.elements[0].device)
         {
-            let inside = &self.inside.circuit.elements;
-            move_guesses(&mut deck.guesses, inside, &Vec::from_iter(cell.ports().map(str::to_owned)));
-            Arc::make_mut(cell).elements.clone_from(inside);
+            Arc::make_mut(cell).elements.clone_from(&self.inside.circuit.elements);
+            self.move_guesses(&mut deck);
         }
         deck.save_current("vdd");
         deck.save_voltage("vdd");

@@ -62,6 +62,18 @@ fn add_clearing(wiring: &mut Wiring, network: &Network) -> usize {
     count
 }
 
+/// Only a chip needs them, since a bench starts each reader's lines where a read would have left them.
+pub(super) fn add_drains(wiring: &mut Wiring, network: &Network) {
+    let design = wiring.design;
+    if design.read.drain && design.holds_weights() {
+        wiring.circuit.comment("The read lines would leak up during a long rest");
+        let drain = cells::line_drain(design);
+        for site in neurons(design, network).into_iter().filter(|site| matches!(site, Site::Neuron(1.., _))) {
+            wiring.place(&site.node("drain"), &drain, ports![line = site.node("bottom")]);
+        }
+    }
+}
+
 fn fan_in(wiring: &Wiring, network: &Network, layer: usize) -> usize {
     Banks::of(wiring.design, layer).fan_in(network.layers()[layer - 1][0].len())
 }

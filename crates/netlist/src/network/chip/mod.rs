@@ -134,6 +134,7 @@ impl Chip {
         } else {
             neurons(design, network).into_iter().for_each(|site| add_neuron(&mut wiring, network, site));
         }
+        control::add_drains(&mut wiring, network);
         control::add_inputs(&mut wiring, feeds);
         let tries = presentations(design, labels);
         control::add_sequencer(&mut wiring, network, tries, teaching.is_some());
