@@ -145,15 +145,17 @@ pub fn made_lines(design: &Design) -> impl Iterator<Item = &'static str> + use<>
     cells::parts(design).made.iter().flat_map(|(lines, _)| *lines).copied()
 }
 
-fn nodes(circuit: &Circuit) -> HashSet<&str> {
-    circuit.elements.iter().flat_map(Element::mentioned_nodes).collect()
+/// Those of some lines that a circuit's top level is connected to.
+fn mentioned<'a>(circuit: &'a Circuit, lines: &[&str]) -> HashSet<&'a str> {
+    circuit.elements.iter().flat_map(Element::mentioned_nodes).filter(|node| lines.contains(node)).collect()
 }
 
 /// The ideal rails that a circuit's top level is connected to.
 pub(crate) fn used(design: &Design, circuit: &Circuit) -> Vec<Rail> {
     let is_made = |node: &str| made_lines(design).any(|line| line == node);
-    let nodes = nodes(circuit);
-    all(design).into_iter().filter(|rail| nodes.contains(rail.node) && !is_made(rail.node)).collect()
+    let rails = all(design);
+    let nodes = mentioned(circuit, &Vec::from_iter(rails.iter().map(|rail| rail.node)));
+    rails.into_iter().filter(|rail| nodes.contains(rail.node) && !is_made(rail.node)).collect()
 }
 
 /// Adds a source for each rail that the circuit uses, or with on-chip biases the circuit that makes it.
@@ -166,7 +168,7 @@ pub fn connect(design: &Design, circuit: &mut Circuit) {
 pub(crate) fn connect_with(design: &Design, circuit: &mut Circuit, wanted: &[&str]) {
     circuit.comment("Supplies and bias rails");
     for (lines, make) in cells::parts(design).made {
-        let nodes = nodes(circuit);
+        let nodes = mentioned(circuit, lines);
         let is_driven = |line: &str| {
             circuit.elements.iter().any(|one| matches!(one.device, Device::Voltage(_)) && one.name == line)
         };

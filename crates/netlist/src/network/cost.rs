@@ -1,7 +1,7 @@
 //! What a network takes on a chip.
 
 use super::{
-    Network,
+    Network, Site,
     learn::add_trainable,
     whole::add_layers,
     wiring::{Memory, Wiring},
@@ -52,6 +52,7 @@ impl Cost {
     fn count(design: &Design, network: &Network, memory: Memory) -> Self {
         let design = &design.without_local_variation();
         let mut wiring = Wiring::new(design, memory);
+        wiring.unplaced_synapses = Some(0);
         if memory == Memory::Trainable {
             // Any floor and any margin take the same devices.
             wiring.weight_margin = if design.zeroes_traces() { TYPICAL_MARGIN } else { 0.0 };
@@ -60,22 +61,32 @@ impl Cost {
         } else {
             add_layers(&mut wiring, network);
         }
-        Self::of_elements(design, &wiring.finish("", 0.0).circuit.elements)
+        let unplaced = wiring.unplaced_synapses.unwrap_or_default();
+        let elements = wiring.finish("", 0.0).circuit.elements;
+        let (mut cost, name) = (Self::of_elements(design, &elements), Site::Neuron(1, 0).synapse(0));
+        let first = elements.into_iter().find(|element| element.name == name);
+        cost.add(design, first.as_slice(), unplaced);
+        cost
     }
 
     pub(super) fn of_elements(design: &Design, elements: &[Element]) -> Self {
-        let (process, mut cost) = (&design.process, Self::default());
+        let mut cost = Self::default();
+        cost.add(design, elements, 1);
+        cost
+    }
+
+    fn add(&mut self, Design { process, .. }: &Design, elements: &[Element], copies: usize) {
+        let times = copies as f64;
         memspike_circuit::walk(elements, |placed| match placed.primitive {
             Primitive::Transistor(drawn) => {
-                cost.transistors += 1;
-                cost.transistor_area += drawn.width * (drawn.length + 2.0 * process.diffusion);
+                self.transistors += copies;
+                self.transistor_area += times * drawn.width * (drawn.length + 2.0 * process.diffusion);
             }
             Primitive::Capacitor(farads) => {
-                cost.capacitor_area += farads / process.c_area * SQUARE_MICROMETRE
+                self.capacitor_area += times * farads / process.c_area * SQUARE_MICROMETRE
             }
-            Primitive::Memristor(_) => cost.memristors += 1,
+            Primitive::Memristor(_) => self.memristors += copies,
             _ => {}
         });
-        cost
     }
 }

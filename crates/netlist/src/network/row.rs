@@ -156,7 +156,8 @@ impl Wiring<'_> {
                 column_down_b = from.of_bank(bank, "column_down_b"),
                 vdd = "vdd_update",
             ];
-            self.place(&from.of_bank(bank, "column"), &cells::column_gate(self.design, fan_out), nodes);
+            let cell = self.cell("column gate", fan_out, cells::column_gate);
+            self.place(&from.of_bank(bank, "column"), &cell, nodes);
         }
     }
 }

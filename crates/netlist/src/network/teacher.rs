@@ -115,8 +115,11 @@ pub(super) fn add_trace(wiring: &mut Wiring, site: Site, loads: usize) {
     let mut own =
         ports![spike = site.spike(), spike_b = site.node("b"), store = site.trace(), vdd = "vdd_trace"];
     own.extend(["pulse", "pulse_b", "up", "down"].map(|port| (port, site.node(port))));
-    let make = if matches!(site, Site::Goodness(_)) { cells::error_trace } else { cells::zeroed_trace };
-    place(wiring, &site.trace(), &make(wiring.design, loads), &own);
+    let cell = match site {
+        Site::Goodness(_) => cells::error_trace(wiring.design, loads),
+        _ => wiring.cell("zeroed trace", loads, cells::zeroed_trace),
+    };
+    place(wiring, &site.trace(), &cell, &own);
 }
 
 /// All of it but the switches on the synapses. It takes the lines `reset`, `present`, `program`, `positive` and those

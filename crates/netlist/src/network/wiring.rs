@@ -1,7 +1,7 @@
 //! Places cells at their sites. Every kind of network deck is made of these steps, so that a
 //! piece cannot drift apart from the whole.
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
 use super::{Banks, Site, States, row, site::label_line};
 use crate::{
@@ -31,10 +31,13 @@ pub(super) struct Wiring<'a> {
     pub readers: f64,
     /// The size of the margin that they take while the line `margin` is high; 0 for none.
     pub weight_margin: f64,
+    /// If the circuit is only to be counted, each row gets its first synapse alone, and this counts the others.
+    pub unplaced_synapses: Option<usize>,
     /// Whether the training circuit's clocks run the deck.
     clocked: bool,
     synapse: Arc<Cell>,
     trace: Arc<Cell>,
+    made: HashMap<(&'static str, usize), Arc<Cell>>,
 }
 
 impl<'a> Wiring<'a> {
@@ -75,14 +78,26 @@ impl<'a> Wiring<'a> {
             presentations: vec![(0.0, design.window())],
             readers: 0.0,
             weight_margin: 0.0,
+            unplaced_synapses: None,
             clocked: writing != Writing::Absent,
             synapse: cells::network_synapse(design, build),
             trace: cells::trace(design),
+            made: HashMap::new(),
         }
     }
 
     pub fn place(&mut self, name: &str, cell: &Arc<Cell>, nodes: Vec<(&str, String)>) {
         self.circuit.connect(name, cell, nodes, &[]);
+    }
+
+    /// The cell of this kind for this load, which is made only once, since each of thousands of inputs may have one.
+    pub fn cell(
+        &mut self,
+        kind: &'static str,
+        load: usize,
+        make: impl FnOnce(&Design, usize) -> Arc<Cell>,
+    ) -> Arc<Cell> {
+        Arc::clone(self.made.entry((kind, load)).or_insert_with(|| make(self.design, load)))
     }
 
     /// Adds the port by which the clocks, if there are any, gate a cell.
@@ -110,7 +125,9 @@ impl<'a> Wiring<'a> {
     }
 
     pub fn neuron(&mut self, site: Site, fan_out: usize) {
-        let cell = cells::neuron_with(self.design, Output { fan_out, gated: self.clocked });
+        let gated = self.clocked;
+        let cell = self
+            .cell("neuron", fan_out, |design, fan_out| cells::neuron_with(design, Output { fan_out, gated }));
         let supply = if matches!(site, Site::Goodness(_)) { "vdd_goodness" } else { "vdd_neuron" };
         let nodes = ports![
             in = site.node("in"), membrane = site.node("vm"), spike = site.spike(), spike_b = site.node("b"),
@@ -125,7 +142,7 @@ impl<'a> Wiring<'a> {
         self.neuron(site, if banks == 0 { size } else { banks });
         for bank in 0..banks {
             let [spike, spike_b] = site.outputs(Some(bank));
-            let cell = cells::label_switch(self.design, size.div_ceil(banks));
+            let cell = self.cell("label switch", size.div_ceil(banks), cells::label_switch);
             let nodes = ports![
                 in = site.spike(), label = label_line(bank), spike = spike, spike_b = spike_b, vdd = "vdd_neuron",
             ];
@@ -170,7 +187,10 @@ impl<'a> Wiring<'a> {
 
     /// With a `bank`, the synapse gets its spikes through that label's switch.
     pub fn synapse(&mut self, site: Site, input: usize, states: States, bank: Option<usize>) {
-        self.synapse_copies(site, input, states, bank, 1);
+        match &mut self.unplaced_synapses {
+            Some(count) if input > 0 => *count += 1,
+            _ => self.synapse_copies(site, input, states, bank, 1),
+        }
     }
 
     pub fn synapse_copies(
