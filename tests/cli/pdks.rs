@@ -3,11 +3,12 @@
 use memspike_lab::{
     Lab,
     bench::{neuron, teacher::Teacher},
+    engine::{Layered, Position, Split},
 };
 use memspike_netlist::{
     Deck, Design, Models,
     circuit::{Circuit, GROUND, Wave},
-    network::{Episode, States},
+    network::{Chip, Episode, Feed, Network, States, Stimulus},
     process,
     quantity::{self, Unit},
     settings::Settings,
@@ -50,6 +51,43 @@ fn each_preset_meets_the_rate_equation_and_centres_its_synapse() {
         let (gain, offset) = (number(&synapse["gain"]) / 4.8e-6, number(&synapse["offset"]));
         assert!((gain - 1.0).abs() < 0.05 && offset.abs() < 0.03, "{process}: {gain} {offset}");
     }
+}
+
+#[test]
+#[ignore = "needs the PDKs"]
+fn the_longer_steps_of_training_keep_each_spike() {
+    let lab = Lab::new(2);
+    for name in processes(&Desk::new()) {
+        let mut design = on(name);
+        (design.presentation.window, design.goodness.enabled) = (200e-9, false);
+        let (split, network) = (Split::new(&lab, &design), Network::filled(1, &[1], |_, _, _| 0.7));
+        let inputs = split.stimulate(&Stimulus::locked(&[10e-6]), 1).unwrap().0;
+        let [exact, rough] = [true, false].map(|needs_energy| {
+            let mut position = Position::new(&[1], 1);
+            position.needs_energy = needs_energy;
+            split.layer(position, &network.layers()[0], &inputs.spikes).unwrap().0.neurons.spikes.remove(0)
+        });
+        let is_near = |(a, b): (&(f64, f64), &(f64, f64))| (a.0 - b.0).abs().max((a.1 - b.1).abs()) < 5e-9;
+        assert!(exact.len() >= 2 && exact.len().abs_diff(rough.len()) <= 1, "{name}: {exact:?} {rough:?}");
+        assert!(exact.iter().zip(&rough).all(is_near), "{name}: {exact:?} {rough:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs the PDKs"]
+fn a_chips_read_lines_rest_near_their_level() {
+    let at_rest = |drain: bool| {
+        let mut design = on("sky130");
+        (design.process.corner, design.goodness.enabled) = ("ff".into(), false);
+        design.read.drain &= drain;
+        let chip = Chip::new(&design, &Network::filled(1, &[2], |_, _, _| 0.5), &[Feed::High(0)], 2).unwrap();
+        let mut deck = chip.bench(&[1.0]).unwrap();
+        deck.stop = 1e-9;
+        deck.save_everything();
+        Lab::new(1).run(&deck).unwrap().waveform("v(xchip.n1_0_bottom)").unwrap().last()
+    };
+    let (drained, floating) = (at_rest(true), at_rest(false));
+    assert!((0.5..1.0).contains(&drained) && floating > 1.3, "{drained} {floating}");
 }
 
 #[test]

@@ -51,17 +51,25 @@ fn shifted_inputs_quick_pieces_and_proofs_of_silence_agree_with_the_whole_deck()
 }
 
 #[test]
-fn no_neuron_that_fires_is_taken_for_silent() {
+fn no_neuron_that_fires_is_taken_for_silent_and_longer_steps_keep_the_traces() {
     let (lab, design) = (lab(), Design::default());
     let split = Split::new(&lab, &design);
-    let inputs = split.stimulate(&Stimulus::locked(&[10e-6]), 8).unwrap().0;
-    let network = Network::filled(1, &[8], |_, neuron, _| 0.04 * neuron as f64);
-    let fire = |needs_energy: bool| {
+    let mut stimulus = Stimulus::locked(&[10e-6, 10e-6]);
+    stimulus.starts = vec![0.0, 11e-9];
+    let inputs = split.stimulate(&stimulus, 8).unwrap().0;
+    // What is left of two large currents is the hardest to get right in long steps.
+    let network = Network::filled(2, &[8], |_, neuron, input| [0.4 + 0.07 * neuron as f64, -0.5][input]);
+    let [exact, rough] = [true, false].map(|needs_energy| {
         let mut position = Position::new(&[8], 1);
         position.needs_energy = needs_energy;
-        let response = split.layer(position, &network.layers()[0], &inputs.spikes).unwrap().0;
-        response.neurons.spikes.iter().map(|train| !train.is_empty()).collect::<Vec<_>>()
-    };
-    let (full, quick) = (fire(true), fire(false));
-    assert!(full == quick && !full[0] && full[7], "{full:?} {quick:?}");
+        split.layer(position, &network.layers()[0], &inputs.spikes).unwrap().0.neurons
+    });
+    assert!(exact.spikes[0].is_empty() && exact.spikes[7].len() > 3, "{exact:?}");
+    for neuron in 0..8 {
+        let (own, right) = (rough.spikes[neuron].len(), exact.spikes[neuron].len());
+        let spikes_apart =
+            (rough.traces[neuron] - exact.traces[neuron]).abs() / design.trace.full_scale * 10.0;
+        assert!((own == 0) == (right == 0) && own.abs_diff(right) <= 1, "{rough:?} {exact:?}");
+        assert!(spikes_apart < own.abs_diff(right) as f64 + 0.4, "{rough:?} {exact:?}");
+    }
 }

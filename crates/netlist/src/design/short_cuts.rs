@@ -13,6 +13,8 @@ pub struct ShortCuts {
     pub shifts: bool,
     /// A neuron whose filter passes too little is left at rest.
     pub skips_silent: bool,
+    /// Training may take longer steps and looser tolerances, which were chosen for our own clocked cells.
+    pub roughens: bool,
 }
 
 impl ShortCuts {
@@ -56,6 +58,7 @@ impl ShortCuts {
             solves_apart: is_still,
             shifts,
             skips_silent: shifts && matches && [skew, thresholds] == [0.0; 2] && capacitors >= 0.8,
+            roughens: shifts && design.holds_weights(),
         }
     }
 }

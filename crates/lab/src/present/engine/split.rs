@@ -35,7 +35,8 @@ pub struct PieceResponse {
 ///
 /// The bias circuits are solved once, and a neuron's synapses are read in a deck of their own, whose held
 /// voltages start the neuron's. An input neuron is simulated once for each current. Where no energy is needed,
-/// pieces [are quick](Piece::is_quick), and a neuron whose filter passes too little to fire it is left at rest.
+/// a layer's pieces [are quick](Piece::is_quick) and take longer steps, and a neuron whose filter passes too little to
+/// fire it is left at rest.
 ///
 /// Use it to train on ngspice, or where one deck of the whole network is too slow. It remembers a few
 /// thousand decks, in memory only, so keep one engine for many patterns.
@@ -96,6 +97,12 @@ impl<'a> Split<'a> {
 
     /// Simulates one neuron.
     pub fn piece(&self, piece: Piece) -> Result<PieceResponse> {
+        self.simulate(piece, false)
+    }
+
+    /// `may_roughen` lets a quick piece take longer steps.
+    fn simulate(&self, piece: Piece, may_roughen: bool) -> Result<PieceResponse> {
+        const LONGER_STEPS: f64 = 1.7;
         let (mut piece, allowed) = (piece, ShortCuts::of(&self.design));
         if let (Site::Neuron(_, index), true) = (&mut piece.site, allowed.renames) {
             *index = 0;
@@ -112,6 +119,14 @@ impl<'a> Split<'a> {
         {
             return self.shifted(piece, amperes, start);
         }
+        let (may_rest, is_rough) =
+            (piece.is_quick && allowed.skips_silent, piece.is_quick && allowed.roughens && may_roughen);
+        if may_rest
+            && is_rough
+            && matches!(piece.drive, Drive::Synapses(_, trains) if trains.iter().all(Vec::is_empty))
+        {
+            (piece.drive, piece.margin) = (Drive::Current(0.0), None);
+        }
         let read = piece.read_deck(&self.design);
         let read = read
             .map(|deck| self.reads.run(self.lab, &deck, |plot| self.measure_read(piece, plot, deck.stop)));
@@ -119,11 +134,14 @@ impl<'a> Split<'a> {
         (piece.held, piece.held_upper) = (&held, &held_upper);
         // Only a read knows of it, and decks that differ in nothing else are run once.
         piece.margin = piece.margin.filter(|_| held.is_empty());
-        if piece.is_quick && allowed.skips_silent && self.is_silent(piece)? {
+        if may_rest && self.is_silent(piece, is_rough)? {
             (piece.drive, piece.held) = (Drive::Current(0.0), &[]);
         }
-        let mut response =
-            self.pieces.run(self.lab, &piece.deck(&self.design), |plot| self.measure(piece, plot))?;
+        let mut deck = piece.deck(&self.design);
+        if is_rough {
+            deck.roughen(&self.design, LONGER_STEPS);
+        }
+        let mut response = self.pieces.run(self.lab, &deck, |plot| self.measure(piece, plot))?;
         response.energy += read_energy;
         Ok(response)
     }
@@ -149,12 +167,23 @@ impl<'a> Split<'a> {
     }
 
     /// Whether all that its filter passes would leave the membrane well short of the threshold, even with no leak.
-    fn is_silent(&self, piece: Piece) -> Result<bool> {
-        const SHARE_OF_THRESHOLD: f64 = 0.5;
+    fn is_silent(&self, piece: Piece, is_rough: bool) -> Result<bool> {
+        const SHARE_OF_THRESHOLD: f64 = 0.25;
+        /// A whole number, so that each spike lasts as many steps wherever it falls.
+        const STEPS_IN_SPIKE: f64 = 4.0;
         /// With more spiking inputs than this, the neuron is a small part of its piece.
         const MOST_INPUTS: usize = 12;
         let is_small = matches!(piece.drive, Drive::Synapses(_, trains) if trains.iter().filter(|train| !train.is_empty()).count() <= MOST_INPUTS);
-        let Some(deck) = is_small.then(|| piece.front_deck(&self.design)).flatten() else { return Ok(false) };
+        let Some(mut deck) = is_small.then(|| piece.front_deck(&self.design)).flatten() else {
+            return Ok(false);
+        };
+        if is_rough {
+            let Design { targets, sim, .. } = &self.design;
+            deck.roughen(
+                &self.design,
+                self.design.stretched(targets.spike_width) / STEPS_IN_SPIKE / sim.step,
+            );
+        }
         let passed =
             |plot: &Plot| Ok(bench::current(plot, &format!("{}_in", piece.site))?.integral(0.0, deck.stop));
         Ok(self.fronts.run(self.lab, &deck, passed)? < SHARE_OF_THRESHOLD * threshold_charge(&self.design))
@@ -202,8 +231,11 @@ impl<'a> Split<'a> {
 
     fn group<'p>(&self, pieces: impl Iterator<Item = Piece<'p>>) -> Result<(Activity, Energy)> {
         let pieces: Vec<Piece> = pieces.collect();
-        let outcomes: Vec<PieceResponse> =
-            pieces.into_par_iter().with_max_len(1).map(|piece| self.piece(piece)).collect::<Result<_>>()?;
+        let outcomes: Vec<PieceResponse> = pieces
+            .into_par_iter()
+            .with_max_len(1)
+            .map(|piece| self.simulate(piece, true))
+            .collect::<Result<_>>()?;
         let (mut activity, mut total) = (Activity::default(), Energy::default());
         for PieceResponse { spikes, trace, energy, .. } in outcomes {
             activity.push(spikes, trace);
@@ -292,7 +324,7 @@ impl Layered for Split<'_> {
         let mut piece = self.cut(Site::Goodness(position.number), Drive::Layer(&neurons.spikes), 1);
         (piece.trace_start, piece.is_quick) = (position.goodness_start, is_quick);
         piece.example = piece.example.map(|_| position.positive);
-        let PieceResponse { spikes, trace, energy, won } = self.piece(piece)?;
+        let PieceResponse { spikes, trace, energy, won } = self.simulate(piece, true)?;
         let mut goodness = Activity::default();
         goodness.push(spikes, trace);
         total += energy;
