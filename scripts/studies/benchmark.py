@@ -1,7 +1,7 @@
 """Measures speed side by side, in one run, and prints ratios. Run it on an idle machine.
 
 (a) is the undivided deck in plain `ngspice -b`, and (b) a plain PySpice loop. Both use one thread, and
-memspike's time step and tolerance. Needs `pip install PySpice brian2 'numpy<2.3' scikit-learn`.
+memspike's time step and tolerance. Needs `pip install PySpice brian2 'numpy<2.3' scikit-learn snntorch`.
 """
 
 import os
@@ -11,21 +11,30 @@ import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import product, starmap
 from pathlib import Path
+from typing import NamedTuple
 
+import benchmark_mnist
 import benchmark_twin
 from common import MEMSPIKE, engine_bench, memspike, ngspice, parser, print_table, rising_edges, text, timed
 
 SEEDS = range(1, 6)
 
 
-def whole_run(run: Path, seed: int) -> tuple[float, list[float], bool]:
-    """The seconds of a default XOR run, those of each of its epochs, and whether it is solved."""
-    command = [MEMSPIKE, "train", "xor", "--out", str(run), "--seed", str(seed), "--jobs", "2", "--progress"]
+class Run(NamedTuple):
+    seconds: float
+    epochs: list[float]
+    is_solved: bool
+
+
+def whole_run(program: str, run: Path, seed: int) -> Run:
+    """A default XOR run, with the seconds of each of its epochs."""
+    command = [program, "train", "xor", "--out", str(run), "--seed", str(seed), "--jobs", "2", "--progress"]
     started = time.perf_counter()
     done = subprocess.run(command, check=True, capture_output=True, text=True)
-    each = [float(seconds) for seconds in re.findall(r"^epoch .* in (\S+) s;", done.stderr, flags=re.M)]
-    return time.perf_counter() - started, each, "\nSolved" in done.stdout
+    each = [float(seconds) for seconds in re.findall(r"^epoch .* in (\S+) s\b", done.stderr, flags=re.M)]
+    return Run(time.perf_counter() - started, each, re.search("^Solved", done.stdout, re.M) is not None)
 
 
 def plain_epoch(run: Path) -> float:
@@ -37,19 +46,29 @@ def plain_epoch(run: Path) -> float:
         return sum(pool.map(lambda deck: timed(partial(ngspice, deck)), decks))
 
 
-def epochs(out: Path) -> None:
-    runs = [whole_run(out / f"xor{seed}", seed) for seed in SEEDS]
-    rows = (
-        [n, f"{s:.0f}", len(each), f"{statistics.mean(each):.1f}", ok]
-        for n, (s, each, ok) in enumerate(runs, 1)
-    )
-    print_table(["seed", "whole run, s", "epochs", "s for each", "solved"], rows)
-    plain = plain_epoch(out / "xor1")
-    epoch = statistics.mean(seconds for _, each, _ in runs for seconds in each)
-    whole = statistics.median(run[0] for run in runs)
-    twin = engine_bench("twin", out / "xor1")["seconds"]
+def xor(out: Path, baseline: str | None) -> list[Run]:
+    """The two programs take turns, so that both meet the machine in the same state."""
+    programs = {"xor": MEMSPIKE} | ({"b596b83": baseline} if baseline else {})
+    runs: dict[str, list[Run]] = {name: [] for name in programs}
+
+    def row(seed: int, name: str) -> list[object]:
+        run = whole_run(programs[name], out / f"{name}{seed}", seed)
+        runs[name].append(run)
+        each = f"{statistics.mean(run.epochs):.1f}"
+        return [name, seed, f"{run.seconds:.0f}", len(run.epochs), each, run.is_solved]
+
+    header = ["program", "seed", "whole run, s", "epochs", "s for each", "solved"]
+    print_table(header, starmap(row, product(SEEDS, programs)))
+    ours, *theirs = (statistics.median(run.seconds for run in own) for own in runs.values())
+    against = "".join(f", which is {ours / seconds:.2f} of b596b83's" for seconds in theirs)
+    print(f"The median run takes {ours:.0f} s{against}\n", flush=True)
+    return runs["xor"]
+
+
+def against_whole_decks(run: Path, runs: list[Run]) -> None:
+    plain, twin = plain_epoch(run), engine_bench("twin", run)["seconds"]
+    epoch = statistics.mean(seconds for one in runs for seconds in one.epochs)
     print(f"(a) takes {plain:.0f} s, which is {plain / epoch:.0f} in-loop epochs")
-    print(f"The median run is {whole / plain:.2f} of it")
     print(f"The twin is {plain / 8 / twin:,.0f} times faster\n", flush=True)
 
 
@@ -93,20 +112,25 @@ CELLS = {"memory": "paper"}
 
 
 def main() -> None:
-    stages = ["sweep", "scaling", "writing", "memory", "epochs", "twin"]
+    stages = ["sweep", "scaling", "writing", "memory", "epochs", "twin", "overheads", "mnist"]
     arguments = parser(__doc__, "benchmark")
     arguments.add_argument("--only", nargs="+", choices=stages, default=stages)
-    arguments.add_argument("--baseline", help="the command as built at 23d72d6, to time the digits against")
+    arguments.add_argument("--baseline", help="the command as built at b596b83, to time XOR against")
     args = arguments.parse_args()
     out = (args.out / time.strftime("%Y%m%d-%H%M%S")).resolve()
+    out.mkdir(parents=True)
     os.environ["MEMSPIKE_CACHE"] = str(out / "cache")
     for stage in args.only:
         if stage == "sweep":
             sweep()
         elif stage == "epochs":
-            epochs(out)
+            against_whole_decks(out / "xor1", xor(out, args.baseline))
         elif stage == "twin":
-            benchmark_twin.run(out, args.baseline)
+            benchmark_twin.run(out)
+        elif stage == "overheads":
+            benchmark_twin.overheads(out)
+        elif stage == "mnist":
+            benchmark_mnist.run(out)
         else:
             figures = engine_bench(stage, CELLS.get(stage, "default"))
             print_table([stage, "value"], ([name, f"{value:.4g}"] for name, value in figures.items()))

@@ -1,8 +1,10 @@
-"""The twin's stage of benchmark.py: the digits, the vector path, Brian2, and growth."""
+"""The twin's stages of benchmark.py: the digits, the vector path, Brian2, growth, and overheads."""
 
 import json
 import random
 import statistics
+from collections.abc import Sequence
+from itertools import starmap
 from pathlib import Path
 
 from common import engine_bench, measured, print_table, text
@@ -10,9 +12,11 @@ from study_datasets import write_csv
 
 # The twin's own, for the default neuron.
 WINDOW, STEP = 500e-9, 500e-9 / 236
+SPREADS = "mismatch=30m device_spread=0.1 threshold_spread=50m reset_spread=0.1 write_spread=0.1 stuck=0.01"
+VARIED = [f"--set=variation.{setting}" for setting in SPREADS.split()]
 
 
-def digits(out: Path, baseline: str | None) -> None:
+def digits(out: Path) -> None:
     train = ["train", out / "digits.csv", "--engine", "twin", "--force", "--set", "train.search=false"]
     # Each calibrates first, so that neither is timed on that.
     text(*train, "--epochs", 0, "--out", out / "digits")
@@ -22,9 +26,6 @@ def digits(out: Path, baseline: str | None) -> None:
         ]
         for jobs in (1, 2)
     }
-    if baseline:
-        measured(*train, "--epochs", 0, "--out", out / "old", program=baseline)
-        runs["23d72d6, seed 1"] = [measured(*train, "--out", out / "old", program=baseline)]
     means = {
         name: [statistics.mean(run[key] for run in own) for key in ("wall", "accuracy")]
         for name, own in runs.items()
@@ -82,9 +83,36 @@ def growth(out: Path) -> None:
     print_table(["rows", "neurons", "s", "MB"], results)
 
 
-def run(out: Path, baseline: str | None) -> None:
+def overheads(out: Path) -> None:
+    """A finished run that is resumed only scores itself, so that is the scoring inside `train`."""
     write_csv("digits", out / "digits.csv")
-    digits(out, baseline)
+    chance, wide = random.Random(1), out / "wide"
+    rows = ([*(f"{chance.gauss(row % 2, 3):.3f}" for _ in range(2000)), f"c{row % 2}"] for row in range(300))
+    header = [*(f"f{column}" for column in range(2000)), "label"]
+    wide.with_suffix(".csv").write_text("".join(",".join(row) + "\n" for row in [header, *rows]))
+    flags = ["--engine", "twin", "--force", "--set", "train.search=false"]
+    text("train", wide.with_suffix(".csv"), *flags, "--epochs", 1, "--out", wide)
+    nominal = ["train", out / "digits.csv", *flags, "--out", out / "nominal"]
+    pairs = {
+        "the digits with varied devices, against nominal ones": ([*nominal, *VARIED], nominal),
+        "`eval` of 2,000 columns, against `train`'s scoring": (
+            ["eval", wide, "--engine", "twin"],
+            ["train", "--resume", wide],
+        ),
+    }
+
+    def row(name: str, pair: Sequence[Sequence[object]]) -> list[object]:
+        # The first of each is left out, since it may calibrate.
+        times = [[measured(*command)["wall"] for command in pair] for _ in range(4)][1:]
+        own, other = map(statistics.median, zip(*times, strict=True))
+        return [name, f"{own:.2f}", f"{other:.2f}", f"{own / other:.2f}"]
+
+    print_table(["twin", "s", "against, s", "ratio"], starmap(row, pairs.items()))
+
+
+def run(out: Path) -> None:
+    write_csv("digits", out / "digits.csv")
+    digits(out)
     own = engine_bench("twin", out / "digits")
     times = {
         "twin": own["seconds"],

@@ -59,9 +59,9 @@ print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN
 """
 
 
-def measured(*arguments: object, program: str = MEMSPIKE) -> Json:
+def measured(*arguments: object) -> Json:
     """Like `memspike`, with its seconds by the clock as `wall` and its peak memory as `megabytes`."""
-    command = [sys.executable, "-S", "-c", LAUNCHER, program, *map(str, arguments), "--json"]
+    command = [sys.executable, "-S", "-c", LAUNCHER, MEMSPIKE, *map(str, arguments), "--json"]
     output, _, figures = subprocess.check_output(command, text=True).rstrip().rpartition("\n")
     result: Json = json.loads(output)
     return result | dict(zip(["wall", "megabytes"], map(float, figures.split()), strict=True))
