@@ -173,8 +173,15 @@ impl<'a> Split<'a> {
         const STEPS_IN_SPIKE: f64 = 4.0;
         /// With more spiking inputs than this, the neuron is a small part of its piece.
         const MOST_INPUTS: usize = 12;
-        let is_small = matches!(piece.drive, Drive::Synapses(_, trains) if trains.iter().filter(|train| !train.is_empty()).count() <= MOST_INPUTS);
-        let Some(mut deck) = is_small.then(|| piece.front_deck(&self.design)).flatten() else {
+        /// In spikes at full weight. A neuron with more is hardly ever silent, so asking would only add a deck.
+        const MOST_BALANCE: f64 = 0.5;
+        let Drive::Synapses(row, trains) = piece.drive else { return Ok(false) };
+        let is_small = trains.iter().filter(|train| !train.is_empty()).count() <= MOST_INPUTS;
+        let balance: f64 =
+            row.iter().zip(trains).map(|(states, train)| states.weight() * train.len() as f64).sum();
+        let Some(mut deck) =
+            (is_small && balance < MOST_BALANCE).then(|| piece.front_deck(&self.design)).flatten()
+        else {
             return Ok(false);
         };
         if is_rough {
