@@ -3,7 +3,7 @@
 use memspike_netlist::{Design, design::Memristor, settings::Settings};
 use serde_json::Value;
 
-use crate::{Desk, NOT, cases::assert_says, number};
+use crate::{Desk, NOT, cases::assert_says, number, repository};
 
 type Known<'a> = &'a [(&'a str, f64)];
 
@@ -119,4 +119,20 @@ fn curves_side_by_side_are_each_a_train_and_one_direction_is_not_enough() {
         &table("pulse,G (S)", &all[..=30], |pulse, _, siemens| format!("{pulse},{siemens}")),
     );
     assert_says(&desk.fails("fit up.csv", 1), "do not show the device reset");
+}
+
+#[test]
+fn a_second_fit_in_a_folder_says_what_is_the_firsts() {
+    let desk = Desk::new();
+    desk.copy_in(&repository().join("tests/fixtures/cases/iv/two-rates.csv"), "loop.csv");
+    let reads = reads(&device("merkel", LINEAR), &[0.6, -0.75, 0.8, -0.95], 50e-9);
+    let line = |pulse, volts, siemens| format!("{pulse},{volts},{siemens}");
+    desk.write("pulses.csv", &table("pulse,voltage (V),G (S)", &reads, line));
+    for _ in 0..2 {
+        assert!(!desk.notes("fit loop.csv --out fitted").contains("earlier"));
+    }
+    let notes = desk.notes("fit pulses.csv --pulse-width 50n --model merkel --accept --out fitted");
+    assert_says(&notes, "memristor.toml held an earlier fit");
+    assert_says(&notes, "fit.svg is from an earlier fit");
+    assert!(!notes.contains("fit_pulses"), "{notes}");
 }

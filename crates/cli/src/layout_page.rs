@@ -44,7 +44,7 @@ pub fn page(run: &Run, drawn: &Drawn, checks: Option<&Checks>, picture: &[u8]) -
     let mut page = Report::new(&format!("The layout of {} on {}", task.name(), drawn.layout.variant()));
     page.paragraph(&format!("It has {}. It takes {}.", form(drawn), size_text(drawn)));
     page.paragraph(&format!("Checks: {}. {UNTRIED}", checks_text(checks)));
-    page.png(picture, "The whole chip. Diffusion is green, poly red, the first two metals blue and purple, capacitors pale blue, and the fourth metal grey.");
+    page.png(picture, "The whole chip. Wells are pale yellow, diffusion green, poly red, resistors amber, the first two metals blue and purple, capacitors pale blue, and the fourth metal grey.");
 
     page.heading("Pins");
     page.paragraph("All are on the fourth metal: the signals along the top edge, and the supplies along the bottom. Every vertical strap can take its supply too.");

@@ -61,9 +61,9 @@ pub fn page(run: &Run, folder: &Path, evaluation: &Evaluation, baselines: Option
     report.picture(
         &training::accuracy(task, checkpoint, baselines).svg,
         if task.is_truth_table() {
-            "It is that of each epoch's own presentations."
+            "The accuracy is that of each epoch's own presentations."
         } else {
-            "It is scored on a sample of the rows after each epoch, and plays no part in training."
+            "The accuracy is scored on a sample of the rows after each epoch, and plays no part in training."
         },
     );
     report.heading("Result");

@@ -1,4 +1,7 @@
-use std::path::PathBuf;
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
 use memspike_files::disk;
 use memspike_lab::fit::{self, Fit, Layout, Readings};
@@ -151,13 +154,9 @@ pub fn run(args: &Args) -> Result<()> {
         );
     }
     if let Some(folder) = &args.out {
-        sweep.iter().try_for_each(|sweep| figures::fit::loops(sweep, &fits, best).save(folder))?;
-        if !trains.is_empty() {
-            figures::fit::pulses(trains, &fits, best).save(folder)?;
-        }
-        if is_kept {
-            disk::write(&folder.join(CONFIG), &toml)?;
-        }
+        let loops = sweep.map(|sweep| figures::fit::loops(sweep, &fits, best));
+        let pulses = (!trains.is_empty()).then(|| figures::fit::pulses(trains, &fits, best));
+        save(folder, [loops, pulses], is_kept.then_some(&toml))?;
     }
     let json = json!({
         "describes_the_data": best.problems.is_empty(),
@@ -182,13 +181,34 @@ pub fn run(args: &Args) -> Result<()> {
         return Ok(());
     }
     let others = if fits.len() == 1 { "try --model all, or " } else { "" };
-    if let Some(older) = args.out.iter().map(|folder| folder.join(CONFIG)).find(|path| path.exists()) {
-        output::note(&format!("{} is from an earlier fit, not from this one", older.display()));
-    }
     Err(Failure::Work(format!(
         "the fit does not describe the data ({}), so no config was written; {others}keep it with --accept",
         best.problems[0]
     )))
+}
+
+/// Says which of the folder's files are another fit's, so that no plot is taken for this device's.
+fn save(folder: &Path, plots: [Option<Figure>; 2], toml: Option<&String>) -> Result<()> {
+    let (config, mut left) = (folder.join(CONFIG), Vec::new());
+    for (name, plot) in figures::fit::NAMES.into_iter().zip(plots) {
+        match plot {
+            Some(plot) => plot.save(folder)?,
+            None => left.extend(Figure::paths(name, folder)),
+        }
+    }
+    if let Some(toml) = toml {
+        let replaces = config.is_file() && fs::read(&config).is_ok_and(|earlier| earlier != toml.as_bytes());
+        disk::write(&config, toml)?;
+        if replaces {
+            output::note(&format!("{} held an earlier fit, which this one replaces", config.display()));
+        }
+    } else {
+        left.push(config);
+    }
+    for path in left.iter().filter(|path| path.exists()) {
+        output::note(&format!("{} is from an earlier fit, not from this one", path.display()));
+    }
+    Ok(())
 }
 
 /// Lower is better. A law of many values can follow a curve's noise, so each must earn its place.

@@ -81,14 +81,17 @@ impl Recipe {
     }
 
     pub(super) fn note_weaknesses(&self, lab: &Lab, design: &Design) {
+        let stays_untuned = !self.awaits_tuning;
         let weaknesses = [
             (
-                design.holds_weights() && design.read.time < 3.0 * design.read_time_constant(),
+                stays_untuned
+                    && design.holds_weights()
+                    && design.read.time < 3.0 * design.read_time_constant(),
                 "this memristor is too resistive to fill held_synapse.c_hold within read.time, so weights act weakly; \
                  `memspike tune` sizes both for it",
             ),
             (
-                design.read_overshoots() && !self.has_no_synapse,
+                stays_untuned && design.read_overshoots() && !self.has_no_synapse,
                 "this memristor loads the reader so lightly that the read voltage can overshoot and distort the weights; \
                  `memspike tune` adds read.r_bleed for it",
             ),
