@@ -119,7 +119,6 @@ fn a_memristor_too_resistive_for_the_read_is_named() {
     );
     assert!(notes("--set memristor.r_off=3Meg").contains("read.r_bleed"));
     assert!(notes("--set memristor.r_off=3Meg --set read.r_bleed=6k").is_empty());
-    assert!(!Desk::new().notes("tune --set memristor.r_off=3Meg").contains("`memspike tune`"));
 }
 
 #[test]

@@ -27,11 +27,9 @@ fn the_commands_of_each_page_work_in_order() {
         let checks = slow.map(|line| format!("{} --help", line.split(" #").next().unwrap()));
         for script in blocks(&page, "sh").map(str::to_owned).chain(checks) {
             let output = desk.shell(&format!("set -e\n{script}"));
-            assert!(
-                output.status.success(),
-                "{name}:\n{script}\n{}",
-                String::from_utf8_lossy(&output.stderr)
-            );
+            let notes = String::from_utf8_lossy(&output.stderr);
+            assert!(output.status.success(), "{name}:\n{script}\n{notes}");
+            assert!(!notes.contains("`memspike tune` adds"), "{name} tunes its device, yet:\n{notes}");
             count += 1;
         }
     }
