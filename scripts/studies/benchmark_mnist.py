@@ -8,16 +8,17 @@ from pathlib import Path
 
 import numpy as np
 from benchmark_twin import STEP, WINDOW
-from common import MEMSPIKE, print_table, timed
+from common import MEMSPIKE, print_table, text, timed
 from tasks import archive
 
 BATCH = 128
 
 
 def twin_epoch(run: Path) -> float:
-    """The first, with its scoring of some test rows, on all 784 pixels."""
-    flags = ["--engine", "twin", "--epochs", "1", "--jobs", "2", "--set", "train.search=false", "--progress"]
-    command = [MEMSPIKE, "train", str(archive("mnist")), *flags, "--out", str(run)]
+    """The first, with its scoring of some test rows, on all 784 pixels. The twin is calibrated beforehand."""
+    flags = ["--engine", "twin", "--jobs", "2", "--set", "train.search=false", "--force", "--out", str(run)]
+    text("train", archive("mnist"), *flags, "--epochs", 0)
+    command = [MEMSPIKE, "train", str(archive("mnist")), *flags, "--epochs", "1", "--progress"]
     progress = subprocess.run(command, check=True, capture_output=True, text=True).stderr
     return float(re.findall(r"^epoch .* in (\S+) s\b", progress, flags=re.M)[0])
 

@@ -90,15 +90,13 @@ def overheads(out: Path) -> None:
     rows = ([*(f"{chance.gauss(row % 2, 3):.3f}" for _ in range(2000)), f"c{row % 2}"] for row in range(300))
     header = [*(f"f{column}" for column in range(2000)), "label"]
     wide.with_suffix(".csv").write_text("".join(",".join(row) + "\n" for row in [header, *rows]))
-    flags = ["--engine", "twin", "--force", "--set", "train.search=false"]
-    text("train", wide.with_suffix(".csv"), *flags, "--epochs", 1, "--out", wide)
-    nominal = ["train", out / "digits.csv", *flags, "--out", out / "nominal"]
+    flags = ["--engine", "twin", "--set", "train.search=false"]
+    resumed = ["train", wide.with_suffix(".csv"), *flags, "--epochs", 1, "--out", wide, "--resume"]
+    text(*resumed)
+    nominal = ["train", out / "digits.csv", *flags, "--force", "--out", out / "nominal"]
     pairs = {
         "the digits with varied devices, against nominal ones": ([*nominal, *VARIED], nominal),
-        "`eval` of 2,000 columns, against `train`'s scoring": (
-            ["eval", wide, "--engine", "twin"],
-            ["train", "--resume", wide],
-        ),
+        "`eval` of 2,000 columns, against `train`'s scoring": (["eval", wide, "--engine", "twin"], resumed),
     }
 
     def row(name: str, pair: Sequence[Sequence[object]]) -> list[object]:
