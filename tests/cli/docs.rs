@@ -30,6 +30,8 @@ fn the_commands_of_each_page_work_in_order() {
             let notes = String::from_utf8_lossy(&output.stderr);
             assert!(output.status.success(), "{name}:\n{script}\n{notes}");
             assert!(!notes.contains("`memspike tune` adds"), "{name} tunes its device, yet:\n{notes}");
+            let is_named = String::from_utf8_lossy(&output.stdout).contains("The config is in device.toml");
+            assert_eq!(is_named, script.contains("-o device.toml\n"), "{name}:\n{script}");
             count += 1;
         }
     }

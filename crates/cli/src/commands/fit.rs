@@ -156,7 +156,7 @@ pub fn run(args: &Args) -> Result<()> {
     if let Some(folder) = &args.out {
         let loops = sweep.map(|sweep| figures::fit::loops(sweep, &fits, best));
         let pulses = (!trains.is_empty()).then(|| figures::fit::pulses(trains, &fits, best));
-        save(folder, [loops, pulses], is_kept.then_some(&toml))?;
+        save(folder, &Vec::from_iter(loops.into_iter().chain(pulses)), is_kept.then_some(&toml))?;
     }
     let json = json!({
         "describes_the_data": best.problems.is_empty(),
@@ -188,14 +188,11 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 /// Says which of the folder's files are another fit's, so that no plot is taken for this device's.
-fn save(folder: &Path, plots: [Option<Figure>; 2], toml: Option<&String>) -> Result<()> {
-    let (config, mut left) = (folder.join(CONFIG), Vec::new());
-    for (name, plot) in figures::fit::NAMES.into_iter().zip(plots) {
-        match plot {
-            Some(plot) => plot.save(folder)?,
-            None => left.extend(Figure::paths(name, folder)),
-        }
-    }
+fn save(folder: &Path, plots: &[Figure], toml: Option<&String>) -> Result<()> {
+    plots.iter().try_for_each(|plot| plot.save(folder))?;
+    let undrawn = figures::fit::NAMES.into_iter().filter(|name| plots.iter().all(|plot| plot.name != *name));
+    let mut left: Vec<_> = undrawn.flat_map(|name| Figure::paths(name, folder)).collect();
+    let config = folder.join(CONFIG);
     if let Some(toml) = toml {
         let replaces = config.is_file() && fs::read(&config).is_ok_and(|earlier| earlier != toml.as_bytes());
         disk::write(&config, toml)?;

@@ -62,5 +62,6 @@ pub fn run(args: &Args) -> Result<()> {
         )
         .collect();
     let json = json!({ "engine": "ngspice", "met": missed.is_empty(), "on_chip_biases": config.design.bias.on_chip, "targets": targets, "programming": pulses, "config": toml });
-    output::result(args.runtime.json, &json, if args.output.is_some() { &table } else { &toml })
+    let written = args.output.as_ref().map(|path| format!("{table}The config is in {}\n", path.display()));
+    output::result(args.runtime.json, &json, written.as_ref().unwrap_or(&toml))
 }
