@@ -247,7 +247,7 @@ except KeyboardInterrupt:
 def test_the_same_settings_give_the_commands_deck_and_notes():
     synapse = Path(__file__).resolve().parents[2] / "models/mirror_synapse.sub"
     for settings, flags in [
-        ({"memristor.model": "mms"}, {}),
+        ({"memristor.model": "vteam"}, {}),
         ({"neuron.v_leak": 0.45}, {"synapse": synapse}),
     ]:
         words = [f"--set={key}={value}" for key, value in settings.items()]

@@ -122,7 +122,9 @@ fn mismatch_works_on_cards_that_lack_delvto() {
         [("1", false), ("2", false), ("3", false), ("49 version=3.1", false), ("49 version=3.2", true)]
     {
         let model = |kind: &str, vto: f64| {
-            format!(".model {kind} {kind} level={level} tox=9n vto={vto} cgso=0.3n cgdo=0.3n\n")
+            // Without junctions the edges are so sharp that the time step is refined many times.
+            let junctions = if level.len() == 1 { "cbd=50f cbs=50f" } else { "" };
+            format!(".model {kind} {kind} level={level} tox=9n vto={vto} cgso=0.3n cgdo=0.3n {junctions}\n")
         };
         desk.write("card.lib", &(model("nmos", 0.5) + &model("pmos", -0.5)));
         let flags = "--model-card card.lib --set process.l_min=0.5u --set process.vdd=2 --mismatch 20m";

@@ -36,7 +36,7 @@ fn an_edited_library_is_measured_again_and_ends_its_runs_and_studies() {
     let before = run_cached(&desk, config);
     assert_eq!(run_cached(&desk, config), before);
 
-    write_library(&desk, "0.03");
+    write_library(&desk, "0.003");
     assert!(run_cached(&desk, config).1 >= before.1 + 2, "the cells' step and the read are measured again");
     for line in [format!("{train} --epochs 1 --resume"), sweep] {
         assert_says(&desk.fails(&line, 2), "its files have changed");
