@@ -235,6 +235,18 @@ fn the_rate_of_format_1_falls_with_the_rows_whether_or_not_they_are_split() {
 }
 
 #[test]
+fn a_configs_changes_read_back_whatever_format_it_came_from() {
+    for format in 1..=5 {
+        let [mut config, mut again] = [Config::default(), Config::default()];
+        // Today's default, which is not that of the cells with ideal biases.
+        let text = format!("format = {format}\n[train]\ncompare = \"traces\"");
+        config.apply_toml(&text, "old").unwrap();
+        again.apply_toml(&config.changes_to_toml(&Config::default()), "changes").unwrap();
+        assert_eq!(again.changed_keys(&config), [""; 0], "{format}");
+    }
+}
+
+#[test]
 fn the_dealt_readout_ignores_a_neuron_that_fires_under_another_label() {
     // Neuron 0 is dealt label 0, but fires hard under label 1. Neuron 1 is silent.
     let (task, lab) = (Task::logic("and").unwrap(), Lab::new(1));

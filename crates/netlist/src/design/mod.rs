@@ -222,6 +222,10 @@ impl Settings for Design {
         self.memristor.laws.all_mut().into_iter().find(|law| law.name() == name).map(|law| law as _)
     }
 
+    fn boxed(&self) -> Box<Self> {
+        Box::new(self.clone())
+    }
+
     fn history(&mut self) -> &mut History {
         &mut self.history
     }

@@ -60,6 +60,9 @@ pub trait Settings {
     #[doc(hidden)]
     fn conflicts(&self) -> Vec<(&'static str, String)>;
 
+    /// A copy. A bound of `Clone` would break callers' generic code.
+    #[doc(hidden)]
+    fn boxed(&self) -> Box<Self>;
     #[doc(hidden)]
     fn history(&mut self) -> &mut History;
     /// Calls [`adopt_format`] with this type's defaults.
@@ -121,12 +124,18 @@ pub trait Settings {
         changed.map(|(now, _)| now.0).collect()
     }
 
-    /// Only the values that differ from those of `base`, as commented TOML.
+    /// Only the values that `base` needs to become this, as commented TOML. They are those that differ, and
+    /// after a change to the cells with ideal biases, those that their defaults would replace.
     fn changes_to_toml(&self, base: &Self) -> String {
-        let changed = self.changed_keys(base);
-        file::write(&self.sections(), |path| {
-            if changed.iter().any(|key| key == path) { Shown::Set } else { Shown::Not }
-        })
+        let write = |keys: &[String]| {
+            let is_listed = |path: &str| keys.iter().any(|key| key == path);
+            file::write(&self.sections(), |path| if is_listed(path) { Shown::Set } else { Shown::Not })
+        };
+        let (mut keys, mut read_back) = (self.changed_keys(base), base.boxed());
+        if read_back.apply_toml(&write(&keys), "").is_ok() {
+            keys.extend(self.changed_keys(&read_back));
+        }
+        write(&keys)
     }
 
     /// The value of `section.key`, as text that [`Settings::set`] takes. An unknown key is an error.

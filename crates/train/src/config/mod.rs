@@ -257,6 +257,10 @@ impl Settings for Config {
         self.design.inner_section(name)
     }
 
+    fn boxed(&self) -> Box<Self> {
+        Box::new(self.clone())
+    }
+
     fn history(&mut self) -> &mut History {
         self.design.history()
     }
