@@ -14,8 +14,16 @@ RUSTFLAGS="-Cpasses=sancov-module ${coverage[*]/#/-Cllvm-args=-sanitizer-coverag
     cargo build --profile fuzz --features link --target "$target"
 program=${CARGO_TARGET_DIR:-$PWD/../target}/$target/fuzz/memspike-fuzz
 
-for parser in "${parsers[@]}"; do
+fuzz() {
+    local parser=$1 verdict=passed
     mkdir -p "corpus/$parser" "artifacts/$parser"
-    (cd "artifacts/$parser" && PARSER=$parser "$program" "../../corpus/$parser" "../../seeds/$parser" \
-        -max_total_time="$seconds" -timeout=10 -rss_limit_mb=1024 -max_len=2048 -verbosity=0 -print_final_stats=1)
-done
+    cd "artifacts/$parser"
+    PARSER=$parser "$program" "../../corpus/$parser" "../../seeds/$parser" -max_total_time="$seconds" \
+        -timeout=10 -rss_limit_mb=1024 -max_len=2048 -verbosity=0 -print_final_stats=1 >log 2>&1 || verdict=FAILED
+    echo "$parser $verdict after $(sed -n 's/.*executed_units: *//p' log) inputs; see fuzz/artifacts/$parser"
+    [[ $verdict == passed ]]
+}
+export -f fuzz
+export program seconds
+# One on each core. A failure does not stop the others.
+printf '%s\n' "${parsers[@]}" | xargs -P "$(getconf _NPROCESSORS_ONLN)" -I {} bash -c 'fuzz {}'
