@@ -2,11 +2,13 @@
 
 use std::{collections::BTreeMap, path::Path};
 
-use hdf5_pure::{DType, File, FileBuilder, Group, GroupBuilder};
+use hdf5_pure::{DType, Dataset, File, FileBuilder, Group, GroupBuilder};
 
 use crate::{Error, Result, text};
 
 const MOST_VALUES: u64 = 16_000_000;
+/// Text counts as one value for each so many bytes.
+const VALUE_BYTES: u64 = 8;
 const MOST_GROUPS: usize = 1000;
 /// The release of the `nir` package whose layout is written.
 const VERSION: &str = "1.0.0";
@@ -85,6 +87,13 @@ fn unreadable(cause: hdf5_pure::Error) -> String {
     format!("it is no NIR graph, or is damaged ({cause}); save it again with nir.write")
 }
 
+/// The room that reading a data set takes, in values. A small file can claim any size for a chunk or an element.
+fn claimed(set: &Dataset, shape: &[u64]) -> std::result::Result<u64, hdf5_pure::Error> {
+    let count = |sides: &[u64]| sides.iter().fold(1u64, |count, &side| count.saturating_mul(side));
+    let elements = count(shape).max(count(&set.chunk_shape()?.unwrap_or_default())).max(1);
+    Ok(elements.saturating_mul(set.element_size()?.div_ceil(VALUE_BYTES).max(1)))
+}
+
 /// It counts down the values and the groups that are left, since links can make a circle.
 fn node(
     group: &Group,
@@ -99,10 +108,13 @@ fn node(
     let mut found = Node::default();
     for name in group.datasets().map_err(unreadable)? {
         let set = group.dataset(&name).map_err(unreadable)?;
-        let shape = set.shape().map_err(unreadable)?;
-        let size = shape.iter().try_fold(1u64, |size, &side| size.checked_mul(side));
-        *values = size.and_then(|size| values.checked_sub(size)).ok_or_else(too_large)?;
-        let value = match set.dtype().map_err(unreadable)? {
+        let (shape, kind) = (set.shape().map_err(unreadable)?, set.dtype().map_err(unreadable)?);
+        let mut spend = |size: u64| values.checked_sub(size).map(|left| *values = left).ok_or_else(too_large);
+        spend(claimed(&set, &shape).map_err(unreadable)?)?;
+        if kind == DType::VariableLengthString {
+            spend(set.vlen_string_payload_size().map_err(unreadable)? / VALUE_BYTES)?;
+        }
+        let value = match kind {
             DType::String | DType::VariableLengthString => {
                 Value::Text(set.read_string().map_err(unreadable)?, shape)
             }
