@@ -24,8 +24,8 @@ with_cargo() {
     done
     # The packages stand in for their published selves.
     echo '[patch.crates-io]' >.cargo/config.toml
-    for name in files circuit spice draw import netlist sim lab train; do
-        echo "memspike-$name = { path = \"$(echo "$work"/packages/memspike-"$name"-*)\" }" >>.cargo/config.toml
+    for folder in packages/memspike-[a-z]*; do
+        echo "$(basename "${folder%-*}") = { path = \"$work/$folder\" }" >>.cargo/config.toml
     done
     cargo install --quiet --path packages/memspike-[0-9]* --root from-packages
     trains_xor from-packages
