@@ -14,7 +14,7 @@ import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from common import MEMSPIKE, memspike, parser, print_table, text
+from common import MEMSPIKE, ngspice, parser, print_table, text
 
 CELLS = {"memristor", "bias", "neuron", "trace", "held_synapse", "read", "goodness"}
 
@@ -81,9 +81,8 @@ def random_circuit(out: Path, seed: int, defaults: dict[str, str]) -> bool:
     shape = ["--inputs", inputs, "--layers", layers, "--pattern", pattern, "--seed", seed]
     text("netlist", "network", *shape, *flags, "--set", "train.first_mean=0.3", "-o", deck)
     try:
-        return bool(
-            abs(memspike("run", deck, "--var", "good1")["plots"][0]["variables"][0]["last"] - 5e-7) < 1e-15
-        )
+        # Not `memspike run`, which would repeat it at ever finer steps.
+        return abs(ngspice(deck)["time"][-1] - 5e-7) < 1e-15
     except subprocess.CalledProcessError:
         return False
 
