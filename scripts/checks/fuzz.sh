@@ -26,4 +26,4 @@ fuzz() {
 export -f fuzz
 export program seconds
 # One on each core. A failure does not stop the others.
-printf '%s\n' "${parsers[@]}" | xargs -P "$(getconf _NPROCESSORS_ONLN)" -I {} bash -c 'fuzz {}'
+printf '%s\n' "${parsers[@]}" | xargs -P "$(getconf _NPROCESSORS_ONLN)" -I {} bash -ec 'fuzz {}'

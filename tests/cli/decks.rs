@@ -118,13 +118,16 @@ fn ltspices_gate_sources_shift_thresholds_as_delvto_does() {
 #[test]
 fn mismatch_works_on_cards_that_lack_delvto() {
     let desk = Desk::new();
-    for (level, takes_delvto) in
-        [("1", false), ("2", false), ("3", false), ("49 version=3.1", false), ("49 version=3.2", true)]
-    {
+    // Without junctions the first three have such sharp edges that the time step is refined many times.
+    for (level, takes_delvto) in [
+        ("1 cbd=50f cbs=50f", false),
+        ("2 cbd=50f cbs=50f", false),
+        ("3 cbd=50f cbs=50f", false),
+        ("49 version=3.1", false),
+        ("49 version=3.2", true),
+    ] {
         let model = |kind: &str, vto: f64| {
-            // Without junctions the edges are so sharp that the time step is refined many times.
-            let junctions = if level.len() == 1 { "cbd=50f cbs=50f" } else { "" };
-            format!(".model {kind} {kind} level={level} tox=9n vto={vto} cgso=0.3n cgdo=0.3n {junctions}\n")
+            format!(".model {kind} {kind} level={level} tox=9n vto={vto} cgso=0.3n cgdo=0.3n\n")
         };
         desk.write("card.lib", &(model("nmos", 0.5) + &model("pmos", -0.5)));
         let flags = "--model-card card.lib --set process.l_min=0.5u --set process.vdd=2 --mismatch 20m";

@@ -101,7 +101,7 @@ fn a_network_from_snntorch_is_mapped_and_a_run_comes_back_from_nir_whole() {
     assert!(refusal(&looped).contains("branches or loops at `0`"));
     desk.write("text.nir", "hello");
     assert!(desk.fails(&train("text.nir"), 2).contains("no NIR graph"));
-    // Its 1.5 kB claim gigabytes of text.
+    // Its 1.5 kB claim more text than the limit allows.
     desk.copy_in(&crate::repository().join("fuzz/seeds/nir/huge_string.nir"), "huge.nir");
     assert!(desk.fails(&train("huge.nir"), 2).contains("the limit is 16000000 values"));
 }

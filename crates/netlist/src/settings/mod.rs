@@ -113,8 +113,7 @@ pub trait Settings {
     /// The same, but with these keys commented out, so that the config leaves them alone.
     #[doc(hidden)]
     fn to_toml_leaving_open(&self, keys: &[String]) -> String {
-        let is_open = |path: &str| keys.iter().any(|key| key == path);
-        file::write(&self.sections(), |path| if is_open(path) { Shown::AsComment } else { Shown::Set })
+        file::write(&self.sections(), |path| if lists(keys, path) { Shown::AsComment } else { Shown::Set })
     }
 
     /// Each `section.key` whose value differs from that of `base`.
@@ -128,8 +127,7 @@ pub trait Settings {
     /// after a change to the cells with ideal biases, those that their defaults would replace.
     fn changes_to_toml(&self, base: &Self) -> String {
         let write = |keys: &[String]| {
-            let is_listed = |path: &str| keys.iter().any(|key| key == path);
-            file::write(&self.sections(), |path| if is_listed(path) { Shown::Set } else { Shown::Not })
+            file::write(&self.sections(), |path| if lists(keys, path) { Shown::Set } else { Shown::Not })
         };
         let (mut keys, mut read_back) = (self.changed_keys(base), base.boxed());
         if read_back.apply_toml(&write(&keys), "").is_ok() {
@@ -196,6 +194,10 @@ pub(crate) fn assign(settings: &mut (impl Settings + ?Sized), path: &str, text: 
         Some(outcome) => outcome.map_err(|problem| Error::input(path, problem)),
         None => Err(unknown_key(path, &settings.sections())),
     }
+}
+
+fn lists(keys: &[String], path: &str) -> bool {
+    keys.iter().any(|key| key == path)
 }
 
 fn paths<'a>(sections: &'a [&dyn Section]) -> impl Iterator<Item = (String, Entry)> + 'a {
