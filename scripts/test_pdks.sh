@@ -27,7 +27,6 @@ MEMSPIKE_LIBNGSPICE=$(scripts/get_ngspice.sh "$PDK_ROOT/ngspice")
 OPENVAF=$(scripts/get_openvaf.sh "$PDK_ROOT")
 export MEMSPIKE_LIBNGSPICE OPENVAF PATH=$PDK_ROOT/ngspice/usr/bin:$PATH
 if [[ -d ${MEMSPIKE_CORPUS:-}/pdk/sky130A ]]; then
-    scripts/get_layout_tools.sh "$PDK_ROOT"
     ln -sf "$(cd "$MEMSPIKE_CORPUS/pdk" && pwd)"/sky130[AB] "$PDK_ROOT"
     run cli pdks:: verilog_a:: layout_checks::
 else
