@@ -108,11 +108,12 @@ def circuits(out: Path) -> None:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         reached = list(pool.map(lambda seed: random_circuit(out, seed, defaults), range(1, 101)))
     failed = [seed for seed, done in enumerate(reached, 1) if not done]
-    print(f"{sum(reached)} of {len(reached)} undivided decks reached their stop time; failed: {failed}")
+    print(f"{sum(reached)} of {len(reached)} undivided decks reached their stop time")
+    assert not failed, f"the decks of seeds {failed} stopped early; they are in {out}"
 
 
 def large_raw(out: Path) -> None:
-    path, variables, rows = out / "large.raw", 32, []
+    path, variables, rows, peaks = out / "large.raw", 32, [], []
     block = array.array("d", range(variables * 4096)).tobytes()
     for megabytes in (256, 512, 1024):
         names = "".join(f"\t{index}\tv(n{index})\tvoltage\n" for index in range(variables))
@@ -123,9 +124,11 @@ def large_raw(out: Path) -> None:
         export = subprocess.Popen([MEMSPIKE, "raw", path, "--csv", "--var", "n7"], stdout=subprocess.DEVNULL)
         _, status, usage = os.wait4(export.pid, 0)
         assert status == 0
-        rows.append([megabytes, f"{usage.ru_utime + usage.ru_stime:.2f}", usage.ru_maxrss // 1024])
+        peaks.append(usage.ru_maxrss // 1024)
+        rows.append([megabytes, f"{usage.ru_utime + usage.ru_stime:.2f}", peaks[-1]])
     print_table(["raw file, MiB", "CPU seconds to export one variable", "peak MiB"], rows)
     path.unlink()
+    assert max(peaks) < 200, "the file was not streamed"
 
 
 def over_limits(out: Path) -> list[tuple[str, str]]:
