@@ -117,6 +117,9 @@ fn a_cell_may_be_written_in_any_of_the_usual_forms_but_nothing_in_it_is_passed_o
     for (wrong, cause) in [
         (".model pch pmos level=1\n.ends", "n:8: a .model"),
         (".ends\n.subckt n a\n.ends", "n:9: another subcircuit"),
+        // In ngspice, a keyword behind a bracket is none.
+        (".ends\n((\u{a0}.if 1", "n:9: only .subckt"),
+        (".ends\n(.subckt m a", "n:9: only .subckt"),
     ] {
         assert!(read(".ends", wrong).unwrap_err().to_string().starts_with(cause), "{wrong}");
     }

@@ -76,7 +76,7 @@ pub(crate) struct Parts {
 }
 
 impl Statement {
-    /// Empty past the last.
+    /// Empty past the last. The text starts with the first.
     pub fn word(&self, index: usize) -> &str {
         word(&self.text, index)
     }
@@ -177,6 +177,10 @@ impl Statement {
 }
 
 fn word(text: &str, index: usize) -> &str {
+    // A keyword counts only at the very start, as in ngspice.
+    if index == 0 && text.starts_with('(') {
+        return "(";
+    }
     let mut words = text.split(|c: char| c.is_whitespace() || c == '(').filter(|word| !word.is_empty());
     words.nth(index).unwrap_or_default()
 }
